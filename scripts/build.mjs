@@ -1,0 +1,131 @@
+// Builds dist/: the bundles, the thin files that load them, the types, and the licences of what is bundled.
+import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import fs from "node:fs";
+import { createRequire } from "node:module";
+import path from "node:path";
+import { build } from "esbuild";
+
+process.chdir(path.join(import.meta.dirname, ".."));
+const require = createRequire(import.meta.url);
+const manifest = JSON.parse(fs.readFileSync("package.json", "utf8"));
+
+const BUNDLES = {
+  boot: "src/entries/boot.ts",
+  cli: "src/entries/cli.ts",
+  worker: "src/entries/worker.ts",
+  library: "src/entries/library.ts",
+  transform: "src/loader/transform/index.ts",
+  coverage: "src/coverage/index.ts",
+  expect: "src/compat/expect/kit.ts",
+  snapshot: "src/compat/expect/snapshot-library.ts",
+  spy: "src/compat/mocking/spy-library.ts",
+  "fake-timers": "src/compat/mocking/timer-library.ts",
+  watcher: "src/cli/watch/watcher-library.ts",
+  yaml: "src/cli/config/yaml-library.ts",
+};
+const PUBLIC_ENTRIES = { index: "inquest", matchers: "inquest/matchers", panic: "inquest/panic" };
+const LIBRARY = 'require("./library-entry.cjs")';
+
+function sourceHash() {
+  const hash = createHash("sha1").update(JSON.stringify([manifest.dependencies, manifest.devDependencies]));
+  for (const file of fs.readdirSync("src", { recursive: true }).filter((name) => name.endsWith(".ts")).toSorted()) hash.update(fs.readFileSync(path.join("src", file)));
+  return hash.digest("hex").slice(0, 12);
+}
+
+/** Replaces text in a dependency, and fails the build if an upgrade has moved it. */
+function patch(filter, search, replacement) {
+  const load = ({ path: file }) => {
+    const source = fs.readFileSync(file, "utf8");
+    if (!source.includes(search)) throw new Error(`${file} no longer holds ${search}`);
+    return { contents: source.replaceAll(search, replacement) };
+  };
+  return { name: "patch", setup: (builder) => builder.onLoad({ filter }, load) };
+}
+
+const ISTANBUL_REPORTS = ["text", "text-summary", "lcovonly", "html", "cobertura", "json", "json-summary"];
+
+const PATCHES = [
+  // Keeps its registries off the global object, where they could be neither removed nor renewed.
+  patch(/@vitest[\\/]expect[\\/]dist[\\/]index\.js$/, "globalThis", "expectGlobals"),
+  // Finds its child's entry beside the bundle.
+  patch(/tinypool[\\/]dist[\\/]index\.js$/, 'fileURLToPath(import.meta.url + "/../entry/process.js")', '__dirname + "/tinypool-process.cjs"'),
+  // A bundler cannot follow a computed path.
+  patch(/istanbul-reports[\\/]index\.js$/, "require(path.join(__dirname, 'lib', name))", `({${ISTANBUL_REPORTS.map((name) => `"${name}": require("./lib/${name}")`)}})[name]`),
+];
+
+async function bundle() {
+  const { metafile } = await build({
+    entryPoints: { ...BUNDLES, "tinypool-process": path.join(path.dirname(require.resolve("tinypool/package.json")), "dist/entry/process.js") },
+    outdir: "dist",
+    outExtension: { ".js": ".cjs" },
+    bundle: true,
+    format: "cjs",
+    platform: "node",
+    mainFields: ["module", "main"],
+    target: "node20.19",
+    minifyWhitespace: true,
+    lineLimit: 200,
+    legalComments: "none",
+    metafile: true,
+    logOverride: { "empty-import-meta": "silent" },
+    // Bundles are scripts, which cannot use `import()`.
+    supported: { "dynamic-import": false },
+    define: { INQUEST_VERSION: JSON.stringify(manifest.version), INQUEST_BUILD: JSON.stringify(sourceHash()) },
+    banner: { js: '"use strict";' },
+    plugins: PATCHES,
+  });
+  const expect = fs.readFileSync("dist/expect.cjs", "utf8");
+  fs.writeFileSync("dist/expect.cjs", expect.replace('"use strict";', "$&const expectGlobals={};"));
+  fs.cpSync("node_modules/istanbul-reports/lib/html/assets", "dist/assets", { recursive: true });
+  return Object.keys(metafile.inputs);
+}
+
+function writeEntries() {
+  const write = (name, ...lines) => fs.writeFileSync(path.join("dist", name), `${lines.join("\n")}\n`);
+  write("worker-entry.cjs", 'module.exports = require("./boot.cjs").load("worker").handler;');
+  write("library-entry.cjs", 'module.exports = require("./boot.cjs").load("library");');
+  write("thread.cjs", `${LIBRARY}.runThread();`);
+  write("register.cjs", `${LIBRARY}.register();`);
+  write("globals.cjs", "// Only its types matter: the runner defines the globals.");
+  write("hooks.mjs", 'import library from "./library-entry.cjs";', "export const { resolve, load } = library.moduleHooks();");
+  for (const name of ["register", "globals"]) {
+    write(`${name}.mjs`, `import "./${name}.cjs";`);
+    for (const extension of ["cts", "mts"]) write(`${name}.d.${extension}`, name === "globals" ? 'import "./types/entries/globals.js";' : "export {};");
+  }
+  for (const [name, specifier] of Object.entries(PUBLIC_ENTRIES)) {
+    write(`${name}.cjs`, `module.exports = ${LIBRARY}.ownModules["${specifier}"]();`);
+    const names = Object.keys(require(`../dist/${name}.cjs`));
+    // Node and type checkers read the names of a CommonJS module from its text.
+    fs.appendFileSync(`dist/${name}.cjs`, `0 && (module.exports = { ${names.join(", ")} });\n`);
+    write(`${name}.mjs`, `import api from "./${name}.cjs";`, `export const { ${names.join(", ")} } = api;`);
+    for (const extension of ["cts", "mts"]) write(`${name}.d.${extension}`, `export * from "./types/entries/${name}.js";`);
+  }
+}
+
+/** Emits declarations, and keeps those that the public entries reach. */
+function writeTypes() {
+  execFileSync(process.execPath, [path.join(path.dirname(require.resolve("typescript/package.json")), "bin/tsc"), "--stripInternal"], { stdio: "inherit" });
+  const reached = new Set([...Object.keys(PUBLIC_ENTRIES), "globals"].map((name) => path.resolve(`dist/types/entries/${name}.d.ts`)));
+  for (const file of reached) {
+    const text = fs.readFileSync(file, "utf8").replace(/"(\.[^"]*)\.ts"/g, (_, stem) => (reached.add(path.resolve(path.dirname(file), `${stem}.d.ts`)), `"${stem}.js"`));
+    fs.writeFileSync(file, text);
+  }
+  const all = fs.readdirSync("dist/types", { recursive: true }).map((name) => path.resolve("dist/types", name));
+  for (const file of all) if (file.endsWith(".d.ts") && !reached.has(file)) fs.rmSync(file);
+}
+
+function writeLicences(inputs) {
+  const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? []));
+  const notices = [...folders].toSorted().map((folder) => {
+    const { name, version, license } = JSON.parse(fs.readFileSync(`${folder}/package.json`, "utf8"));
+    const file = fs.readdirSync(folder).find((each) => /^licen[sc]e/i.test(each));
+    return `## ${name} ${version} (${license})\n\n${file ? fs.readFileSync(`${folder}/${file}`, "utf8").trim() : ""}\n`;
+  });
+  fs.writeFileSync("dist/THIRD-PARTY-LICENSES.md", `# Licences of the bundled packages\n\n${notices.join("\n")}`);
+}
+
+fs.rmSync("dist", { recursive: true, force: true });
+writeLicences(await bundle());
+writeEntries();
+if (!process.argv.includes("--no-types")) writeTypes();
