@@ -1,0 +1,40 @@
+// The contract between the rewriter, which describes an assertion, and the runtime, which explains it.
+
+/** The global through which rewritten code reaches the runtime. */
+export const RUNTIME_GLOBAL = "__inquest__";
+
+export type TermKind = "and" | "or" | "not" | "compare" | "arithmetic" | "call" | "member" | "name" | "literal" | "other";
+
+/** A part of an asserted expression. */
+export interface Term {
+  kind: TermKind;
+  /** Offsets into the site's text. */
+  start: number;
+  end: number;
+  /** Where its value is recorded. A literal that is not worth recording has none. */
+  slot?: number;
+  operator?: string;
+  /** Of a call: its function as written, or its method with the dot, when `children` begins with a receiver. */
+  callee?: string;
+  hasReceiver?: boolean;
+  /** Code that runs after it was recorded might change it. */
+  mayChange?: boolean;
+  children: Term[];
+}
+
+export interface AssertionSite {
+  file: string;
+  line: number;
+  column: number;
+  callee: string;
+  /** The arguments that matter, as written. */
+  text: string;
+  /** The indentation of the line on which the text starts. */
+  margin: number;
+  term: Term;
+  /** Set where the callee is known to be another library's truthiness assertion. */
+  isForeign?: boolean;
+}
+
+/** The values that one evaluation recorded, by slot. A hole is a term that was not evaluated. */
+export type Recorded = unknown[] & { before?: unknown[] };

@@ -1,0 +1,90 @@
+// The one renderer of failures, for the terminal, for report files and for error messages.
+import path from "node:path";
+import { isDependency, relativeTo } from "../system/files.ts";
+import { counted } from "../system/words.ts";
+import type { CodeFrameSection, Failure, Frame, Location, Section, SourceSection } from "./failure.ts";
+import { type Layout, type Span, displayable, indented, layOut, narrowed, paragraph } from "./layout.ts";
+import { renderComparison } from "./render-comparison.ts";
+import { oneLine, shorten, widthOf } from "./text.ts";
+
+const SHORT_STACK = 8;
+
+export function formatLocation({ file, line, column }: Location, root: string): string {
+  const isBelowRoot = file.startsWith(root + path.sep);
+  return oneLine(`${isBelowRoot ? relativeTo(root, file) : file}:${line}:${column}`);
+}
+
+function renderSource({ parts }: SourceSection, layout: Layout): string[] {
+  const lines: Span[][] = [[]];
+  for (const { text, role } of parts) {
+    for (const [index, piece] of text.split("\n").entries()) {
+      const margin = index > 0 ? /^\s*/.exec(piece)![0] : "";
+      if (index > 0) lines.push([{ text: margin, role: "plain" }]);
+      lines.at(-1)!.push({ text: piece.slice(margin.length), role: role === "passed" ? "muted" : role, marked: role === "failed" });
+    }
+  }
+  return lines.flatMap((spans) => layOut(spans, layout));
+}
+
+function renderCodeFrame({ firstLine, lines, line, column }: CodeFrameSection, layout: Layout): string[] {
+  const { style } = layout;
+  const digits = String(firstLine + lines.length - 1).length;
+  const room = layout.width - digits - 5;
+  const before = displayable(lines[line - firstLine]!.slice(0, column - 1));
+  // Every line is cut alike, so that the caret stays on the screen and under its column.
+  const skipped = widthOf(before) >= room - 1 ? before.length - Math.floor(room / 4) : 0;
+  const visible = (text: string): string => (skipped > 0 && text.length > skipped ? "…" : "") + text.slice(skipped);
+  return lines.flatMap((source, index) => {
+    let text = shorten(visible(displayable(source)), room);
+    while (widthOf(text) > room) text = shorten(text, text.length - 1);
+    const gutter = `${String(firstLine + index).padStart(digits)} |`;
+    if (firstLine + index !== line) return [style.muted(`  ${gutter} ${text}`.trimEnd())];
+    const caret = " ".repeat(widthOf(visible(before))) + style.failed("^");
+    return [`${style.failed(">")} ${style.muted(gutter)} ${text}`, `  ${style.muted(`${" ".repeat(digits)} |`)} ${caret}`];
+  });
+}
+
+function renderSection(section: Section, layout: Layout): string[] {
+  const inner = narrowed(layout, 2);
+  switch (section.type) {
+    case "source":
+      return indented(renderSource(section, inner));
+    case "code-frame":
+      return indented(renderCodeFrame(section, inner));
+    case "comparison":
+      return renderComparison(section, layout);
+    case "text":
+      return [...(section.label ? [layout.style.muted(`${oneLine(section.label)}:`)] : []), ...indented(paragraph(section.text, inner))];
+  }
+}
+
+function renderStack({ stack, location }: Failure, layout: Layout): string[] {
+  if (layout.backtrace === "off") return [];
+  const isFull = layout.backtrace === "full";
+  const visible = isFull ? stack : stack.filter((frame) => !frame.internal);
+  // Of a dependency, the frames above the user's code tell where the throw was; those below are plumbing.
+  const lastOwn = isFull ? -1 : visible.findLastIndex((frame) => !isDependency(frame.file));
+  const frames = lastOwn < 0 ? visible : visible.slice(0, lastOwn + 1);
+  const repeatsHeading = (frame: Frame): boolean => frame.file === location?.file && frame.line === location.line;
+  if (!isFull && frames.every(repeatsHeading)) return [];
+  const shown = isFull ? frames : frames.slice(0, SHORT_STACK);
+  const lines = shown.map((frame) => `at ${frame.name ? `${oneLine(frame.name)} (${formatLocation(frame, layout.root)})` : formatLocation(frame, layout.root)}`);
+  if (shown.length < frames.length) lines.push(`… ${counted(frames.length - shown.length, "more frame")} (--backtrace full)`);
+  return lines.length > 0 ? ["stack:", ...indented(lines)].map((line) => layout.style.muted(line)) : [];
+}
+
+export function renderSections(sections: Section[], layout: Layout): string[] {
+  return sections.flatMap((section) => renderSection(section, layout));
+}
+
+export function renderFailure(failure: Failure, layout: Layout): string[] {
+  const { style } = layout;
+  const { title, location, context, sections, causes = [] } = failure;
+  return [
+    style.failed(oneLine(title)) + (location ? ` at ${style.strong(formatLocation(location, layout.root))}` : ""),
+    ...(context ? paragraph(`(${context})`, layout).map((line) => style.warning(line)) : []),
+    ...renderSections(sections, layout),
+    ...renderStack(failure, layout),
+    ...causes.flatMap(({ label, failure: cause }) => [style.muted(`${oneLine(label)}:`), ...indented(renderFailure(cause, narrowed(layout, 2)))]),
+  ];
+}

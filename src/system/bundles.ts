@@ -1,0 +1,17 @@
+export type BundleName = "cli" | "worker" | "library" | "transform" | "expect" | "spy" | "snapshot" | "fake-timers" | "coverage" | "watcher" | "yaml";
+
+/** The interface of `entries/boot.ts`, which every bundle receives as `inquestBoot`. */
+export interface Boot {
+  /** Evaluates a bundle anew on each call; it is compiled once. */
+  load<T>(name: BundleName): T;
+  /** Stores V8's compiled code for the bundles that had none, so that the next start skips compiling. */
+  saveCompiledCode(): void;
+  /** True while Inquest loads a dependency of its own, which must bypass the loader's hooks. */
+  readonly isLoadingOwnCode: boolean;
+  /** Loads a package from Inquest's own installation. */
+  requireOwn<T>(name: string): T;
+}
+
+declare const inquestBoot: Boot;
+
+export const boot: Boot = inquestBoot;

@@ -1,0 +1,74 @@
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import { crc32 } from "node:zlib";
+import { statOf } from "./files.ts";
+
+const CHECKSUM_BYTES = 4;
+
+function chooseFolder(): string | null {
+  if (process.env.INQUEST_CACHE_DIR) return path.resolve(process.env.INQUEST_CACHE_DIR);
+  if (statOf("node_modules")?.isDirectory()) return path.resolve("node_modules/.cache/inquest");
+  const user = process.getuid?.();
+  const folder = path.join(os.tmpdir(), `inquest-cache-${user ?? "user"}`);
+  try {
+    fs.mkdirSync(folder, { mode: 0o700, recursive: true });
+    // The cache holds code, so a folder that another user prepared is not to be trusted.
+    return user === undefined || fs.lstatSync(folder).uid === user ? folder : null;
+  } catch {
+    return null;
+  }
+}
+
+let chosenFolder: string | null | undefined;
+
+export function cacheFolder(): string | null {
+  if (chosenFolder === undefined) chosenFolder = chooseFolder();
+  return chosenFolder;
+}
+
+/** Each key has one entry, so the cache grows with the project and not with its edits. */
+function entryPath(folder: string, key: string): string {
+  return path.join(folder, `${path.basename(key).slice(-40).replace(/[^\w.-]/g, "_")}-${crc32(key).toString(36)}`);
+}
+
+/**
+ * Returns what was stored under `key` for exactly this `input`. The entry holds the input itself,
+ * so that no hash collision can serve stale code, and a checksum, so that a damaged entry is a miss.
+ */
+export function readCache(key: string, input: string): Buffer | undefined {
+  const folder = cacheFolder();
+  if (folder === null) return undefined;
+  const file = entryPath(folder, key);
+  try {
+    if (!fs.existsSync(file)) return undefined;
+    const entry = fs.readFileSync(file);
+    const body = entry.subarray(CHECKSUM_BYTES);
+    const prefix = prefixFor(key, input);
+    const isValid = prefix.equals(body.subarray(0, prefix.length)) && entry.readUInt32LE(0) === crc32(body);
+    return isValid ? body.subarray(prefix.length) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+const prefixFor = (key: string, input: string): Buffer =>
+  Buffer.from(`${INQUEST_BUILD}\0${key}\0${input.length}\0${input}`);
+
+let folderExists = false;
+
+/** Never fails. The checksum makes a torn or interleaved write harmless, so none needs to be atomic. */
+export function writeCache(key: string, input: string, value: string | Buffer): void {
+  const folder = cacheFolder();
+  if (folder === null) return;
+  const content = typeof value === "string" ? Buffer.from(value) : value;
+  const entry = Buffer.concat([Buffer.alloc(CHECKSUM_BYTES), prefixFor(key, input), content]);
+  entry.writeUInt32LE(crc32(entry.subarray(CHECKSUM_BYTES)));
+  try {
+    if (!folderExists) fs.mkdirSync(folder, { recursive: true });
+    folderExists = true;
+    fs.writeFileSync(entryPath(folder, key), entry);
+  } catch {
+    folderExists = false;
+  }
+}

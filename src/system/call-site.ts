@@ -1,0 +1,45 @@
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+
+export interface Location {
+  file: string;
+  /** Lines and columns start at 1. */
+  line: number;
+  column: number;
+}
+
+const { captureStackTrace } = Error;
+const OWN_FOLDER = __dirname + path.sep;
+
+export const isOwnFile = (file: string): boolean => file.startsWith(OWN_FOLDER);
+
+export const toFilePath = (name: string): string => (name.startsWith("file:") ? fileURLToPath(name) : name);
+
+/** A stack that V8 formats only when somebody reads it. */
+export interface Trace {
+  stack?: string;
+}
+
+export function captureTrace(limit: number): Trace {
+  const trace = {};
+  const before = Error.stackTraceLimit;
+  Reflect.set(Error, "stackTraceLimit", limit);
+  captureStackTrace(trace, captureTrace);
+  Reflect.set(Error, "stackTraceLimit", before);
+  return trace;
+}
+
+/** The files on the current stack, innermost first. */
+export function callingFiles(): string[] {
+  const before = Object.getOwnPropertyDescriptor(Error, "prepareStackTrace");
+  Reflect.set(Error, "prepareStackTrace", (_: Error, sites: NodeJS.CallSite[]) => sites);
+  const sites: unknown = captureTrace(30).stack;
+  if (before) Reflect.defineProperty(Error, "prepareStackTrace", before);
+  else Reflect.deleteProperty(Error, "prepareStackTrace");
+  return Array.isArray(sites) ? sites.map((site: NodeJS.CallSite) => toFilePath(site.getFileName() ?? "")) : [];
+}
+
+/** The file whose code called into Inquest. */
+export function callerFile(): string | undefined {
+  return callingFiles().find((file) => path.isAbsolute(file) && !isOwnFile(file));
+}

@@ -1,0 +1,77 @@
+import fs from "node:fs";
+import path from "node:path";
+
+/** Replaces a file in one step, so that no reader or crash can see half of it. */
+export function writeAtomically(file: string, content: string | Uint8Array): void {
+  const existing = statOf(file);
+  // A rename would replace a device or a pipe, such as /dev/stdout, instead of writing to it.
+  if (existing && !existing.isFile()) return fs.writeFileSync(file, content);
+  const target = existing ? fs.realpathSync(file) : file;
+  const temporary = `${target}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
+  if (!existing) fs.mkdirSync(path.dirname(target), { recursive: true });
+  try {
+    fs.writeFileSync(temporary, content, { mode: existing?.mode });
+    fs.renameSync(temporary, target);
+  } catch (error) {
+    fs.rmSync(temporary, { force: true });
+    throw error;
+  }
+}
+
+export function statOf(file: string): fs.Stats | undefined {
+  try {
+    return fs.statSync(file, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+export const isFile = (file: string): boolean => statOf(file)?.isFile() ?? false;
+
+/** Changes whenever the file does; empty when it is missing. */
+export function stampOf(file: string): string {
+  const stat = statOf(file);
+  return stat ? `${stat.mtimeMs}:${stat.ctimeMs}:${stat.size}` : "";
+}
+
+export type Encoding = "utf-8" | "utf-16le" | "utf-16be";
+
+export function encodingOf(bytes: Uint8Array): Encoding {
+  const [first, second] = bytes;
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return "utf-16be";
+  return "utf-8";
+}
+
+/** Reads UTF-8 or UTF-16 and drops the byte-order mark. */
+export function readText(file: string): string {
+  let text = fs.readFileSync(file, "utf8");
+  if (/^(?:\ufffd\ufffd|[^]?\0)/.test(text)) {
+    const bytes = fs.readFileSync(file);
+    text = new TextDecoder(encodingOf(bytes)).decode(bytes);
+  }
+  return text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
+}
+
+export function readTextIfPresent(file: string): string | undefined {
+  try {
+    return readText(file);
+  } catch {
+    return undefined;
+  }
+}
+
+export const toPosix = (file: string): string => (path.sep === "/" ? file : file.replaceAll(path.sep, "/"));
+
+/** The portable spelling that reports use. */
+export const relativeTo = (root: string, file: string): string =>
+  file.startsWith(root + path.sep) ? toPosix(file.slice(root.length + 1)) : toPosix(path.relative(root, file));
+
+export const isDependency = (file: string): boolean => /[\\/]node_modules[\\/]/.test(file);
+
+export function* foldersUpFrom(folder: string): Generator<string> {
+  for (let current = folder; ; current = path.dirname(current)) {
+    yield current;
+    if (path.dirname(current) === current) return;
+  }
+}
