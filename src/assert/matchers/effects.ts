@@ -1,0 +1,105 @@
+// Matchers for calls, promises and streams.
+import { type Expectation, isFailureOnTheWay } from "../../panic/expectation.ts";
+import { messageOfPayload, payloadOf } from "../../panic/hooks.ts";
+import { type MaybePromise, isThenable, peek, toArray } from "../../system/values.ts";
+import { type Behaviour, Matcher, type Verdict, allOf, inapplicable, matcher, mismatch, nounFor, shown, under } from "./matcher.ts";
+import { behaviourOf } from "./pattern.ts";
+import { containsText, matchesRegex } from "./text.ts";
+import type { Accepted, IsAsync } from "./types.ts";
+import { anything, instanceOf } from "./values.ts";
+
+const patternOr = (patterns: unknown[]): Behaviour => behaviourOf(patterns.length > 0 ? patterns[0] : anything());
+
+/** Reads a pattern as a panic expectation is read, and also takes plain values. */
+function panicBehaviour(pattern: unknown): Behaviour {
+  const read = (each: unknown): unknown => {
+    if (each === true || each === undefined) return anything();
+    if (typeof each === "function") return instanceOf(each as new () => unknown);
+    return typeof each === "string" ? containsText(each) : each instanceof RegExp ? matchesRegex(each) : each;
+  };
+  return allOf(toArray(pattern ?? true).map((each) => behaviourOf(read(each))));
+}
+
+function testThrown(thrown: unknown, part: Behaviour, step: string): MaybePromise<Verdict> {
+  if (isFailureOnTheWay(thrown, new Matcher(part))) throw thrown;
+  const payload = payloadOf(thrown);
+  return under(step, part.test(payload, { payload, message: messageOfPayload(payload) }));
+}
+
+function testCall(value: unknown, returned: (result: unknown) => MaybePromise<Verdict>, threw: (thrown: unknown) => MaybePromise<Verdict>): MaybePromise<Verdict> {
+  if (typeof value !== "function") return inapplicable(value, "a function");
+  let result: unknown;
+  try {
+    result = value();
+  } catch (thrown) {
+    return threw(thrown);
+  }
+  return returned(result);
+}
+
+async function testPromise(value: unknown, resolved: (result: unknown) => MaybePromise<Verdict>, rejected: (thrown: unknown) => MaybePromise<Verdict>): Promise<Verdict> {
+  const promise: unknown = typeof value === "function" ? Promise.resolve().then(() => value()) : value;
+  return isThenable(promise) ? promise.then(resolved, rejected) : inapplicable(value, "a promise");
+}
+
+export function returns<const P = Matcher>(pattern?: P): Matcher<() => Accepted<P>, unknown, IsAsync<P>>;
+export function returns(...patterns: unknown[]): Matcher<never, unknown, boolean> {
+  const part = patternOr(patterns);
+  return matcher(
+    () => `returns ${nounFor(part, "a value")}`,
+    (value) => testCall(value, (result) => under("()", part.test(result, undefined)), (thrown) => mismatch(value, () => `throws ${shown(payloadOf(thrown))}`)),
+  );
+}
+
+export function throws(expectation?: Expectation | object): Matcher<() => unknown> {
+  const part = panicBehaviour(expectation);
+  const explainReturn = (result: unknown): string => (isThenable(result) ? "returns a promise; use rejects() for that" : `returns ${shown(result)}`);
+  return matcher(
+    () => `throws ${nounFor(part, "something")}`,
+    (value) => testCall(value, (result) => mismatch(value, () => explainReturn(result)), (thrown) => testThrown(thrown, part, "'s throw")),
+  );
+}
+
+type Promised<T> = PromiseLike<T> | (() => PromiseLike<T>);
+
+export function resolves<const P = Matcher>(pattern?: P): Matcher<Promised<Accepted<P>>, unknown, true>;
+export function resolves(...patterns: unknown[]): Matcher<never, unknown, boolean> {
+  const part = patternOr(patterns);
+  return matcher(
+    () => `resolves to ${nounFor(part, "a value")}`,
+    (value) => testPromise(value, (result) => under("'s result", part.test(result, undefined)), (thrown) => mismatch(value, () => `rejects with ${shown(payloadOf(thrown))}`)),
+  );
+}
+
+export function rejects(expectation?: Expectation | object): Matcher<Promised<unknown>, unknown, true> {
+  const part = panicBehaviour(expectation);
+  return matcher(
+    () => `rejects with ${nounFor(part, "something")}`,
+    (value) => testPromise(value, (result) => mismatch(value, () => `resolves to ${shown(result)}`), (thrown) => testThrown(thrown, part, "'s rejection")),
+  );
+}
+
+type Readable = AsyncIterable<unknown> | { readFile(): Promise<Uint8Array> } | { arrayBuffer(): Promise<ArrayBuffer> } | { getReader(): unknown };
+
+async function readAll(source: unknown): Promise<Buffer | undefined> {
+  const has = (method: PropertyKey): boolean => typeof peek(source, method) === "function";
+  if (has("readFile")) return (source as { readFile(): Promise<Buffer> }).readFile();
+  if (has("arrayBuffer")) return Buffer.from(await (source as Blob).arrayBuffer());
+  if (!has(Symbol.asyncIterator)) return undefined;
+  const chunks: Buffer[] = [];
+  for await (const chunk of source as AsyncIterable<string>) chunks.push(Buffer.from(chunk));
+  return Buffer.concat(chunks);
+}
+
+/** Reads a stream, a file handle or a blob to its end: as bytes for a pattern of bytes, and otherwise as UTF-8. */
+export function readsAs(pattern: string | Uint8Array | Matcher<string, unknown, boolean>): Matcher<Readable, unknown, true> {
+  const wantsBytes = pattern instanceof Uint8Array;
+  const part = behaviourOf(wantsBytes ? Buffer.from(pattern) : pattern);
+  return matcher(
+    () => `reads as ${nounFor(part, "text")}`,
+    async (value) => {
+      const bytes = await readAll(value);
+      return bytes ? under("'s content", part.test(wantsBytes ? bytes : bytes.toString(), undefined)) : inapplicable(value, "a stream, a file handle or a blob");
+    },
+  );
+}

@@ -1,0 +1,66 @@
+import { Matcher, type PanicContext, describedAs, inapplicable, matcher, phraseOf, shown, under, verdictOf } from "./matcher.ts";
+import { behaviourOf } from "./pattern.ts";
+import type { IsAsync } from "./types.ts";
+
+export interface TextOptions {
+  ignoreCase?: boolean;
+  /** Ignores white space at the start and the end. */
+  trim?: boolean;
+}
+
+export const textOf = (value: unknown, panic: PanicContext): string | undefined =>
+  typeof value === "string" ? value : panic && Object.is(panic.payload, value) ? panic.message : undefined;
+
+export class TextMatcher<T = string> extends Matcher<T> {
+  readonly #with: (options: TextOptions) => TextMatcher<T>;
+
+  /** @internal */
+  constructor(behaviour: Matcher["behaviour"], withOptions: (options: TextOptions) => TextMatcher<T>) {
+    super(behaviour);
+    this.#with = withOptions;
+  }
+
+  ignoringCase(): TextMatcher<T> {
+    return this.#with({ ignoreCase: true });
+  }
+
+  ignoringOuterWhitespace(): TextMatcher<T> {
+    return this.#with({ trim: true });
+  }
+}
+
+function textual<Wanted extends string | RegExp>(verb: string, holds: (text: string, wanted: Wanted, options: TextOptions) => boolean) {
+  return function create(wanted: Wanted, options: TextOptions = {}): TextMatcher {
+    const ignored = [options.ignoreCase && "case", options.trim && "outer white space"].filter(Boolean).join(" and ");
+    const phrase = (): string => `${verb} ${shown(wanted)}${ignored && `, ignoring ${ignored}`}`;
+    const test = (value: unknown, panic: PanicContext): ReturnType<typeof verdictOf> => {
+      const text = textOf(value, panic);
+      return text === undefined ? inapplicable(value, "a string") : verdictOf(holds(options.trim ? text.trim() : text, wanted, options), text, phrase);
+    };
+    return new TextMatcher({ describe: describedAs(phrase), test }, (more) => create(wanted, { ...options, ...more }));
+  };
+}
+
+function literally(verb: string, holds: (text: string, wanted: string) => boolean): (wanted: string, options?: TextOptions) => TextMatcher {
+  return textual<string>(verb, (text, wanted, { ignoreCase, trim }) => {
+    const fold = (each: string): string => (ignoreCase ? each.toUpperCase().toLowerCase() : each);
+    return holds(fold(text), fold(trim ? wanted.trim() : wanted));
+  });
+}
+
+export const containsText = literally("contains", (text, part) => text.includes(part));
+export const startsWith = literally("starts with", (text, part) => text.startsWith(part));
+export const endsWith = literally("ends with", (text, part) => text.endsWith(part));
+export const includes = literally("includes", (text, part) => text.includes(part));
+export const excludes = literally("excludes", (text, part) => !text.includes(part));
+
+export const matchesRegex: (pattern: string | RegExp, options?: TextOptions) => TextMatcher = textual("matches", (text, pattern, { ignoreCase }) => {
+  const { source, flags } = new RegExp(pattern);
+  return new RegExp(source, ignoreCase && !flags.includes("i") ? `${flags}i` : flags).test(text);
+});
+
+/** Matches `String(value)`. */
+export function displaysAs<const P>(pattern: P): Matcher<unknown, unknown, IsAsync<P>> {
+  const inner = behaviourOf(pattern);
+  return matcher(() => `displays as a string that ${phraseOf(inner)}`, (value) => under(".toString()", inner.test(String(value), undefined)));
+}
