@@ -1,0 +1,21 @@
+const BOOLEANS = new Set<PropertyKey>(["DEV", "PROD", "SSR"]);
+
+const defaults = (): Record<PropertyKey, unknown> => {
+  const isProduction = process.env.NODE_ENV === "production";
+  return { MODE: "test", BASE_URL: "/", DEV: !isProduction, PROD: isProduction, SSR: !("window" in globalThis) };
+};
+
+function read(name: string | symbol): unknown {
+  const value = process.env[name as string];
+  return value === undefined ? defaults()[name] : BOOLEANS.has(name) ? value !== "" : value;
+}
+
+/** Vite's `import.meta.env`: a view of `process.env`, so it needs no resetting of its own. */
+export const importMetaEnv: object = new Proxy({}, {
+  get: (_, name) => read(name),
+  has: (_, name) => read(name) !== undefined,
+  set: (_, name, value) => Reflect.set(process.env, name, BOOLEANS.has(name) ? (value ? "1" : "") : value),
+  deleteProperty: (_, name) => Reflect.deleteProperty(process.env, name),
+  ownKeys: () => Object.keys({ ...defaults(), ...process.env }),
+  getOwnPropertyDescriptor: (_, name) => (read(name) === undefined ? undefined : { value: read(name), writable: true, enumerable: true, configurable: true }),
+});

@@ -1,0 +1,38 @@
+import { textSection } from "../explain/failure.ts";
+import { codeFrame } from "../explain/stack.ts";
+import { attachExplanation } from "../explain/thrown.ts";
+import type { Location } from "../system/call-site.ts";
+import { readTextIfPresent } from "../system/files.ts";
+import { escapeRegExp } from "../system/words.ts";
+import type { SyntaxFault } from "./transform/types.ts";
+
+/** Points an error at a place in the user's source, which no stack frame names. */
+export function placed<E extends Error>(error: E, title: string, location: Location): E {
+  const { message } = error;
+  error.stack = `${error.name}: ${message}\n    at ${location.file}:${location.line}:${location.column}`;
+  attachExplanation(error, () => ({ kind: "load", title, location, sections: [textSection(message), ...codeFrame(location)] }));
+  return error;
+}
+
+export const syntaxError = (file: string, { fault, line, column }: SyntaxFault): Error => placed(new SyntaxError(fault), "Syntax error", { file, line, column });
+
+export function locationAt(file: string, source: string, offset: number): Location {
+  const lines = source.slice(0, Math.max(0, offset)).split("\n");
+  return { file, line: lines.length, column: lines.at(-1)!.length + 1 };
+}
+
+/** Where a file spells a specifier. Searching on failure spares every module a table of positions. */
+export function locateRequest(file: string, specifier: string): Location {
+  const source = readTextIfPresent(file) ?? "";
+  const quoted = `["'\`]${escapeRegExp(specifier)}["'\`]`;
+  const offset = source.search(new RegExp(`(?<=^(?!\\s*(?://|\\*|import type)).*(?:from|import|require)\\s*\\(?\\s*)${quoted}`, "m"));
+  return locationAt(file, source, offset >= 0 ? offset : source.search(new RegExp(quoted)));
+}
+
+export function missingModule(specifier: string, importer: string, reason: string | undefined): Error {
+  const isPath = /^[./]|^[A-Za-z]:[\\/]/.test(specifier);
+  const advice = isPath ? "Check the path, which starts at the importing file." : "Check the name, and that the package is installed.";
+  const detail = reason && !reason.startsWith("Cannot find module") ? ` ${reason}.` : "";
+  const error = Object.assign(new Error(`Cannot find module '${specifier}'.${detail} ${advice}`), { code: "ERR_MODULE_NOT_FOUND" });
+  return placed(error, "Missing module", locateRequest(importer, specifier));
+}

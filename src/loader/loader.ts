@@ -1,0 +1,293 @@
+// The module graph of one test file. `reset` starts a fresh one, and keeps only what was compiled.
+import path from "node:path";
+import { pathToFileURL } from "node:url";
+import { setImmediate } from "../system/clock.ts";
+import { isDependency } from "../system/files.ts";
+import { type MaybePromise, andThen, getOrCreate, noop } from "../system/values.ts";
+import { assetValue, isAsset } from "./assets.ts";
+import { type CommonJsModule, Module, createModule, installCommonJsHooks, requireFor, takeCommonJsCache } from "./commonjs.ts";
+import { Compiler } from "./compiler.ts";
+import { EsModule, type ModuleEnvironment } from "./es-module.ts";
+import { ForeignModule, type Importable, type Interop } from "./foreign-module.ts";
+import { importMetaEnv } from "./import-meta-env.ts";
+import { missingModule } from "./load-error.ts";
+import { type MockDefinition, MockRegistry } from "./mocks.ts";
+import type { LoaderOptions } from "./options.ts";
+import { type RequestKind, Resolver, fileOf } from "./resolver.ts";
+import { mapStackTraces } from "./stack-traces.ts";
+
+export interface LoaderHost {
+  /** Modules that Inquest provides by name, such as `inquest` and `vitest`. */
+  served: Record<string, () => unknown>;
+  /** The same, but dependencies get the real thing. */
+  servedToProject?: Record<string, () => unknown>;
+  onBuiltin?(name: string, exports: unknown): void;
+  warn?(message: string): void;
+}
+
+const loadBuiltin = Module._load;
+const NOT_A_SCRIPT = /\.(?:json|node)$/;
+
+export class Loader implements ModuleEnvironment {
+  readonly resolver: Resolver;
+  readonly compiler: Compiler;
+  mocks = new MockRegistry();
+  /** Every file that the graph has asked for, even one that then failed to compile. */
+  files = new Set<string>();
+  hasMissedModule = false;
+  forwardsLive = false;
+  readonly #served: Map<string, () => unknown>;
+  readonly #pendingImports = new Set<Promise<unknown>>();
+  #modules = new Map<string, EsModule>();
+  #foreign = new Map<string, ForeignModule>();
+
+  /** Takes over `require` for the whole process. */
+  constructor(
+    readonly options: LoaderOptions,
+    private readonly host: LoaderHost,
+  ) {
+    this.#served = new Map(Object.entries({ ...host.served, ...host.servedToProject }));
+    const isServed = (name: string, importer: string): boolean => this.#served.has(name) && (Object.hasOwn(host.served, name) || !isDependency(importer));
+    this.resolver = new Resolver(options, isServed, host.warn);
+    this.compiler = new Compiler(options, this.resolver);
+    mapStackTraces(this.compiler);
+    installCommonJsHooks({
+      resolve: (specifier, importer) => this.resolver.resolve(specifier, importer, "require"),
+      load: (specifier, importer, loadPlainly) => this.#require(specifier, importer, loadPlainly),
+      read: (module, file) => (isAsset(file) ? void (module.exports = assetValue(file, file, options.root)) : this.compiler.get(file).source),
+      evaluate: (module, file, source) => this.#evaluateRequired(module, file, source),
+    });
+  }
+
+  reset(): void {
+    this.resetModules();
+    this.forgetMocks();
+    this.files = new Set();
+    this.#pendingImports.clear();
+    this.hasMissedModule = this.forwardsLive = false;
+  }
+
+  forgetMocks(): void {
+    this.mocks = new MockRegistry();
+  }
+
+  /** Forgets every evaluated module, and returns a function that brings them back. */
+  resetModules(): () => void {
+    const [modules, foreign, commonJs] = [this.#modules, this.#foreign, takeCommonJsCache()];
+    this.#modules = new Map();
+    this.#foreign = new Map();
+    return () => {
+      takeCommonJsCache();
+      Object.assign(Module._cache, commonJs);
+      [this.#modules, this.#foreign] = [modules, foreign];
+    };
+  }
+
+  /** A module that does not exist can still be mocked, under the path or name that it would have. */
+  #mockId(specifier: string, importer: string, kind: RequestKind): string {
+    return this.resolver.resolve(specifier, importer, kind) ?? (specifier.startsWith(".") ? path.resolve(path.dirname(importer), specifier) : specifier);
+  }
+
+  mock(specifier: string, importer: string, definition: MockDefinition | undefined): void {
+    this.mocks.set([this.#mockId(specifier, importer, "import"), this.#mockId(specifier, importer, "require")], definition);
+  }
+
+  isMocked(specifier: string, importer: string): boolean {
+    return this.#mockOf(specifier, importer, "require") !== undefined;
+  }
+
+  #mockOf(specifier: string, importer: string, kind: RequestKind): MockDefinition | undefined {
+    return this.mocks.isEmpty ? undefined : this.mocks.find(this.#mockId(specifier, importer, kind));
+  }
+
+  /** Called before a spy is set on `object`, in case that is a module which others re-export. */
+  prepareForSpy(object: unknown): void {
+    if (this.forwardsLive || ![...this.#modules.values()].some((module) => module.exports === object)) return;
+    this.forwardsLive = true;
+    for (const module of this.#modules.values()) module.refreshForwards();
+  }
+
+  findExportedClass(name: string): unknown {
+    const exported = [...this.#modules.values()].flatMap((module) => Object.values(Object.getOwnPropertyDescriptors(module.exports)));
+    return exported.find(({ value }) => typeof value === "function" && value.name === name)?.value;
+  }
+
+  // ES modules.
+
+  resolveOrThrow(specifier: string, importer: string): string {
+    const id = this.resolver.resolve(specifier, importer, "import");
+    if (id !== undefined) return id;
+    this.hasMissedModule = true;
+    throw missingModule(specifier, importer, this.resolver.lastFailure);
+  }
+
+  #esModule(id: string): EsModule | undefined {
+    const known = this.#modules.get(id);
+    if (known || !path.isAbsolute(id)) return known;
+    const file = fileOf(id);
+    this.files.add(file);
+    if (NOT_A_SCRIPT.test(file) || isAsset(id)) return undefined;
+    const compiled = this.compiler.get(file);
+    if (!compiled.transformed.tables) return undefined;
+    const module = new EsModule(id, compiled, this);
+    this.#modules.set(id, module);
+    return module;
+  }
+
+  #interopFor(importer: string): Interop {
+    const runsOnNodeAsIs = /\.m?js$/.test(importer) && this.compiler.loaded(importer)?.options.isModule;
+    return runsOnNodeAsIs && (isDependency(importer) || !this.options.likeBundler) ? "node" : "babel";
+  }
+
+  #valueOf(id: string, importer: string): unknown {
+    if (this.#served.has(id)) return this.#served.get(id)!();
+    if (id.startsWith("node:")) {
+      const exports = loadBuiltin(id, undefined);
+      this.host.onBuiltin?.(id.slice("node:".length), exports);
+      return exports;
+    }
+    if (isAsset(id)) return assetValue(id, fileOf(id), this.options.root);
+    return this.requireActual(fileOf(id), importer);
+  }
+
+  #actual(specifier: string, importer: string): Importable {
+    return this.#loadById(this.resolveOrThrow(specifier, importer), importer);
+  }
+
+  #loadById(id: string, importer: string): Importable {
+    const module = this.#esModule(id);
+    if (module) return module;
+    if (id.startsWith("data:")) return this.#importData(id);
+    const interop = this.#interopFor(importer);
+    return getOrCreate(this.#foreign, interop + id, () => new ForeignModule(this.#valueOf(id, importer), interop));
+  }
+
+  #importData(url: string): Importable {
+    const [, type, body] = /^data:([^,]*),(.*)$/s.exec(url) ?? [];
+    const source = type?.endsWith(";base64") ? Buffer.from(body!, "base64").toString() : decodeURIComponent(body ?? "");
+    if (type?.includes("json")) return new ForeignModule(JSON.parse(source), "node");
+    return getOrCreate(this.#modules, url, () => new EsModule(url, this.compiler.get(path.join(this.options.root, "data-url.mjs"), source), this));
+  }
+
+  #find(specifier: string, importer: string): MaybePromise<Importable> {
+    const mock = this.#mockOf(specifier, importer, "import");
+    return mock ? this.mocks.instantiate(mock) : this.#actual(specifier, importer);
+  }
+
+  dependency(specifier: string, importer: EsModule): MaybePromise<Importable> {
+    return this.#find(specifier, importer.file);
+  }
+
+  linkable(specifier: string, importer: EsModule): EsModule | undefined {
+    try {
+      const id = this.#mockOf(specifier, importer.file, "import") ? undefined : this.resolver.resolve(specifier, importer.file, "import");
+      return id === undefined ? undefined : this.#esModule(id);
+    } catch {
+      // It is reported when its turn comes.
+      return undefined;
+    }
+  }
+
+  #namespaceOf(found: MaybePromise<Importable>): MaybePromise<object> {
+    return andThen(found, (module) => (module instanceof EsModule ? andThen(module.evaluate(), () => module.importable.namespace()) : module.namespace()));
+  }
+
+  importDynamically(specifier: unknown, importer: string): Promise<object> {
+    // As in Node, the importer goes on before the module runs.
+    const loading = Promise.resolve().then(() => this.#namespaceOf(this.#find(String(specifier), importer)));
+    this.#pendingImports.add(loading);
+    return loading.finally(() => this.#pendingImports.delete(loading));
+  }
+
+  async dynamicImportsSettled(): Promise<void> {
+    do {
+      await Promise.allSettled(this.#pendingImports);
+      await new Promise((resolve) => setImmediate(resolve));
+    } while (this.#pendingImports.size > 0);
+  }
+
+  /** Ignores a mock of this module, though not those of its dependencies. */
+  importActual(specifier: string, importer: string): MaybePromise<object> {
+    return this.#namespaceOf(this.#actual(specifier, importer));
+  }
+
+  /** `isRepeat` evaluates the file again even if the graph has it. */
+  importFile(file: string, isRepeat = false): MaybePromise<object> {
+    if (isRepeat) {
+      this.#modules.delete(file);
+      for (const interop of ["node", "babel"]) this.#foreign.delete(interop + file);
+      delete Module._cache[file];
+    }
+    return this.#namespaceOf(this.#loadById(file, file));
+  }
+
+  requiresExports(module: EsModule): boolean {
+    const { isDependency: isForeignCode, typescript } = module.compiled.options;
+    // Decorator metadata refers to types as if they were values.
+    return !this.options.likeBundler && !isForeignCode && !typescript.emitDecoratorMetadata;
+  }
+
+  metaFor({ id, file }: EsModule): object {
+    const url = pathToFileURL(file).href + id.slice(file.length);
+    const resolve = (specifier: string): string => {
+      const found = specifier.startsWith(".") ? this.resolver.resolve(specifier, file, "import") : this.resolveOrThrow(specifier, file);
+      return found === undefined ? new URL(specifier, url).href : path.isAbsolute(found) ? pathToFileURL(found).href : found;
+    };
+    return { url, filename: file, dirname: path.dirname(file), main: false, resolve, ...(!isDependency(file) && { env: importMetaEnv }) };
+  }
+
+  commonJsFor({ file }: EsModule): { module: CommonJsModule } {
+    const module = createModule(file);
+    return Object.assign({ module }, { exports: module.exports, require: requireFor(module), __filename: file, __dirname: path.dirname(file) });
+  }
+
+  // CommonJS.
+
+  /** Requests that are to bypass a mock once. They pass through `Module._load`, which has no room for a flag. */
+  readonly #unmocked = new Set<string>();
+
+  require(specifier: string, importer: string): unknown {
+    return Module._load(specifier, createModule(importer));
+  }
+
+  requireActual(specifier: string, importer: string): unknown {
+    this.#unmocked.add(importer + specifier);
+    return this.require(specifier, importer);
+  }
+
+  #require(specifier: string, importer: string, loadPlainly: () => unknown): unknown {
+    const isActual = this.#unmocked.size > 0 && this.#unmocked.delete(importer + specifier);
+    const mock = isActual ? undefined : this.#mockOf(specifier, importer, "require");
+    const mocked = mock && this.mocks.instantiate(mock);
+    if (mocked instanceof ForeignModule) return mocked.value;
+    // `require` cannot wait for an async factory. In Vitest, where those occur, it gets the real module.
+    mocked?.catch(noop);
+    const id = this.resolver.resolve(specifier, importer, "require");
+    if (id !== undefined && !path.isAbsolute(id)) return this.#valueOf(id, importer);
+    if (id === undefined) this.hasMissedModule ||= !isDependency(importer);
+    else this.files.add(id);
+    return loadPlainly();
+  }
+
+  #evaluateRequired(module: CommonJsModule, file: string, source: string): void {
+    const compiled = this.compiler.get(file, source);
+    if (!compiled.transformed.tables) {
+      const host = { import: (specifier: unknown) => this.importDynamically(specifier, file) };
+      compiled.run.call(module.exports, module.exports, requireFor(module), module, file, path.dirname(file), host);
+      return;
+    }
+    // Being required twice means that it was deleted from `require.cache`, to get a fresh copy.
+    if (this.#modules.get(file)?.wasRequired) this.#modules.delete(file);
+    const esModule = getOrCreate(this.#modules, file, () => new EsModule(file, compiled, this));
+    esModule.wasRequired = true;
+    module.exports = esModule.commonJsModule?.exports ?? Object.defineProperty(esModule.namespace(), "__esModule", { value: true });
+    const wasRunning = esModule.state === "running";
+    const completion = esModule.evaluate();
+    completion?.catch(noop);
+    if (completion && !wasRunning) {
+      const message = `require() cannot load ${file}, because it or a module that it imports has to wait, as for a top-level await. Use import() instead.`;
+      throw Object.assign(new Error(message), { code: "ERR_REQUIRE_ASYNC_MODULE" });
+    }
+    module.exports = esModule.commonJsModule?.exports ?? esModule.exports["module.exports"] ?? esModule.namespace();
+  }
+}

@@ -1,0 +1,26 @@
+export interface Alias {
+  /** The source and flags of a regular expression, so that options stay plain data. */
+  pattern: string;
+  flags?: string;
+  /** Tried in order. `$1` stands for a group. */
+  targets: string[];
+  /** Jest replaces the whole specifier; Vite only the part that matched. */
+  replacesWhole?: boolean;
+}
+
+export interface LoaderOptions {
+  root: string;
+  aliases: Alias[];
+  conditions: string[];
+  /** More folders in which bare specifiers are looked up. */
+  moduleFolders: string[];
+  /** Behave as Vite and Babel do: honour `__esModule` everywhere, and let a missing export be undefined. */
+  likeBundler: boolean;
+  soft: boolean;
+  /** Embeds source maps, and stops at the start of each test file. */
+  isDebugging: boolean;
+}
+
+export function defaultLoaderOptions(root: string): LoaderOptions {
+  return { root, aliases: [], conditions: [], moduleFolders: [], likeBundler: false, soft: false, isDebugging: false };
+}

@@ -1,0 +1,126 @@
+// The transform pipeline. It is a bundle of its own, loaded only when the cache has no answer.
+import remapping from "@jridgewell/remapping";
+import MagicString from "magic-string";
+import { mayHoldAssertions, rewriteAssertions } from "./assertions.ts";
+import { type Language, type Stage, hasDecorators, lower, lowerDecorators, needsLowering } from "./lower.ts";
+import { toModuleFunction } from "./module-function.ts";
+import { ParseError, parse, positionAt } from "./syntax.ts";
+import type { SyntaxFault, TransformOptions, Transformed } from "./types.ts";
+
+function languageOf({ file, isDependency }: TransformOptions): Language {
+  if (/\.[cm]?ts$/.test(file)) return "ts";
+  if (/\.[cm]?tsx$/.test(file)) return "tsx";
+  // Babel users write JSX in .js files.
+  return isDependency && !file.endsWith("x") ? "js" : "jsx";
+}
+
+class Pipeline {
+  readonly #maps: object[] = [];
+  readonly #language: Language;
+  #parsed: ReturnType<typeof parse> | undefined;
+  code: string;
+
+  constructor(
+    private readonly source: string,
+    private readonly options: TransformOptions,
+    private readonly withMap: boolean,
+  ) {
+    this.code = source;
+    this.#language = languageOf(options);
+  }
+
+  #parse(code: string, lang: Language, preserveParens: boolean): ReturnType<typeof parse> {
+    return parse(this.options.file, code, { lang, preserveParens, sourceType: this.options.isModule ? "module" : "unambiguous" });
+  }
+
+  /** The tree of the current code, which by now holds no TypeScript. */
+  get parsed(): ReturnType<typeof parse> {
+    return (this.#parsed ??= this.#parse(this.code, this.#language === "jsx" ? "jsx" : "js", false));
+  }
+
+  #advance({ code, map }: Stage): void {
+    this.code = code;
+    this.#parsed = undefined;
+    if (map) this.#maps.unshift({ ...map, sources: [this.options.file] });
+  }
+
+  apply(edits: MagicString): void {
+    const code = edits.toString();
+    if (code !== this.code) this.#advance({ code, map: this.withMap ? edits.generateDecodedMap({ hires: true }) : undefined });
+  }
+
+  /** Replacing the statement's first character, unlike inserting before it, maps the stop to that statement. */
+  #breakAtStart(): void {
+    const { body } = this.#parse(this.code, this.#language, true).program;
+    const first = body.find((statement) => !/^(?:Import|TS)/.test(statement.type) && !("directive" in statement && statement.directive));
+    if (first) this.apply(new MagicString(this.code).update(first.start, first.start + 1, `debugger;${this.code[first.start]}`));
+  }
+
+  toJavaScript(): void {
+    const { file, isDependency, soften, breaksAtStart } = this.options;
+    if (!isDependency && (soften || mayHoldAssertions(this.code))) {
+      this.apply(rewriteAssertions(file, this.code, this.#parse(this.code, this.#language, true).program, soften));
+    }
+    if (breaksAtStart) this.#breakAtStart();
+    if (!this.#language.startsWith("ts") && !needsLowering(this.code, this.parsed.program)) return;
+    this.#advance(lower(this.code, this.#language, this.options, this.withMap));
+    if (hasDecorators(this.code, this.parsed.program)) this.#advance(lowerDecorators(this.code, this.withMap));
+  }
+
+  get isModule(): boolean {
+    return this.options.isModule || this.parsed.module.hasModuleSyntax;
+  }
+
+  get map(): string | undefined {
+    if (this.#maps.length === 0) return undefined;
+    const maps = this.#maps.map((map) => ({ version: 3, ...map })) as Parameters<typeof remapping>[0];
+    return JSON.stringify({ ...remapping(maps, () => null), sources: [this.options.file], sourcesContent: [this.source] });
+  }
+
+  /** An error in a later stage is at an offset of edited code, so the source itself is asked again. */
+  faultOf(error: unknown): SyntaxFault {
+    if (!(error instanceof ParseError)) throw error;
+    try {
+      if (this.code !== this.source) lower(this.source, this.#language, this.options, false);
+    } catch (inSource) {
+      if (inSource instanceof ParseError) return { fault: inSource.message, ...positionAt(this.source, inSource.offset) };
+    }
+    return { fault: error.message, ...positionAt(this.source, error.offset) };
+  }
+}
+
+/** For Inquest's loader: CommonJS stays a body, and an ES module becomes a function. */
+export function transform(source: string, options: TransformOptions, withMap: boolean): Transformed | SyntaxFault {
+  const pipeline = new Pipeline(source, options, withMap);
+  try {
+    pipeline.toJavaScript();
+    const { edits, ...facts } = toModuleFunction(pipeline.code, pipeline.parsed.program, pipeline.isModule, options.isDependency);
+    pipeline.apply(edits);
+    return { ...facts, code: pipeline.code, map: pipeline.map };
+  } catch (error) {
+    return pipeline.faultOf(error);
+  }
+}
+
+/** For Node's own loader: the module syntax stays. */
+export function transformForNode(source: string, options: TransformOptions): { code: string; isModule: boolean; map?: string } | SyntaxFault {
+  const pipeline = new Pipeline(source, options, true);
+  try {
+    pipeline.toJavaScript();
+    return { code: pipeline.code, isModule: pipeline.isModule, map: pipeline.map };
+  } catch (error) {
+    return pipeline.faultOf(error);
+  }
+}
+
+/** Finds the mistakes that only show when scopes are checked, such as a name declared twice. */
+export function findSyntaxFault(source: string, options: TransformOptions): SyntaxFault | undefined {
+  try {
+    parse(options.file, source, { lang: languageOf(options), sourceType: options.isModule ? "module" : "unambiguous", showSemanticErrors: true });
+    return undefined;
+  } catch (error) {
+    return new Pipeline(source, options, false).faultOf(error);
+  }
+}
+
+export const parseScript = (file: string, code: string): unknown => parse(file, code, { lang: "js", sourceType: "commonjs", preserveParens: false }).program;

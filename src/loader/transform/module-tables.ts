@@ -1,0 +1,163 @@
+// Reads a module's imports and exports into tables, and takes their syntax out of the code.
+import type MagicString from "magic-string";
+import { getOrCreate } from "../../system/values.ts";
+import { MOCKING_MODULES } from "./hoist.ts";
+import { type Node, type NodeOf, nameOf, namesBoundBy } from "./syntax.ts";
+import { HOST, type ImportRequest, type ModuleTables } from "./types.ts";
+
+const EXPORTS = "__inquest_x";
+const DEFAULT_FUNCTION = "__inquest_default";
+const EXPORT_DEFAULT = /export(?:\s|\/\*[^]*?\*\/|\/\/.*)*default/y;
+const FUNCTION_KEYWORD = /(?:async|function|\*|\s|\/\*[^]*?\*\/|\/\/.*)+/y;
+
+interface ImportedName {
+  request: number;
+  /** Null for the namespace. */
+  name: string | null;
+}
+
+const property = (name: string): string => (/^[A-Za-z_$][\w$]*$/.test(name) ? `.${name}` : `[${JSON.stringify(name)}]`);
+
+function namesDeclaredBy(node: Node | null): string[] {
+  if (node?.type === "VariableDeclaration") return node.declarations.flatMap(({ id }) => namesBoundBy(id));
+  return node?.type === "FunctionDeclaration" || node?.type === "ClassDeclaration" ? namesBoundBy(node.id) : [];
+}
+
+export class ModuleLinks {
+  readonly tables: ModuleTables = { imports: [], exports: [], mutableExports: [], reexports: [], stars: [], hasHoistedCalls: false };
+  readonly #imported = new Map<string, ImportedName>();
+  /** Each local name, with the names under which it is exported. */
+  readonly #exported = new Map<string, string[]>();
+  readonly #declarations = new Map<string, { statement: Node; isFunction: boolean }>();
+  readonly #requests = new Map<string, number>();
+  readonly #slots: string[] = [];
+  readonly #prologue: string[] = [];
+
+  constructor(
+    private readonly edits: MagicString,
+    program: NodeOf<"Program">,
+  ) {
+    for (const statement of program.body) {
+      if (statement.type === "ImportDeclaration") this.#readImport(statement);
+      else if ("source" in statement && statement.source) this.#request(statement.source.value);
+    }
+    for (const statement of program.body) {
+      if (statement.type === "ExportNamedDeclaration") this.#readNamedExport(statement);
+      else if (statement.type === "ExportDefaultDeclaration") this.#readDefaultExport(statement);
+      else if (statement.type === "ExportAllDeclaration") this.#readStarExport(statement);
+      else this.#declare(statement, statement);
+    }
+  }
+
+  #request(specifier: string): number {
+    const request: ImportRequest = { specifier, names: [], namespaceSlots: [], ...(MOCKING_MODULES.has(specifier) && { isEarly: true }) };
+    return getOrCreate(this.#requests, specifier, () => this.tables.imports.push(request) - 1);
+  }
+
+  #blank({ start, end }: Node): void {
+    this.edits.update(start, end, ";");
+  }
+
+  #declare(declaration: Node | null, statement: Node): string[] {
+    const names = namesDeclaredBy(declaration);
+    for (const name of names) this.#declarations.set(name, { statement, isFunction: declaration?.type === "FunctionDeclaration" });
+    return names;
+  }
+
+  #export(local: string, name: string): void {
+    getOrCreate(this.#exported, local, () => []).push(name);
+  }
+
+  #readImport(node: NodeOf<"ImportDeclaration">): void {
+    const request = this.#request(node.source.value);
+    for (const specifier of node.specifiers) {
+      const name = specifier.type === "ImportSpecifier" ? nameOf(specifier.imported)! : specifier.type === "ImportDefaultSpecifier" ? "default" : null;
+      this.#imported.set(specifier.local.name, { request, name });
+      if (name === null) this.tables.imports[request]!.namespaceSlots.push(this.#slots.push(specifier.local.name) - 1);
+    }
+    this.#blank(node);
+  }
+
+  #readNamedExport(node: NodeOf<"ExportNamedDeclaration">): void {
+    if (node.declaration) {
+      this.edits.update(node.start, node.declaration.start, ";");
+      for (const name of this.#declare(node.declaration, node)) this.#export(name, name);
+      return;
+    }
+    for (const specifier of node.specifiers) {
+      const [local, name] = [nameOf(specifier.local)!, nameOf(specifier.exported)!];
+      const imported = node.source ? { request: this.#request(node.source.value), name: local } : this.#imported.get(local);
+      if (imported) this.tables.reexports.push([name, imported.request, imported.name]);
+      else this.#export(local, name);
+    }
+    this.#blank(node);
+  }
+
+  #readStarExport(node: NodeOf<"ExportAllDeclaration">): void {
+    const request = this.#request(node.source.value);
+    if (node.exported) this.tables.reexports.push([nameOf(node.exported)!, request, null]);
+    else this.tables.stars.push(request);
+    this.#blank(node);
+  }
+
+  #endOf(pattern: RegExp, start: number): number {
+    pattern.lastIndex = start;
+    return start + pattern.exec(this.edits.original)![0].length;
+  }
+
+  #readDefaultExport(node: NodeOf<"ExportDefaultDeclaration">): void {
+    const { declaration } = node;
+    const keywordEnd = this.#endOf(EXPORT_DEFAULT, node.start);
+    const [name] = this.#declare(declaration, node);
+    if (name !== undefined || declaration.type === "FunctionDeclaration") {
+      this.edits.update(node.start, keywordEnd, ";");
+      this.#export(name ?? DEFAULT_FUNCTION, "default");
+      if (name !== undefined) return;
+      this.edits.appendLeft(this.#endOf(FUNCTION_KEYWORD, declaration.start), ` ${DEFAULT_FUNCTION}`);
+      this.#declarations.set(DEFAULT_FUNCTION, { statement: node, isFunction: true });
+      this.#prologue.push(`${HOST}.nameDefault(${DEFAULT_FUNCTION});`);
+      return;
+    }
+    this.tables.exports.push("default");
+    this.edits.update(node.start, keywordEnd, `;${EXPORTS}.default=`);
+    // An unnamed function or class takes its name from the property.
+    if (/^(?:Class|Function|Arrow)/.test(declaration.type)) {
+      this.edits.prependRight(declaration.start, "({default:").appendLeft(declaration.end, "}).default").appendLeft(node.end, ";");
+    }
+  }
+
+  /** The expression that reads an imported name, or nothing if the name is a variable as it stands. */
+  read(local: string): string | undefined {
+    const { request: index, name } = this.#imported.get(local)!;
+    if (name === null) return undefined;
+    const request = this.tables.imports[index]!;
+    if (!request.names.includes(name)) request.names.push(name);
+    const slot = (request[name === "default" ? "defaultSlot" : "namedSlot"] ??= this.#slots.push(`__inquest_i${this.#slots.length}`) - 1);
+    return this.#slots[slot] + property(name);
+  }
+
+  /**
+   * The code that declares the exports and receives the imports. An export that never changes is a plain
+   * property, set once after its declaration; only the others cost a getter.
+   */
+  prologue(reassigned: Set<string>): string {
+    const fields = this.tables.exports.map((name) => `${name}:void 0`);
+    for (const [local, names] of this.#exported) {
+      const declaration = reassigned.has(local) ? undefined : this.#declarations.get(local);
+      for (const name of names) {
+        this.tables.exports.push(name);
+        if (!declaration || name === "__proto__") {
+          this.tables.mutableExports.push(name);
+          this.#prologue.push(`${HOST}.exportLive(${EXPORTS},${JSON.stringify(name)},()=>${local});`);
+          continue;
+        }
+        fields.push(`${JSON.stringify(name)}:${declaration.isFunction ? local : "void 0"}`);
+        if (!declaration.isFunction) this.edits.appendLeft(declaration.statement.end, `;${EXPORTS}${property(name)}=${local};`);
+      }
+    }
+    const variables = this.#slots.length > 0 ? `let ${this.#slots.join()};` : "";
+    const cases = this.#slots.map((variable, slot) => `case ${slot}:return ${variable}=__inquest_v;`).join("");
+    const receive = cases === "" ? "" : `,(__inquest_s,__inquest_v)=>{switch(__inquest_s){${cases}}}`;
+    return `${variables}const ${EXPORTS}={${fields.join()}};${this.#prologue.join("")}yield ${HOST}.declare(${EXPORTS}${receive});`;
+  }
+}

@@ -1,0 +1,68 @@
+export interface TypeScriptSettings {
+  experimentalDecorators?: boolean;
+  emitDecoratorMetadata?: boolean;
+  strictNullChecks?: boolean;
+  useDefineForClassFields?: boolean;
+  verbatimModuleSyntax?: boolean;
+  jsx?: string;
+  jsxFactory?: string;
+  jsxFragmentFactory?: string;
+  jsxImportSource?: string;
+}
+
+/** Everything but the source that decides a transform's result. It is part of the cache key. */
+export interface TransformOptions {
+  file: string;
+  /** Whether Node would take the file for an ES module, whatever its syntax. */
+  isModule: boolean;
+  isDependency: boolean;
+  typescript: TypeScriptSettings;
+  /** Prepares assertion statements to act as checks. */
+  soften: boolean;
+  breaksAtStart: boolean;
+  nodeMajor: number;
+}
+
+export interface ImportRequest {
+  specifier: string;
+  /** The names that the module's code reads. */
+  names: string[];
+  /** The variables that receive the named, default and namespace forms of the dependency. */
+  namedSlot?: number;
+  defaultSlot?: number;
+  namespaceSlots: number[];
+  /** Evaluated before hoisted mock calls, which need it. */
+  isEarly?: boolean;
+}
+
+/** A module's import and export tables, worked out once so that evaluating it again is cheap. */
+export interface ModuleTables {
+  imports: ImportRequest[];
+  exports: string[];
+  /** Those exports that are assigned to later. */
+  mutableExports: string[];
+  /** The name here, the index of the import, and the name there; `null` for its namespace. */
+  reexports: [string, number, string | null][];
+  stars: number[];
+  hasHoistedCalls: boolean;
+}
+
+export interface Transformed {
+  code: string;
+  /** Absent for CommonJS. */
+  tables?: ModuleTables;
+  /** Specifiers in `require()` and `import()`. */
+  requests: string[];
+  /** Whether it also loads modules by names that are computed. */
+  hasComputedRequests: boolean;
+  map?: string;
+}
+
+export interface SyntaxFault {
+  fault: string;
+  line: number;
+  column: number;
+}
+
+/** The parameter through which transformed code reaches the loader. */
+export const HOST = "__inquest_m";
