@@ -1,0 +1,141 @@
+// Everything that a reporter can learn about a run. All of it is plain data, and the JSON report is these events.
+import type { Failure, Location } from "../explain/failure.ts";
+
+export type RunEvent = RunStarted | FileStarted | Progress | FileFinished | Warning | CoverageCollected | RunFinished;
+
+export interface RunStarted {
+  type: "run-started";
+  /** Files are named relative to this folder; locations are absolute. */
+  root: string;
+  files: string[];
+  /** An ISO 8601 time. */
+  startedAt: string;
+  /** Set under `--shuffle`. */
+  seed?: number;
+  shard?: Shard;
+}
+
+export interface Shard {
+  index: number;
+  count: number;
+  /** The same in all shards of one split, and different for any other. */
+  plan: string;
+}
+
+export interface FileStarted {
+  type: "file-started";
+  file: string;
+}
+
+/** Provisional counts for a running file: a late error can still fail a test that has returned. */
+export interface Progress {
+  type: "progress";
+  file: string;
+  finished: number;
+  failed: number;
+}
+
+/** The final verdicts of one file. */
+export interface FileFinished {
+  type: "file-finished";
+  result: FileResult;
+}
+
+export interface Warning {
+  type: "warning";
+  message: string;
+}
+
+export interface CoverageCollected {
+  type: "coverage";
+  /** Istanbul's coverage objects, by file. */
+  files: Record<string, object>;
+}
+
+export interface RunFinished {
+  type: "run-finished";
+  exitCode: number;
+  outcome: "passed" | "failed" | "no-tests" | "interrupted";
+  counts: Counts;
+  /** Reasons for the outcome that belong to no file, such as a missed coverage threshold. */
+  errors: NamedFailure[];
+  /** Files that `--bail` or an interruption kept from finishing. */
+  unfinishedFiles: string[];
+  durationMs: number;
+}
+
+export interface Counts {
+  passed: number;
+  failed: number;
+  skipped: number;
+  todo: number;
+  /** Those of `passed` that needed a retry. */
+  flaky: number;
+  /** Failures outside tests. */
+  errors: number;
+  files: number;
+  failedFiles: number;
+}
+
+export interface FileResult {
+  file: string;
+  durationMs: number;
+  tests: TestResult[];
+  /** Failures outside tests: in loading, in `beforeAll` and `afterAll`, or with no owner. */
+  errors: NamedFailure[];
+  leaks: Leak[];
+  /** What was written outside any test. */
+  output: Output;
+  snapshots?: SnapshotCounts;
+}
+
+export type TestStatus = "passed" | "failed" | "skipped" | "todo";
+
+export interface TestResult {
+  /** The enclosing suites, then the test. */
+  names: string[];
+  status: TestStatus;
+  durationMs: number;
+  tags: string[];
+  /** Looked up for tests that failed or were retried, and for `inquest list`. */
+  location?: Location;
+  failures: Failure[];
+  /** The failures of each earlier attempt. */
+  retries: Failure[][];
+  /** Set when the test failed only because something that is reported elsewhere did. */
+  failedThrough?: string;
+  skipReason?: string;
+  output: Output;
+}
+
+export interface NamedFailure {
+  /** The enclosing suites, then what failed, such as `beforeAll hook`. */
+  names: string[];
+  failure: Failure;
+}
+
+export interface Output {
+  chunks: { stream: "stdout" | "stderr"; text: string }[];
+  /** Characters beyond the cap. */
+  dropped: number;
+}
+
+export interface Leak {
+  /** Such as `interval` or `server`. */
+  kind: string;
+  /** The test or hook that created it; empty for the file itself. */
+  owner: string[];
+  location?: Location;
+}
+
+export interface SnapshotCounts {
+  written: number;
+  updated: number;
+  removed: number;
+  obsolete: number;
+}
+
+/** What a reporter module exports by default: this, or a function that returns it. */
+export interface Reporter {
+  onEvent(event: RunEvent): void | Promise<void>;
+}

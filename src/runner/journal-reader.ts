@@ -1,0 +1,64 @@
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import { cacheFolder } from "../system/cache.ts";
+import { UsageError } from "../system/usage-error.ts";
+import type { JournalRecord } from "./protocol.ts";
+
+function createFile(): { file: string; descriptor: number } {
+  const name = `inquest-${process.pid}-${Math.random().toString(36).slice(2)}.journal`;
+  for (const folder of [os.tmpdir(), cacheFolder(), "/dev/shm"]) {
+    try {
+      const file = path.join(folder ?? os.tmpdir(), name);
+      return { file, descriptor: fs.openSync(file, "wx+", 0o600) };
+    } catch {
+      continue;
+    }
+  }
+  throw new UsageError(`Inquest needs a folder for temporary files, but cannot write to ${os.tmpdir()}. Set TMPDIR to a writable folder.`);
+}
+
+const chunk = Buffer.allocUnsafe(256 * 1024);
+
+/**
+ * A worker appends its records to a file, and the parent reads them when it likes. Unlike a message, a record
+ * survives a crash in the next instant, costs the parent no wake-up, and shares no channel with what tests write.
+ */
+export class JournalReader {
+  readonly file: string;
+  readonly #descriptor: number;
+  #position = 0;
+  #partial: Buffer[] = [];
+  #isClosed = false;
+
+  constructor() {
+    ({ file: this.file, descriptor: this.#descriptor } = createFile());
+  }
+
+  /** Hands over the records that were completed since the last call. */
+  drain(onRecord: (record: JournalRecord) => void): void {
+    while (!this.#isClosed) {
+      const bytes = chunk.subarray(0, fs.readSync(this.#descriptor, chunk, 0, chunk.length, this.#position));
+      this.#position += bytes.length;
+      const end = bytes.lastIndexOf("\n") + 1;
+      const complete = end > 0 ? Buffer.concat([...this.#partial.splice(0), bytes.subarray(0, end - 1)]).toString() : undefined;
+      if (end < bytes.length) this.#partial.push(Buffer.from(bytes.subarray(end)));
+      for (const line of complete?.split("\n") ?? []) onRecord(JSON.parse(line));
+      if (bytes.length < chunk.length) return;
+    }
+  }
+
+  /** Frees the space, between files. */
+  rewind(): void {
+    if (this.#position < chunk.length) return;
+    fs.ftruncateSync(this.#descriptor);
+    this.#position = 0;
+  }
+
+  close(): void {
+    if (this.#isClosed) return;
+    this.#isClosed = true;
+    fs.closeSync(this.#descriptor);
+    fs.rmSync(this.file, { force: true });
+  }
+}

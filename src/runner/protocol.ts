@@ -1,0 +1,66 @@
+// What the parent and a worker tell each other.
+import type { Failure, Location } from "../explain/failure.ts";
+import type { Leak, NamedFailure, SnapshotCounts, TestStatus } from "./events.ts";
+import type { WorkerSettings } from "./settings.ts";
+
+/** The characters of output that are kept for each test, and for each file outside its tests. */
+export const OUTPUT_CAP = 16_000;
+
+export interface FileTask {
+  file: string;
+  /** From `file:line` filters. */
+  lines?: number[];
+  settings: WorkerSettings;
+  /** Changes when files on disk may have. */
+  generation: number;
+  /** Under `--bail`, the failures after which the rest of the file is skipped. */
+  failuresLeft?: number;
+  resume?: Resume;
+}
+
+/** How to go on with a file whose worker died. An id is a position in the file's tree, such as `0.2`. */
+export interface Resume {
+  finished: string[];
+  attemptsUsed: Record<string, number>;
+  /** Suites whose set-up killed the worker. */
+  brokenSuites: string[];
+  /** Tests whose location the parent still lacks. */
+  unlocated: string[];
+  isSerial: boolean;
+}
+
+/** The files that a test file depended on, and those that it wrote. */
+export interface Inputs {
+  modules: string[];
+  reads: string[];
+  writes: string[];
+  hasMissedModule: boolean;
+  /** It started a process or a thread, whose reads cannot be seen. */
+  isOpaque: boolean;
+}
+
+export interface ScriptCoverage {
+  url: string;
+  functions: { functionName: string; isBlockCoverage: boolean; ranges: { startOffset: number; endOffset: number; count: number }[] }[];
+}
+
+/** A line of the journal. A `timeout` of 0 means none. */
+export type JournalRecord =
+  | { type: "file-step"; label: string; timeout: number }
+  | { type: "test"; id: string; names: string[]; tags: string[]; timeout: number; retriesLeft: number; attempt: number }
+  | { type: "hook"; id: string; suite: string; names: string[]; timeout: number; isSetUp: boolean }
+  | { type: "step"; id: string; label: string; timeout: number }
+  | { type: "end"; id: string; status?: TestStatus; durationMs?: number; skipReason?: string; failedThrough?: string }
+  | { type: "location"; id: string; location: Location | undefined }
+  | { type: "failure"; id: string; attempt: number; failure: Failure }
+  | { type: "error"; error: NamedFailure }
+  | { type: "output"; id: string | undefined; stream: "stdout" | "stderr"; text: string }
+  | { type: "dropped"; id: string | undefined; count: number }
+  /** Code left behind by a finished test is running, or with no id, no longer is. */
+  | { type: "leftover"; id: string | undefined }
+  /** The running code is about to end the process. */
+  | { type: "dying"; id: string | undefined; location: Location | undefined }
+  | { type: "leak"; leak: Leak }
+  | { type: "warning"; message: string }
+  | { type: "snapshots"; counts: SnapshotCounts }
+  | { type: "done"; mustReplace: boolean; inputs?: Inputs; coverage?: ScriptCoverage[] };

@@ -1,0 +1,38 @@
+// The exit status is computed here, once, and every reporter is told it.
+import type { Counts, FileResult, NamedFailure, RunFinished, TestResult } from "./events.ts";
+
+export const ExitCode = { passed: 0, failed: 1, usage: 2, interrupted: 130 } as const;
+
+const EXIT_CODES: Record<RunFinished["outcome"], number> = { ...ExitCode, "no-tests": ExitCode.usage };
+
+export const hasFailed = ({ tests, errors }: FileResult): boolean => errors.length > 0 || tests.some(({ status }) => status === "failed");
+
+export const isFlaky = ({ status, retries }: TestResult): boolean => status === "passed" && retries.length > 0;
+
+export class Tally {
+  readonly counts: Counts = { passed: 0, failed: 0, skipped: 0, todo: 0, flaky: 0, errors: 0, files: 0, failedFiles: 0 };
+
+  add(result: FileResult): void {
+    const { counts } = this;
+    for (const test of result.tests) {
+      counts[test.status]++;
+      if (isFlaky(test)) counts.flaky++;
+    }
+    counts.errors += result.errors.length;
+    if (result.tests.length + result.errors.length > 0) counts.files++;
+    if (hasFailed(result)) counts.failedFiles++;
+  }
+
+  get failures(): number {
+    return this.counts.failed + this.counts.errors;
+  }
+
+  conclude(run: { errors: NamedFailure[]; unfinishedFiles: string[]; durationMs: number; isInterrupted: boolean; allowsNoTests: boolean }): RunFinished {
+    const { errors, unfinishedFiles, durationMs } = run;
+    const counts = { ...this.counts, errors: this.counts.errors + errors.length };
+    const hasFailures = counts.failed + counts.errors + unfinishedFiles.length > 0;
+    const isEmpty = counts.files === 0 && !run.allowsNoTests;
+    const outcome = run.isInterrupted ? "interrupted" : hasFailures ? "failed" : isEmpty ? "no-tests" : "passed";
+    return { type: "run-finished", exitCode: EXIT_CODES[outcome], outcome, counts, errors, unfinishedFiles, durationMs };
+  }
+}

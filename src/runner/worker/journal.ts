@@ -1,0 +1,32 @@
+import fs from "node:fs";
+import type { JournalRecord } from "../protocol.ts";
+
+let descriptor = -1;
+let pending = "";
+
+export function openJournal(file: string): void {
+  descriptor = fs.openSync(file, "a");
+  // Both sides hold it open, so it can go from the disk already, and no crash can leave it behind.
+  if (process.platform !== "win32") fs.unlinkSync(file);
+}
+
+function serialize(record: JournalRecord): string {
+  if (!("toJSON" in Array.prototype)) return JSON.stringify(record);
+  // A test has put `toJSON` on a prototype. The replacer gets past it, through the holder.
+  return JSON.stringify(record, function (this: Record<string, unknown>, key) {
+    return this[key];
+  });
+}
+
+/** Adds a record that may wait for the next write. */
+export function note(record: JournalRecord): void {
+  pending += `${serialize(record)}\n`;
+}
+
+/** Writes a record now, because the code that runs next could end the process. */
+export function report(record: JournalRecord): void {
+  note(record);
+  const bytes = Buffer.from(pending);
+  pending = "";
+  for (let written = 0; written < bytes.length; ) written += fs.writeSync(descriptor, bytes, written);
+}

@@ -1,0 +1,125 @@
+// Knows which timers and handles exist, who created them, and where.
+import { createHook } from "node:async_hooks";
+import net from "node:net";
+import { type Owner, currentScope } from "../../panic/scope.ts";
+import { type Trace, captureTrace } from "../../system/call-site.ts";
+import { clearTimeout, now } from "../../system/clock.ts";
+import { wrapMethod } from "../../system/values.ts";
+import { fileAccess } from "./file-access.ts";
+
+const TRACE_DEPTH = 16;
+
+const HANDLE_KINDS: Record<string, string | undefined> = {
+  TCPSERVERWRAP: "server",
+  PIPESERVERWRAP: "server",
+  TCPWRAP: "socket",
+  UDPWRAP: "socket",
+  PIPEWRAP: "pipe",
+  PROCESSWRAP: "child process",
+  FSEVENTWRAP: "file watcher",
+  STATWATCHER: "file watcher",
+  WORKER: "worker thread",
+  MESSAGEPORT: "message port",
+};
+
+/** The parts of Node's timers and handles that are read here. */
+interface Native {
+  hasRef?(): boolean | undefined;
+  ref?(): void;
+  unref?(): void;
+  kill?(signal: number): void;
+  _destroyed?: boolean;
+  _repeat?: number | null;
+  _idleTimeout?: number;
+}
+
+const listenTraces = new WeakMap<object, Trace>();
+
+export class Resource {
+  readonly owner: Owner | undefined = currentScope().owner;
+  readonly createdAt = now();
+
+  constructor(
+    private readonly type: string,
+    private readonly native: Native,
+    private readonly creation: Trace,
+  ) {}
+
+  get isTimer(): boolean {
+    return this.type === "Timeout";
+  }
+
+  get kind(): string {
+    return this.isTimer ? (this.native._repeat ? "interval" : "timer") : HANDLE_KINDS[this.type]!;
+  }
+
+  /** A server gets its handle only after an address look-up, when the caller has left the stack. */
+  get trace(): Trace {
+    const owners = this.kind === "server" ? Object.getOwnPropertySymbols(this.native).map((key) => Reflect.get(this.native, key) as object) : [];
+    return owners.map((owner) => listenTraces.get(owner)).find(Boolean) ?? this.creation;
+  }
+
+  /** When a timer first fires. */
+  get dueAt(): number {
+    return this.createdAt + (this.native._idleTimeout ?? 0);
+  }
+
+  get keepsProcessAlive(): boolean {
+    return !this.native._destroyed && this.native.hasRef?.() === true;
+  }
+
+  get isOpen(): boolean {
+    if (this.isTimer) return !this.native._destroyed;
+    if (this.keepsProcessAlive) return true;
+    if (this.type === "MESSAGEPORT") return false;
+    // Only an open handle can be referenced, and Node offers no other way to ask.
+    this.native.ref?.();
+    const isOpen = this.keepsProcessAlive;
+    this.native.unref?.();
+    return isOpen;
+  }
+
+  /** Returns whether it is gone for good, so that the worker can take another file. */
+  release(): boolean {
+    if (this.type === "PROCESSWRAP" && this.keepsProcessAlive) this.native.kill?.(9);
+    // Node's HTTP code keeps housekeeping timers that it would never start again.
+    const isNodesOwn = this.isTimer && !this.keepsProcessAlive && /node:internal\/(?:http|deps\/undici)/.test(this.creation.stack ?? "");
+    if (this.isTimer && !isNodesOwn) clearTimeout(this.native as NodeJS.Timeout);
+    return this.isTimer;
+  }
+}
+
+let resources: Resource[] = [];
+let pruneAt = 256;
+let requestCount = 0;
+
+export function openResources(): Resource[] {
+  return (resources = resources.filter((resource) => resource.isOpen));
+}
+
+export function forgetResources(): void {
+  resources = [];
+}
+
+/** Whether any callback at all may still be due, since the last time this was asked. */
+export function mayHavePendingWork(): boolean {
+  const hadRequests = requestCount > 0;
+  requestCount = 0;
+  return (resources.length > 0 && openResources().length > 0) || (hadRequests && process.getActiveResourcesInfo().some((type) => /Req|Immediate/.test(type)));
+}
+
+export function trackResources(): void {
+  const init = (_id: number, type: string, _trigger: number, native: object): void => {
+    if (type === "PROMISE" || type === "TickObject") return;
+    if (type !== "Timeout" && HANDLE_KINDS[type] === undefined) return void (currentScope().parent && requestCount++);
+    if (type === "PROCESSWRAP" || type === "WORKER") fileAccess.isOpaque = true;
+    if (resources.length >= pruneAt) pruneAt = openResources().length * 2 + 256;
+    resources.push(new Resource(type, native, captureTrace(TRACE_DEPTH)));
+  };
+  // Newer versions of Node can leave promises out, which makes them faster.
+  createHook({ init, ...{ trackPromises: false } }).enable();
+  wrapMethod(net.Server.prototype, "listen", (listen) => function (this: object, ...args: unknown[]) {
+    listenTraces.set(this, captureTrace(TRACE_DEPTH));
+    return listen.apply(this, args);
+  });
+}

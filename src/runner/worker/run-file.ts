@@ -1,0 +1,120 @@
+// One file from start to end: set-up, loading, tests, pending work.
+import { plainFailure } from "../../explain/failure.ts";
+import { describeThrown } from "../../explain/thrown.ts";
+import { clearInterval, now, setInterval } from "../../system/clock.ts";
+import { finishCollecting } from "./declare.ts";
+import { type FileContext, isAbandon } from "./file-context.ts";
+import { note, report } from "./journal.ts";
+import { suiteRunnerOf } from "./run-suite.ts";
+import { reportUnrun } from "./run-test.ts";
+import { selectTests } from "./select.ts";
+import { waitForPendingWork } from "./settle.ts";
+
+const HEARTBEAT_MS = 500;
+
+/** What the dialects add to a worker. */
+export interface Faces {
+  /** Modules to serve by name. */
+  served: Record<string, () => unknown>;
+  /** Sets the globals that stay for the life of the worker. */
+  install(settings: FileContext["settings"]): void;
+  /** Runs before a file loads. `adopt` accepts the process's present state as clean. */
+  prepare(file: FileContext, adopt: () => void): Promise<void>;
+  /** Given the exports of each set-up file. */
+  onSetup(file: FileContext, exports: object): Promise<void>;
+  warmUp(): void;
+}
+
+export function beginFileStep({ settings }: FileContext, label: string): void {
+  report({ type: "file-step", label, timeout: settings.loadTimeout });
+}
+
+/** Fails when loading makes no progress. Each module compiled is progress, so a big import is not cut short. */
+async function withinLoadTime(file: FileContext, load: () => Promise<void>): Promise<void> {
+  const { loadTimeout, ignoresTimeouts } = file.settings;
+  const { compiler } = file.loader;
+  let lastProgress = now();
+  beginFileStep(file, "Loading the file");
+  compiler.onCompile = () => {
+    if (now() - lastProgress < HEARTBEAT_MS) return;
+    lastProgress = now();
+    beginFileStep(file, "Loading the file");
+  };
+  let timer: NodeJS.Timeout | undefined;
+  const stalled = new Promise<void>((_, reject) => {
+    timer = setInterval(() => {
+      if (file.running.size > 0) lastProgress = now();
+      if (ignoresTimeouts || loadTimeout === 0 || now() - lastProgress < loadTimeout) return;
+      reject(Object.assign(new Error(`Loading did not finish within ${loadTimeout} ms. A top-level await or an async describe block is still waiting. To allow more time, set loadTimeout.`), { name: "Timed out" }));
+    }, Math.min(HEARTBEAT_MS, loadTimeout || HEARTBEAT_MS));
+  });
+  try {
+    await Promise.race([load(), stalled]);
+  } finally {
+    clearInterval(timer);
+    compiler.onCompile = undefined;
+  }
+}
+
+async function collect(file: FileContext, faces: Faces, adopt: () => void): Promise<boolean> {
+  const { loader, settings } = file;
+  try {
+    await withinLoadTime(file, async () => {
+      await faces.prepare(file, adopt);
+      for (const setup of settings.setup) await faces.onSetup(file, await loader.importFile(setup, settings.isolate === "none"));
+      await loader.importFile(file.path, settings.isolate === "none");
+      await finishCollecting(file.root);
+    });
+    return true;
+  } catch (error) {
+    if (!isAbandon(error)) file.addError(["loading"], describeThrown(error));
+    return false;
+  } finally {
+    file.isCollecting = false;
+  }
+}
+
+function explainEmptyFile(file: FileContext): void {
+  const { dialect, allowsEmptyFiles } = file.settings;
+  if ((dialect === "jest" || dialect === "vitest") && !allowsEmptyFiles && !file.hasErrors) {
+    file.addError(["loading"], plainFailure("usage", "No tests", "The file declares no test. Add one, exclude the file, or use --pass-with-no-tests."));
+  }
+  if (dialect === "mocha" && file.settings.setup.length === 0 && Object.values(file.root.hooks).flat().length > 0) {
+    file.warn(`${file.path} has root hooks and no tests. Files are isolated, so its hooks reach no other file: load it with --setup.`);
+  }
+}
+
+function list(file: FileContext): void {
+  for (const test of file.root.tests.filter(({ isSelected }) => isSelected)) {
+    reportUnrun(test, test.inherited("mode") === "todo" ? "todo" : "skipped", {});
+    note({ type: "location", id: test.id, location: test.locationIn(file.path) });
+  }
+}
+
+/** Returns whether the file's work has all ended. */
+export async function runFile(file: FileContext, faces: Faces, adopt: () => void): Promise<boolean> {
+  const { root, task } = file;
+  const runner = suiteRunnerOf(file);
+  const isLoaded = await collect(file, faces, adopt);
+  for (const test of task.resume ? root.tests : []) {
+    if (task.resume!.unlocated.includes(test.id)) note({ type: "location", id: test.id, location: test.locationIn(file.path) });
+  }
+  if (file.settings.listsOnly) {
+    selectTests(file);
+    list(file);
+    return false;
+  }
+  note({ type: "file-step", label: "Code outside any test", timeout: file.settings.loadTimeout });
+  let isIdle: boolean;
+  let declared: number;
+  // node:test lets a timer or a callback declare more tests.
+  do {
+    declared = root.children.length;
+    if (isLoaded) await runner.runDeclared();
+    await runner.tearDown(root);
+    report({ type: "file-step", label: "Work left at the end of the file", timeout: Math.max(file.settings.timeout ?? 5000, 2000) });
+    isIdle = await waitForPendingWork();
+  } while (isLoaded && root.children.length > declared);
+  if (isLoaded && root.children.length === 0) explainEmptyFile(file);
+  return isIdle;
+}

@@ -1,0 +1,81 @@
+// The end of a file: waits for its pending work, then reports and clears what is left.
+import { plainFailure } from "../../explain/failure.ts";
+import { codeFrame, locationOf } from "../../explain/stack.ts";
+import { clearTimeout, now, setTimeout } from "../../system/clock.ts";
+import { wrapMethod } from "../../system/values.ts";
+import { withArticle } from "../../system/words.ts";
+import { Attempt } from "./attempt.ts";
+import type { FileContext } from "./file-context.ts";
+import { note } from "./journal.ts";
+import { type Resource, forgetResources, openResources } from "./resources.ts";
+
+const MAX_WAIT_MS = 1000;
+const TICK_MS = 25;
+const MAX_LEAKS = 20;
+
+const channel = process.channel as unknown as { ref(): void; unref(): void };
+const { getActiveResourcesInfo } = process;
+let onIdle: (() => void) | undefined;
+
+/** Node emits `beforeExit` exactly when nothing is pending, whatever kind of work it might have been. */
+export function interceptIdle(): void {
+  wrapMethod(process, "emit", (emit) => function (this: unknown, event: unknown, ...args: unknown[]) {
+    return event === "beforeExit" && onIdle ? (onIdle(), true) : emit.call(this, event, ...args);
+  });
+}
+
+function becomesIdleWithin(ms: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    const finish = (isIdle: boolean): void => {
+      onIdle = undefined;
+      clearTimeout(timer);
+      channel.ref();
+      resolve(isIdle);
+    };
+    const timer = setTimeout(() => finish(false), ms).unref();
+    onIdle = () => finish(true);
+    channel.unref();
+  });
+}
+
+function mayEndBy(resource: Resource, deadline: number): boolean {
+  if (resource.kind === "interval") return resource.dueAt + TICK_MS > now() && resource.dueAt < deadline;
+  return resource.isTimer ? resource.dueAt < deadline : !["server", "file watcher", "message port"].includes(resource.kind);
+}
+
+/** Returns whether all work has ended. There is no wait for what cannot end in time, such as a server. */
+export async function waitForPendingWork(): Promise<boolean> {
+  const deadline = now() + MAX_WAIT_MS;
+  while (!(await becomesIdleWithin(TICK_MS))) {
+    const active = openResources().filter((resource) => resource.keepsProcessAlive);
+    const hasRequests = getActiveResourcesInfo().some((type) => /Req|Immediate/.test(type));
+    const isHopeless = active.length > 0 && !hasRequests && !active.some((resource) => mayEndBy(resource, deadline));
+    if (isHopeless || now() > deadline) return false;
+  }
+  return true;
+}
+
+function reportLeak(file: FileContext, kind: string, resource?: Resource): void {
+  const attempt = resource?.owner instanceof Attempt ? resource.owner : undefined;
+  const location = locationOf(resource?.trace);
+  if (!file.settings.failOnLeaks) return note({ type: "leak", leak: { kind, owner: attempt?.names ?? [], location } });
+  const failure = plainFailure("leak", `Leaked ${withArticle(kind)}`, `The ${kind} was still active at the end of the file. Clear or close it.`, location);
+  if (location) failure.sections.push(...codeFrame(location));
+  (attempt ?? file).record(() => failure);
+}
+
+/** Returns whether the worker is free of everything that the file started. */
+export async function clearLeaks(file: FileContext, isIdle: boolean): Promise<boolean> {
+  const open = openResources();
+  const active = open.filter((resource) => resource.keepsProcessAlive);
+  // Pipes belong to a child process, and sockets with no line of their own to a server.
+  const telling = active.filter((resource) => resource.kind !== "pipe" && locationOf(resource.trace));
+  for (const resource of (telling.length > 0 ? telling : active).slice(0, MAX_LEAKS)) reportLeak(file, resource.kind, resource);
+  const isShared = file.settings.isolate === "none";
+  if (!isIdle && active.length === 0 && !isShared) reportLeak(file, "pending operation");
+  forgetResources();
+  // Without isolation, later files may rely on what this one started.
+  if (isShared) return true;
+  const isReleased = open.map((resource) => resource.release()).every(Boolean);
+  return isReleased && (isIdle || (await becomesIdleWithin(TICK_MS)));
+}

@@ -1,0 +1,163 @@
+// A worker's life: set up once, then take file after file until it is no longer fit to.
+import { forgetMismatches } from "../../assert/last-comparison.ts";
+import { installRewriteRuntime } from "../../assert/rewrite-runtime.ts";
+import { describeThrown } from "../../explain/thrown.ts";
+import { Loader } from "../../loader/loader.ts";
+import { FILE_ACCESS } from "../../loader/static-graph.ts";
+import { setRootScope } from "../../panic/scope.ts";
+import { catchStrayErrors } from "../../panic/stray-errors.ts";
+import { threadHost } from "../../panic/thread.ts";
+import { boot } from "../../system/bundles.ts";
+import { isDependency } from "../../system/files.ts";
+import { lazy, peek, wrapMethod } from "../../system/values.ts";
+import type { FileTask, Inputs } from "../protocol.ts";
+import type { WorkerSettings } from "../settings.ts";
+import { captureOutput, reportDroppedOutput } from "./capture.ts";
+import { fileAccess, observeFileAccess, observeProcesses } from "./file-access.ts";
+import { FileContext, currentFileIfAny, isAbandon, setCurrentFile } from "./file-context.ts";
+import { startCounting, waitForDebugger } from "./inspector.ts";
+import { Isolation } from "./isolation.ts";
+import { openJournal, report } from "./journal.ts";
+import { stopWatchingLeftovers } from "./leftovers.ts";
+import { protectProcess } from "./protect-process.ts";
+import { forgetResources, trackResources } from "./resources.ts";
+import { type Faces, beginFileStep, runFile } from "./run-file.ts";
+import { clearLeaks, interceptIdle } from "./settle.ts";
+
+const STACK_DEPTH = 25;
+
+class Worker {
+  readonly #loader: Loader;
+  readonly #isolation: Isolation;
+  readonly #takeCoverage: ReturnType<typeof startCounting> | undefined;
+  readonly #observed = new Set<unknown>();
+  #generation: number;
+
+  constructor(
+    { settings, generation }: FileTask,
+    private readonly faces: Faces,
+  ) {
+    this.#generation = generation;
+    Object.assign(process.env, settings.env);
+    const served = Object.entries(faces.served).map(([name, create]) => [name, lazy(() => this.#watched(create()))]);
+    this.#loader = new Loader(settings.loader, {
+      served: Object.fromEntries(served),
+      onBuiltin: (name, exports) => this.#handOut(name, exports),
+      warn: (message) => currentFileIfAny()?.warn(message),
+    });
+    Object.assign(threadHost, { loaderOptions: settings.loader, findExportedClass: (name: string) => this.#loader.findExportedClass(name) });
+    wrapMethod(process, "getBuiltinModule", (get) => (id: string) => {
+      const exports: unknown = get(id);
+      if (exports) this.#handOut(id.replace(/^node:/, ""), exports);
+      return exports;
+    });
+    this.#isolation = new Isolation(() => faces.install(settings));
+    this.#takeCoverage = settings.collectsCoverage ? startCounting() : undefined;
+    if (settings.inspectPort !== undefined) waitForDebugger(settings.inspectPort);
+  }
+
+  #watched<T>(exports: T): T {
+    this.#isolation.watch(exports);
+    return exports;
+  }
+
+  #observe(api: unknown, observe: (api: object) => void): void {
+    if (!this.#observed.has(api)) this.#isolation.amend(api, () => observe(api as object));
+    this.#observed.add(api);
+  }
+
+  #handOut(name: string, exports: unknown): void {
+    if (FILE_ACCESS.test(name)) this.#loader.compiler.checksFiles = true;
+    if (name === "fs") this.#observe(peek(exports, "promises"), observeFileAccess);
+    if (name === "fs" || name === "fs/promises") this.#observe(exports, observeFileAccess);
+    if (name === "child_process") this.#observe(exports, observeProcesses);
+    this.#isolation.watchBuiltin(name, exports);
+  }
+
+  /** Left out when the parent can work out the same from the imports alone. */
+  #inputs({ reportsModules }: WorkerSettings): Inputs | undefined {
+    const { reads, writes, isOpaque } = fileAccess;
+    if (isOpaque || writes.size > 0) this.#loader.resolver.forget();
+    if (!reportsModules && reads.size === 0) return undefined;
+    const modules = [...this.#loader.files].filter((file) => !isDependency(file));
+    return { modules, reads: [...reads], writes: [...writes], hasMissedModule: this.#loader.hasMissedModule, isOpaque };
+  }
+
+  #refresh(generation: number): boolean {
+    if (generation === this.#generation) return false;
+    this.#generation = generation;
+    this.#loader.resolver.forget();
+    this.#loader.compiler.refresh();
+    return true;
+  }
+
+  async #tidyUp(file: FileContext): Promise<void> {
+    const isShared = file.settings.isolate === "none";
+    // With a process of its own, the file would now exit.
+    const exitListeners = isShared ? [] : this.#isolation.addedListeners("exit").map((listener) => () => listener.call(process, 0));
+    for (const scope of file.scopes) scope.reportUnjoined();
+    for (const step of [...exitListeners, ...file.atEnd.toReversed()]) {
+      try {
+        await step();
+      } catch (error) {
+        if (!isAbandon(error)) file.addError(["at the end of the file"], describeThrown(error));
+      }
+    }
+  }
+
+  async run(task: FileTask): Promise<void> {
+    const { settings } = task;
+    const loader = this.#loader;
+    const isShared = settings.isolate === "none";
+    if (this.#refresh(task.generation) && isShared) loader.reset();
+    const file = new FileContext(task, loader);
+    setCurrentFile(file);
+    setRootScope(file.scope);
+    loader.compiler.forget((loader.compiler.entry = task.file));
+    forgetResources();
+
+    const isIdle = await runFile(file, this.faces, () => this.#isolation.adopt());
+    beginFileStep(file, "Cleaning up after the file");
+    stopWatchingLeftovers();
+    await this.#tidyUp(file);
+    const isRestored = isShared || this.#isolation.restore();
+    const isClear = await clearLeaks(file, isIdle);
+    reportDroppedOutput();
+    const inputs = this.#inputs(settings);
+    const coverage = this.#takeCoverage?.((path) => path !== task.file && loader.compiler.loaded(path)?.options.isDependency === false);
+
+    setCurrentFile(undefined);
+    if (isShared) loader.forgetMocks();
+    else loader.reset();
+    loader.compiler.forget(task.file);
+    forgetMismatches();
+    Object.assign(fileAccess, { reads: new Set(), writes: new Set(), isOpaque: false });
+    boot.saveCompiledCode();
+    report({ type: "done", mustReplace: !isRestored || !isClear || settings.isolate === "process", inputs, coverage });
+  }
+}
+
+function prepareProcess(): void {
+  openJournal(process.env.INQUEST_JOURNAL!);
+  delete process.env.INQUEST_JOURNAL;
+  delete process.env.TINYPOOL_WORKER_ID;
+  Error.stackTraceLimit = STACK_DEPTH;
+  // Standard decorators keep their metadata under this symbol, which Node lacks.
+  Reflect.set(Symbol, "metadata", Reflect.get(Symbol, "metadata") ?? Symbol.for("Symbol.metadata"));
+  captureOutput();
+  catchStrayErrors();
+  interceptIdle();
+  protectProcess();
+  trackResources();
+  installRewriteRuntime();
+}
+
+/** Returns tinypool's handler. The first call has no task, and comes while the parent is still finding files. */
+export function createHandler(faces: Faces): (task: FileTask | null) => Promise<void> {
+  let worker: Worker | undefined;
+  return async (task) => {
+    if (task) return (worker ??= new Worker(task, faces)).run(task);
+    prepareProcess();
+    faces.warmUp();
+  };
+}
