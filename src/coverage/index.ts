@@ -1,0 +1,85 @@
+// V8's counters as Istanbul coverage, and its reports. A bundle of its own, loaded only under --coverage.
+import path from "node:path";
+import { pathToFileURL } from "node:url";
+import { mergeScriptCovs } from "@bcoe/v8-coverage";
+import convert from "ast-v8-to-istanbul";
+import libCoverage, { type CoverageMap, type FileCoverageData } from "istanbul-lib-coverage";
+import libReport from "istanbul-lib-report";
+import reports from "istanbul-reports";
+import type { ScriptCoverage } from "../runner/protocol.ts";
+import { writeAtomically } from "../system/files.ts";
+
+export type CoverageFiles = Record<string, object>;
+
+export const mergeScripts = (scripts: ScriptCoverage[]): ScriptCoverage => mergeScriptCovs(scripts)!;
+
+export interface CompiledScript {
+  file: string;
+  code: string;
+  map: string | undefined;
+  headerLength: number;
+  ast: unknown;
+}
+
+type Node = { type: string; params?: { name?: string }[]; expression?: Node; left?: Node; object?: { name?: string } };
+
+const isGeneratedName = (name: string | undefined): boolean => name?.startsWith("__inquest_") === true;
+
+/** What the loader and the assertion rewriter have added is no code of the user's. */
+function ignoreNode(node: Node, type: string): boolean | "ignore-this-and-nested-nodes" {
+  if (node.params?.[0]?.name === "__inquest_s") return "ignore-this-and-nested-nodes";
+  if (type === "function") return isGeneratedName(node.params?.[0]?.name);
+  return isGeneratedName(node.expression?.left?.object?.name);
+}
+
+/** `counters` is absent for a file that no test loaded. */
+export async function toIstanbul({ file, code, map, headerLength, ast }: CompiledScript, counters: ScriptCoverage | undefined): Promise<object | undefined> {
+  const url = pathToFileURL(file).href;
+  const converted = await convert({
+    code,
+    wrapperLength: headerLength,
+    sourceMap: map === undefined ? undefined : { ...JSON.parse(map), sources: [url] },
+    coverage: { url, functions: counters?.functions ?? [] },
+    ast: ast as never,
+    ignoreNode: ignoreNode as never,
+  });
+  return JSON.parse(JSON.stringify(Object.values(converted)[0] ?? null)) ?? undefined;
+}
+
+function mapOf(parts: CoverageFiles[], root: string): CoverageMap {
+  const map = libCoverage.createCoverageMap({});
+  for (const [file, data] of parts.flatMap(Object.entries)) map.addFileCoverage({ ...(structuredClone(data) as FileCoverageData), path: path.resolve(root, file) });
+  return map;
+}
+
+export type Metric = "lines" | "statements" | "functions" | "branches";
+
+export interface MergedCoverage {
+  byPath: Record<string, object>;
+  totals: Record<Metric, { total: number; covered: number; pct: number }>;
+  /** Writes the report files, and returns what the text reports have to say. */
+  report(names: string[], folder: string, width: number): string;
+}
+
+export function mergeCoverage(parts: CoverageFiles[], root: string): MergedCoverage {
+  const map = mapOf(parts, root);
+  return {
+    byPath: JSON.parse(JSON.stringify(map)),
+    totals: map.getCoverageSummary().data,
+    report(names, folder, width): string {
+      let text = "";
+      // Istanbul's own writers colour by rules of their own, and do not write atomically.
+      const writeFile = (file: string | null | undefined): object => {
+        let content = "";
+        const write = (part: string): void => void (content += part);
+        const close = (): void => void (file && file !== "-" ? writeAtomically(path.join(folder, file), content) : (text += content));
+        return { write, println: (line: string) => write(`${line}\n`), colorize: (part: string) => part, close };
+      };
+      const context = libReport.createContext({ dir: folder, coverageMap: map });
+      const { writer } = context as unknown as { writer: { writeFile: unknown } };
+      writer.writeFile = writeFile;
+      for (const name of names) reports.create(name as "text", { projectRoot: root, maxCols: width } as object).execute(context);
+      return text;
+    },
+  };
+}

@@ -1,0 +1,3 @@
+declare module "@bcoe/v8-coverage" {
+  export function mergeScriptCovs<Script>(scripts: Script[]): Script | undefined;
+}

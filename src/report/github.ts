@@ -1,0 +1,37 @@
+// Annotations for GitHub Actions, as workflow commands.
+import path from "node:path";
+import type { Failure } from "../explain/failure.ts";
+import type { Layout } from "../explain/layout.ts";
+import { renderFailure } from "../explain/render.ts";
+import { neutralize, oneLine } from "../explain/text.ts";
+import type { Reporter } from "../runner/events.ts";
+import { isFlaky } from "../runner/verdict.ts";
+import { isDependency, relativeTo } from "../system/files.ts";
+import { type Case, Results, casesOfOutcome, titleOf } from "./cases.ts";
+import { type Sink, writeLines } from "./sink.ts";
+
+const escapeData = (text: string): string => neutralize(text).replace(/[%\n]/g, encodeURIComponent);
+const escapeProperty = (text: string): string => escapeData(oneLine(text)).replace(/[:,]/g, encodeURIComponent);
+
+/** `workspace` is the repository's root, from which GitHub reads paths. */
+export function createGithubReporter(sink: Sink, layout: Layout, workspace: string): Reporter {
+  const results = new Results();
+
+  function annotation(level: "error" | "warning", each: Case, failure: Failure): string {
+    const location = failure.location && !isDependency(failure.location.file) ? failure.location : each.location;
+    const file = location?.file ?? (each.file && path.resolve(layout.root, each.file));
+    const properties = { file: file && relativeTo(workspace, file), line: location?.line, col: location?.column, title: (level === "warning" ? "Flaky: " : "") + titleOf(each) };
+    const listed = Object.entries(properties).filter(([, value]) => value).map(([key, value]) => `${key}=${escapeProperty(String(value))}`);
+    return `::${level} ${listed.join(",")}::${escapeData(renderFailure(failure, layout).join("\n"))}`;
+  }
+
+  return {
+    onEvent(event): void {
+      results.add(event);
+      if (event.type !== "run-finished") return;
+      const annotate = (each: Case): string[] =>
+        isFlaky(each) ? each.retries.flat().slice(0, 1).map((failure) => annotation("warning", each, failure)) : each.failures.map((failure) => annotation("error", each, failure));
+      writeLines(sink, [...results.cases, ...casesOfOutcome(event)].flatMap(annotate));
+    },
+  };
+}

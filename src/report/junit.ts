@@ -1,0 +1,86 @@
+// JUnit XML, valid against the schema of the Jenkins xUnit plugin.
+import type { Failure } from "../explain/failure.ts";
+import type { Layout } from "../explain/layout.ts";
+import { neutralize, oneLine } from "../explain/text.ts";
+import type { Output, Reporter } from "../runner/events.ts";
+import { type Case, Results, casesOf, casesOfOutcome, failuresOf } from "./cases.ts";
+import { droppedNotice, outputText, renderFailures } from "./failure-report.ts";
+import { type Sink, writeLines } from "./sink.ts";
+
+const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
+/** The suite of failures that belong to no file. */
+const RUN = "inquest";
+
+type Attributes = Record<string, string | number | undefined>;
+
+const escape = (text: string): string => neutralize(text).replace(/[&<>"]/g, (character) => ENTITIES[character]!);
+const seconds = (ms: number): string => (ms / 1000).toFixed(3);
+
+function startTag(name: string, attributes: Attributes): string {
+  return `<${name}${Object.entries(attributes).map(([key, value]) => (value === undefined ? "" : ` ${key}="${escape(oneLine(String(value)))}"`)).join("")}`;
+}
+
+const leaf = (name: string, attributes: Attributes, text: string): string => `${startTag(name, attributes)}${text === "" ? "/>" : `>${escape(text)}</${name}>`}`;
+
+const branch = (name: string, attributes: Attributes, children: string[]): string[] =>
+  children.length === 0 ? [leaf(name, attributes, "")] : [`${startTag(name, attributes)}>`, ...children.map((child) => `  ${child}`), `</${name}>`];
+
+function outputElements(output: Output): string[] {
+  const [out, err] = [outputText(output, "stdout") + (output.dropped > 0 ? `\n${droppedNotice(output)}` : ""), outputText(output, "stderr")];
+  return [...(out ? [leaf("system-out", {}, out)] : []), ...(err ? [leaf("system-err", {}, err)] : [])];
+}
+
+function verdictElements(each: Case, layout: Layout): string[] {
+  const about = ([first]: Failure[]): Attributes => ({ message: first?.summary, type: first?.title ?? "Failed" });
+  const explanation = (failures: Failure[]): string => renderFailures(failures, layout).join("\n");
+  if (each.status === "skipped" || each.status === "todo") return [leaf("skipped", { message: each.status === "todo" ? "todo" : each.skipReason }, "")];
+  const attempts = each.retries.flatMap((failures) => branch(each.status === "failed" ? "rerunFailure" : "flakyFailure", about(failures), [leaf("stackTrace", {}, explanation(failures))]));
+  const failures = failuresOf(each);
+  return each.status === "failed" ? [leaf(each.isTest ? "failure" : "error", about(failures), explanation(failures)), ...attempts] : attempts;
+}
+
+/** GitLab drops a case whose class and name it has seen before. */
+function uniqueNames(cases: Case[]): string[] {
+  const plain = cases.map(({ names }) => oneLine(names.join(" > ")));
+  const [reserved, repeats] = [new Set(plain), new Map<string, number>()];
+  return plain.map((name) => {
+    let count = (repeats.get(name) ?? 0) + 1;
+    while (count > 1 && reserved.has(`${name} (${count})`)) count++;
+    repeats.set(name, count);
+    return count === 1 ? name : `${name} (${count})`;
+  });
+}
+
+function countsOf(cases: Case[]): Attributes {
+  const failed = cases.filter(({ status }) => status === "failed");
+  const failures = failed.filter(({ isTest }) => isTest).length;
+  return { tests: cases.length, failures, errors: failed.length - failures };
+}
+
+export function createJunitReporter(sink: Sink, layout: Layout, withFileAttribute: boolean): Reporter {
+  const results = new Results();
+  let timestamp: string | undefined;
+
+  function suite(name: string, cases: Case[], durationMs: number, output?: Output): string[] {
+    if (cases.length === 0) return [];
+    const names = uniqueNames(cases);
+    const skipped = cases.filter(({ status }) => status === "skipped" || status === "todo").length;
+    const elements = cases.flatMap((each, index) => {
+      const attributes = { classname: name, name: names[index], time: seconds(each.durationMs), file: (withFileAttribute && each.file) || undefined };
+      return branch("testcase", attributes, [...verdictElements(each, layout), ...outputElements(each.output)]);
+    });
+    return branch("testsuite", { name, ...countsOf(cases), skipped, time: seconds(durationMs), timestamp }, [...elements, ...(output ? outputElements(output) : [])]);
+  }
+
+  return {
+    onEvent(event): void {
+      results.add(event);
+      if (event.type === "run-started") timestamp = event.startedAt;
+      if (event.type !== "run-finished") return;
+      const ofRun = casesOfOutcome(event);
+      const suites = results.files.flatMap((result) => suite(result.file, casesOf(result), result.durationMs, result.errors.length > 0 ? undefined : result.output));
+      const attributes = { name: RUN, ...countsOf([...results.cases, ...ofRun]), time: seconds(event.durationMs) };
+      writeLines(sink, ['<?xml version="1.0" encoding="UTF-8"?>', ...branch("testsuites", attributes, [...suites, ...suite(RUN, ofRun, 0)])]);
+    },
+  };
+}

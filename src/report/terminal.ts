@@ -1,0 +1,89 @@
+// The reporters for people: `terminal`, `verbose` and `dot`. They differ only in what they say as each file ends.
+import { type Layout, indented, paragraph } from "../explain/layout.ts";
+import { oneLine } from "../explain/text.ts";
+import type { FileResult, Reporter, RunEvent, TestStatus } from "../runner/events.ts";
+import { hasFailed } from "../runner/verdict.ts";
+import { counted, duration } from "../system/words.ts";
+import { Results, casesOf } from "./cases.ts";
+import { renderOutput } from "./failure-report.ts";
+import { ProgressLine } from "./progress-line.ts";
+import type { Sink } from "./sink.ts";
+import { renderSummary } from "./summary.ts";
+
+export type Detail = "terminal" | "verbose" | "dot";
+
+const ROLES = { passed: "passed", failed: "failed", skipped: "warning", todo: "muted" } as const;
+const MARKS: Record<TestStatus, string> = { passed: "✓", failed: "✗", skipped: "-", todo: "□" };
+const DOTS: Record<TestStatus, string> = { passed: ".", failed: "F", skipped: "-", todo: "-" };
+const DOTS_PER_LINE = 78;
+
+function fileLine(result: FileResult, { style }: Layout): string {
+  const failed = result.tests.filter(({ status }) => status === "failed").length;
+  const isIdle = result.tests.every(({ status }) => status === "skipped" || status === "todo");
+  const facts = [counted(result.tests.length, "test"), ...(failed > 0 ? [`${failed} failed`] : []), ...(result.errors.length > 0 ? [counted(result.errors.length, "error")] : [])];
+  const mark = hasFailed(result) ? style.failed("fail") : isIdle ? style.warning("skip") : style.passed("pass");
+  return `${mark} ${oneLine(result.file)} ${style.muted(`(${facts.join(", ")}, ${duration(result.durationMs)})`)}`;
+}
+
+function testLines(result: FileResult, layout: Layout): string[] {
+  const { style } = layout;
+  const lines = casesOf(result).flatMap(({ status, names, durationMs, skipReason, output }) => {
+    const remark = status === "passed" || status === "failed" ? duration(durationMs) : status + (skipReason ? `: ${oneLine(skipReason)}` : "");
+    // The output of a failure comes with its explanation.
+    const said = status === "failed" ? [] : indented(renderOutput(output, layout));
+    return [`${style[ROLES[status]](MARKS[status])} ${oneLine(names.join(" › "))} ${style.muted(`(${remark})`)}`, ...said];
+  });
+  return indented([...(hasFailed(result) ? [] : renderOutput(result.output, layout, " outside tests")), ...lines]);
+}
+
+/** GitHub obeys a log line that looks like a workflow command, wherever its text came from. */
+const withoutWorkflowCommands = (text: string): string => text.replace(/^((?:\s|\x1b\[\d+m)*)::/gm, "$1\\::").replaceAll("##[", "##\\[");
+
+export function createTerminalReporter(detail: Detail, sink: Sink, layout: Layout, isOnGitHub: boolean): Reporter {
+  const results = new Results();
+  const progress = sink.isLive && detail !== "dot" ? new ProgressLine(sink, layout) : undefined;
+  let seed: number | undefined;
+  let dots = 0;
+  let hasWritten = false;
+
+  function say(lines: string[]): void {
+    if (lines.length === 0) return;
+    progress?.clear();
+    const text = (dots % DOTS_PER_LINE > 0 ? "\n" : "") + lines.map((line) => `${line}\n`).join("");
+    sink.write(isOnGitHub ? withoutWorkflowCommands(text) : text);
+    [dots, hasWritten] = [0, true];
+  }
+
+  function onFile(result: FileResult): void {
+    if (result.tests.length + result.errors.length === 0) return;
+    if (detail === "verbose") return say([fileLine(result, layout), ...testLines(result, layout)]);
+    if (detail === "terminal") return say(!progress || hasFailed(result) ? [fileLine(result, layout)] : []);
+    sink.write(casesOf(result).map(({ status }) => layout.style[ROLES[status]](DOTS[status]) + (++dots % DOTS_PER_LINE === 0 ? "\n" : "")).join(""));
+    hasWritten = true;
+  }
+
+  function onEvent(event: RunEvent): void {
+    results.add(event);
+    progress?.update(event);
+    switch (event.type) {
+      case "run-started":
+        seed = event.seed;
+        // Said first as well, for a run that never reaches its summary.
+        return say(seed === undefined ? [] : [layout.style.muted(`Shuffled with seed ${seed}`)]);
+      case "file-finished":
+        return onFile(event.result);
+      case "warning":
+        return say(paragraph(`warning: ${event.message}`, layout).map((line) => layout.style.warning(line)));
+      case "run-finished":
+        return say([...(hasWritten ? [""] : []), ...renderSummary(results, event, seed, layout)]);
+      case "file-started":
+      case "progress":
+      case "coverage":
+        return;
+      default:
+        return event satisfies never;
+    }
+  }
+
+  return { onEvent };
+}
