@@ -1,0 +1,59 @@
+import { describeThrown } from "../explain/thrown.ts";
+import type { NamedFailure, Reporter, RunEvent } from "../runner/events.ts";
+import { writeAtomically } from "../system/files.ts";
+import { UsageError } from "../system/usage-error.ts";
+import { isThenable, messageOf } from "../system/values.ts";
+import { ExplainedError } from "./user-modules.ts";
+
+/** Feeds one run's events to its reporters. One that throws is dropped, and fails the run. */
+export class Broadcast {
+  /** What reporters have thrown. */
+  readonly errors: NamedFailure[] = [];
+  readonly #pending = new Set<Promise<unknown>>();
+  readonly #warned = new Set<string>();
+
+  constructor(
+    private readonly reporters: Map<Reporter, string>,
+    private readonly files: Map<string, string[]>,
+  ) {}
+
+  #fail(reporter: Reporter, error: unknown): void {
+    if (this.reporters.has(reporter)) this.errors.push({ names: [`reporter ${this.reporters.get(reporter)}`], failure: describeThrown(error) });
+    this.reporters.delete(reporter);
+  }
+
+  emit = (event: RunEvent): void => {
+    if (event.type === "warning" && this.#warned.size === this.#warned.add(event.message).size) return;
+    for (const reporter of this.reporters.keys()) {
+      try {
+        const result = reporter.onEvent(event);
+        if (isThenable(result)) this.#pending.add(Promise.resolve(result).catch((error) => this.#fail(reporter, error)));
+      } catch (error) {
+        this.#fail(reporter, error);
+      }
+    }
+  };
+
+  async flush(): Promise<void> {
+    await Promise.all(this.#pending);
+    this.#pending.clear();
+  }
+
+  /** Sends the last event and writes the report files. */
+  async finish(event: RunEvent): Promise<void> {
+    const known = this.errors.length;
+    this.emit(event);
+    await this.flush();
+    const faults = [...this.files].flatMap(([file, parts]) => {
+      try {
+        return (writeAtomically(file, parts.join("")), []);
+      } catch (error) {
+        return `Cannot write the report ${file}: ${messageOf(error)}.`;
+      }
+    });
+    const late = this.errors[known];
+    if (late) throw new ExplainedError(`The ${late.names[0]} failed.`, late.failure);
+    if (faults.length > 0) throw new UsageError(faults.join("\n"));
+  }
+}
+

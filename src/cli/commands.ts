@@ -1,0 +1,33 @@
+import { ExitCode } from "../runner/verdict.ts";
+import { UsageError } from "../system/usage-error.ts";
+import { type Flags, parseCommandLine } from "./flags.ts";
+import { list } from "./list.ts";
+import { merge } from "./merge.ts";
+import { printError } from "./print-error.ts";
+import { runOnce } from "./run.ts";
+import { selectFiles } from "./select.ts";
+import { watch } from "./watch/watch.ts";
+import { type Host, openWorkspace } from "./workspace.ts";
+
+/** Returns the exit status. */
+export async function runCommand(argv: string[], environment: Omit<Host, "flags">, strayError: Promise<never>): Promise<number> {
+  let flags: Flags = {};
+  const execute = async (): Promise<number> => {
+    const invocation = parseCommandLine(argv);
+    if (!invocation) return ExitCode.passed;
+    const { command, operands } = invocation;
+    const host = { ...environment, flags: (flags = invocation.flags) };
+    if (flags.watch && (command !== "run" || flags.shard)) throw new UsageError(`--watch cannot be used with ${command === "run" ? "--shard" : command}. Drop one of them.`);
+    if (flags.watch) return watch(host, operands);
+    const workspace = await openWorkspace(host);
+    if (command === "merge") return merge(workspace, operands);
+    if (command === "list") return list(host, workspace, operands);
+    return (await runOnce(host, workspace, selectFiles(workspace, operands))).exitCode;
+  };
+  try {
+    return await Promise.race([execute(), strayError]);
+  } catch (error) {
+    printError(error, flags);
+    return error instanceof UsageError ? ExitCode.usage : ExitCode.failed;
+  }
+}

@@ -1,0 +1,145 @@
+import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import { BACKTRACES, type Backtrace, FORMATS, type Format } from "../explain/output-settings.ts";
+import { DIALECTS, type Dialect, ENVIRONMENTS, type Environment, ISOLATIONS, type Isolation } from "../runner/settings.ts";
+import { UsageError } from "../system/usage-error.ts";
+import { messageOf } from "../system/values.ts";
+
+export interface Flags {
+  name?: string;
+  tag?: string;
+  exclude?: string[];
+  changed?: string | true;
+  lastFailed?: boolean;
+  shard?: { index: number; count: number };
+  shardTimings?: string[];
+  watch?: boolean;
+  workers?: number;
+  isolate?: Isolation;
+  timeout?: number;
+  retry?: number;
+  bail?: number | true;
+  shuffle?: number | true;
+  soft?: boolean;
+  update?: boolean;
+  failOnLeaks?: boolean;
+  passWithNoTests?: boolean;
+  inspectBrk?: number | true;
+  reporter?: string[];
+  format?: Format;
+  color?: boolean;
+  backtrace?: Backtrace;
+  coverage?: boolean;
+  config?: string;
+  setup?: string[];
+  require?: string[];
+  dialect?: Dialect;
+  environment?: Environment;
+}
+
+export interface Invocation {
+  command: "run" | "list" | "merge";
+  /** Filters, or for `merge` the reports. */
+  operands: string[];
+  flags: Flags;
+}
+
+const OPTIONAL_NUMBERS = ["--bail", "--shuffle", "--inspect-brk"];
+
+const AFTER_HELP = `
+A filter is a file, file:line, a folder, a glob, or a piece of a path.
+
+Examples:
+  inquest                              run every test
+  inquest test/cart.test.ts:12         run the test on that line
+  inquest cart --tag "not slow" -w     watch the quick tests of the cart
+  inquest --reporter junit=junit.xml   also write a report for CI
+
+Exit status: 0 passed, 1 failed, 2 bad usage or no tests, 130 interrupted.`;
+
+const wholeNumber = (least: number) => (text: string): number => {
+  if (/^\d+$/.test(text) && Number.isSafeInteger(Number(text)) && Number(text) >= least) return Number(text);
+  throw new InvalidArgumentError(`Give a whole number, ${least} or more.`);
+};
+
+function regExpSource(text: string): string {
+  try {
+    return new RegExp(text) && text;
+  } catch (error) {
+    throw new InvalidArgumentError(`${messageOf(error)}. Escape special characters with a backslash.`);
+  }
+}
+
+function shard(text: string): Flags["shard"] {
+  const [index, count] = /^(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number) ?? [];
+  if (index && count && index <= count && count <= 10_000) return { index, count };
+  throw new InvalidArgumentError("Give i/n with i from 1 to n, such as 2/3.");
+}
+
+const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+function createProgram(): Command {
+  const choice = (flags: string, description: string, choices: readonly string[]): Option => new Option(flags, description).choices(choices);
+  return new Command("inquest")
+    .description("Runs tests, each file in isolation, and explains every failure.")
+    .usage("[filter...] [options]")
+    .argument("[filter...]")
+    .version(INQUEST_VERSION, "-v, --version", "print the version")
+    .helpOption("-h, --help", "print this help")
+    .optionsGroup("Selection:")
+    .option("-t, --name <regex>", "only tests whose full name matches", regExpSource)
+    .option("--tag <expression>", 'only tests with these tags: "db and not slow"')
+    .option("--exclude <glob>", "leave out these files (repeatable)", repeatable)
+    .option("--changed [ref]", "only files affected by changes since a git ref (default: uncommitted changes)")
+    .option("--last-failed", "only files that failed last time")
+    .option("--shard <i/n>", "run one of n parts of the files", shard)
+    .option("--shard-timings <json>", "balance the parts by an earlier JSON report", repeatable)
+    .optionsGroup("Running:")
+    .option("-w, --watch", "rerun what each change affects")
+    .option("--workers <n>", "processes to use (default: one per core)", wholeNumber(1))
+    .addOption(choice("--isolate <level>", "what is fresh for each file (default: modules)", ISOLATIONS))
+    .option("--timeout <ms>", "limit for a test; 0 for none (default: 5000)", wholeNumber(0))
+    .option("--retry <n>", "try a failed test again; a pass is then flaky", wholeNumber(0))
+    .option("--bail [n]", "stop after n failures (default: 1)", (text) => text === "" || wholeNumber(1)(text))
+    .option("--shuffle [seed]", "run files and tests in random order", (text) => text === "" || wholeNumber(0)(text))
+    .option("--soft", "let a test go on after a failed assertion")
+    .option("-u, --update", "update snapshots")
+    .option("--fail-on-leaks", "fail tests that leave timers or handles active")
+    .option("--pass-with-no-tests", "exit with 0 when there are no tests")
+    .option("--inspect-brk [port]", "wait for a debugger; no timeouts, one worker", (text) => text === "" || wholeNumber(0)(text))
+    .optionsGroup("Output:")
+    .option("--reporter <name[=file]>", "terminal, verbose, dot, junit, json, tap, github or a module's path (repeatable)", repeatable)
+    .addOption(choice("--format <format>", "how compared values are shown", FORMATS))
+    .option("--color", "force colour")
+    .option("--no-color", "turn colour off")
+    .addOption(choice("--backtrace <level>", "how much of a stack is shown", BACKTRACES))
+    .option("--coverage", "measure coverage")
+    .optionsGroup("Project:")
+    .option("--config <file>", "the configuration to read")
+    .option("--setup <file>", "run a module before each file (repeatable)", repeatable)
+    .option("-r, --require <file>", "the same as --setup", repeatable)
+    .addOption(choice("--dialect <name>", "whose rules apply (default: detected)", DIALECTS))
+    .addOption(choice("--environment <name>", "the globals that tests see", ENVIRONMENTS))
+    .addHelpText("after", AFTER_HELP)
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({ outputError: () => {} })
+    .exitOverride();
+}
+
+/** Returns nothing when the help or the version was asked for, and printed. */
+export function parseCommandLine(argv: string[]): Invocation | undefined {
+  const program = createProgram();
+  let invocation: Invocation | undefined;
+  const accept = (command: Invocation["command"]) => (operands: string[]): void => void (invocation = { command, operands, flags: program.opts<Flags>() });
+  program.action(accept("run"));
+  program.command("list [filter...]").description("list tests without running them").action(accept("list"));
+  program.command("merge <json...>").description("combine the JSON reports of shards").action(accept("merge"));
+  // In `--bail cart`, the word is a filter.
+  const words = argv.map((word, index) => (OPTIONAL_NUMBERS.includes(word) && !/^\d+$/.test(argv[index + 1] ?? "") ? `${word}=` : word));
+  try {
+    program.parse(words, { from: "user" });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    if (error.exitCode !== 0) throw new UsageError(`${error.message.replace(/^error: /, "")}\nSee inquest --help.`);
+  }
+  return invocation;
+}

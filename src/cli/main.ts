@@ -1,0 +1,50 @@
+// The life of the process: the first worker, signals, and the exit.
+import { Pool } from "../runner/pool.ts";
+import { ExitCode } from "../runner/verdict.ts";
+import { boot } from "../system/bundles.ts";
+import { defer, noop } from "../system/values.ts";
+import type * as Commands from "./commands.ts";
+import type { OwnModules } from "./user-modules.ts";
+
+/** After an interruption, a teardown or a reporter that hangs gets this long. */
+const WIND_DOWN_MS = 5000;
+const NEEDS_NO_WORKER = new Set(["merge", "-h", "--help", "-v", "--version"]);
+
+const { exit } = process;
+
+function listenForInterruption(pool: Pool): AbortSignal {
+  const controller = new AbortController();
+  const giveUp = (): never => (pool.close(), exit.call(process, ExitCode.interrupted));
+  const interrupt = (): void => {
+    if (!controller.signal.aborted) setTimeout(giveUp, WIND_DOWN_MS);
+    controller.abort();
+  };
+  // A second signal is no reason to give up: npx passes on the one that the terminal has sent already.
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, interrupt);
+  process.stdout.on("error", interrupt);
+  process.stderr.on("error", noop);
+  return controller.signal;
+}
+
+const flushed = (stream: NodeJS.WriteStream): Promise<unknown> => new Promise((resolve) => (stream.writableLength > 0 ? stream.write("", resolve) : resolve(undefined)));
+
+export async function main(argv: string[], ownModules: OwnModules): Promise<void> {
+  const pool = new Pool();
+  try {
+    // It boots while the rest of the command loads and finds the files.
+    if (!argv.some((word) => NEEDS_NO_WORKER.has(word))) pool.warmUp(1);
+  } catch {
+    // The run meets the same fault, and can report it.
+  }
+  const strayError = defer<never>();
+  process.on("uncaughtException", strayError.reject).on("unhandledRejection", strayError.reject);
+  // Without this, a configuration that never settles would end the process with status 0.
+  process.on("beforeExit", () => strayError.reject(new Error("The configuration, a global set-up or a reporter waits for a promise that never settles.")));
+  const { runCommand } = require("./commands.ts") as typeof Commands;
+  const status = await runCommand(argv, { ownModules, pool, interruption: listenForInterruption(pool) }, strayError.promise);
+  pool.close();
+  boot.saveCompiledCode();
+  await Promise.all([flushed(process.stdout), flushed(process.stderr)]);
+  // The user's global set-up may have left something running.
+  exit.call(process, status);
+}

@@ -1,0 +1,78 @@
+// `inquest merge`: replays the JSON reports of shards as one run.
+import path from "node:path";
+import fastGlob from "fast-glob";
+import { type JsonReport, readJsonReport } from "../report/json.ts";
+import type { RunEvent } from "../runner/events.ts";
+import { Tally } from "../runner/verdict.ts";
+import { statOf } from "../system/files.ts";
+import { UsageError } from "../system/usage-error.ts";
+import { listed } from "../system/words.ts";
+import { concludeCoverage } from "./coverage.ts";
+import type { Workspace } from "./workspace.ts";
+
+/** Not every shell expands a glob. */
+function expand(operand: string): string[] {
+  const matches = statOf(operand) ? [] : fastGlob.sync(operand).toSorted();
+  return matches.length > 0 ? matches : [operand];
+}
+
+function requireOneSet(reports: JsonReport[]): void {
+  const first = reports[0]!;
+  const { shard } = first.started;
+  const byIndex = new Map<number | undefined, JsonReport>();
+  for (const report of reports) {
+    const own = report.started.shard;
+    if (reports.length > 1 && !own) throw new UsageError(`${report.file} is foreign: it is the report of a whole run, not of a shard. Leave it out.`);
+    if (own?.plan !== shard?.plan || own?.count !== shard?.count) {
+      throw new UsageError(`${report.file} is foreign: it comes from another split than ${first.file}. All shards need the same commit, filters, shard count and timings.`);
+    }
+    const twin = byIndex.get(own?.index);
+    if (twin) throw new UsageError(`Shard ${own!.index}/${own!.count} is repeated, in ${twin.file} and ${report.file}. Leave one out.`);
+    byIndex.set(own?.index, report);
+  }
+  const missing = Array.from({ length: shard?.count ?? 0 }, (_, index) => index + 1).filter((index) => !byIndex.has(index));
+  if (missing.length > 0) throw new UsageError(`The report of shard ${listed(missing.map((index) => `${index}/${shard!.count}`))} is missing. Pass the reports of all shards.`);
+}
+
+/** Each machine may have had the project in another folder. */
+function relocated<T>(value: T, from: string, to: string): T {
+  const move = (key: string, each: unknown): unknown =>
+    key === "file" && typeof each === "string" && each.startsWith(from) && /[\\/]/.test(each.charAt(from.length)) ? path.join(to, ...each.slice(from.length).split(/[\\/]/)) : each;
+  return from === to ? value : JSON.parse(JSON.stringify(value), move);
+}
+
+export async function merge({ options, reporters }: Workspace, operands: string[]): Promise<number> {
+  const reports = operands.flatMap(expand).map(readJsonReport);
+  requireOneSet(reports);
+  const { root } = options;
+  const events: RunEvent[] = reports.flatMap((report) => relocated(report.events, report.started.root, root));
+  const endings = events.filter((event) => event.type === "run-finished");
+  const coverageParts = events.flatMap((event) => (event.type === "coverage" ? [event.files] : []));
+  const isInterrupted = endings.some(({ outcome }) => outcome === "interrupted");
+  if (!isInterrupted && coverageParts.length < reports.length && (coverageParts.length > 0 || options.flags.coverage)) {
+    throw new UsageError("Not every report holds coverage. Run all shards with --coverage.");
+  }
+
+  const broadcast = await reporters.open();
+  const tally = new Tally();
+  const files = reports.flatMap(({ started }) => started.files).toSorted();
+  broadcast.emit({ type: "run-started", root, files, startedAt: reports.map(({ started }) => started.startedAt).toSorted()[0]! });
+  for (const event of events) {
+    if (event.type === "file-finished") tally.add(event.result);
+    if (event.type === "file-started" || event.type === "file-finished" || event.type === "warning") broadcast.emit(event);
+  }
+  // The report of a whole run has had its thresholds checked already.
+  const coverage = coverageParts.length > 0 ? concludeCoverage(coverageParts, options, reports[0]!.started.shard !== undefined && !isInterrupted) : undefined;
+  if (coverage) broadcast.emit(coverage.event);
+  if (coverage?.text) reporters.sideChannel.write(`\n${coverage.text}`);
+  await broadcast.flush();
+  const finished = tally.conclude({
+    errors: [...endings.flatMap(({ errors }) => errors), ...(coverage?.errors ?? []), ...broadcast.errors],
+    unfinishedFiles: endings.flatMap(({ unfinishedFiles }) => unfinishedFiles),
+    durationMs: Math.max(...endings.map(({ durationMs }) => durationMs)),
+    isInterrupted,
+    allowsNoTests: options.allowsNoTests || files.length === 0,
+  });
+  await broadcast.finish(finished);
+  return finished.exitCode;
+}

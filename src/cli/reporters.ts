@@ -1,0 +1,119 @@
+// Turns `--reporter` options into reporters.
+import fs from "node:fs";
+import path from "node:path";
+import { type Layout, createLayout } from "../explain/layout.ts";
+import { neutralize } from "../explain/text.ts";
+import { createGithubReporter } from "../report/github.ts";
+import { createJsonReporter } from "../report/json.ts";
+import { createJunitReporter } from "../report/junit.ts";
+import type { Sink } from "../report/sink.ts";
+import { createTapReporter } from "../report/tap.ts";
+import { createTerminalReporter } from "../report/terminal.ts";
+import type { Reporter } from "../runner/events.ts";
+import { statOf, writeAtomically } from "../system/files.ts";
+import { UsageError } from "../system/usage-error.ts";
+import { messageOf, peek, toArray } from "../system/values.ts";
+import { listed, nearest } from "../system/words.ts";
+import { Broadcast } from "./broadcast.ts";
+import { type Options, findModule, isOn } from "./options.ts";
+import { type UserModules } from "./user-modules.ts";
+
+const FOR_PEOPLE = ["terminal", "verbose", "dot"] as const;
+const BUILT_IN = [...FOR_PEOPLE, "junit", "json", "tap", "github"];
+
+interface Choice {
+  name: string;
+  file?: string;
+}
+
+const isForPeople = (name: string): name is (typeof FOR_PEOPLE)[number] => (FOR_PEOPLE as readonly string[]).includes(name);
+
+function ensureWritable(file: string, given: string): void {
+  try {
+    const stat = statOf(file);
+    if (stat?.isDirectory()) throw new Error("it is a folder");
+    if (stat) fs.accessSync(file, fs.constants.W_OK);
+    if (stat && !stat.isFile()) return;
+    const probe = `${file}.${process.pid}.tmp`;
+    writeAtomically(probe, "");
+    fs.rmSync(probe);
+  } catch (error) {
+    throw new UsageError(`--reporter ${given}: cannot write to ${file}: ${messageOf(error).split(",")[0]}. Choose another path.`);
+  }
+}
+
+function readChoices({ flags, project, root }: Options): Choice[] {
+  const folder = flags.reporter ? root : project.base;
+  const choices = toArray(flags.reporter ?? project.config.reporters).map((given): Choice => {
+    const [, name, file] = /^([^=]*)(?:=(.*))?$/s.exec(given)!;
+    if (!BUILT_IN.includes(name!) && !/[./\\]/.test(name!)) {
+      throw new UsageError(`--reporter: "${name}" is unknown; the nearest is "${nearest(name!, BUILT_IN)}". Use ${listed([...BUILT_IN, "the path of a module"], "or")}.`);
+    }
+    if (file === "") throw new UsageError(`--reporter ${given}: the file name is missing. Write ${name}=FILE.`);
+    if (file !== undefined) ensureWritable(path.resolve(folder, file), given);
+    return { name: BUILT_IN.includes(name!) ? name! : path.resolve(folder, name!), file: file && path.resolve(folder, file) };
+  });
+  const shared = choices.find(({ file }, index) => file && choices.findIndex((other) => other.file === file) < index);
+  if (shared) throw new UsageError(`--reporter: two reporters write to ${shared.file}. Give each a file of its own.`);
+  if (choices.every(({ file }) => file)) choices.push({ name: "terminal" });
+  const isReadByPeople = choices.every(({ name, file }) => file !== undefined || isForPeople(name));
+  return isOn(process.env.GITHUB_ACTIONS) && isReadByPeople ? [...choices, { name: "github" }] : choices;
+}
+
+export class Reporters {
+  readonly #choices: Choice[];
+
+  /** Checks the options, so that a bad one is an error before any test runs. */
+  constructor(
+    private readonly options: Options,
+    private readonly modules: UserModules,
+  ) {
+    this.#choices = readChoices(options);
+  }
+
+  get files(): string[] {
+    return this.#choices.flatMap(({ file }) => file ?? []);
+  }
+
+  /** Where text for people can go without spoiling a format on standard output. */
+  get sideChannel(): NodeJS.WriteStream {
+    return this.#choices.some(({ name, file }) => !file && isForPeople(name)) ? process.stdout : process.stderr;
+  }
+
+  async #loadModule(name: string, sink: Sink): Promise<Reporter> {
+    const { root, settings } = this.options;
+    return this.modules.use(findModule(name, root, "--reporter", settings.loader), "The reporter", async (exports) => {
+      const exported = peek(exports, "default") ?? exports;
+      const context = { write: (text: string) => sink.write(text) };
+      const isClass = typeof peek(peek(exported, "prototype"), "onEvent") === "function";
+      const reporter: unknown = isClass ? Reflect.construct(exported as never, [context]) : typeof exported === "function" ? await exported(context) : exported;
+      if (typeof peek(reporter, "onEvent") === "function") return reporter as Reporter;
+      throw new UsageError(`--reporter: ${name} is no reporter. Its default export must be { onEvent(event) { … } }, or a function that returns one.`);
+    });
+  }
+
+  #create({ name, file }: Choice, sink: Sink, root: string): Reporter | Promise<Reporter> {
+    const { output, project } = this.options;
+    const plain = (): Layout => createLayout({ ...output, color: false }, root);
+    const { env, stdout } = process;
+    if (isForPeople(name)) return createTerminalReporter(name, sink, file ? plain() : createLayout(output, root, stdout.columns || Infinity), isOn(env.GITHUB_ACTIONS));
+    if (name === "junit") return createJunitReporter(sink, plain(), project.config.junit?.fileAttribute ?? isOn(env.GITLAB_CI));
+    if (name === "github") return createGithubReporter(sink, plain(), env.GITHUB_WORKSPACE ?? root);
+    return name === "tap" ? createTapReporter(sink, plain()) : name === "json" ? createJsonReporter(sink) : this.#loadModule(name, sink);
+  }
+
+  async open(root = this.options.root): Promise<Broadcast> {
+    const [reporters, files] = [new Map<Reporter, string>(), new Map<string, string[]>()];
+    for (const choice of this.#choices) {
+      const parts: string[] = [];
+      if (choice.file) files.set(choice.file, parts);
+      const isLive = !choice.file && process.stdout.isTTY === true && process.env.TERM !== "dumb" && !this.options.settings.loader.isDebugging;
+      const sink: Sink = { isLive, write: (text) => void (choice.file ? parts.push(text) : process.stdout.write(text)) };
+      reporters.set(await this.#create(choice, sink, root), path.basename(choice.name));
+    }
+    if (this.sideChannel === process.stderr) {
+      reporters.set({ onEvent: (event) => void (event.type === "warning" && process.stderr.write(`warning: ${neutralize(event.message)}\n`)) }, "warnings");
+    }
+    return new Broadcast(reporters, files);
+  }
+}

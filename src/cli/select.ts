@@ -1,0 +1,38 @@
+// Which files a run covers.
+import type { Shard } from "../runner/events.ts";
+import type { Target } from "../runner/schedule.ts";
+import { UsageError } from "../system/usage-error.ts";
+import { selectChanged } from "./changed.ts";
+import { Discovery } from "./discover.ts";
+import { selectShard } from "./shard.ts";
+import type { Workspace } from "./workspace.ts";
+
+export interface Selection {
+  targets: Target[];
+  shard?: Shard;
+  /** There are tests, so it is no fault if none of them is selected. */
+  mayBeEmpty: boolean;
+}
+
+function lastFailed(targets: Target[], { history, warnings }: Workspace): Target[] {
+  // A file with no history may have failed too.
+  const suspects = targets.filter(({ file }) => history.of(file)?.hasFailed ?? true);
+  if (suspects.length === 0) warnings.push("No file failed last time, so all of them run.");
+  return suspects.length > 0 ? suspects : targets;
+}
+
+export function selectFiles(workspace: Workspace, filters: string[], isLenient = workspace.options.allowsNoTests): Selection {
+  const { options, history, configFiles, warnings } = workspace;
+  const { flags } = options;
+  if (flags.shard && flags.lastFailed) throw new UsageError("--shard cannot be used with --last-failed, which would give each machine other files. Drop one of them.");
+  const discovery = new Discovery(options);
+  let targets = discovery.targets(filters, !isLenient);
+  if (targets.length === 0 && !isLenient) throw new UsageError(discovery.nothingFound);
+  if (flags.lastFailed) targets = lastFailed(targets, workspace);
+  // Shards split all files first, since what counts as changed can depend on a machine's history.
+  const split = flags.shard ? selectShard(targets, flags.shard, options) : { targets };
+  if (flags.changed === undefined) return { ...split, mayBeEmpty: flags.shard !== undefined };
+  targets = selectChanged(split.targets, flags.changed, options, history, configFiles);
+  if (targets.length === 0) warnings.push("No test file is affected by the changes.");
+  return { ...split, targets, mayBeEmpty: true };
+}

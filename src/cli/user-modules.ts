@@ -1,0 +1,53 @@
+// Runs the user's code that belongs in the parent: configuration, global set-up and reporters.
+import { installRewriteRuntime } from "../assert/rewrite-runtime.ts";
+import type { Failure } from "../explain/failure.ts";
+import { describeThrown } from "../explain/thrown.ts";
+import { Loader } from "../loader/loader.ts";
+import { type LoaderOptions, defaultLoaderOptions } from "../loader/options.ts";
+import { isDependency, relativeTo } from "../system/files.ts";
+import { UsageError } from "../system/usage-error.ts";
+import { viteModules } from "./config/vite-modules.ts";
+
+/** A usage error that has a place in the user's code to show. */
+export class ExplainedError extends UsageError {
+  constructor(
+    message: string,
+    readonly failure: Failure,
+  ) {
+    super(message);
+  }
+}
+
+export type OwnModules = Record<string, () => unknown>;
+
+export class UserModules {
+  #loader: Loader | undefined;
+
+  constructor(
+    private readonly ownModules: OwnModules,
+    private readonly options: LoaderOptions = { ...defaultLoaderOptions(process.cwd()), likeBundler: true },
+  ) {}
+
+  /** The project's files that have been loaded so far. */
+  get files(): string[] {
+    return [...(this.#loader?.files ?? [])].filter((file) => !isDependency(file));
+  }
+
+  async import(file: string): Promise<object> {
+    if (!this.#loader) {
+      installRewriteRuntime();
+      this.#loader = new Loader(this.options, { served: this.ownModules, servedToProject: viteModules });
+      this.#loader.resetModules();
+    }
+    return this.#loader.importFile(file);
+  }
+
+  /** Imports a module and hands it to `work`. What either throws is a usage error. */
+  async use<T>(file: string, role: string, work: (exports: object) => Promise<T>): Promise<T> {
+    try {
+      return await work(await this.import(file));
+    } catch (error) {
+      throw error instanceof UsageError ? error : new ExplainedError(`${role} ${relativeTo(this.options.root, file)} failed to load.`, describeThrown(error));
+    }
+  }
+}

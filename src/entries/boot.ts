@@ -1,0 +1,82 @@
+// Loads Inquest's bundles with V8's code cache, and shields them from what tests do to globals.
+import fs from "node:fs";
+import Module from "node:module";
+import path from "node:path";
+import vm from "node:vm";
+import type { Boot, BundleName } from "../system/bundles.ts";
+import { cacheFolder, readCache, writeCache } from "../system/cache.ts";
+import { getOrCreate } from "../system/values.ts";
+
+const copyOf = (source: object): object => Object.defineProperties({}, Object.getOwnPropertyDescriptors(source));
+
+const privateModules = new Map<string, object>([
+  ["node:fs", copyOf(fs)],
+  ["node:path", copyOf(path)],
+]);
+
+const privateGlobals = {
+  ...{ Array, Buffer, Date, Error, Map, Number, Object, Promise, RegExp, Set, String, Symbol, WeakMap, WeakSet, process },
+  ...{ JSON: copyOf(JSON), Math: copyOf(Math), Reflect: copyOf(Reflect) },
+};
+
+/** These serve tests, and must see a faked `Date` just as tests do. */
+const SEES_LIVE_GLOBALS = new Set<BundleName>(["expect", "spy", "snapshot", "fake-timers"]);
+
+const { readFileSync } = fs;
+const { Script } = vm;
+const { isBuiltin } = Module;
+const { _load: loadModule, _cache: moduleCache } = Module as unknown as {
+  _load(name: string, parent: unknown): unknown;
+  _cache: Record<string, unknown>;
+};
+const scripts = new Map<BundleName, vm.Script>();
+const uncached = new Set<BundleName>();
+let ownLoadsUnderWay = 0;
+
+const fileOf = (name: BundleName): string => `${__dirname}${path.sep}${name}.cjs`;
+const cacheKey = (name: BundleName): string => `${__dirname}/${process.version}-${process.arch}-${name}`;
+const globalsFor = (name: BundleName): object => (SEES_LIVE_GLOBALS.has(name) ? {} : privateGlobals);
+
+/** The library runs inside users' programs, where it has no business creating a cache. */
+const usesCache = (name: BundleName): boolean => name !== "library" && cacheFolder() !== null;
+
+function compile(name: BundleName): vm.Script {
+  const parameters = ["module", "require", "__dirname", "inquestBoot", ...Object.keys(globalsFor(name))];
+  const source = `(function(${parameters.join()}){${readFileSync(fileOf(name), "utf8")}\n})`;
+  const cachedData = usesCache(name) ? readCache(cacheKey(name), "") : undefined;
+  const script = new Script(source, { filename: fileOf(name), cachedData });
+  if (usesCache(name) && (!cachedData || script.cachedDataRejected)) uncached.add(name);
+  return script;
+}
+
+function requireOwn<T>(name: string): T {
+  if (isBuiltin(name)) return (privateModules.get(name) ?? loadModule(name, module)) as T;
+  const before = new Set(Object.keys(moduleCache));
+  ownLoadsUnderWay++;
+  try {
+    return loadModule(name, module) as T;
+  } finally {
+    ownLoadsUnderWay--;
+    // A test that uses the same package gets a copy of its own.
+    for (const key of Object.keys(moduleCache)) if (!before.has(key)) delete moduleCache[key];
+  }
+}
+
+const boot: Boot = {
+  requireOwn,
+  get isLoadingOwnCode() {
+    return ownLoadsUnderWay > 0;
+  },
+  load<T>(name: BundleName): T {
+    const bundle = { exports: {} };
+    const evaluate = getOrCreate(scripts, name, () => compile(name)).runInThisContext();
+    evaluate(bundle, requireOwn, __dirname, boot, ...Object.values(globalsFor(name)));
+    return bundle.exports as T;
+  },
+  saveCompiledCode(): void {
+    for (const name of uncached) writeCache(cacheKey(name), "", scripts.get(name)!.createCachedData());
+    uncached.clear();
+  },
+};
+
+export const { load } = boot;

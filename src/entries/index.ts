@@ -1,0 +1,27 @@
+// The public interface of `inquest`.
+import { getExpect } from "../compat/expect/index.ts";
+import type { Expect } from "../compat/expect/types.ts";
+import { type Declarations, createDeclarations } from "../compat/suites/declarations.ts";
+
+export { type Message, assert, assertPanics, check, debugAssert, equal, fail } from "../assert/assertions.ts";
+export { type Verified, assertThat, checkThat, matches, verifyThat } from "../assert/that.ts";
+export { type Config, defineConfig } from "../cli/config/config.ts";
+export type { Assertion, CustomMatchers, Expect } from "../compat/expect/types.ts";
+export { onTestFailed, onTestFinished } from "../compat/suites/context.ts";
+export type { TestContext, TestOptions } from "../compat/suites/types.ts";
+export { AssertionError } from "../explain/assertion-error.ts";
+export type { Failure, Location, Section } from "../explain/failure.ts";
+export type { Expectation } from "../panic/expectation.ts";
+export { Panic } from "../panic/hooks.ts";
+export { type Unwound, catchUnwind, panic, todo, unreachable, unwrap } from "../panic/panic.ts";
+export type * from "../runner/events.ts";
+
+export const { test, it, describe, beforeAll, afterAll, beforeEach, afterEach }: Declarations = createDeclarations("inquest");
+
+/** Forwards to the worker's current `expect`, which is only built when it is first used. */
+export const expect = new Proxy(() => {}, {
+  apply: (_, __, args) => Reflect.apply(getExpect(), undefined, args),
+  get: (_, key) => Reflect.get(getExpect(), key),
+  set: (_, key, value) => Reflect.set(getExpect(), key, value),
+  has: (_, key) => key in getExpect(),
+}) as unknown as Expect;
