@@ -4,4 +4,4 @@ if (major < 20 || (major === 20 && minor < 19)) {
   console.error(`error: Inquest needs Node 20.19 or later, but this is ${process.version}. Upgrade Node.`);
   process.exit(2);
 }
-require("../dist/boot.cjs").load("cli").start();
+require("../dist/boot.cjs").load("launcher").start();

@@ -12,7 +12,8 @@ const manifest = JSON.parse(fs.readFileSync("package.json", "utf8"));
 
 const BUNDLES = {
   boot: "src/entries/boot.ts",
-  cli: "src/entries/cli.ts",
+  launcher: "src/entries/launcher.ts",
+  cli: "src/cli/commands.ts",
   worker: "src/entries/worker.ts",
   library: "src/entries/library.ts",
   transform: "src/loader/transform/index.ts",
@@ -54,6 +55,8 @@ const PATCHES = [
   patch(/istanbul-reports[\\/]index\.js$/, "require(path.join(__dirname, 'lib', name))", `({${ISTANBUL_REPORTS.map((name) => `"${name}": require("./lib/${name}")`)}})[name]`),
 ];
 
+const edit = (file, search, replacement) => fs.writeFileSync(file, fs.readFileSync(file, "utf8").replace(search, replacement));
+
 async function bundle() {
   const { metafile } = await build({
     entryPoints: { ...BUNDLES, "tinypool-process": path.join(path.dirname(require.resolve("tinypool/package.json")), "dist/entry/process.js") },
@@ -75,8 +78,9 @@ async function bundle() {
     banner: { js: '"use strict";' },
     plugins: PATCHES,
   });
-  const expect = fs.readFileSync("dist/expect.cjs", "utf8");
-  fs.writeFileSync("dist/expect.cjs", expect.replace('"use strict";', "$&const expectGlobals={};"));
+  edit("dist/expect.cjs", '"use strict";', "$&const expectGlobals={};");
+  // For a default import, esbuild copies every export of a built-in module, which adds up to milliseconds at each start.
+  for (const name of ["boot", "launcher", "cli", "worker"]) edit(`dist/${name}.cjs`, /__toESM\((require\("node:\w+"\))(?:,1)?\)/g, "{default:$1}");
   fs.cpSync("node_modules/istanbul-reports/lib/html/assets", "dist/assets", { recursive: true });
   return Object.keys(metafile.inputs);
 }

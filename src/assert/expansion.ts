@@ -118,9 +118,10 @@ export class Expansion {
       // In `a.b.c`, the root and the end say enough, unless the chain broke off in between.
       const isLink = term.kind === "member" && parent?.kind === "member" && parent.children[0] === term && value !== undefined && value !== null && !Array.isArray(value);
       if (!this.#wasEvaluated(term) || !isTelling || isNoise || (change === "none" && (isLink || repeated.has(text)))) return;
-      const lines = asEntry(`${text} = `, printLines(value, 8, Math.max(40, 72 - text.length))).join("\n").slice(0, -1);
+      const lines = asEntry(`${text} = `, printLines(value, 8, { width: Math.max(40, 72 - text.length), stringRoom: 60 })).join("\n").slice(0, -1);
       const remarks = { none: "", changed: ` (the expression then changed it to ${print(this.values[term.slot!], ARGUMENT_ROOM)})`, unknown: " (as it is now, after the expression ran)" };
       if (lines !== `${text} = ${text}`) entries.add(lines + remarks[change]);
+      if (change === "changed") repeated.add(text);
     };
     visit(root);
     return entries.size > 0 ? [textSection([...entries].slice(0, MAX_VARIABLES).join("\n"), "where")] : [];

@@ -5,7 +5,7 @@ import path from "node:path";
 import { Compiler } from "../loader/compiler.ts";
 import { Resolver } from "../loader/resolver.ts";
 import { StaticGraph } from "../loader/static-graph.ts";
-import type { Target } from "../runner/schedule.ts";
+import type { Target } from "../runner/protocol.ts";
 import { isDependency, statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { messageOf, peek } from "../system/values.ts";

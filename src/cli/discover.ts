@@ -3,7 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import fastGlob from "fast-glob";
 import picomatch from "picomatch";
-import type { Target } from "../runner/schedule.ts";
+import type { Target } from "../runner/protocol.ts";
 import { isFile, relativeTo, statOf, toPosix } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { lazy } from "../system/values.ts";

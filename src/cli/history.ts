@@ -1,7 +1,6 @@
 // What earlier runs have shown about each file. It orders and selects files, and never stands in for a result.
-import type { Inputs } from "../runner/protocol.ts";
-import type { FileOutcome } from "../runner/run-file.ts";
-import type { Target } from "../runner/schedule.ts";
+import type { FileOutcome } from "../runner/file-job.ts";
+import type { Inputs, Target } from "../runner/protocol.ts";
 import { hasFailed } from "../runner/verdict.ts";
 import { readCache, writeCache } from "../system/cache.ts";
 import { wallClock } from "../system/clock.ts";

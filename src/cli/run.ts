@@ -1,6 +1,7 @@
 // One run: from the selected files to the verdict.
 import type { RunFinished } from "../runner/events.ts";
-import { type Schedule, type Target, runFiles } from "../runner/schedule.ts";
+import type { Target } from "../runner/protocol.ts";
+import { type Schedule, runFiles } from "../runner/schedule.ts";
 import type { WorkerSettings } from "../runner/settings.ts";
 import { Tally } from "../runner/verdict.ts";
 import { now } from "../system/clock.ts";

@@ -1,6 +1,6 @@
 // Which files a run covers.
 import type { Shard } from "../runner/events.ts";
-import type { Target } from "../runner/schedule.ts";
+import type { Target } from "../runner/protocol.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { selectChanged } from "./changed.ts";
 import { Discovery } from "./discover.ts";

@@ -2,7 +2,7 @@
 import { crc32 } from "node:zlib";
 import { readJsonReport } from "../report/json.ts";
 import type { Shard } from "../runner/events.ts";
-import type { Target } from "../runner/schedule.ts";
+import type { Target } from "../runner/protocol.ts";
 import { readTextIfPresent, relativeTo } from "../system/files.ts";
 import type { Options } from "./options.ts";
 

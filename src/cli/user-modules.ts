@@ -4,8 +4,10 @@ import type { Failure } from "../explain/failure.ts";
 import { describeThrown } from "../explain/thrown.ts";
 import { Loader } from "../loader/loader.ts";
 import { type LoaderOptions, defaultLoaderOptions } from "../loader/options.ts";
+import { boot } from "../system/bundles.ts";
 import { isDependency, relativeTo } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
+import { lazy } from "../system/values.ts";
 import { viteModules } from "./config/vite-modules.ts";
 
 /** A usage error that has a place in the user's code to show. */
@@ -18,15 +20,15 @@ export class ExplainedError extends UsageError {
   }
 }
 
-export type OwnModules = Record<string, () => unknown>;
+const library = lazy(() => boot.load<{ ownModules: Record<string, () => unknown> }>("library"));
+
+/** The library is large, and most configurations import none of it. */
+const ownModules = Object.fromEntries(["inquest", "inquest/matchers", "inquest/panic"].map((name) => [name, () => library().ownModules[name]!()]));
 
 export class UserModules {
   #loader: Loader | undefined;
 
-  constructor(
-    private readonly ownModules: OwnModules,
-    private readonly options: LoaderOptions = { ...defaultLoaderOptions(process.cwd()), likeBundler: true },
-  ) {}
+  constructor(private readonly options: LoaderOptions = { ...defaultLoaderOptions(process.cwd()), likeBundler: true }) {}
 
   /** The project's files that have been loaded so far. */
   get files(): string[] {
@@ -36,7 +38,7 @@ export class UserModules {
   async import(file: string): Promise<object> {
     if (!this.#loader) {
       installRewriteRuntime();
-      this.#loader = new Loader(this.options, { served: this.ownModules, servedToProject: viteModules });
+      this.#loader = new Loader(this.options, { served: ownModules, servedToProject: viteModules });
       this.#loader.resetModules();
     }
     return this.#loader.importFile(file);

@@ -6,12 +6,11 @@ import { GlobalSetup } from "./global-setup.ts";
 import { History } from "./history.ts";
 import { type Options, resolveOptions } from "./options.ts";
 import { Reporters } from "./reporters.ts";
-import { type OwnModules, UserModules } from "./user-modules.ts";
+import { UserModules } from "./user-modules.ts";
 
 /** What lasts for the whole command. */
 export interface Host {
   flags: Flags;
-  ownModules: OwnModules;
   pool: Pool;
   /** Fires on SIGINT, SIGTERM or a closed pipe. */
   interruption: AbortSignal;
@@ -28,13 +27,13 @@ export interface Workspace {
   warnings: string[];
 }
 
-export async function openWorkspace({ flags, ownModules }: Host): Promise<Workspace> {
+export async function openWorkspace({ flags }: Host): Promise<Workspace> {
   const root = process.cwd();
   const warnings: string[] = [];
   const warn = (message: string): void => void warnings.push(message);
-  const configModules = new UserModules(ownModules);
+  const configModules = new UserModules();
   const project = await loadProject({ root, configFile: flags.config, dialect: flags.dialect, modules: configModules, warn });
   const options = resolveOptions(root, flags, project, warn);
-  const modules = new UserModules(ownModules, { ...options.settings.loader, isDebugging: false });
+  const modules = new UserModules({ ...options.settings.loader, isDebugging: false });
   return { options, warnings, reporters: new Reporters(options, modules), globalSetup: new GlobalSetup(options, modules), history: new History(root), configFiles: configModules.files };
 }

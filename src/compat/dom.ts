@@ -32,7 +32,9 @@ function loadLibrary(name: string, file: FileContext, adopt: () => void): Window
 }
 
 function openJsdom({ JSDOM }: Window, { html = "<!DOCTYPE html>", ...options }: Window): Window {
-  const { window } = new JSDOM(html, { pretendToBeVisual: true, runScripts: "dangerously", ...options });
+  const dom = new JSDOM(html, { pretendToBeVisual: true, runScripts: "dangerously", ...options });
+  // Seen from outside its context, the window does not list its classes.
+  const window: Window = dom.getInternalVMContext();
   // `fetch` needs Node's AbortSignal, which jsdom refuses.
   wrapMethod(window.EventTarget.prototype, "addEventListener", (add) => function (this: Window, type: string, listener: unknown, given?: Window) {
     if (!(given?.signal instanceof AbortSignal)) return add.call(this, type, listener, given);

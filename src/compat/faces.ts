@@ -41,7 +41,7 @@ async function addRootHooks(file: FileContext, exports: object): Promise<void> {
   const hooks: unknown = typeof plugin === "function" ? await plugin() : plugin;
   for (const kind of ["beforeAll", "afterAll", "beforeEach", "afterEach"] as const) {
     for (const fn of toArray(peek(hooks, kind) as AnyFunction | undefined)) {
-      addHook(file.root, kind, { body: (attempt) => invoke(fn, attempt, { style: "mocha", suite: file.root }) });
+      addHook(file.root, kind, { body: (attempt) => invoke(fn, attempt, { style: "mocha", suite: file.root }), trace: {} });
     }
   }
 }

@@ -18,7 +18,7 @@ type MockTracker = typeof NodeTest.mock;
 
 export interface ContextHost {
   declareHook(kind: HookKind, fn: AnyFunction, options: { timeout?: number } | undefined, parent: Attempt): void;
-  declareSubtest(parent: Attempt, args: unknown[]): PromiseLike<void>;
+  declareSubtest(parent: Attempt, args: unknown[], api: AnyFunction): PromiseLike<void>;
 }
 
 interface Plan {
@@ -56,7 +56,7 @@ const createFileMockTracker = (file: FileContext): MockTracker => createMockTrac
 export const fileMockTracker = (): MockTracker => currentFile().state(createFileMockTracker);
 
 function countedAssertions(attempt: Attempt, context: object): object {
-  const methods = Object.entries(boot.requireOwn<object>("node:assert")).filter(([name, value]) => typeof value === "function" && /^(?!strict$)[a-z]/.test(name));
+  const methods = Object.entries(boot.requireOwn<object>("node:assert")).filter(([name, value]) => typeof value === "function" && name !== "strict" && name >= "a");
   const noSnapshots = unsupported("node:test's snapshots", "Use expect(value).toMatchSnapshot().");
   const wrapped = [...methods, ...attempt.file.state(createAssertions)].map(([name, method]) => {
     const assertion = (...args: unknown[]): unknown => (attempt.state(createPlan).made++, method.apply(context, args));
@@ -110,7 +110,7 @@ export function contextFor(attempt: Attempt, host: ContextHost): NodeContext {
       if (plan.wanted) throw new Error("t.plan() can only be called once in a test.");
       Object.assign(plan, { made: 0, wanted: { count, wait: options?.wait ?? false, trace: captureTrace(4) } });
     },
-    test: (...args: unknown[]) => (attempt.state(createPlan).made++, host.declareSubtest(attempt, args)),
+    test: (...args: unknown[]) => (attempt.state(createPlan).made++, host.declareSubtest(attempt, args, context.test as AnyFunction)),
     skip: (reason?: string) => void (attempt.skipped = { reason }),
     todo(): void {
       node.options.runsAsTodo = true;

@@ -4,6 +4,7 @@ import { addHook, addSuite, addTest, enclosingSuite, traceDeclaration } from "..
 import { currentFile } from "../runner/worker/file-context.ts";
 import { subtestsOf, suiteRunnerOf } from "../runner/worker/run-suite.ts";
 import type { HookKind, NodeOptions, Suite, Test } from "../runner/worker/tree.ts";
+import type { Trace } from "../system/call-site.ts";
 import { type AnyFunction, noop } from "../system/values.ts";
 import { type ContextHost, contextFor, fileMockTracker, registerAssertion, verifyPlan } from "./node-test-context.ts";
 import { untilDone } from "./suites/invoke.ts";
@@ -27,14 +28,15 @@ interface Declaration {
   name: string;
   options: Options;
   fn: AnyFunction | undefined;
+  trace: Trace;
 }
 
 /** Each of the name, the options and the function is optional. */
-function readArguments(args: unknown[], flags: Options): Declaration {
+function readArguments(args: unknown[], flags: Options, api: AnyFunction): Declaration {
   const fn = args.find((arg) => typeof arg === "function") as AnyFunction | undefined;
   const options = { ...(args.find((arg) => typeof arg === "object") as Options | undefined), ...flags };
   if (options.only) currentFile().warn("node:test's `only` has no effect, as in Node without --test-only. Use a filter or -t.");
-  return { name: (typeof args[0] === "string" && args[0]) || fn?.name || "<anonymous>", options, fn };
+  return { name: (typeof args[0] === "string" && args[0]) || fn?.name || "<anonymous>", options, fn, trace: traceDeclaration(api) };
 }
 
 function toNodeOptions({ skip, todo, timeout, expectFailure }: Options): NodeOptions {
@@ -68,8 +70,7 @@ function place(parent: Attempt | undefined, add: (suite: Suite) => Test | Suite)
   return { then: (...args) => run().then(...args), catch: (handler: AnyFunction) => run().catch(handler), finally: (handler: AnyFunction) => run().finally(handler) } as PromiseLike<void>;
 }
 
-function declareTest({ name, options, fn = noop }: Declaration, parent?: Attempt): PromiseLike<void> {
-  const trace = traceDeclaration();
+function declareTest({ name, options, fn = noop, trace }: Declaration, parent?: Attempt): PromiseLike<void> {
   const body = async (attempt: Attempt): Promise<unknown> => {
     options.signal?.throwIfAborted();
     options.signal?.addEventListener("abort", () => attempt.isFinished || attempt.endStepWith(options.signal!.reason));
@@ -81,8 +82,7 @@ function declareTest({ name, options, fn = noop }: Declaration, parent?: Attempt
   return place(parent, (suite) => addTest(suite, name, { ...toNodeOptions(options), concurrency: widthOf(options) }, body, trace));
 }
 
-function declareSuite({ name, options, fn = noop }: Declaration): PromiseLike<void> {
-  const trace = traceDeclaration();
+function declareSuite({ name, options, fn = noop, trace }: Declaration): PromiseLike<void> {
   const width = widthOf(options);
   const body = (suite: Suite): unknown => {
     const context = { name, fullName: suite.names.join(" > "), filePath: currentFile().path, signal: new AbortController().signal };
@@ -105,13 +105,15 @@ function declareHook(kind: HookKind, fn: AnyFunction, options?: Options, parent?
     const running = Promise.resolve(call(fn, attempt)).catch((error) => attempt.fail(error, "in a before hook"));
     return void subtests.pending.push((subtests.queue = subtests.queue.then(() => running.then(noop))));
   }
-  addHook(suite, kind, { body: (each) => call(fn, each), timeout: options?.timeout });
+  addHook(suite, kind, { body: (each) => call(fn, each), timeout: options?.timeout, trace: traceDeclaration(declareHook) });
 }
 
-const host: ContextHost = { declareHook, declareSubtest: (parent, args) => declareTest(readArguments(args, {}), parent) };
+const host: ContextHost = { declareHook, declareSubtest: (parent, args, api) => declareTest(readArguments(args, {}, api), parent) };
 
 function withModifiers(declare: (declaration: Declaration) => unknown): AnyFunction {
-  const withFlags = (flags: Options) => (...args: unknown[]): unknown => declare(readArguments(args, flags));
+  const withFlags = (flags: Options) => function api(...args: unknown[]): unknown {
+    return declare(readArguments(args, flags, api));
+  };
   const modifiers = ["skip", "todo", "only", "expectFailure"].map((flag) => [flag, withFlags({ [flag]: true })]);
   return Object.assign(withFlags({}), Object.fromEntries(modifiers));
 }

@@ -73,7 +73,7 @@ class Differ {
   }
 
   #printed(value: unknown, place: Place): string[] {
-    return printLines(value, Math.max(2, Math.min(12, this.out.room / 2)), 60, place.ancestors);
+    return printLines(value, Math.max(2, Math.min(12, this.out.room / 2)), { outer: place.ancestors });
   }
 
   diff(left: unknown, right: unknown, place: Place): void {

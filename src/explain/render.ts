@@ -8,6 +8,7 @@ import { renderComparison } from "./render-comparison.ts";
 import { oneLine, shorten, widthOf } from "./text.ts";
 
 const SHORT_STACK = 8;
+const DEPENDENCY_FRAMES = 3;
 
 export function formatLocation({ file, line, column }: Location, root: string): string {
   const isBelowRoot = file.startsWith(root + path.sep);
@@ -62,12 +63,12 @@ function renderStack({ stack, location }: Failure, layout: Layout): string[] {
   if (layout.backtrace === "off") return [];
   const isFull = layout.backtrace === "full";
   const visible = isFull ? stack : stack.filter((frame) => !frame.internal);
-  // Of a dependency, the frames above the user's code tell where the throw was; those below are plumbing.
+  // Of a dependency, the first frames tell where the throw was; the rest are plumbing.
   const lastOwn = isFull ? -1 : visible.findLastIndex((frame) => !isDependency(frame.file));
   const frames = lastOwn < 0 ? visible : visible.slice(0, lastOwn + 1);
   const repeatsHeading = (frame: Frame): boolean => frame.file === location?.file && frame.line === location.line;
   if (!isFull && frames.every(repeatsHeading)) return [];
-  const shown = isFull ? frames : frames.slice(0, SHORT_STACK);
+  const shown = isFull ? frames : frames.filter((frame, index) => index < DEPENDENCY_FRAMES || !isDependency(frame.file)).slice(0, SHORT_STACK);
   const lines = shown.map((frame) => `at ${frame.name ? `${oneLine(frame.name)} (${formatLocation(frame, layout.root)})` : formatLocation(frame, layout.root)}`);
   if (shown.length < frames.length) lines.push(`… ${counted(frames.length - shown.length, "more frame")} (--backtrace full)`);
   return lines.length > 0 ? ["stack:", ...indented(lines)].map((line) => layout.style.muted(line)) : [];

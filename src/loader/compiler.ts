@@ -2,11 +2,11 @@
 import vm from "node:vm";
 import { TraceMap, originalPositionFor } from "@jridgewell/trace-mapping";
 import { boot } from "../system/bundles.ts";
-import { readCache, writeCache } from "../system/cache.ts";
 import type { Location } from "../system/call-site.ts";
 import { isDependency, readText, stampOf } from "../system/files.ts";
 import { type AnyFunction, lazy, messageOf } from "../system/values.ts";
 import { syntaxError } from "./load-error.ts";
+import { readModuleCache, writeModuleCache } from "./module-cache.ts";
 import type { LoaderOptions } from "./options.ts";
 import { PackageTypes } from "./project-files.ts";
 import type { Resolver } from "./resolver.ts";
@@ -18,27 +18,24 @@ export const transformer = lazy(() => boot.load<typeof Transformer>("transform")
 const { Script, constants } = vm;
 const COMMONJS_HEADER = `(function(exports,require,module,__filename,__dirname,${HOST}){\n`;
 const NODE_MAJOR = Number(process.versions.node.split(".")[0]);
+/** Compiling a file this short is quicker than reading its compiled code. */
+const SMALL_SOURCE = 2000;
 const MODULE_SYNTAX = /\b(?:import|export)\b/;
 
 export const inlineSourceMap = (map: string): string => `\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString("base64")}`;
 
-function transformCached(source: string, options: TransformOptions, withMap: boolean): Transformed {
-  const key = `${options.file}${withMap ? ".map" : ""}`;
-  const input = JSON.stringify(options) + source;
-  const cached = readCache(key, input)?.toString();
-  if (cached !== undefined) {
-    const end = cached.indexOf("\n");
-    return { ...JSON.parse(cached.slice(0, end)), code: cached.slice(end + 1) };
-  }
+function transformOrThrow(source: string, options: TransformOptions, withMap: boolean): Transformed {
   const result = transformer().transform(source, options, withMap);
   if ("fault" in result) throw syntaxError(options.file, result);
-  writeCache(key, input, `${JSON.stringify({ ...result, code: undefined })}\n${result.code}`);
   return result;
 }
 
 export class CompiledModule {
   readonly transformed: Transformed;
   #script: vm.Script | undefined;
+  #compiledCode: Buffer | undefined;
+  /** A file earns V8's compiled code by coming up unchanged a second time, which keeps cold runs and edits quick. */
+  #wantsCodeSaved: boolean;
   #function: AnyFunction | undefined;
   #traceMap: TraceMap | null | undefined;
 
@@ -46,10 +43,15 @@ export class CompiledModule {
     readonly source: string,
     readonly options: TransformOptions,
     readonly stamp: string,
-    private readonly embedsMap: boolean,
+    private readonly mode: { embedsMap: boolean; usesCodeCache: boolean },
   ) {
     const isPlainCommonJs = options.isDependency && !options.isModule && /\.c?js$/.test(options.file) && !MODULE_SYNTAX.test(source);
-    this.transformed = isPlainCommonJs ? { code: source.replace(/^#!/, "//"), requests: [], hasComputedRequests: false } : transformCached(source, options, false);
+    const entry = isPlainCommonJs && source.length < SMALL_SOURCE ? undefined : readModuleCache(options.file, source, options);
+    const asItIs = { code: source.replace(/^#!/, "//"), requests: [], hasComputedRequests: false };
+    this.transformed = entry?.transformed ?? (isPlainCommonJs ? asItIs : transformOrThrow(source, options, false));
+    this.#compiledCode = mode.usesCodeCache ? entry?.compiledCode : undefined;
+    this.#wantsCodeSaved = mode.usesCodeCache && (entry !== undefined || (isPlainCommonJs && source.length >= SMALL_SOURCE));
+    if (!entry && !isPlainCommonJs) writeModuleCache(options.file, source, options, this.transformed);
   }
 
   /** The length of what precedes the code in the compiled script. */
@@ -59,16 +61,32 @@ export class CompiledModule {
 
   /** Made on demand, since only failures, coverage and debuggers need it. */
   sourceMap(): string | undefined {
-    return this.transformed.code === this.source ? undefined : transformCached(this.source, this.options, true).map;
+    const { source, options } = this;
+    if (this.transformed.code === source) return undefined;
+    const key = `${options.file}.map`;
+    const known = readModuleCache(key, source, options)?.transformed;
+    const transformed = known ?? transformOrThrow(source, options, true);
+    if (!known) writeModuleCache(key, source, options, { ...transformed, code: "" });
+    return transformed.map;
+  }
+
+  /** Called after the module has run, when V8 has also compiled the functions inside it. */
+  saveCompiledCode(): void {
+    if (this.#wantsCodeSaved && this.#script) writeModuleCache(this.options.file, this.source, this.options, this.transformed, this.#script.createCachedData());
+    this.#wantsCodeSaved = false;
   }
 
   #compile(): vm.Script {
     const { code, tables } = this.transformed;
     const { file } = this.options;
-    const map = this.embedsMap && !this.options.isDependency ? this.sourceMap() : undefined;
+    const map = this.mode.embedsMap && !this.options.isDependency ? this.sourceMap() : undefined;
     const text = (tables ? code : `${COMMONJS_HEADER}${code}\n})`) + (map ? inlineSourceMap(map) : "");
     try {
-      return new Script(text, { filename: file, lineOffset: tables ? 0 : -1, importModuleDynamically: constants.USE_MAIN_CONTEXT_DEFAULT_LOADER });
+      const cachedData = this.#compiledCode;
+      const script = new Script(text, { filename: file, lineOffset: tables ? 0 : -1, cachedData, importModuleDynamically: constants.USE_MAIN_CONTEXT_DEFAULT_LOADER });
+      if (cachedData && !script.cachedDataRejected) this.#wantsCodeSaved = false;
+      this.#compiledCode = undefined;
+      return script;
     } catch (error) {
       const line = Number(/:(\d+)\n/.exec((error as Error).stack ?? "")?.[1] ?? 1);
       throw syntaxError(file, transformer().findSyntaxFault(this.source, this.options) ?? { ...this.originalPosition(line, 1), fault: messageOf(error) });
@@ -96,8 +114,10 @@ export class Compiler {
   entry: string | undefined;
   /** Set once code could have written to the project, after which its files are checked on every load. */
   checksFiles = false;
+  usesCodeCache = false;
   onCompile: (() => void) | undefined;
   readonly #modules = new Map<string, CompiledModule>();
+  readonly #unsaved: CompiledModule[] = [];
   #packageTypes = new PackageTypes();
 
   constructor(
@@ -125,9 +145,14 @@ export class Compiler {
     this.onCompile?.();
     const stamp = source === undefined ? stampOf(file) : "";
     const text = source ?? readText(file);
-    const compiled = new CompiledModule(text, this.transformOptions(file, text), stamp, this.options.isDebugging);
+    const compiled = new CompiledModule(text, this.transformOptions(file, text), stamp, { embedsMap: this.options.isDebugging, usesCodeCache: this.usesCodeCache });
+    if (this.usesCodeCache) this.#unsaved.push(compiled);
     this.#modules.set(file, compiled);
     return compiled;
+  }
+
+  saveCompiledCode(): void {
+    for (const module of this.#unsaved.splice(0)) module.saveCompiledCode();
   }
 
   loaded(file: string): CompiledModule | undefined {

@@ -3,8 +3,8 @@ import { type Failure, type Frame, type Location, textSection } from "../explain
 import { codeFrame, locate, parseStack } from "../explain/stack.ts";
 import { boundText } from "../explain/text.ts";
 import { Compiler } from "../loader/compiler.ts";
+import type { LoaderOptions } from "../loader/options.ts";
 import { Resolver } from "../loader/resolver.ts";
-import type { FileTask } from "./protocol.ts";
 import type { Death } from "./worker-process.ts";
 
 const SIGNAL_HINTS: Partial<Record<NodeJS.Signals, string>> = {
@@ -15,8 +15,8 @@ const SIGNAL_HINTS: Partial<Record<NodeJS.Signals, string>> = {
 };
 
 /** The worker is gone, so its positions are mapped here, from the same cache. */
-function toOriginal(frames: Frame[], { file, settings }: FileTask): Frame[] {
-  const compiler = new Compiler(settings.loader, new Resolver(settings.loader));
+function toOriginal(frames: Frame[], file: string, options: LoaderOptions): Frame[] {
+  const compiler = new Compiler(options, new Resolver(options));
   compiler.entry = file;
   return frames.map((frame) => {
     try {
@@ -27,8 +27,8 @@ function toOriginal(frames: Frame[], { file, settings }: FileTask): Frame[] {
   });
 }
 
-export function explainHang({ lastWords }: Death, label: string, timeout: number, task: FileTask): Failure {
-  const stack = toOriginal(parseStack(lastWords.slice(lastWords.lastIndexOf("KEYBOARD_INTERRUPT"))), task);
+export function explainHang({ lastWords }: Death, label: string, timeout: number, file: string, options: LoaderOptions): Failure {
+  const stack = toOriginal(parseStack(lastWords.slice(lastWords.lastIndexOf("KEYBOARD_INTERRUPT"))), file, options);
   const location = locate(stack);
   const summary = `${label} did not finish within ${timeout} ms`;
   const cause = location ? "It kept the event loop busy, as an endless loop does, and was stopped here:" : "It did not respond, so its worker was stopped.";

@@ -18,6 +18,14 @@ function createFile(): { file: string; descriptor: number } {
   throw new UsageError(`Inquest needs a folder for temporary files, but cannot write to ${os.tmpdir()}. Set TMPDIR to a writable folder.`);
 }
 
+function parseLines(text: string): JournalRecord[] | undefined {
+  try {
+    return JSON.parse(`[${text.replaceAll("\n", ",")}]`);
+  } catch {
+    return undefined;
+  }
+}
+
 const chunk = Buffer.allocUnsafe(256 * 1024);
 
 /**
@@ -35,17 +43,21 @@ export class JournalReader {
     ({ file: this.file, descriptor: this.#descriptor } = createFile());
   }
 
-  /** Hands over the records that were completed since the last call. */
-  drain(onRecord: (record: JournalRecord) => void): void {
+  /** Hands over the records that were completed since the last call. Returns false if they are damaged. */
+  drain(onRecord: (record: JournalRecord) => void): boolean {
     while (!this.#isClosed) {
       const bytes = chunk.subarray(0, fs.readSync(this.#descriptor, chunk, 0, chunk.length, this.#position));
       this.#position += bytes.length;
       const end = bytes.lastIndexOf("\n") + 1;
       const complete = end > 0 ? Buffer.concat([...this.#partial.splice(0), bytes.subarray(0, end - 1)]).toString() : undefined;
       if (end < bytes.length) this.#partial.push(Buffer.from(bytes.subarray(end)));
-      for (const line of complete?.split("\n") ?? []) onRecord(JSON.parse(line));
-      if (bytes.length < chunk.length) return;
+      const records = complete === undefined ? [] : parseLines(complete);
+      if (!records) return false;
+      const isLast = bytes.length < chunk.length;
+      for (const record of records) onRecord(record);
+      if (isLast) break;
     }
+    return true;
   }
 
   /** Frees the space, between files. */

@@ -6,17 +6,29 @@ import type { WorkerSettings } from "./settings.ts";
 /** The characters of output that are kept for each test, and for each file outside its tests. */
 export const OUTPUT_CAP = 16_000;
 
-export interface FileTask {
+/**
+ * `--trace-sigint` lets a spinning worker say where it is. The others are for Node 20, where optimising each file's
+ * merely warm functions takes a core from the other workers. Later versions have a cheaper tier for those.
+ */
+export const WORKER_FLAGS = ["--trace-sigint", ...(process.versions.v8.startsWith("11.") ? ["--interrupt-budget=1000000", "--min-semi-space-size=16"] : [])];
+
+export interface Target {
   file: string;
   /** From `file:line` filters. */
   lines?: number[];
+}
+
+export interface WorkerTask {
+  /** The worker may stop after any of them. */
+  files: (Target & { resume?: Resume })[];
   settings: WorkerSettings;
   /** Changes when files on disk may have. */
   generation: number;
   /** Under `--bail`, the failures after which the rest of the file is skipped. */
   failuresLeft?: number;
-  resume?: Resume;
 }
+
+export type FileTask = WorkerTask["files"][number] & Omit<WorkerTask, "files">;
 
 /** How to go on with a file whose worker died. An id is a position in the file's tree, such as `0.2`. */
 export interface Resume {
@@ -63,4 +75,4 @@ export type JournalRecord =
   | { type: "leak"; leak: Leak }
   | { type: "warning"; message: string }
   | { type: "snapshots"; counts: SnapshotCounts }
-  | { type: "done"; mustReplace: boolean; inputs?: Inputs; coverage?: ScriptCoverage[] };
+  | { type: "done"; durationMs: number; mustReplace: boolean; goesOn: boolean; inputs?: Inputs; coverage?: ScriptCoverage[] };

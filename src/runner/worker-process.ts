@@ -5,7 +5,7 @@ import { Tinypool } from "tinypool";
 import { MAX_DELAY_MS } from "../system/clock.ts";
 import { defer, noop } from "../system/values.ts";
 import { JournalReader } from "./journal-reader.ts";
-import type { FileTask } from "./protocol.ts";
+import { WORKER_FLAGS, type WorkerTask } from "./protocol.ts";
 import { forgetProcess, reapIfOrphaned } from "./reaper.ts";
 
 export interface Death {
@@ -19,21 +19,18 @@ const LAST_WORDS = 16_000;
 const TRACE_WAIT_MS = 1000;
 const PIPE_WAIT_MS = 100;
 
-/** `--trace-sigint` lets a spinning worker say where it is. A larger nursery suits short-lived module graphs. */
-const WORKER_FLAGS = ["--trace-sigint", "--min-semi-space-size=16"];
-
 /**
  * One child process, in a tinypool of its own. A shared pool would not say which process has which file,
  * and the watchdog must be able to signal, read and replace exactly that one.
  */
 export class WorkerProcess {
   readonly journal = new JournalReader();
-  readonly death: Promise<Death>;
   isAlive = true;
   /** Bytes that bypassed capture, such as those of a child process. */
-  onRawOutput: (stream: "stdout" | "stderr", text: string) => void = noop;
+  onRawOutput: ((stream: "stdout" | "stderr", text: string) => void) | undefined;
   readonly #pool: Tinypool;
   readonly #child: ChildProcess;
+  readonly #death: Promise<Death>;
   readonly #ready: Promise<unknown>;
   #lastWords = "";
 
@@ -54,12 +51,12 @@ export class WorkerProcess {
     for (const stream of ["stdout", "stderr"] as const) {
       this.#child[stream]?.unpipe().setEncoding("utf8").on("data", (text: string) => this.#received(stream, text)).resume();
     }
-    this.death = this.#watchForDeath();
+    this.#death = this.#watchForDeath();
   }
 
   #received(stream: "stdout" | "stderr", text: string): void {
     if (stream === "stderr") this.#lastWords = (this.#lastWords + text).slice(-LAST_WORDS);
-    this.onRawOutput(stream, text);
+    this.onRawOutput?.(stream, text);
   }
 
   #watchForDeath(): Promise<Death> {
@@ -81,7 +78,7 @@ export class WorkerProcess {
   }
 
   /** Resolves when the worker has answered or died; the journal says which. */
-  async run(task: FileTask): Promise<void> {
+  async run(task: WorkerTask): Promise<void> {
     if (this.#child.pid !== undefined) reapIfOrphaned(this.#child.pid);
     this.#lastWords &&= "";
     const answer = this.#ready.then(() => (this.isAlive ? this.#pool.run(task) : undefined)).catch(noop);
@@ -96,6 +93,12 @@ export class WorkerProcess {
   interrupt(): void {
     this.#child.kill("SIGINT");
     setTimeout(() => this.#child.kill("SIGKILL"), TRACE_WAIT_MS).unref();
+  }
+
+  /** For a worker that ended its task without a result. Neither answered nor dead is no state to go on from. */
+  async ensureDead(): Promise<Death> {
+    const timer = setTimeout(() => this.kill(), TRACE_WAIT_MS);
+    return this.#death.finally(() => clearTimeout(timer));
   }
 
   kill(): void {

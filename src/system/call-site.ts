@@ -20,11 +20,12 @@ export interface Trace {
   stack?: string;
 }
 
-export function captureTrace(limit: number): Trace {
+/** `above` leaves out a function and all that it called, which saves the cost of their frames. */
+export function captureTrace(limit: number, above: Function = captureTrace): Trace {
   const trace = {};
   const before = Error.stackTraceLimit;
   Reflect.set(Error, "stackTraceLimit", limit);
-  captureStackTrace(trace, captureTrace);
+  captureStackTrace(trace, above);
   Reflect.set(Error, "stackTraceLimit", before);
   return trace;
 }

@@ -1,7 +1,7 @@
 import { types } from "node:util";
 import { stepTo } from "../../explain/shape.ts";
 import { type MaybePromise, andThen, isObject, peek } from "../../system/values.ts";
-import { type Behaviour, Matcher, type Verdict, combined, inapplicable, listedBriefly, matcher, mismatch, nounFor, phraseOf, shown, together, under, verdictOf } from "./matcher.ts";
+import { type Behaviour, Matcher, type Verdict, combined, inapplicable, elementList, listedBriefly, matcher, mismatch, nounFor, phraseOf, shown, together, under, verdictOf } from "./matcher.ts";
 import { type Coverage, candidatesFor, reportLeftovers, testUnordered } from "./pairing.ts";
 import { behaviourOf, testElements } from "./pattern.ts";
 import { TextMatcher, type TextOptions, containsText, textOf } from "./text.ts";
@@ -14,8 +14,6 @@ const isCollection = (value: unknown): value is Iterable<unknown> => typeof peek
 function overElements<P, N = unknown>(phrase: () => string, test: (elements: unknown[], whole: unknown) => MaybePromise<Verdict>): OfElements<P, N> {
   return matcher(phrase, (value) => (isCollection(value) || typeof value === "string" ? test([...value], value) : inapplicable(value, "a collection")));
 }
-
-const elementList = (parts: Behaviour[]): string => listedBriefly(parts, (part) => nounFor(part, "an element")) || "nothing";
 
 function containsElement(pattern: unknown): Behaviour {
   const part = behaviourOf(pattern);

@@ -164,3 +164,9 @@ export function nounFor(part: Behaviour, noun: string): string {
   const phrase = phraseOf(part);
   return phrase.startsWith("is equal to ") ? phrase.slice("is equal to ".length) : `${noun} that ${phrase}`;
 }
+
+export function elementList(parts: Behaviour[]): string {
+  // Without brackets, "an element that is less than 5, 1 and 2" would read as one phrase.
+  const describe = (part: Behaviour): string => nounFor(part, "an element").replace(/^an element that .*/, parts.length > 1 ? "($&)" : "$&");
+  return listedBriefly(parts, describe) || "nothing";
+}

@@ -1,5 +1,5 @@
 import { type MaybePromise, andThen } from "../../system/values.ts";
-import { type Behaviour, type Verdict, listedBriefly, mismatch, nounFor, shown, together } from "./matcher.ts";
+import { type Behaviour, type Verdict, elementList, listedBriefly, mismatch, shown, together } from "./matcher.ts";
 
 /** A maximum bipartite matching, by augmenting paths. Returns the pattern that each element got. */
 function pairUp(candidates: number[][]): Map<number, number> {
@@ -18,7 +18,7 @@ function pairUp(candidates: number[][]): Map<number, number> {
 export type Coverage = "elements" | "patterns" | "both";
 
 export function reportLeftovers(whole: unknown, missing: Behaviour[], extra: [index: number, element: unknown][], coverage: Coverage): Verdict {
-  const lacks = (): string => `lacks ${listedBriefly(missing, (part) => nounFor(part, "an element"))}`;
+  const lacks = (): string => `lacks ${elementList(missing)}`;
   const hasExtra = (): string => `has the extra ${listedBriefly(extra, ([index, element]) => `${shown(element)} at index ${index}`)}`;
   const faults = [...(coverage !== "elements" && missing.length > 0 ? [lacks] : []), ...(coverage !== "patterns" && extra.length > 0 ? [hasExtra] : [])];
   return faults.length > 0 ? mismatch(whole, () => faults.map((fault) => fault()).join(", and ")) : [];

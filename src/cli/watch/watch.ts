@@ -3,7 +3,7 @@ import path from "node:path";
 import { createLayout } from "../../explain/layout.ts";
 import { oneLine } from "../../explain/text.ts";
 import { renderFailure } from "../../explain/render.ts";
-import type { Target } from "../../runner/schedule.ts";
+import type { Target } from "../../runner/protocol.ts";
 import type { WorkerSettings } from "../../runner/settings.ts";
 import { ExitCode, hasFailed } from "../../runner/verdict.ts";
 import { cacheFolder } from "../../system/cache.ts";

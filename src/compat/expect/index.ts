@@ -33,6 +33,7 @@ function createHost(): ExpectHost {
     retry: waitFor,
     matchSnapshot: (request) => snapshotsOf().match(request, expectKit().matchesSubset),
     addSnapshotSerializer: (serializer) => snapshotsOf().addSerializer(serializer),
+    isPristine: () => instance?.isTainted === false,
     taint: () => void (instance!.isTainted = true),
   };
 }

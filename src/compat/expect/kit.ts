@@ -6,6 +6,7 @@ import {
 import type { AnyFunction } from "../../system/values.ts";
 import { adaptToJest } from "./jest-differences.ts";
 import { polling, softly } from "./modifiers.ts";
+import { quickAssertion } from "./quick-assertion.ts";
 import { addSnapshotMatchers } from "./snapshot-matchers.ts";
 import type { AssertionCount, Expect, ExpectHost } from "./types.ts";
 
@@ -24,7 +25,7 @@ export function createExpect(host: ExpectHost): Expect {
   const expect = (actual: unknown, message?: string): Chai.Assertion => {
     const count = host.count();
     if (count) count.made++;
-    return chai.expect(actual, message);
+    return host.isPristine() ? quickAssertion(actual, message) : chai.expect(actual, message);
   };
   const statics = chai.expect as unknown as { extend: AnyFunction; not: object };
   const want = (count: NonNullable<AssertionCount["wanted"]>["count"]): void => {
@@ -47,7 +48,7 @@ export function createExpect(host: ExpectHost): Expect {
     },
     addEqualityTesters: (testers: never[]) => (host.taint(), addCustomEqualityTesters(testers)),
     addSnapshotSerializer: host.addSnapshotSerializer,
-    soft: (actual: unknown, message?: string) => softly(expect(actual, message), host),
+    soft: (actual: unknown, message?: string) => (expect(undefined), softly(chai.expect(actual, message), host)),
     poll: (actual: () => unknown, options = {}) => (expect(undefined), polling(actual, options, host)),
     assertions: want,
     hasAssertions: () => want("some"),

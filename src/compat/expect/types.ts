@@ -72,4 +72,5 @@ export interface ExpectHost {
   addSnapshotSerializer(serializer: object): void;
   /** Called when something is changed that would outlive the file. */
   taint(): void;
+  isPristine(): boolean;
 }

@@ -39,8 +39,8 @@ function createContext(attempt: Attempt): TestContext {
     get signal() {
       return attempt.signal;
     },
-    skip(...args: unknown[]): unknown {
-      return args[0] === false ? undefined : attempt.skip(args.find((arg) => typeof arg === "string"));
+    skip(...args: unknown[]): never {
+      return (args[0] === false ? undefined : attempt.skip(args.find((arg) => typeof arg === "string"))) as never;
     },
     annotate: async (message: string, type = "notice") => (console.log(`${type}: ${message}`), { message, type }),
     onTestFinished: (callback) => void attempt.cleanUps.push(() => callback(context)),

@@ -2,6 +2,7 @@
 import { print } from "../../explain/print.ts";
 import { addHook, addSuite, addTest, openSuite, traceDeclaration } from "../../runner/worker/declare.ts";
 import type { Body, HookKind, NodeOptions } from "../../runner/worker/tree.ts";
+import type { Trace } from "../../system/call-site.ts";
 import { type AnyFunction, andThen, lazy, noop, peek, toArray } from "../../system/values.ts";
 import { nearest } from "../../system/words.ts";
 import { type Fixtures, extendFixtures, fixturesOfTest, overridesOfSuite } from "./fixtures.ts";
@@ -12,7 +13,7 @@ import type { AllHook, DescribeFunction, EachHook, TestFunction } from "./types.
 
 type Flags = Record<string, any>;
 type Row = Pick<Invocation, "args" | "passesContext">;
-type Declarer = (name: string, options: NodeOptions, fn: AnyFunction | undefined, row: Row) => unknown;
+type Declarer = (name: string, options: NodeOptions, fn: AnyFunction | undefined, row: Row, trace: Trace) => unknown;
 
 const OPTION_NAMES = ["panics", "tags", "timeout", "retry", "repeats", "soft", "concurrent", "sequential", "skip", "only", "todo", "fails", "shuffle", "meta"];
 const MODIFIERS = ["skip", "only", "todo", "concurrent", "sequential", "fails", "shuffle"];
@@ -23,7 +24,7 @@ function toNodeOptions(flags: Flags): NodeOptions {
   }
   const { panics, tags, timeout, retry, repeats, soft, only, fails, shuffle } = flags;
   return {
-    ...{ timeout, repeats, soft, only, fails, shuffle },
+    timeout, repeats, soft, only, fails, shuffle,
     panics: panics === false ? undefined : panics,
     tags: tags === undefined ? undefined : toArray<string>(tags),
     retry: peek(retry, "count") ?? retry,
@@ -42,16 +43,18 @@ function readArguments(flags: Flags, second: unknown, third: unknown): [NodeOpti
 }
 
 function chain(face: Face, declare: Declarer, flags: Flags, extras: (flags: Flags) => object): AnyFunction {
-  const declaration = (name: unknown, second?: unknown, third?: unknown): unknown => declare(nameOf(name), ...readArguments(flags, second, third), {});
+  const declaration = (name: unknown, second?: unknown, third?: unknown): unknown =>
+    declare(nameOf(name), ...readArguments(flags, second, third), {}, traceDeclaration(declaration));
   const withFlag = (flag: string, isOn = true): AnyFunction => chain(face, declare, isOn ? { ...flags, [flag]: true } : flags, extras);
-  const tabulated = (spreads: boolean) => (table: unknown, ...cells: unknown[]) => (name: unknown, second?: unknown, third?: unknown): void => {
+  const tabulated = (spreads: boolean) => (table: unknown, ...cells: unknown[]) => function declareRows(name: unknown, second?: unknown, third?: unknown): void {
+    const trace = traceDeclaration(declareRows);
     const rows = rowsOf(table, cells);
     const isJest = styleOf(face) === "jest";
     if (rows.length === 0 && isJest) throw new Error(".each was given an empty table. Add a row.");
     const areLists = rows.every(Array.isArray);
     for (const [index, row] of rows.entries()) {
       const title = titleFor(nameOf(name), Array.isArray(row) && (areLists || !isJest) ? row : [row], index, isJest);
-      declare(title, ...readArguments(flags, second, third), { args: spreads && areLists ? (row as unknown[]) : [row], passesContext: !spreads });
+      declare(title, ...readArguments(flags, second, third), { args: spreads && areLists ? (row as unknown[]) : [row], passesContext: !spreads }, trace);
     }
   };
   for (const flag of MODIFIERS) Object.defineProperty(declaration, flag, { get: lazy(() => withFlag(flag)), configurable: true });
@@ -61,7 +64,7 @@ function chain(face: Face, declare: Declarer, flags: Flags, extras: (flags: Flag
 }
 
 function createHook(face: Face, kind: HookKind): AnyFunction {
-  return (...args: unknown[]): void => {
+  return function declareHook(...args: unknown[]): void {
     // Mocha lets a title come first.
     const [fn, timeout] = (typeof args[0] === "string" ? args.slice(1) : args) as [AnyFunction, number?];
     if (typeof fn !== "function") throw new TypeError(`${kind}() needs a function, but got ${print(fn)}.`);
@@ -74,15 +77,15 @@ function createHook(face: Face, kind: HookKind): AnyFunction {
         return kind === "beforeEach" ? attempt.cleanUps.push(body) : suite.hooks.afterAll.push({ body, trace: {} });
       });
     const isSetUp = kind.startsWith("before");
-    addHook(suite, kind, { body: isLikeVitest(style) && isSetUp ? keepingCleanUp : call, timeout }, isLikeVitest(style) && !isSetUp);
+    addHook(suite, kind, { body: isLikeVitest(style) && isSetUp ? keepingCleanUp : call, timeout, trace: traceDeclaration(declareHook) }, isLikeVitest(style) && !isSetUp);
   };
 }
 
 function createTest(face: Face, shared: object, fixtures?: Fixtures, initialFlags: Flags = {}): AnyFunction {
-  const declare: Declarer = (name, options, fn, row) => {
+  const declare: Declarer = (name, options, fn, row, trace) => {
     const [suite, style] = [openSuite("test()"), styleOf(face)];
     if (!fn) options.mode ??= style === "mocha" ? "skip" : "todo";
-    const test = addTest(suite, name, options, (attempt) => invoke(fn!, attempt, { style, suite, ...row }), traceDeclaration());
+    const test = addTest(suite, name, options, (attempt) => invoke(fn!, attempt, { style, suite, args: row.args, passesContext: row.passesContext }), trace);
     if (fixtures) fixturesOfTest.set(test, fixtures);
     return style === "mocha" || style === "global" ? handleOf(test) : undefined;
   };
@@ -101,11 +104,11 @@ function createTest(face: Face, shared: object, fixtures?: Fixtures, initialFlag
 }
 
 function createDescribe(face: Face, test: () => AnyFunction): AnyFunction {
-  const declare: Declarer = (name, options, fn, { args }) => {
+  const declare: Declarer = (name, options, fn, { args }, trace) => {
     const style = styleOf(face);
     if (!fn) options.mode ??= "todo";
     const given = args ?? (style === "vitest" ? [test()] : []);
-    const suite = addSuite(openSuite("describe()"), name, options, (each) => (fn ?? noop).apply(handleOf(each), given), traceDeclaration(), style === "vitest");
+    const suite = addSuite(openSuite("describe()"), name, options, (each) => (fn ?? noop).apply(handleOf(each), given), trace, style === "vitest");
     return style === "mocha" || style === "global" ? handleOf(suite) : undefined;
   };
   return chain(face, declare, {}, () => ({}));

@@ -9,6 +9,7 @@ import { type MaybePromise, getOrCreate, isObject, isThenable } from "../../syst
 import { counted } from "../../system/words.ts";
 import { type FileContext, abandon, currentFileIfAny, isAbandon } from "./file-context.ts";
 import { report } from "./journal.ts";
+import { untracked } from "./resources.ts";
 import type { Suite, Test } from "./tree.ts";
 
 const MAX_FAILURES = 50;
@@ -117,7 +118,7 @@ export class Attempt implements Owner {
     const step = this.#step;
     if (!step?.end) return;
     clearTimeout(step.timer);
-    step.timer = setTimeout(() => step.end!({ how: "stopped" }), isAbandon(error) ? 0 : WIND_DOWN_MS);
+    step.timer = untracked(() => setTimeout(() => step.end!({ how: "stopped" }), isAbandon(error) ? 0 : WIND_DOWN_MS));
   }
 
   /** Ends the running step as if it had thrown. Returns false if none is running. */
@@ -166,7 +167,7 @@ export class Attempt implements Owner {
   #arm(step: RunningStep): void {
     clearTimeout(step.timer);
     const expire = (): void => step.end!(this.#timedOut(step, "It was still waiting for a promise or a callback."));
-    if (step.timeout > 0) step.timer = setTimeout(expire, Math.max(0, step.started + step.timeout - now()));
+    if (step.timeout > 0) step.timer = untracked(() => setTimeout(expire, Math.max(0, step.started + step.timeout - now())));
   }
 
   #concluded(step: RunningStep, result: StepResult): StepResult {
@@ -190,7 +191,8 @@ export class Attempt implements Owner {
 
   /** Runs a body or a hook within its time. Synchronous code needs no timer, and gets none. */
   runStep(definition: Step): MaybePromise<StepResult> {
-    const step: RunningStep = (this.#step = { ...definition, timeout: this.#limit(definition.timeout), started: 0 });
+    const { label, trace, run } = definition;
+    const step: RunningStep = (this.#step = { label, trace, run, timeout: this.#limit(definition.timeout), started: 0, timer: undefined, end: undefined });
     report({ type: "step", id: this.id, label: step.label, timeout: step.timeout });
     step.started = now();
     try {

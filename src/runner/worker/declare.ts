@@ -4,17 +4,18 @@ import { describeThrown } from "../../explain/thrown.ts";
 import { validateExpectation } from "../../panic/expectation.ts";
 import { type Scope, currentScope } from "../../panic/scope.ts";
 import { type Trace, captureTrace } from "../../system/call-site.ts";
-import { isThenable } from "../../system/values.ts";
+import { type AnyFunction, isThenable } from "../../system/values.ts";
 import { currentAttempt } from "./attempt.ts";
 import { currentFile, isAbandon } from "./file-context.ts";
 import { type Body, type Hook, type HookKind, type NodeOptions, Suite, Test } from "./tree.ts";
 
-/** Deep enough to get through a dialect, `.each` and a helper or two. */
-const DECLARATION_DEPTH = 9;
+/** Deep enough to get out of a helper or two that declare tests. */
+const DECLARATION_DEPTH = 3;
 
 const suitesByScope = new WeakMap<Scope, Suite>();
 
-export const traceDeclaration = (): Trace => captureTrace(DECLARATION_DEPTH);
+/** `api` is the function that the user called. */
+export const traceDeclaration = (api: AnyFunction): Trace => captureTrace(DECLARATION_DEPTH, api);
 
 /** The suite whose body is running, even after an `await` in it. */
 export function enclosingSuite(): Suite | undefined {
@@ -67,8 +68,8 @@ export function addSuite(parent: Suite, name: string, options: NodeOptions, body
   return suite;
 }
 
-export function addHook(suite: Suite, kind: HookKind, hook: Omit<Hook, "trace">, runsFirst = false): void {
-  suite.hooks[kind][runsFirst ? "unshift" : "push"]({ ...hook, trace: traceDeclaration() });
+export function addHook(suite: Suite, kind: HookKind, hook: Hook, runsFirst = false): void {
+  suite.hooks[kind][runsFirst ? "unshift" : "push"](hook);
 }
 
 /** Waits for every body that is deferred or asynchronous. */

@@ -1,10 +1,15 @@
 // After each file the worker checks itself. What changed is put back; if it cannot be, the worker is replaced.
 import { boot } from "../../system/bundles.ts";
+import { now } from "../../system/clock.ts";
 import { type AnyFunction, isObject, peek, wrapMethod } from "../../system/values.ts";
 import { ObjectGuard } from "./object-guard.ts";
 
 /** Above this, a fresh worker is cheaper than a full one. */
 const MAX_HEAP_BYTES = 256 * 1024 * 1024;
+const HEAP_CHECK_MS = 50;
+
+/** Built-ins that few files use, and that nothing but their name leads to. Checking them starts with their first use. */
+const RARE_GLOBALS = /^(?:Intl|WebAssembly|Atomics|SharedArrayBuffer|DataView|WeakRef|FinalizationRegistry|(?!Uint8Array)\w+\d\w*Array|(?:Eval|URI)Error)$/;
 
 /** Functions that change state which cannot be read back. Calling one costs the worker its next file. */
 const IRREVERSIBLE: Record<string, string[]> = {
@@ -42,6 +47,7 @@ export class Isolation {
   #umask: number | undefined;
   #usedPerformance = false;
   #isTainted = false;
+  #heapCheckedAt = now();
 
   /** Takes the state after `installGlobals` as the clean one. */
   constructor(installGlobals: () => void) {
@@ -52,6 +58,7 @@ export class Isolation {
       return before;
     });
     this.#watchLazyGlobals();
+    for (const key of Object.getOwnPropertyNames(globalThis)) if (RARE_GLOBALS.test(key)) this.#watchFromFirstUse(key);
     installGlobals();
     this.#env = Object.entries(process.env);
     this.#objects.watch(process);
@@ -97,6 +104,16 @@ export class Isolation {
       };
       Object.defineProperty(globalThis, key, descriptor);
     }
+  }
+
+  #watchFromFirstUse(key: string): void {
+    const plain = Object.getOwnPropertyDescriptor(globalThis, key)!;
+    const get = (): unknown => {
+      this.#objects.amend(globalThis, () => Object.defineProperty(globalThis, key, plain));
+      this.#objects.watch(plain.value);
+      return plain.value;
+    };
+    Object.defineProperty(globalThis, key, { get, set: (value) => Object.defineProperty(globalThis, key, { ...plain, value }) });
   }
 
   /** Called before a built-in module reaches a test. */
@@ -148,6 +165,13 @@ export class Isolation {
     if (names.length > this.#env.length) for (const name of names) if (!this.#env.some(([known]) => known === name)) delete env[name];
   }
 
+  /** Asking is slow beside a quick file, so it is done by the clock. */
+  #hasGrown(): boolean {
+    if (now() - this.#heapCheckedAt < HEAP_CHECK_MS) return false;
+    this.#heapCheckedAt = now();
+    return process.memoryUsage().heapUsed > MAX_HEAP_BYTES;
+  }
+
   /** Returns whether the worker is fit for another file. */
   restore(): boolean {
     try {
@@ -160,7 +184,7 @@ export class Isolation {
       if (this.#usedPerformance) for (const clear of ["clearMarks", "clearMeasures"] as const) performance[clear]();
       this.#umask = undefined;
       this.#usedPerformance = false;
-      return isRestored && !this.#isTainted && process.memoryUsage().heapUsed < MAX_HEAP_BYTES;
+      return isRestored && !this.#isTainted && !this.#hasGrown();
     } catch {
       return false;
     }

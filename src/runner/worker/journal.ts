@@ -26,7 +26,8 @@ export function note(record: JournalRecord): void {
 /** Writes a record now, because the code that runs next could end the process. */
 export function report(record: JournalRecord): void {
   note(record);
-  const bytes = Buffer.from(pending);
+  const text = pending;
   pending = "";
-  for (let written = 0; written < bytes.length; ) written += fs.writeSync(descriptor, bytes, written);
+  // A write to a file falls short only when the disk is full. The parent then finds a damaged journal.
+  fs.writeSync(descriptor, text);
 }

@@ -3,7 +3,7 @@ import { createHook } from "node:async_hooks";
 import net from "node:net";
 import { type Owner, currentScope } from "../../panic/scope.ts";
 import { type Trace, captureTrace } from "../../system/call-site.ts";
-import { clearTimeout, now } from "../../system/clock.ts";
+import { clearTimeout, now, setImmediate } from "../../system/clock.ts";
 import { wrapMethod } from "../../system/values.ts";
 import { fileAccess } from "./file-access.ts";
 
@@ -33,6 +33,7 @@ interface Native {
   _idleTimeout?: number;
 }
 
+const { getActiveResourcesInfo } = process;
 const listenTraces = new WeakMap<object, Trace>();
 
 export class Resource {
@@ -92,6 +93,8 @@ export class Resource {
 let resources: Resource[] = [];
 let pruneAt = 256;
 let requestCount = 0;
+let hasUsedIo = false;
+let isRunnersOwn = false;
 
 export function openResources(): Resource[] {
   return (resources = resources.filter((resource) => resource.isOpen));
@@ -99,18 +102,38 @@ export function openResources(): Resource[] {
 
 export function forgetResources(): void {
   resources = [];
+  hasUsedIo = false;
 }
+
+/** Starts a timer of the runner's, which is nobody's leak. */
+export function untracked<T>(start: () => T): T {
+  isRunnersOwn = true;
+  try {
+    return start();
+  } finally {
+    isRunnersOwn = false;
+  }
+}
+
+/** Lets ticks and rejections that are already due come to light. */
+export const nextTurn = (): Promise<void> => new Promise((resolve) => untracked(() => setImmediate(resolve)));
+
+/** True for most files, which use timers at most and leave none running. */
+export const isSurelyIdle = (): boolean => !hasUsedIo && !getActiveResourcesInfo().some((type) => type === "Timeout" || type === "Immediate");
+
+export const hasPendingRequests = (): boolean => getActiveResourcesInfo().some((type) => type.includes("Req") || type === "Immediate");
 
 /** Whether any callback at all may still be due, since the last time this was asked. */
 export function mayHavePendingWork(): boolean {
   const hadRequests = requestCount > 0;
   requestCount = 0;
-  return (resources.length > 0 && openResources().length > 0) || (hadRequests && process.getActiveResourcesInfo().some((type) => /Req|Immediate/.test(type)));
+  return (resources.length > 0 && openResources().length > 0) || (hadRequests && hasPendingRequests());
 }
 
 export function trackResources(): void {
   const init = (_id: number, type: string, _trigger: number, native: object): void => {
-    if (type === "PROMISE" || type === "TickObject") return;
+    if (type === "PROMISE" || type === "TickObject" || isRunnersOwn) return;
+    if (type !== "Timeout" && type !== "Immediate" && type !== "Microtask") hasUsedIo = true;
     if (type !== "Timeout" && HANDLE_KINDS[type] === undefined) return void (currentScope().parent && requestCount++);
     if (type === "PROCESSWRAP" || type === "WORKER") fileAccess.isOpaque = true;
     if (resources.length >= pruneAt) pruneAt = openResources().length * 2 + 256;

@@ -5,6 +5,7 @@ import { clearInterval, now, setInterval } from "../../system/clock.ts";
 import { finishCollecting } from "./declare.ts";
 import { type FileContext, isAbandon } from "./file-context.ts";
 import { note, report } from "./journal.ts";
+import { untracked } from "./resources.ts";
 import { suiteRunnerOf } from "./run-suite.ts";
 import { reportUnrun } from "./run-test.ts";
 import { selectTests } from "./select.ts";
@@ -42,11 +43,12 @@ async function withinLoadTime(file: FileContext, load: () => Promise<void>): Pro
   };
   let timer: NodeJS.Timeout | undefined;
   const stalled = new Promise<void>((_, reject) => {
-    timer = setInterval(() => {
+    const check = (): void => {
       if (file.running.size > 0) lastProgress = now();
       if (ignoresTimeouts || loadTimeout === 0 || now() - lastProgress < loadTimeout) return;
       reject(Object.assign(new Error(`Loading did not finish within ${loadTimeout} ms. A top-level await or an async describe block is still waiting. To allow more time, set loadTimeout.`), { name: "Timed out" }));
-    }, Math.min(HEARTBEAT_MS, loadTimeout || HEARTBEAT_MS));
+    };
+    timer = untracked(() => setInterval(check, Math.min(HEARTBEAT_MS, loadTimeout || HEARTBEAT_MS)));
   });
   try {
     await Promise.race([load(), stalled]);

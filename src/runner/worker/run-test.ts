@@ -3,18 +3,16 @@ import { type Explanation } from "../../explain/assertion-error.ts";
 import { plainFailure } from "../../explain/failure.ts";
 import { type Expectation, explainNoPanic, explainOtherPanic, isExpected, isFailureOnTheWay } from "../../panic/expectation.ts";
 import { runHook } from "../../panic/hooks.ts";
-import { now, setImmediate } from "../../system/clock.ts";
+import { now } from "../../system/clock.ts";
 import type { TestStatus } from "../events.ts";
 import { Attempt, type Step, type StepResult } from "./attempt.ts";
 import { type FileContext, isAbandon } from "./file-context.ts";
 import { note } from "./journal.ts";
 import { watchLeftovers } from "./leftovers.ts";
+import { nextTurn } from "./resources.ts";
 import type { Hook, Suite, Test } from "./tree.ts";
 
 const DEFAULT_TIMEOUT_MS = 5000;
-
-/** Lets ticks and rejections that the test caused come to light while it still counts as running. */
-const nextTurn = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
 
 const timeoutOf = ({ settings }: FileContext, node: Test | Suite): number =>
   node.inherited("timeout") ?? settings.timeout ?? node.inherited("defaultTimeout") ?? DEFAULT_TIMEOUT_MS;

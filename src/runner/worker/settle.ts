@@ -7,14 +7,13 @@ import { withArticle } from "../../system/words.ts";
 import { Attempt } from "./attempt.ts";
 import type { FileContext } from "./file-context.ts";
 import { note } from "./journal.ts";
-import { type Resource, forgetResources, openResources } from "./resources.ts";
+import { type Resource, forgetResources, hasPendingRequests, isSurelyIdle, nextTurn, openResources, untracked } from "./resources.ts";
 
 const MAX_WAIT_MS = 1000;
 const TICK_MS = 25;
 const MAX_LEAKS = 20;
 
 const channel = process.channel as unknown as { ref(): void; unref(): void };
-const { getActiveResourcesInfo } = process;
 let onIdle: (() => void) | undefined;
 
 /** Node emits `beforeExit` exactly when nothing is pending, whatever kind of work it might have been. */
@@ -32,7 +31,7 @@ function becomesIdleWithin(ms: number): Promise<boolean> {
       channel.ref();
       resolve(isIdle);
     };
-    const timer = setTimeout(() => finish(false), ms).unref();
+    const timer = untracked(() => setTimeout(() => finish(false), ms).unref());
     onIdle = () => finish(true);
     channel.unref();
   });
@@ -40,16 +39,20 @@ function becomesIdleWithin(ms: number): Promise<boolean> {
 
 function mayEndBy(resource: Resource, deadline: number): boolean {
   if (resource.kind === "interval") return resource.dueAt + TICK_MS > now() && resource.dueAt < deadline;
+  // A socket with no line of its own was accepted by a server, and is idling in keep-alive.
+  if (resource.kind === "socket") return locationOf(resource.trace) !== undefined;
   return resource.isTimer ? resource.dueAt < deadline : !["server", "file watcher", "message port"].includes(resource.kind);
 }
 
 /** Returns whether all work has ended. There is no wait for what cannot end in time, such as a server. */
 export async function waitForPendingWork(): Promise<boolean> {
+  await nextTurn();
+  // Before Node emits `beforeExit` it waits for its compiler and collector threads, which takes milliseconds.
+  if (isSurelyIdle()) return true;
   const deadline = now() + MAX_WAIT_MS;
   while (!(await becomesIdleWithin(TICK_MS))) {
     const active = openResources().filter((resource) => resource.keepsProcessAlive);
-    const hasRequests = getActiveResourcesInfo().some((type) => /Req|Immediate/.test(type));
-    const isHopeless = active.length > 0 && !hasRequests && !active.some((resource) => mayEndBy(resource, deadline));
+    const isHopeless = active.length > 0 && !hasPendingRequests() && !active.some((resource) => mayEndBy(resource, deadline));
     if (isHopeless || now() > deadline) return false;
   }
   return true;
@@ -70,7 +73,7 @@ export async function clearLeaks(file: FileContext, isIdle: boolean): Promise<bo
   const active = open.filter((resource) => resource.keepsProcessAlive);
   // Pipes belong to a child process, and sockets with no line of their own to a server.
   const telling = active.filter((resource) => resource.kind !== "pipe" && locationOf(resource.trace));
-  for (const resource of (telling.length > 0 ? telling : active).slice(0, MAX_LEAKS)) reportLeak(file, resource.kind, resource);
+  for (const resource of (telling.length > 0 ? telling : active.filter(({ kind }) => kind !== "socket")).slice(0, MAX_LEAKS)) reportLeak(file, resource.kind, resource);
   const isShared = file.settings.isolate === "none";
   if (!isIdle && active.length === 0 && !isShared) reportLeak(file, "pending operation");
   forgetResources();

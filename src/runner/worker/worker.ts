@@ -8,9 +8,10 @@ import { setRootScope } from "../../panic/scope.ts";
 import { catchStrayErrors } from "../../panic/stray-errors.ts";
 import { threadHost } from "../../panic/thread.ts";
 import { boot } from "../../system/bundles.ts";
+import { now } from "../../system/clock.ts";
 import { isDependency } from "../../system/files.ts";
 import { lazy, peek, wrapMethod } from "../../system/values.ts";
-import type { FileTask, Inputs } from "../protocol.ts";
+import type { FileTask, Inputs, WorkerTask } from "../protocol.ts";
 import type { WorkerSettings } from "../settings.ts";
 import { captureOutput, reportDroppedOutput } from "./capture.ts";
 import { fileAccess, observeFileAccess, observeProcesses } from "./file-access.ts";
@@ -24,7 +25,7 @@ import { forgetResources, trackResources } from "./resources.ts";
 import { type Faces, beginFileStep, runFile } from "./run-file.ts";
 import { clearLeaks, interceptIdle } from "./settle.ts";
 
-const STACK_DEPTH = 25;
+const STACK_DEPTH = 50;
 
 class Worker {
   readonly #loader: Loader;
@@ -34,7 +35,7 @@ class Worker {
   #generation: number;
 
   constructor(
-    { settings, generation }: FileTask,
+    { settings, generation }: WorkerTask,
     private readonly faces: Faces,
   ) {
     this.#generation = generation;
@@ -52,6 +53,8 @@ class Worker {
       return exports;
     });
     this.#isolation = new Isolation(() => faces.install(settings));
+    // Code that comes compiled from the cache has no counters.
+    this.#loader.compiler.usesCodeCache = !settings.collectsCoverage && !settings.loader.isDebugging;
     this.#takeCoverage = settings.collectsCoverage ? startCounting() : undefined;
     if (settings.inspectPort !== undefined) waitForDebugger(settings.inspectPort);
   }
@@ -105,7 +108,13 @@ class Worker {
     }
   }
 
-  async run(task: FileTask): Promise<void> {
+  async run({ files, ...shared }: WorkerTask): Promise<void> {
+    for (const [index, file] of files.entries()) if (!(await this.#runOne({ ...file, ...shared }, index < files.length - 1))) return;
+  }
+
+  /** Returns whether to go on with the next file of the task. */
+  async #runOne(task: FileTask, hasNext: boolean): Promise<boolean> {
+    const started = now();
     const { settings } = task;
     const loader = this.#loader;
     const isShared = settings.isolate === "none";
@@ -129,11 +138,16 @@ class Worker {
     setCurrentFile(undefined);
     if (isShared) loader.forgetMocks();
     else loader.reset();
+    loader.compiler.saveCompiledCode();
     loader.compiler.forget(task.file);
     forgetMismatches();
+    const mustReplace = !isRestored || !isClear || settings.isolate === "process";
+    // What a child process wrote is still in the pipe, and the parent must not take it for the next file's.
+    const goesOn = hasNext && !mustReplace && !fileAccess.isOpaque;
     Object.assign(fileAccess, { reads: new Set(), writes: new Set(), isOpaque: false });
     boot.saveCompiledCode();
-    report({ type: "done", mustReplace: !isRestored || !isClear || settings.isolate === "process", inputs, coverage });
+    report({ type: "done", durationMs: Math.round((now() - started) * 10) / 10, mustReplace, goesOn, inputs, coverage });
+    return goesOn;
   }
 }
 
@@ -153,7 +167,7 @@ function prepareProcess(): void {
 }
 
 /** Returns tinypool's handler. The first call has no task, and comes while the parent is still finding files. */
-export function createHandler(faces: Faces): (task: FileTask | null) => Promise<void> {
+export function createHandler(faces: Faces): (task: WorkerTask | null) => Promise<void> {
   let worker: Worker | undefined;
   return async (task) => {
     if (task) return (worker ??= new Worker(task, faces)).run(task);

@@ -1,10 +1,9 @@
-// The life of the process: the first worker, signals, and the exit.
+// The life of the process: the first worker, signals, and the exit. A small bundle, so that the worker starts early.
+import type * as Commands from "../cli/commands.ts";
 import { Pool } from "../runner/pool.ts";
 import { ExitCode } from "../runner/verdict.ts";
 import { boot } from "../system/bundles.ts";
 import { defer, noop } from "../system/values.ts";
-import type * as Commands from "./commands.ts";
-import type { OwnModules } from "./user-modules.ts";
 
 /** After an interruption, a teardown or a reporter that hangs gets this long. */
 const WIND_DOWN_MS = 5000;
@@ -28,7 +27,8 @@ function listenForInterruption(pool: Pool): AbortSignal {
 
 const flushed = (stream: NodeJS.WriteStream): Promise<unknown> => new Promise((resolve) => (stream.writableLength > 0 ? stream.write("", resolve) : resolve(undefined)));
 
-export async function main(argv: string[], ownModules: OwnModules): Promise<void> {
+export async function start(): Promise<void> {
+  const argv = process.argv.slice(2);
   const pool = new Pool();
   try {
     // It boots while the rest of the command loads and finds the files.
@@ -40,8 +40,8 @@ export async function main(argv: string[], ownModules: OwnModules): Promise<void
   process.on("uncaughtException", strayError.reject).on("unhandledRejection", strayError.reject);
   // Without this, a configuration that never settles would end the process with status 0.
   process.on("beforeExit", () => strayError.reject(new Error("The configuration, a global set-up or a reporter waits for a promise that never settles.")));
-  const { runCommand } = require("./commands.ts") as typeof Commands;
-  const status = await runCommand(argv, { ownModules, pool, interruption: listenForInterruption(pool) }, strayError.promise);
+  const { runCommand } = boot.load<typeof Commands>("cli");
+  const status = await runCommand(argv, { pool, interruption: listenForInterruption(pool) }, strayError.promise);
   pool.close();
   boot.saveCompiledCode();
   await Promise.all([flushed(process.stdout), flushed(process.stderr)]);
