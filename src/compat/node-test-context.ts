@@ -89,7 +89,7 @@ export function contextFor(attempt: Attempt, host: ContextHost): NodeContext {
   const node = attempt.test ?? attempt.suite;
   const hook = (kind: HookKind) => (fn: AnyFunction, options?: { timeout?: number }): void => host.declareHook(kind, fn, options, attempt);
   const assertions = lazy(() => countedAssertions(attempt, context));
-  const mocks = lazy(() => createMockTracker((reset) => attempt.cleanUps.unshift(reset)));
+  const mocks = lazy(() => createMockTracker((reset) => attempt.finishers.push(reset)));
   const context: NodeContext & Record<string, unknown> = {
     ...{ name: node.name, fullName: node.names.join(" > "), filePath: attempt.file.path, attempt: attempt.number },
     ...{ before: hook("beforeAll"), after: hook("afterAll"), beforeEach: hook("beforeEach"), afterEach: hook("afterEach") },

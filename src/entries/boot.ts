@@ -50,16 +50,23 @@ function compile(name: BundleName): vm.Script {
   return script;
 }
 
+function takeModuleCache(): Record<string, unknown> {
+  const taken = { ...moduleCache };
+  for (const key of Object.keys(taken)) delete moduleCache[key];
+  return taken;
+}
+
 function requireOwn<T>(name: string): T {
   if (isBuiltin(name)) return (privateModules.get(name) ?? loadModule(name, module)) as T;
-  const before = new Set(Object.keys(moduleCache));
+  // A test that uses the same package has a copy of its own, which may be mocked or half loaded.
+  const testsModules = takeModuleCache();
   ownLoadsUnderWay++;
   try {
     return loadModule(name, module) as T;
   } finally {
     ownLoadsUnderWay--;
-    // A test that uses the same package gets a copy of its own.
-    for (const key of Object.keys(moduleCache)) if (!before.has(key)) delete moduleCache[key];
+    takeModuleCache();
+    Object.assign(moduleCache, testsModules);
   }
 }
 

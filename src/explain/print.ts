@@ -2,6 +2,7 @@ import { counted } from "../system/words.ts";
 import { type Shape, printString, shapeOf } from "./shape.ts";
 
 const MAX_DEPTH = 8;
+const SMALL_ELEMENT = 12;
 export const CIRCULAR = "[Circular]";
 
 function shape(value: unknown, ancestors: unknown[]): Shape {
@@ -43,10 +44,17 @@ export function printLines(value: unknown, maxLines: number, { width = 60, strin
     const fits = flat.length <= width && !flat.includes("…");
     if (typeof container === "string" || container.size === 0 || fits || ancestors.length >= MAX_DEPTH + outer.length) return [flat];
     const lines = [container.open];
-    let index = 0;
+    let [index, wasSmall] = [0, false];
     for (; index < container.size && linesLeft > 0; index++) {
       const entry = container.entryAt(index);
-      lines.push(...asEntry(entry.label, visit(entry.value, [...ancestors, current])).map((line) => `  ${line}`));
+      const printed = asEntry(entry.label, visit(entry.value, [...ancestors, current]));
+      const isSmall = entry.label === "" && printed.length === 1 && printed[0]!.length <= SMALL_ELEMENT;
+      // Small elements share their lines.
+      if (isSmall && wasSmall && lines.at(-1)!.length + printed[0]!.length < width) {
+        lines[lines.length - 1] += ` ${printed[0]}`;
+        linesLeft++;
+      } else lines.push(...printed.map((line) => `  ${line}`));
+      wasSmall = isSmall;
     }
     if (index < container.size) lines.push(`  … ${counted(container.size - index, "more", "more")}`);
     return [...lines, container.close];

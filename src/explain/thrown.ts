@@ -59,7 +59,7 @@ function causesOf(error: object, ancestors: unknown[]): Cause[] {
     related.push(...errors.slice(0, MAX_AGGREGATED).map((each, index): [string, unknown] => [`error ${index + 1} of ${errors.length}`, each]));
   }
   if (peek(error, "name") === "SuppressedError") related.push(["while disposing", peek(error, "error")], ["which suppressed", peek(error, "suppressed")]);
-  if (peek(error, "cause") !== undefined) related.push(["caused by", peek(error, "cause")]);
+  if ((peek(error, "cause") ?? undefined) !== undefined) related.push(["caused by", peek(error, "cause")]);
   if (ancestors.length > MAX_CAUSE_DEPTH || (ancestors.length > 2 && related.length > 1)) related.length = 0;
   return related.filter(([, value]) => !ancestors.includes(value)).map(([label, value]) => ({ label, failure: describe(value, ancestors) }));
 }

@@ -43,7 +43,9 @@ export class FileLedger {
   readonly #resume: Pick<Resume, "attemptsUsed" | "brokenSuites" | "isSerial"> = { attemptsUsed: {}, brokenSuites: [], isSerial: false };
   #fileStep: Activity;
   #leftover: string | undefined;
+  #unsettled: string[] = [];
   #passingOutput = 0;
+  #hasDied = false;
   /** A death among concurrent tests, which stands unless running them one by one finds the culprit. */
   #unattributed: NamedFailure | undefined;
 
@@ -87,7 +89,7 @@ export class FileLedger {
   #startTest(record: RecordOf<"test">): void {
     const { id, names, tags, attempt } = record;
     const test = getOrCreate(this.#tests, id, (): TestResult => ({ names, status: "passed", durationMs: 0, tags, failures: [], retries: [], output: emptyOutput() }));
-    if (attempt > 0 || this.#resume.isSerial) for (const other of this.#tests.keys()) if (isInside(other, id)) this.#tests.delete(other);
+    if (this.#hasDied || attempt > 0) for (const other of this.#tests.keys()) if (isInside(other, id)) this.#tests.delete(other);
     if (attempt > test.retries.length) test.retries.push(test.failures);
     test.failures = [];
     this.#finished.delete(id);
@@ -139,6 +141,9 @@ export class FileLedger {
       case "leftover":
         this.#leftover = record.id;
         break;
+      case "unsettled":
+        this.#unsettled = record.ids;
+        break;
       case "dying":
         this.dying = record;
         break;
@@ -167,8 +172,20 @@ export class FileLedger {
     }
   }
 
+  /** A pass is not final while the test's pending work could undo it. That work died unseen, so the test runs again. */
+  #reopenUnsettled(): void {
+    for (const id of this.#unsettled.splice(0).map(topLevelOf)) {
+      const test = this.#tests.get(id)!;
+      if (test.status !== "passed" || test.failures.length > 0) continue;
+      this.#finished.delete(id);
+      this.#resume.attemptsUsed[id] = test.retries.length;
+      test.output = emptyOutput();
+    }
+  }
+
   /** Charges a worker's death to whatever caused it. Returns whether the rest of the file can run. */
   charge(explain: (activity: Activity, location: Location | undefined) => Failure): boolean {
+    this.#hasDied = true;
     const suspect = this.dying?.id ?? this.#leftover;
     const all = this.activities;
     const named = all.find(({ started }) => started !== undefined && started.id === suspect);
@@ -191,6 +208,7 @@ export class FileLedger {
       canResume = false;
     }
     if (named || all.length === 1) this.#unattributed = undefined;
+    if (canResume) this.#reopenUnsettled();
     this.#running.clear();
     this.#fileStep = this.#startingUp();
     this.#leftover = this.dying = undefined;

@@ -70,6 +70,8 @@ export type JournalRecord =
   | { type: "dropped"; id: string | undefined; count: number }
   /** Code left behind by a finished test is running, or with no id, no longer is. */
   | { type: "leftover"; id: string | undefined }
+  /** Finished tests whose pending work could still fail them. */
+  | { type: "unsettled"; ids: string[] }
   /** The running code is about to end the process. */
   | { type: "dying"; id: string | undefined; location: Location | undefined }
   | { type: "leak"; leak: Leak }

@@ -43,8 +43,8 @@ function createContext(attempt: Attempt): TestContext {
       return (args[0] === false ? undefined : attempt.skip(args.find((arg) => typeof arg === "string"))) as never;
     },
     annotate: async (message: string, type = "notice") => (console.log(`${type}: ${message}`), { message, type }),
-    onTestFinished: (callback) => void attempt.cleanUps.push(() => callback(context)),
-    onTestFailed: (callback) => void attempt.cleanUps.unshift(() => attempt.hasFailed && callback(context)),
+    onTestFinished: (callback) => void attempt.finishers.push(() => callback(context)),
+    onTestFailed: (callback) => void attempt.finishers.unshift(() => attempt.hasFailed && callback(context)),
   } as TestContext;
   return context;
 }

@@ -159,7 +159,7 @@ class ModuleRewriter {
     if (prologue !== undefined) {
       const names = this.isDependency ? [] : [...this.#commonJsNames];
       const commonJs = names.length > 0 ? `let{${names.join()}}=${HOST}.commonJs();` : "";
-      this.edits.prepend(`(${this.#isAsync ? "async " : ""}function*(${HOST}){"use strict";${commonJs}${prologue}`).append("\n})");
+      this.edits.prepend(`(${this.#isAsync ? "async " : ""}function*(${HOST}){"use strict";${commonJs}${prologue}\n`).append("\n})");
     }
     return { tables: this.#links?.tables, requests: [...this.#requests], hasComputedRequests: this.#hasComputedRequests };
   }

@@ -44,6 +44,8 @@ export class Attempt implements Owner {
   readonly failures: Failure[] = [];
   /** Run after the hooks, last first. */
   readonly cleanUps: ((attempt: Attempt) => unknown)[] = [];
+  /** Run after the clean-ups, last first. */
+  readonly finishers: ((attempt: Attempt) => unknown)[] = [];
   isFinished = false;
   skipped: { reason: string | undefined } | undefined;
   /** While set, failures are handed to it instead of being reported, as for a test that is known to fail. */

@@ -1,4 +1,5 @@
 // After each file the worker checks itself. What changed is put back; if it cannot be, the worker is replaced.
+import Module from "node:module";
 import { boot } from "../../system/bundles.ts";
 import { now } from "../../system/clock.ts";
 import { type AnyFunction, isObject, peek, wrapMethod } from "../../system/values.ts";
@@ -64,7 +65,7 @@ export class Isolation {
     this.#objects.watch(process);
     this.#objects.watchSetting(process, "exitCode");
     // Some of these hang on accessors, which watching does not follow.
-    for (const root of [Buffer, process.stdout, process.stderr, globalThis, ...hiddenIntrinsics()]) this.#objects.watch(root);
+    for (const root of [Buffer, Module, process.stdout, process.stderr, globalThis, ...hiddenIntrinsics()]) this.#objects.watch(root);
     for (const timer of [setTimeout, setInterval, setImmediate, clearTimeout, clearInterval, peek(globalThis, "fetch")]) this.#objects.watch(timer);
   }
 

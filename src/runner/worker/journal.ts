@@ -26,6 +26,10 @@ export function note(record: JournalRecord): void {
 /** Writes a record now, because the code that runs next could end the process. */
 export function report(record: JournalRecord): void {
   note(record);
+  flush();
+}
+
+export function flush(): void {
   const text = pending;
   pending = "";
   // A write to a file falls short only when the disk is full. The parent then finds a damaged journal.

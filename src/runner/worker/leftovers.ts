@@ -1,12 +1,15 @@
-// Tells the parent when code of a finished test runs, so that a hang or a crash in it lands on that test.
+// Tells the parent about work that finished tests have left behind, which matters if the worker dies.
 import { createHook } from "node:async_hooks";
-import { currentAttempt } from "./attempt.ts";
-import { report } from "./journal.ts";
-import { mayHavePendingWork } from "./resources.ts";
+import { now } from "../../system/clock.ts";
+import { Attempt, currentAttempt } from "./attempt.ts";
+import { note, report } from "./journal.ts";
+import { MAX_WAIT_MS, openResources, ownersOfPendingRequests } from "./resources.ts";
 
 let running: string | undefined;
+let unsettled = "";
 let isWatching = false;
 
+/** Says when code of a finished test runs, so that a hang or a crash in it lands on that test. */
 const hook = createHook({
   before(): void {
     const attempt = currentAttempt();
@@ -15,16 +18,23 @@ const hook = createHook({
   },
 });
 
-/** Called after each test. The hook slows every callback, so it stays off until a test leaves something behind. */
+/** Called after each test. */
 export function watchLeftovers(): void {
-  if (!isWatching && mayHavePendingWork()) {
-    isWatching = true;
-    hook.enable();
-  }
+  const [resources, requestOwners] = [openResources(), ownersOfPendingRequests()];
+  if (resources.length + requestOwners.length === 0 && unsettled === "") return;
+  // The hook slows every callback, so it stays off until a test leaves something behind.
+  if (!isWatching) hook.enable();
+  isWatching = true;
+  const awaited = resources.filter((resource) => resource.keepsProcessAlive && resource.mayEndBy(now() + MAX_WAIT_MS));
+  const owners = new Set([...requestOwners, ...awaited.map(({ owner }) => owner)]);
+  const ids = [...owners].flatMap((owner) => (owner instanceof Attempt && owner.test && owner.isFinished ? owner.id : []));
+  if (ids.join() !== unsettled) note({ type: "unsettled", ids });
+  unsettled = ids.join();
 }
 
 export function stopWatchingLeftovers(): void {
   if (isWatching) hook.disable();
   isWatching = false;
   running = undefined;
+  unsettled = "";
 }

@@ -1,6 +1,7 @@
 // Knows which timers and handles exist, who created them, and where.
 import { createHook } from "node:async_hooks";
 import net from "node:net";
+import { locationOf } from "../../explain/stack.ts";
 import { type Owner, currentScope } from "../../panic/scope.ts";
 import { type Trace, captureTrace } from "../../system/call-site.ts";
 import { clearTimeout, now, setImmediate } from "../../system/clock.ts";
@@ -8,6 +9,9 @@ import { wrapMethod } from "../../system/values.ts";
 import { fileAccess } from "./file-access.ts";
 
 const TRACE_DEPTH = 16;
+const TIMER_LAG_MS = 25;
+/** How long the end of a file waits for pending work. */
+export const MAX_WAIT_MS = 1000;
 
 const HANDLE_KINDS: Record<string, string | undefined> = {
   TCPSERVERWRAP: "server",
@@ -60,9 +64,13 @@ export class Resource {
     return owners.map((owner) => listenTraces.get(owner)).find(Boolean) ?? this.creation;
   }
 
-  /** When a timer first fires. */
-  get dueAt(): number {
-    return this.createdAt + (this.native._idleTimeout ?? 0);
+  /** Whether waiting could bring it to an end, or an interval to its first tick. */
+  mayEndBy(deadline: number): boolean {
+    const dueAt = this.createdAt + (this.native._idleTimeout ?? 0);
+    if (this.isTimer) return dueAt < deadline && (this.kind === "timer" || dueAt + TIMER_LAG_MS > now());
+    // A socket with no line of its own was accepted by a server, and is idling in keep-alive.
+    if (this.kind === "socket") return locationOf(this.trace) !== undefined;
+    return !["server", "file watcher", "message port"].includes(this.kind);
   }
 
   get keepsProcessAlive(): boolean {
@@ -92,7 +100,7 @@ export class Resource {
 
 let resources: Resource[] = [];
 let pruneAt = 256;
-let requestCount = 0;
+const requestOwners = new Set<Owner>();
 let hasUsedIo = false;
 let isRunnersOwn = false;
 
@@ -102,6 +110,7 @@ export function openResources(): Resource[] {
 
 export function forgetResources(): void {
   resources = [];
+  requestOwners.clear();
   hasUsedIo = false;
 }
 
@@ -123,18 +132,20 @@ export const isSurelyIdle = (): boolean => !hasUsedIo && !getActiveResourcesInfo
 
 export const hasPendingRequests = (): boolean => getActiveResourcesInfo().some((type) => type.includes("Req") || type === "Immediate");
 
-/** Whether any callback at all may still be due, since the last time this was asked. */
-export function mayHavePendingWork(): boolean {
-  const hadRequests = requestCount > 0;
-  requestCount = 0;
-  return (resources.length > 0 && openResources().length > 0) || (hadRequests && hasPendingRequests());
+/** The owners of the requests, such as a file read, that may still be under way. */
+export function ownersOfPendingRequests(): Owner[] {
+  if (requestOwners.size > 0 && !hasPendingRequests()) requestOwners.clear();
+  return [...requestOwners];
 }
 
 export function trackResources(): void {
   const init = (_id: number, type: string, _trigger: number, native: object): void => {
     if (type === "PROMISE" || type === "TickObject" || isRunnersOwn) return;
     if (type !== "Timeout" && type !== "Immediate" && type !== "Microtask") hasUsedIo = true;
-    if (type !== "Timeout" && HANDLE_KINDS[type] === undefined) return void (currentScope().parent && requestCount++);
+    if (type !== "Timeout" && HANDLE_KINDS[type] === undefined) {
+      const { owner } = currentScope();
+      return void (owner && requestOwners.add(owner));
+    }
     if (type === "PROCESSWRAP" || type === "WORKER") fileAccess.isOpaque = true;
     if (resources.length >= pruneAt) pruneAt = openResources().length * 2 + 256;
     resources.push(new Resource(type, native, captureTrace(TRACE_DEPTH)));

@@ -88,10 +88,16 @@ export class SuiteRunner {
     return (child.inherited("concurrent") ?? together) === true && !this.file.task.resume?.isSerial;
   }
 
+  #inOrder(suite: Suite): Child[] {
+    const { seed, dialect } = this.file.settings;
+    if (suite.inherited("shuffle") ?? seed !== undefined) return shuffled(suite.children, seed ?? 0, ({ name }) => name);
+    // Mocha runs a suite's own tests before the suites inside it.
+    return suite.children.toSorted((a, b) => (dialect === "mocha" ? Number(a instanceof Suite) - Number(b instanceof Suite) : 0));
+  }
+
   async #runChildren(suite: Suite): Promise<void> {
     await this.#prepare(suite);
-    const seed = suite.inherited("shuffle") === false ? undefined : (this.file.settings.seed ?? (suite.inherited("shuffle") ? 0 : undefined));
-    const children = seed === undefined ? [...suite.children] : shuffled(suite.children, seed, ({ name }) => name);
+    const children = this.#inOrder(suite);
     for (let next = 0; next < children.length; ) {
       if (!this.#isConcurrent(children[next]!)) {
         await this.#runChild(children[next++]!);

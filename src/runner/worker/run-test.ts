@@ -7,7 +7,7 @@ import { now } from "../../system/clock.ts";
 import type { TestStatus } from "../events.ts";
 import { Attempt, type Step, type StepResult } from "./attempt.ts";
 import { type FileContext, isAbandon } from "./file-context.ts";
-import { note } from "./journal.ts";
+import { flush, note } from "./journal.ts";
 import { watchLeftovers } from "./leftovers.ts";
 import { nextTurn } from "./resources.ts";
 import type { Hook, Suite, Test } from "./tree.ts";
@@ -70,7 +70,8 @@ async function runAttempt(attempt: Attempt, test: Test): Promise<void> {
   // In node:test, a test's own `after` hooks hang on the suite of its subtests.
   for (const hook of attempt.subtests?.suite.hooks.afterAll ?? []) await tearDown(test.parent, hook);
   for (const suite of lineage.toReversed()) for (const hook of suite.hooks.afterEach) await tearDown(suite, hook);
-  for (let body = attempt.cleanUps.pop(); body; body = attempt.cleanUps.pop()) {
+  const nextCallback = (): Hook["body"] | undefined => attempt.cleanUps.pop() ?? attempt.finishers.pop();
+  for (let body = nextCallback(); body; body = nextCallback()) {
     await attempt.runHook(stepFor(file, test.parent, "A clean-up callback", { body, trace: test.trace }), "in a clean-up callback");
   }
   await nextTurn();
@@ -97,7 +98,6 @@ export async function runTest(file: FileContext, test: Test): Promise<boolean> {
     await runAttempt(attempt, test);
     file.running.delete(attempt);
     attempt.finish();
-    watchLeftovers();
     const hasFailed = attempt.hasFailed || Boolean(attempt.subtests?.failed);
     if (hasFailed ? ++number <= retries() : !attempt.skipped && repeatsLeft-- > 0) continue;
 
@@ -105,6 +105,9 @@ export async function runTest(file: FileContext, test: Test): Promise<boolean> {
     const failedThrough = hasFailed && !attempt.hasFailed ? "a subtest" : undefined;
     note({ type: "end", id, status, durationMs: Math.round((now() - started) * 100) / 100, skipReason: attempt.skipped?.reason, failedThrough });
     if (status === "passed") file.passed.add(id);
+    watchLeftovers();
+    // Among concurrent tests, another may end the process before anything else is written.
+    if (file.running.size > 0) flush();
     return hasFailed;
   }
 }

@@ -7,9 +7,8 @@ import { withArticle } from "../../system/words.ts";
 import { Attempt } from "./attempt.ts";
 import type { FileContext } from "./file-context.ts";
 import { note } from "./journal.ts";
-import { type Resource, forgetResources, hasPendingRequests, isSurelyIdle, nextTurn, openResources, untracked } from "./resources.ts";
+import { MAX_WAIT_MS, type Resource, forgetResources, hasPendingRequests, isSurelyIdle, nextTurn, openResources, untracked } from "./resources.ts";
 
-const MAX_WAIT_MS = 1000;
 const TICK_MS = 25;
 const MAX_LEAKS = 20;
 
@@ -37,13 +36,6 @@ function becomesIdleWithin(ms: number): Promise<boolean> {
   });
 }
 
-function mayEndBy(resource: Resource, deadline: number): boolean {
-  if (resource.kind === "interval") return resource.dueAt + TICK_MS > now() && resource.dueAt < deadline;
-  // A socket with no line of its own was accepted by a server, and is idling in keep-alive.
-  if (resource.kind === "socket") return locationOf(resource.trace) !== undefined;
-  return resource.isTimer ? resource.dueAt < deadline : !["server", "file watcher", "message port"].includes(resource.kind);
-}
-
 /** Returns whether all work has ended. There is no wait for what cannot end in time, such as a server. */
 export async function waitForPendingWork(): Promise<boolean> {
   await nextTurn();
@@ -52,7 +44,7 @@ export async function waitForPendingWork(): Promise<boolean> {
   const deadline = now() + MAX_WAIT_MS;
   while (!(await becomesIdleWithin(TICK_MS))) {
     const active = openResources().filter((resource) => resource.keepsProcessAlive);
-    const isHopeless = active.length > 0 && !hasPendingRequests() && !active.some((resource) => mayEndBy(resource, deadline));
+    const isHopeless = active.length > 0 && !hasPendingRequests() && !active.some((resource) => resource.mayEndBy(deadline));
     if (isHopeless || now() > deadline) return false;
   }
   return true;

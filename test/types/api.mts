@@ -1,0 +1,66 @@
+// Checked by the compiler, never run. Each `@ts-expect-error` fails the check if its line compiles.
+import { assert, assertPanics, assertThat, catchUnwind, checkThat, defineConfig, matches, unwrap, verifyThat } from "inquest";
+import type { Reporter } from "inquest";
+import "inquest/globals";
+import * as m from "inquest/matchers";
+import { spawn } from "inquest/panic";
+
+type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+declare function typeOf<T>(value: T): { is<U>(...proof: Same<T, U> extends true ? [] : [never]): void };
+
+type Reply = { ok: true; value: string } | { ok: false; code: number };
+declare const reply: Reply;
+declare const mystery: unknown;
+declare const maybe: string | undefined;
+declare const user: { name: string; age: number; tags: string[]; manager?: { name: string } };
+
+typeOf(assertThat(reply, m.like({ ok: false })).code).is<number>();
+typeOf(assertThat(reply, m.ok()).value).is<string>();
+typeOf(assertThat(mystery, m.instanceOf(RangeError))).is<RangeError>();
+typeOf(assertThat(mystery, m.like({ error: m.instanceOf(Error) })).error).is<Error>();
+typeOf(assertThat(maybe, m.some())).is<string>();
+typeOf(checkThat(user, m.like({ age: m.ge(18), tags: m.each(m.startsWith("a")), manager: { name: "Ada" } }))).is<boolean>();
+typeOf(checkThat(Promise.resolve(1), m.resolves(1))).is<Promise<boolean>>();
+typeOf(checkThat({ later: Promise.resolve(1) }, m.like({ later: m.resolves(1) }))).is<Promise<boolean>>();
+if (matches(reply, m.like({ ok: true }))) typeOf(reply.value).is<string>();
+const verified = verifyThat(reply, m.err());
+if (verified.ok) typeOf(verified.value.code).is<number>();
+assertThat([1, 2], [1, m.gt(1)]);
+assertThat([1, 2], m.unorderedElementsAre([m.gt(0), 2]));
+assertThat(new Set(["a"]), m.contains("a").and(m.len(1)));
+assertThat(user, m.has("age", m.lt(99)));
+assertThat(() => 1, m.returns(1));
+assertThat(m.command("ls"), m.stdout(m.contains("a")));
+
+// @ts-expect-error A number is no text.
+assertThat(1, m.startsWith("a"));
+// @ts-expect-error A string is no number.
+assertThat("a", m.gt(1));
+// @ts-expect-error The elements are strings.
+assertThat(["a"], m.each(m.gt(1)));
+// @ts-expect-error The field is a number.
+assertThat(user, m.like({ age: m.startsWith("a") }));
+// @ts-expect-error There is no such field.
+assertThat(user, m.like({ agee: 1 }));
+// @ts-expect-error A plain value has a type too.
+assertThat(1, "1");
+// @ts-expect-error Only a function can throw.
+assertThat(1, m.throws());
+
+assert(maybe !== undefined);
+typeOf(maybe).is<string>();
+typeOf(unwrap(catchUnwind(() => 1))).is<number>();
+typeOf(assertPanics(() => 1, RangeError)).is<RangeError>();
+typeOf(assertPanics(async () => 1, [RangeError, "text"])).is<Promise<RangeError>>();
+const joined = await spawn(async () => 1, { panics: RangeError }).join();
+typeOf(joined.panicked ? joined.payload : joined.value).is<RangeError | number>();
+
+test.extend<{ port: number }>({ port: 80 })("has fixtures", ({ port }) => expect(port).not.toMatchSnapshot());
+// @ts-expect-error There is no such option.
+test("a", { panic: true }, () => {});
+// @ts-expect-error There is no such setting.
+defineConfig({ timeuot: 1 });
+
+export const reporter: Reporter = {
+  onEvent: (event) => void (event.type === "run-finished" && typeOf(event.exitCode).is<number>()),
+};
