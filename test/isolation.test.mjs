@@ -14,7 +14,7 @@ const REPAIRED = {
   "a lazy global's prototype": marked("TextEncoder.prototype"),
   "a lazy global's member": marked("crypto.subtle"),
   "a rare global": marked("Intl.DateTimeFormat.prototype"),
-  "a replaced rare global": ["WebAssembly !== 1", "globalThis.WebAssembly = 1"],
+  "a replaced rare global": ["Atomics !== 1", "globalThis.Atomics = 1"],
   "a property's attributes": ['Object.getOwnPropertyDescriptor(Math, "max").writable', 'Object.defineProperty(Math, "max", { writable: false })'],
   "a hidden prototype": marked("Object.getPrototypeOf([].values())"),
   "a prototype's prototype": ["Object.getPrototypeOf(Map.prototype) === Object.prototype", "Object.setPrototypeOf(Map.prototype, {})"],

@@ -1,8 +1,7 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { assert, assertPanics, catchUnwind, equal, panic, test } from "inquest";
-import { PanicDetector, PanicMonitor, disableHook, enableHook, hasPanicked, ignorePanics, panics } from "inquest/panic";
-import { runAndHandlePanics, setHook, spawn, spawnThread, takeHook, waitForPanics } from "inquest/panic";
+import { PanicDetector, PanicMonitor, disableHook, enableHook, hasPanicked, ignorePanics, panics, runAndHandlePanics, setHook, spawn, spawnThread, takeHook, waitForPanics } from "inquest/panic";
 import write, { DiskFull } from "./disk.ts";
 
 test("a task covers the callbacks that it starts", async () => {

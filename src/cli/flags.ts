@@ -63,7 +63,8 @@ const wholeNumber = (least: number) => (text: string): number => {
 
 function regExpSource(text: string): string {
   try {
-    return new RegExp(text) && text;
+    void new RegExp(text);
+    return text;
   } catch (error) {
     throw new InvalidArgumentError(`${messageOf(error)}. Escape special characters with a backslash.`);
   }

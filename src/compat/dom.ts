@@ -58,7 +58,10 @@ function expose(window: Window, stubs: Stubs): void {
     stubs.define(globalThis, key, undefined);
     Object.defineProperty(globalThis, key, {
       get: () => (replacement ? replacement.value : window[key]),
-      set: (value) => (key.startsWith("on") ? (window[key] = value) : (replacement = { value })),
+      set(value) {
+        if (key.startsWith("on")) window[key] = value;
+        else replacement = { value };
+      },
     });
   }
   for (const key of ["window", "self", "top", "parent"]) stubs.define(globalThis, key, globalThis);

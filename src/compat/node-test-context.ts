@@ -8,6 +8,7 @@ import { type FileContext, currentFile } from "../runner/worker/file-context.ts"
 import type { HookKind } from "../runner/worker/tree.ts";
 import { boot } from "../system/bundles.ts";
 import { type Trace, captureTrace } from "../system/call-site.ts";
+import { nextTick } from "../system/clock.ts";
 import { type AnyFunction, lazy, noop } from "../system/values.ts";
 import { counted } from "../system/words.ts";
 import { importerOfCall } from "./mocking/module-mocks.ts";
@@ -70,6 +71,8 @@ export async function verifyPlan(attempt: Attempt): Promise<void> {
   if (!plan.wanted) return;
   const { count, wait, trace } = plan.wanted;
   while (attempt.subtests?.pending.length) await attempt.subtests.pending.shift();
+  // Node takes more promise steps to get here, and suites count on the assertions that run meanwhile.
+  if (plan.made < count) await new Promise((resolve) => nextTick(resolve));
   if (wait) await waitUntil(() => plan.made >= count, { timeout: wait === true ? attempt.timeout || 2 ** 30 : wait, interval: 5 }).catch(noop);
   if (plan.made === count) return;
   const summary = `plan expected ${counted(count, "assertion")} but received ${plan.made}`;

@@ -1,8 +1,9 @@
 import { textSection } from "../explain/failure.ts";
-import { codeFrame } from "../explain/stack.ts";
+import { codeFrame, locationOf } from "../explain/stack.ts";
 import { attachExplanation } from "../explain/thrown.ts";
 import type { Location } from "../system/call-site.ts";
 import { readTextIfPresent } from "../system/files.ts";
+import { messageOf } from "../system/values.ts";
 import { escapeRegExp } from "../system/words.ts";
 import type { SyntaxFault } from "./transform/types.ts";
 
@@ -29,10 +30,24 @@ export function locateRequest(file: string, specifier: string): Location {
   return locationAt(file, source, offset >= 0 ? offset : source.search(new RegExp(quoted)));
 }
 
-export function missingModule(specifier: string, importer: string, reason: string | undefined): Error {
+function missingMessage(specifier: string, reason?: string): string {
   const isPath = /^[./]|^[A-Za-z]:[\\/]/.test(specifier);
   const advice = isPath ? "Check the path, which starts at the importing file." : "Check the name, and that the package is installed.";
   const detail = reason && !reason.startsWith("Cannot find module") ? ` ${reason}.` : "";
-  const error = Object.assign(new Error(`Cannot find module '${specifier}'.${detail} ${advice}`), { code: "ERR_MODULE_NOT_FOUND" });
+  return `Cannot find module '${specifier}'.${detail} ${advice}`;
+}
+
+export function missingModule(specifier: string, importer: string, reason: string | undefined): Error {
+  const error = Object.assign(new Error(missingMessage(specifier, reason)), { code: "ERR_MODULE_NOT_FOUND" });
   return placed(error, "Missing module", locateRequest(importer, specifier));
+}
+
+/** The error of a failed `require` stays Node's own, since code catches and inspects it. */
+export function explainedAsMissing(error: unknown, specifier: string): unknown {
+  if (!messageOf(error).startsWith(`Cannot find module '${specifier}'`)) return error;
+  attachExplanation(error as object, () => {
+    const location = locationOf(error as Error);
+    return { kind: "load", title: "Missing module", sections: [textSection(missingMessage(specifier)), ...(location ? codeFrame(location) : [])] };
+  });
+  return error;
 }

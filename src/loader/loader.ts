@@ -10,7 +10,7 @@ import { Compiler } from "./compiler.ts";
 import { EsModule, type ModuleEnvironment } from "./es-module.ts";
 import { ForeignModule, type Importable, type Interop } from "./foreign-module.ts";
 import { importMetaEnv } from "./import-meta-env.ts";
-import { missingModule } from "./load-error.ts";
+import { explainedAsMissing, missingModule } from "./load-error.ts";
 import { type MockDefinition, MockRegistry } from "./mocks.ts";
 import type { LoaderOptions } from "./options.ts";
 import { type RequestKind, Resolver, fileOf } from "./resolver.ts";
@@ -264,9 +264,14 @@ export class Loader implements ModuleEnvironment {
     mocked?.catch(noop);
     const id = this.resolver.resolve(specifier, importer, "require");
     if (id !== undefined && !path.isAbsolute(id)) return this.#valueOf(id, importer);
-    if (id === undefined) this.hasMissedModule ||= !isDependency(importer);
-    else this.files.add(id);
-    return loadPlainly();
+    if (id !== undefined) return (this.files.add(id), loadPlainly());
+    this.hasMissedModule ||= !isDependency(importer);
+    try {
+      // Node has places of its own to look, such as NODE_PATH.
+      return loadPlainly();
+    } catch (error) {
+      throw explainedAsMissing(error, specifier);
+    }
   }
 
   #evaluateRequired(module: CommonJsModule, file: string, source: string): void {

@@ -38,7 +38,7 @@ export function validateExpectation(expectation: unknown): asserts expectation i
 function meets(thrown: unknown, requirement: Requirement): boolean {
   const payload = payloadOf(thrown);
   if (requirement === true) return true;
-  if (typeof requirement === "function") return thrown instanceof requirement || (payload != null && Object(payload) instanceof requirement);
+  if (typeof requirement === "function") return thrown instanceof requirement || (payload !== null && payload !== undefined && Object(payload) instanceof requirement);
   const message = messageOfPayload(payload);
   if (typeof requirement === "string") return message.includes(requirement);
   return requirement instanceof RegExp ? message.search(requirement) >= 0 : requirement.matchesPanic(payload, message);

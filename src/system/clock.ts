@@ -1,6 +1,8 @@
 // Taken before any test loads, because tests replace timers and clocks.
 export const { setTimeout, clearTimeout, setImmediate, setInterval, clearInterval } = globalThis;
 
+export const { nextTick } = process;
+
 const { hrtime } = process;
 
 /** Milliseconds on a monotonic clock. */

@@ -1,6 +1,5 @@
 // `test.extend`: values that are set up when a test names them, and torn down after it.
 import type { Attempt } from "../../runner/worker/attempt.ts";
-import type { FileContext } from "../../runner/worker/file-context.ts";
 import type { Suite, Test } from "../../runner/worker/tree.ts";
 import { type AnyFunction, defer, getOrCreate, isObject } from "../../system/values.ts";
 import { contextOf } from "./context.ts";
@@ -35,7 +34,7 @@ export const overridesOfSuite = new WeakMap<Suite, Fixtures>();
 
 type Instances = Map<Fixture, Promise<{ value: unknown }>>;
 
-const createInstances = (_: Attempt | FileContext): Instances => new Map();
+const createInstances = (): Instances => new Map();
 
 async function start(name: string, fixture: Fixture, context: object, onTearDown: (step: () => unknown) => void): Promise<{ value: unknown }> {
   const setUp = fixture.value as AnyFunction;

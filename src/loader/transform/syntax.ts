@@ -42,8 +42,9 @@ export function positionAt(code: string, offset: number): { line: number; column
 export function forEachChild(node: Node, visit: (child: Node, key: string) => void): void {
   for (const key of oxc().visitorKeys[node.type] ?? []) {
     const value = (node as unknown as Record<string, Node | (Node | null)[] | null>)[key];
-    if (Array.isArray(value)) for (const child of value) child && visit(child, key);
-    else if (value) visit(value, key);
+    if (Array.isArray(value)) {
+      for (const child of value) if (child) visit(child, key);
+    } else if (value) visit(value, key);
   }
 }
 

@@ -9,8 +9,11 @@ import { ObjectGuard } from "./object-guard.ts";
 const MAX_HEAP_BYTES = 256 * 1024 * 1024;
 const HEAP_CHECK_MS = 50;
 
-/** Built-ins that few files use, and that nothing but their name leads to. Checking them starts with their first use. */
-const RARE_GLOBALS = /^(?:Intl|WebAssembly|Atomics|SharedArrayBuffer|DataView|WeakRef|FinalizationRegistry|(?!Uint8Array)\w+\d\w*Array|(?:Eval|URI)Error)$/;
+/** Code meets instances of these without naming them. Other classes are only checked once their name has been used. */
+const COMMON_CLASSES = new Set([
+  "Object", "Function", "Array", "String", "Number", "Boolean", "Symbol", "BigInt", "Date", "RegExp", "Promise", "Map", "Set", "WeakMap", "WeakSet",
+  "Error", "TypeError", "RangeError", "SyntaxError", "ReferenceError", "JSON", "Math", "Reflect", "Proxy", "ArrayBuffer", "Uint8Array", "URL",
+]);
 
 /** Functions that change state which cannot be read back. Calling one costs the worker its next file. */
 const IRREVERSIBLE: Record<string, string[]> = {
@@ -59,14 +62,15 @@ export class Isolation {
       return before;
     });
     this.#watchLazyGlobals();
-    for (const key of Object.getOwnPropertyNames(globalThis)) if (RARE_GLOBALS.test(key)) this.#watchFromFirstUse(key);
+    for (const key of Object.getOwnPropertyNames(globalThis)) if (/^[A-Z]/.test(key) && !COMMON_CLASSES.has(key)) this.#watchFromFirstUse(key);
     installGlobals();
     this.#env = Object.entries(process.env);
     this.#objects.watch(process);
     this.#objects.watchSetting(process, "exitCode");
     // Some of these hang on accessors, which watching does not follow.
     for (const root of [Buffer, Module, process.stdout, process.stderr, globalThis, ...hiddenIntrinsics()]) this.#objects.watch(root);
-    for (const timer of [setTimeout, setInterval, setImmediate, clearTimeout, clearInterval, peek(globalThis, "fetch")]) this.#objects.watch(timer);
+    // Libraries hang things on these functions.
+    for (const name of ["setTimeout", "fetch"]) this.#objects.watch(peek(globalThis, name));
   }
 
   #taintOnCall(name: string, exports: unknown): void {
@@ -109,12 +113,14 @@ export class Isolation {
 
   #watchFromFirstUse(key: string): void {
     const plain = Object.getOwnPropertyDescriptor(globalThis, key)!;
+    if (!isObject(plain.value) || !plain.configurable) return;
     const get = (): unknown => {
       this.#objects.amend(globalThis, () => Object.defineProperty(globalThis, key, plain));
       this.#objects.watch(plain.value);
       return plain.value;
     };
-    Object.defineProperty(globalThis, key, { get, set: (value) => Object.defineProperty(globalThis, key, { ...plain, value }) });
+    const set = (value: unknown): unknown => Object.defineProperty(globalThis, key, { ...plain, value });
+    Object.defineProperty(globalThis, key, { get, set });
   }
 
   /** Called before a built-in module reaches a test. */

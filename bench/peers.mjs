@@ -1,0 +1,49 @@
+// Installs the peers and zod's suite, in a folder of their own outside the project.
+import { execSync } from "node:child_process";
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import { writeProject } from "./workloads.mjs";
+
+export const HOME = path.join(fs.realpathSync(os.tmpdir()), "inquest-bench");
+
+/** `node --test` needs a Node that strips types. */
+const NODE_PACKAGE = `node-${process.platform.replace("win32", "win")}-${process.arch}`;
+const DEPENDENCIES = {
+  vitest: "4.1.12",
+  jest: "30",
+  "@swc/core": "1",
+  "@swc/jest": "0.2",
+  bun: "1.5.0",
+  [NODE_PACKAGE]: "24",
+  zod: "4.6.7",
+  "@seriousme/openapi-schema-validator": "2.11.0",
+  "@web-std/file": "3.0.3",
+  esbuild: "0.28.2",
+};
+
+const installed = (name) => path.join(HOME, "node_modules", name);
+
+export function installPeers() {
+  writeProject(HOME, { "package.json": JSON.stringify({ private: true, dependencies: DEPENDENCIES }) });
+  execSync("npm install --silent --no-audit --no-fund", { cwd: HOME, stdio: "inherit" });
+}
+
+/** Each runs with two workers and isolates its files. `spelling` picks the workload's flavour. */
+export const RUNNERS = {
+  Inquest: { spelling: "vitest", command: [process.execPath, path.join(import.meta.dirname, "../bin/inquest.js"), "--workers=2"] },
+  Vitest: { spelling: "vitest", command: [process.execPath, installed("vitest/vitest.mjs"), "--maxWorkers=2"], once: ["run"] },
+  Bun: { spelling: "globals", command: [installed(".bin/bun"), "test", "--parallel=2"] },
+  Jest: { spelling: "globals", command: [process.execPath, installed("jest/bin/jest.js"), "--maxWorkers=2", '--transform={"\\\\.ts$":"@swc/jest"}'] },
+  "node --test": { spelling: "node", command: [installed(`${NODE_PACKAGE}/bin/node`), "--test", "--test-concurrency=2"] },
+};
+
+export function zodSuite() {
+  const folder = path.join(HOME, "zod-suite");
+  if (!fs.existsSync(folder)) fs.cpSync(installed("zod"), folder, { recursive: true });
+  const resolve = { conditions: ["@zod/source"] };
+  // The file that is left out needs a native or JVM back end.
+  const config = { resolve, ssr: { resolve }, test: { include: ["src/**/*.test.ts"], exclude: ["**/redos.test.ts"] } };
+  fs.writeFileSync(path.join(folder, "vitest.config.mjs"), `export default ${JSON.stringify(config)};`);
+  return folder;
+}

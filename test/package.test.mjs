@@ -1,0 +1,46 @@
+// The package as a stranger gets it. Nothing here needs the network: its dependencies are linked from the checkout.
+import assert from "node:assert/strict";
+import { execSync } from "node:child_process";
+import fs from "node:fs";
+import path from "node:path";
+import { test } from "node:test";
+import { CHECKOUT, Project, assertShows, cleanEnv, launch } from "./support/project.mjs";
+
+const manifest = JSON.parse(fs.readFileSync(path.join(CHECKOUT, "package.json"), "utf8"));
+const sh = (command, cwd) => execSync(command, { cwd, env: cleanEnv(), encoding: "utf8", stdio: "pipe" });
+
+/** A copy without `prepare`, so that packing does not rebuild `dist` under the other tests. */
+function pack() {
+  const source = new Project({ "package.json": JSON.stringify({ ...manifest, scripts: {} }) });
+  for (const name of manifest.files) fs.cpSync(path.join(CHECKOUT, name), source.path(name), { recursive: true });
+  return source.path(sh("npm pack --silent", source.root).trim());
+}
+
+const tarball = pack();
+const home = new Project({}).link(...Object.keys(manifest.dependencies));
+fs.mkdirSync(home.path("node_modules/inquest"));
+sh(`tar -xzf "${tarball}" --strip-components=1`, home.path("node_modules/inquest"));
+
+test("the tarball explains a failure in a project that has not installed it", async () => {
+  const project = new Project({ "a.test.ts": 'import { assert, test } from "inquest";\nenum N { Two = 2 }\ntest("t", () => { using _ = null; assert(N.Two * 2 === 5); });' });
+  const { status, output } = await launch(process.execPath, [home.path("node_modules/inquest/bin/inquest.js"), "--coverage"], project.root).ended;
+  assert.equal(status, 1, output);
+  assertShows(output, "4 === 5", "a.test.ts:3", "All files");
+});
+
+test("import and require get the same entry points", async () => {
+  home.write({
+    "main.js": `import { createRequire } from "node:module";
+for (const name of ["inquest", "inquest/matchers", "inquest/panic"]) {
+  const [imported, required] = [await import(name), createRequire(import.meta.url)(name)];
+  console.log(Object.keys(required).length > 10 && Object.keys(required).every((key) => imported[key] === required[key]));
+}`,
+  });
+  assert.equal((await home.node(["main.js"])).output, "true\ntrue\ntrue\n");
+});
+
+test("the package passes publint and arethetypeswrong", () => {
+  const tool = (name) => `"${path.join(CHECKOUT, "node_modules/.bin", name)}"`;
+  assertShows(sh(`${tool("publint")} run "${tarball}" --strict --level warning`, home.root), "All good");
+  assertShows(sh(`${tool("attw")} "${tarball}" --no-definitely-typed`, home.root), "No problems found");
+});
