@@ -5,7 +5,7 @@ import { Project, assertNamedVerdicts, assertShows, assertUsageError, reportOf, 
 
 for (const [name, files, count, ...titles] of [
   ["Vitest", VITEST, 23, "each 1 a 0", "table 1 'x'"],
-  ["Jest", JEST, 16, 'each 1 {"a": "x"}'],
+  ["Jest", JEST, 17, 'each 1 {"a": "x"}'],
   ["Mocha", MOCHA, 8],
   ["node:test", NODE, 17],
 ]) {

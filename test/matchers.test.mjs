@@ -88,6 +88,7 @@ test("assertThat returns the value, and a promise of it for an async matcher", a
 
 test("misuse is an error, not a verdict", async () => {
   assert.throws(() => matches(Promise.resolve(1), m.resolves(1)), /cannot wait/);
+  assert.throws(() => m.not(m.isEmpty), /has to be called/);
   assert.throws(() => m.near(1), /tolerance/);
   assert.throws(() => verifyThat(() => assert.equal(1, 2), m.throws()), assert.AssertionError);
   await assert.rejects(verifyThat(m.command("no-such-program"), m.exitCode(0)), /Cannot run no-such-program/);

@@ -1,5 +1,5 @@
 // One run: from the selected files to the verdict.
-import type { RunFinished } from "../runner/events.ts";
+import type { NamedFailure, RunFinished } from "../runner/events.ts";
 import type { Target } from "../runner/protocol.ts";
 import { type Schedule, runFiles } from "../runner/schedule.ts";
 import type { WorkerSettings } from "../runner/settings.ts";
@@ -7,6 +7,7 @@ import { Tally } from "../runner/verdict.ts";
 import { now } from "../system/clock.ts";
 import { relativeTo } from "../system/files.ts";
 import { shuffled } from "../system/random.ts";
+import { defer } from "../system/values.ts";
 import { CoverageCollector, concludeCoverage } from "./coverage.ts";
 import { Discovery } from "./discover.ts";
 import type { Selection } from "./select.ts";
@@ -34,7 +35,14 @@ export function settingsFor({ options }: Workspace, overrides?: Partial<WorkerSe
   return { ...options.settings, env: { ...Object.fromEntries(changed), ...options.settings.env } as Record<string, string>, ...overrides };
 }
 
-const untilAborted = (signal: AbortSignal): Promise<never[]> => new Promise((resolve) => (signal.aborted ? resolve([]) : signal.addEventListener("abort", () => resolve([]))));
+/** Stops waiting for the global set-up when the run is interrupted. */
+function unlessAborted(setUp: Promise<NamedFailure[]>, signal: AbortSignal): Promise<NamedFailure[]> {
+  const outcome = defer<NamedFailure[]>();
+  const giveUp = (): void => outcome.resolve([]);
+  signal.addEventListener("abort", giveUp);
+  setUp.then(outcome.resolve, outcome.reject);
+  return outcome.promise.finally(() => signal.removeEventListener("abort", giveUp));
+}
 
 export async function runOnce({ pool, interruption }: Host, workspace: Workspace, request: RunRequest): Promise<RunFinished> {
   const { options, reporters, globalSetup, history } = workspace;
@@ -48,7 +56,7 @@ export async function runOnce({ pool, interruption }: Host, workspace: Workspace
   for (const message of workspace.warnings.splice(0)) warn(message);
 
   const hasGlobalSetup = unfinished.size > 0 && options.globalSetup.length + options.globalTeardown.length > 0;
-  const errors = hasGlobalSetup ? [...(await Promise.race([globalSetup.setUp(), untilAborted(interruption)]))] : [];
+  const errors = hasGlobalSetup ? [...(await unlessAborted(globalSetup.setUp(), interruption))] : [];
   const settings = settingsFor(workspace, request.overrides);
   const collector = settings.collectsCoverage ? new CoverageCollector(options) : undefined;
   const tally = new Tally();

@@ -34,8 +34,10 @@ const uncached = new Set<BundleName>();
 let ownLoadsUnderWay = 0;
 
 const fileOf = (name: BundleName): string => `${__dirname}${path.sep}${name}.cjs`;
-// The first bundle tells a worker from its parent. Their V8 flags differ, so they cannot share compiled code.
-const cacheKey = (name: BundleName): string => `${__dirname}/${process.version}-${process.arch}-${[...scripts.keys()][0] ?? name}-${name}`;
+/** Compiled code is only good under the flags that it was made with. Taken now, since a worker hides its own. */
+const ENGINE = [__dirname, process.version, process.arch, ...process.execArgv].join(" ");
+
+const cacheKey = (name: BundleName): string => `${ENGINE}/${name}`;
 const globalsFor = (name: BundleName): object => (SEES_LIVE_GLOBALS.has(name) ? {} : privateGlobals);
 
 /** The library runs inside users' programs, where it has no business creating a cache. */

@@ -1,4 +1,4 @@
-// The life of the process: the first worker, signals, and the exit. A small bundle, so that the worker starts early.
+// The life of the process: the first workers, signals, and the exit. A small bundle, so that they start early.
 import type * as Commands from "../cli/commands.ts";
 import { Pool } from "../runner/pool.ts";
 import { ExitCode } from "../runner/verdict.ts";
@@ -31,8 +31,8 @@ export async function start(): Promise<void> {
   const argv = process.argv.slice(2);
   const pool = new Pool();
   try {
-    // It boots while the rest of the command loads and finds the files.
-    if (!argv.some((word) => NEEDS_NO_WORKER.has(word))) pool.warmUp(1);
+    // They boot while the rest of the command loads and finds the files.
+    if (!argv.some((word) => NEEDS_NO_WORKER.has(word))) pool.warmUpByGuess();
   } catch {
     // The run meets the same fault, and can report it.
   }

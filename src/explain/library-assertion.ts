@@ -56,7 +56,5 @@ export function explainLibraryAssertion(error: object, message: string): Section
   }
   const comparison = showDifference(actual, "equals", expected, rulesFor(actual, expected, !/strictly/.test(wording)));
   const headline = message.split("\n\n", 1)[0]!;
-  const isToldInFull = !isObject(actual) && !isObject(expected) && [comparison.left, comparison.right].every((side) => headline.includes(side));
-  if (isToldInFull && comparison.notes.length === 0 && typeof actual !== "string") return [said];
   return [{ ...comparison, names: NAMES }, textSection(comparison.diff || comparison.notes.length > 0 ? headline : message, "with message")];
 }

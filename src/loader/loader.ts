@@ -134,9 +134,15 @@ export class Loader implements ModuleEnvironment {
     return module;
   }
 
+  /** A test file that imports Vitest or Jest was written for their rules, whatever the project's dialect. */
+  #isLikeBundler(): boolean {
+    const imports = this.compiler.loaded(this.compiler.entry ?? "")?.transformed.tables?.imports;
+    return this.options.likeBundler || imports?.some(({ isEarly }) => isEarly) === true;
+  }
+
   #interopFor(importer: string): Interop {
     const runsOnNodeAsIs = /\.m?js$/.test(importer) && this.compiler.loaded(importer)?.options.isModule;
-    return runsOnNodeAsIs && (isDependency(importer) || !this.options.likeBundler) ? "node" : "babel";
+    return runsOnNodeAsIs && (isDependency(importer) || !this.#isLikeBundler()) ? "node" : "babel";
   }
 
   #valueOf(id: string, importer: string): unknown {
@@ -224,7 +230,7 @@ export class Loader implements ModuleEnvironment {
   requiresExports(module: EsModule): boolean {
     const { isDependency: isForeignCode, typescript } = module.compiled.options;
     // Decorator metadata refers to types as if they were values.
-    return !this.options.likeBundler && !isForeignCode && !typescript.emitDecoratorMetadata;
+    return !this.#isLikeBundler() && !isForeignCode && !typescript.emitDecoratorMetadata;
   }
 
   metaFor({ id, file }: EsModule): object {

@@ -14,6 +14,11 @@ const MAX_LISTED = 20;
 
 const limited = (lines: string[]): string[] => (lines.length > MAX_LISTED ? [...lines.slice(0, MAX_LISTED), `… ${counted(lines.length - MAX_LISTED, "more", "more")}`] : lines);
 
+/** All that the summary needs of a file. Keeping no more holds memory down in a big run. */
+export function noteworthyPartOf(result: FileResult): FileResult {
+  return { ...result, tests: result.tests.filter((test) => test.status === "failed" || isFlaky(test) || test.durationMs >= SLOW_MS) };
+}
+
 function block(heading: string, lines: string[], layout: Layout): string[] {
   return lines.length === 0 ? [] : [heading, ...indented(limited(lines).flatMap((line) => paragraph(line, narrowed(layout, 2)))), ""];
 }

@@ -8,7 +8,7 @@ import { Results, casesOf } from "./cases.ts";
 import { renderOutput } from "./failure-report.ts";
 import { ProgressLine } from "./progress-line.ts";
 import type { Sink } from "./sink.ts";
-import { renderSummary } from "./summary.ts";
+import { noteworthyPartOf, renderSummary } from "./summary.ts";
 
 export type Detail = "terminal" | "verbose" | "dot";
 
@@ -63,7 +63,7 @@ export function createTerminalReporter(detail: Detail, sink: Sink, layout: Layou
   }
 
   function onEvent(event: RunEvent): void {
-    results.add(event);
+    if (event.type === "file-finished") results.add({ ...event, result: noteworthyPartOf(event.result) });
     progress?.update(event);
     switch (event.type) {
       case "run-started":

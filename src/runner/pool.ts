@@ -1,14 +1,20 @@
+import { availableParallelism } from "node:os";
+import { readCache, writeCache } from "../system/cache.ts";
 import { WorkerProcess } from "./worker-process.ts";
+
+const LONG_RUN_FILES = 16;
+
+const guessEntry = (): [key: string, input: string] => [`${process.cwd()}/workers`, JSON.stringify(process.argv)];
 
 /** A place for one worker, which is started when needed and kept warm between files and between runs. */
 export class Lane {
   #worker: WorkerProcess | undefined;
 
-  constructor(private readonly id: number) {}
+  constructor(private readonly start: () => WorkerProcess) {}
 
   worker(): WorkerProcess {
     if (this.#worker?.isAlive === false) this.retire();
-    return (this.#worker ??= new WorkerProcess(this.id));
+    return (this.#worker ??= this.start());
   }
 
   /** Stops the worker, and leaves its journal to be read. */
@@ -26,15 +32,36 @@ export class Pool {
   /** Tells workers that files may have changed since their last task. */
   generation = 0;
   readonly #lanes: Lane[] = [];
+  #isLongRun = false;
+  #guess: string | undefined;
 
-  lanes(count: number): Lane[] {
-    while (this.#lanes.length < count) this.#lanes.push(new Lane(this.#lanes.length + 1));
+  #lanesUpTo(count: number): Lane[] {
+    for (let id = this.#lanes.length + 1; id <= count; id++) this.#lanes.push(new Lane(() => new WorkerProcess(id, this.#isLongRun)));
     return this.#lanes.slice(0, count);
   }
 
   /** Starts workers ahead of need, so that they boot while the parent does something else. */
   warmUp(count: number): void {
-    for (const lane of this.lanes(count)) lane.worker();
+    for (const lane of this.#lanesUpTo(count)) lane.worker();
+  }
+
+  /** Starts the workers that the same command needed last time, or else one. A wrong guess only costs time. */
+  warmUpByGuess(): void {
+    this.#guess = readCache(...guessEntry())?.toString() ?? "[1,false]";
+    const [count, isLongRun] = JSON.parse(this.#guess) as [number, boolean];
+    this.#isLongRun = isLongRun;
+    this.warmUp(Math.min(count, availableParallelism()));
+  }
+
+  /** Starts the workers for a run, and returns their lanes. */
+  prepare(workers: number, files: number): Lane[] {
+    const count = Math.min(workers, files);
+    this.#isLongRun ||= files >= LONG_RUN_FILES;
+    this.warmUp(count);
+    const needed = JSON.stringify([count, files >= LONG_RUN_FILES]);
+    if (this.#guess !== undefined && this.#guess !== needed) writeCache(...guessEntry(), needed);
+    this.#guess = undefined;
+    return this.#lanesUpTo(count);
   }
 
   close(): void {

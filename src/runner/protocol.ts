@@ -6,11 +6,18 @@ import type { WorkerSettings } from "./settings.ts";
 /** The characters of output that are kept for each test, and for each file outside its tests. */
 export const OUTPUT_CAP = 16_000;
 
-/**
- * `--trace-sigint` lets a spinning worker say where it is. The others are for Node 20, where optimising each file's
- * merely warm functions takes a core from the other workers. Later versions have a cheaper tier for those.
- */
-export const WORKER_FLAGS = ["--trace-sigint", ...(process.versions.v8.startsWith("11.") ? ["--interrupt-budget=1000000", "--min-semi-space-size=16"] : [])];
+/** Lets a spinning worker say where it is. */
+export const WORKER_FLAGS = ["--trace-sigint"];
+
+const V8_MAJOR = Number.parseInt(process.versions.v8);
+
+/** Any V8 flag slows Node's start by about 20 ms, so these only pay off over many files. An unknown one would be fatal. */
+export const LONG_RUN_FLAGS = [
+  // Collects discarded module graphs sooner, which keeps memory flat.
+  ...(V8_MAJOR <= 14 ? ["--heap-growing-percent=40"] : []),
+  // On Node 20, optimising each file's merely warm functions takes a core from the other workers.
+  ...(V8_MAJOR === 11 ? ["--interrupt-budget=1000000", "--min-semi-space-size=16"] : []),
+];
 
 export interface Target {
   file: string;

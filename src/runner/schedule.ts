@@ -113,8 +113,7 @@ class Dispatcher implements Follower {
 /** Runs files until all are done, enough have failed, or the signal fires. */
 export async function runFiles(pool: Pool, tally: Tally, schedule: Schedule): Promise<void> {
   const queue = [...schedule.targets];
-  const count = Math.min(schedule.workers, queue.length);
-  setMaxListeners(count + 10, schedule.signal);
-  pool.warmUp(count);
-  await Promise.all(pool.lanes(count).map((lane) => new Dispatcher(lane, queue, pool, tally, schedule).run()));
+  const lanes = pool.prepare(schedule.workers, queue.length);
+  setMaxListeners(lanes.length + 10, schedule.signal);
+  await Promise.all(lanes.map((lane) => new Dispatcher(lane, queue, pool, tally, schedule).run()));
 }

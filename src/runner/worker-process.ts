@@ -5,7 +5,7 @@ import { Tinypool } from "tinypool";
 import { MAX_DELAY_MS } from "../system/clock.ts";
 import { defer, noop } from "../system/values.ts";
 import { JournalReader } from "./journal-reader.ts";
-import { WORKER_FLAGS, type WorkerTask } from "./protocol.ts";
+import { LONG_RUN_FLAGS, WORKER_FLAGS, type WorkerTask } from "./protocol.ts";
 import { forgetProcess, reapIfOrphaned } from "./reaper.ts";
 
 export interface Death {
@@ -34,14 +34,14 @@ export class WorkerProcess {
   readonly #ready: Promise<unknown>;
   #lastWords = "";
 
-  constructor(readonly id: number) {
+  constructor(id: number, isForLongRun: boolean) {
     this.#pool = new Tinypool({
       runtime: "child_process",
       filename: path.join(__dirname, "worker-entry.cjs"),
       minThreads: 0,
       maxThreads: 1,
       idleTimeout: MAX_DELAY_MS,
-      execArgv: [...WORKER_FLAGS, ...process.execArgv.filter((flag) => !flag.startsWith("--inspect"))],
+      execArgv: [...WORKER_FLAGS, ...(isForLongRun ? LONG_RUN_FLAGS : []), ...process.execArgv.filter((flag) => !flag.startsWith("--inspect"))],
       env: { NODE_ENV: "test", ...process.env, INQUEST_WORKER_ID: String(id), INQUEST_JOURNAL: this.journal.file },
     });
     this.#pool.on("error", noop);

@@ -109,6 +109,11 @@ it("takes a callback of any name", (finish) => { setTimeout(finish); });
 it.each([[1, { a: "x" }]])("each %i %p", (n, o, done) => { setTimeout(done); });
 it.failing("is known to fail", () => { throw new Error(); });
 it("fails with both done and a promise", async (done) => done());
+describe("a shared timer", () => {
+  let timer, job;
+  beforeAll(() => { timer = setInterval(() => job?.(), 2); }); afterAll(() => clearInterval(timer));
+  it("counts assertions from an older context", (done) => { expect.assertions(1); job = () => { job = undefined; expect(1).toBe(1); done(); }; });
+});
 xit("skips", () => {});
 describe("hooks", () => { afterEach(() => { log.push(1); }); afterEach(() => { log.push(2); }); it("runs them", () => {}); });
 it("in order", () => expect(log).toEqual([1, 2]));`,

@@ -72,8 +72,13 @@ function testWithMatchers(value: unknown, pattern: object): MaybePromise<Verdict
   return combined([testFields(value, pattern, behaviourOf), extraKeys(enumerableKeys(value).filter((key) => !Object.hasOwn(pattern, key)), "field")]);
 }
 
+/** The functions of `inquest/matchers`, with their names. */
+export const matcherFactories = new Map<unknown, string>();
+
 export function behaviourOf(pattern: unknown): Behaviour {
   if (pattern instanceof Matcher) return pattern.behaviour;
+  // Compared as a value it would never match, and under `not` it always would.
+  if (matcherFactories.has(pattern)) throw new TypeError(`${matcherFactories.get(pattern)} makes a matcher, so it has to be called: ${matcherFactories.get(pattern)}(…).`);
   if (!isObject(pattern) || !holdsMatcher(pattern)) {
     return { describe: describedAs(() => `is equal to ${shown(pattern)}`), test: (value) => testEquality(value, pattern) };
   }

@@ -2,7 +2,7 @@
 import { textSection } from "../../explain/failure.ts";
 import { codeFrame, framesOf, locate } from "../../explain/stack.ts";
 import { currentScope } from "../../panic/scope.ts";
-import { type Attempt, currentAttempt } from "../../runner/worker/attempt.ts";
+import { type Attempt, activeAttempt } from "../../runner/worker/attempt.ts";
 import { type FileContext, currentFileIfAny } from "../../runner/worker/file-context.ts";
 import { ObjectGuard } from "../../runner/worker/object-guard.ts";
 import { boot } from "../../system/bundles.ts";
@@ -23,8 +23,8 @@ function createHost(): ExpectHost {
   const isJest = currentFileIfAny()?.settings.dialect === "jest";
   return {
     isJest,
-    count: () => currentAttempt()?.state(createCount),
-    currentTest: () => ({ currentTestName: currentAttempt()?.test?.names.join(isJest ? " " : " > "), testPath: currentFileIfAny()?.path }),
+    count: () => activeAttempt()?.state(createCount),
+    currentTest: () => ({ currentTestName: activeAttempt()?.test?.names.join(isJest ? " " : " > "), testPath: currentFileIfAny()?.path }),
     recordSoftly(error): void {
       const { owner } = currentScope();
       if (!owner?.recordCheck) throw error;

@@ -1,7 +1,7 @@
 // The snapshots of one test file, in the formats of Jest and Vitest.
 import path from "node:path";
 import { locationOf } from "../../explain/stack.ts";
-import { type Attempt, currentAttempt } from "../../runner/worker/attempt.ts";
+import { type Attempt, activeAttempt } from "../../runner/worker/attempt.ts";
 import { type FileContext, currentFile } from "../../runner/worker/file-context.ts";
 import { note } from "../../runner/worker/journal.ts";
 import { boot } from "../../system/bundles.ts";
@@ -72,7 +72,7 @@ class Snapshots {
   }
 
   match(request: SnapshotRequest, isEqual: (value: unknown, subset: unknown) => boolean): SnapshotMismatch | undefined {
-    const attempt = currentAttempt();
+    const attempt = activeAttempt();
     if (!attempt?.test) throw new Error("A snapshot can only be taken inside a test.");
     if (attempt.number > 0 && !this.#seen.has(attempt)) this.#state.clearTest(attempt.id);
     this.#seen.add(attempt);

@@ -1,5 +1,5 @@
 // The object that Vitest passes to tests and hooks.
-import { type Attempt, currentAttempt } from "../../runner/worker/attempt.ts";
+import { type Attempt, activeAttempt } from "../../runner/worker/attempt.ts";
 import { Suite, type Test } from "../../runner/worker/tree.ts";
 import { getOrCreate } from "../../system/values.ts";
 import { getExpect } from "../expect/index.ts";
@@ -52,7 +52,7 @@ function createContext(attempt: Attempt): TestContext {
 export const contextOf = (attempt: Attempt): TestContext => attempt.state(createContext);
 
 const inRunningTest = (name: "onTestFinished" | "onTestFailed"): TestContext[typeof name] => (callback) => {
-  const attempt = currentAttempt();
+  const attempt = activeAttempt();
   if (!attempt?.test) throw new Error(`${name}() can only be called inside a test.`);
   contextOf(attempt)[name](callback);
 };

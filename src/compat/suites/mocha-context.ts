@@ -1,5 +1,5 @@
 // Mocha's `this`: shared by the tests and hooks of a suite, and inherited by the suites inside it.
-import { type Attempt, currentAttempt } from "../../runner/worker/attempt.ts";
+import { type Attempt, activeAttempt } from "../../runner/worker/attempt.ts";
 import { currentFile } from "../../runner/worker/file-context.ts";
 import { Suite, type Test } from "../../runner/worker/tree.ts";
 import { getOrCreate } from "../../system/values.ts";
@@ -39,25 +39,25 @@ export function handleOf(node: Test | Suite, attempt?: Attempt): object {
 }
 
 function runningHandle(): object | undefined {
-  const attempt = currentAttempt();
+  const attempt = activeAttempt();
   return attempt && handleOf(attempt.test ?? attempt.suite, attempt);
 }
 
 const methods = {
   timeout(time?: number | string): unknown {
-    if (time === undefined) return currentAttempt()?.timeout;
-    currentAttempt()?.setTimeout(toMilliseconds(time));
+    if (time === undefined) return activeAttempt()?.timeout;
+    activeAttempt()?.setTimeout(toMilliseconds(time));
     return this;
   },
   retries(count: number): unknown {
-    const test = currentAttempt()?.test;
+    const test = activeAttempt()?.test;
     if (test) test.options.retry = count;
     return this;
   },
   slow(): unknown {
     return this;
   },
-  skip: () => currentAttempt()?.skip(),
+  skip: () => activeAttempt()?.skip(),
   runnable: runningHandle,
 };
 

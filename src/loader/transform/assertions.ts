@@ -6,6 +6,8 @@ import { TermRecorder } from "./record-terms.ts";
 import { type Node, type NodeOf, type Scope, type Visit, isFunction, positionAt, unwrapped, walk } from "./syntax.ts";
 
 const NODE_ASSERT = /^(?:node:)?assert(?:\/strict)?$/;
+/** A path, or one of the usual aliases for one. */
+const PROJECT_SPECIFIER = /^(?:[./#~$]|@\/|@?(?:src|tests?)\/)/;
 const PATTERN_ASSERTIONS = /^(?:assertThat|checkThat|verifyThat)$/;
 /** Calls that expect, or retry, what their callback throws. */
 const CATCHES_FAILURES = /^(?:expect|assert|throws?|rejects|doesNotThrow|doesNotReject|assertPanics|assertThat|checkThat|verifyThat|matches|catchUnwind|waitFor|waitUntil|poll|spawn|runAndHandlePanics|property|asyncProperty)$/;
@@ -33,6 +35,7 @@ function classify(call: NodeOf<"CallExpression">, scope: Scope, usesNodeTest: bo
   const path = origin.path.join(".");
   if (NODE_ASSERT.test(origin.module)) return /^(?:strict\.?)?(?:ok)?$/.test(path) ? foreign : undefined;
   if (origin.module === "chai" || origin.module === "vitest") return /^assert(?:\.ok|\.isOk)?$/.test(path) ? foreign : undefined;
+  if (origin.module !== "inquest" && !PROJECT_SPECIFIER.test(origin.module)) return undefined;
   // A helper file may pass assertions on. Whether it does is only known at run time, by identity.
   if (PATTERN_ASSERTIONS.test(path)) return { entry: "call" };
   if (origin.module === "inquest" && path === "debugAssert") return { entry: "debugCondition?." };

@@ -38,6 +38,17 @@ export const currentAttempt = (): Attempt | undefined => {
   return owner instanceof Attempt ? owner : undefined;
 };
 
+/**
+ * The test on whose behalf code runs. A callback of a server from `beforeAll`, or of a socket that an earlier test
+ * opened, serves the one test that is running now. Errors never go by this: they stay with their own scope.
+ */
+export function activeAttempt(): Attempt | undefined {
+  const attempt = currentAttempt();
+  if (attempt && !attempt.isFinished) return attempt;
+  const [only, another] = currentFileIfAny()?.running ?? [];
+  return (another ? undefined : only) ?? attempt;
+}
+
 export class Attempt implements Owner {
   readonly scope: Scope;
   readonly recordCheck: Owner["recordCheck"];

@@ -1,7 +1,7 @@
 // Gives each test what it writes to standard output and standard error.
 import { Writable } from "node:stream";
 import { OUTPUT_CAP } from "../protocol.ts";
-import { currentAttempt } from "./attempt.ts";
+import { activeAttempt, currentAttempt } from "./attempt.ts";
 import { currentFileIfAny } from "./file-context.ts";
 import { note, report } from "./journal.ts";
 
@@ -10,7 +10,7 @@ const written = new Map<string | undefined, number>();
 
 function capture(stream: "stdout" | "stderr", chunk: string | Uint8Array): void {
   if (!currentFileIfAny()) return;
-  const attempt = currentAttempt();
+  const attempt = currentAttempt()?.test ? currentAttempt() : activeAttempt();
   const id = attempt?.test ? attempt.id : undefined;
   const before = written.get(id) ?? 0;
   written.set(id, before + chunk.length);

@@ -6,7 +6,7 @@ import { codeFrame, framesOf, locate, locationOf } from "../../explain/stack.ts"
 import { captureTrace } from "../../system/call-site.ts";
 import { setImmediate } from "../../system/clock.ts";
 import { type AnyFunction, noop, wrapMethod } from "../../system/values.ts";
-import { WORKER_FLAGS } from "../protocol.ts";
+import { LONG_RUN_FLAGS, WORKER_FLAGS } from "../protocol.ts";
 import { currentAttempt } from "./attempt.ts";
 import { abandon, currentFile } from "./file-context.ts";
 import { report } from "./journal.ts";
@@ -72,5 +72,5 @@ export function protectProcess(): void {
     if (typeof callback === "function") process.nextTick(callback, null);
     return true;
   };
-  process.execArgv = process.execArgv.filter((flag) => !WORKER_FLAGS.includes(flag));
+  process.execArgv = process.execArgv.filter((flag) => ![...WORKER_FLAGS, ...LONG_RUN_FLAGS].includes(flag));
 }

@@ -43,6 +43,8 @@ const listenTraces = new WeakMap<object, Trace>();
 export class Resource {
   readonly owner: Owner | undefined = currentScope().owner;
   readonly createdAt = now();
+  /** Left by an earlier file. */
+  isInherited = false;
 
   constructor(
     private readonly type: string,
@@ -108,8 +110,10 @@ export function openResources(): Resource[] {
   return (resources = resources.filter((resource) => resource.isOpen));
 }
 
-export function forgetResources(): void {
-  resources = [];
+/** Without isolation, what stays open is remembered, so that later files do not wait for it. */
+export function forgetResources(keepsOpen: boolean): void {
+  resources = keepsOpen ? openResources() : [];
+  for (const resource of resources) resource.isInherited = true;
   requestOwners.clear();
   hasUsedIo = false;
 }

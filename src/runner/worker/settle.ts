@@ -7,7 +7,7 @@ import { withArticle } from "../../system/words.ts";
 import { Attempt } from "./attempt.ts";
 import type { FileContext } from "./file-context.ts";
 import { note } from "./journal.ts";
-import { MAX_WAIT_MS, type Resource, forgetResources, hasPendingRequests, isSurelyIdle, nextTurn, openResources, untracked } from "./resources.ts";
+import { MAX_WAIT_MS, type Resource, hasPendingRequests, isSurelyIdle, nextTurn, openResources, untracked } from "./resources.ts";
 
 const TICK_MS = 25;
 const MAX_LEAKS = 20;
@@ -61,14 +61,13 @@ function reportLeak(file: FileContext, kind: string, resource?: Resource): void 
 
 /** Returns whether the worker is free of everything that the file started. */
 export async function clearLeaks(file: FileContext, isIdle: boolean): Promise<boolean> {
-  const open = openResources();
+  const open = openResources().filter(({ isInherited }) => !isInherited);
   const active = open.filter((resource) => resource.keepsProcessAlive);
   // Pipes belong to a child process, and sockets with no line of their own to a server.
   const telling = active.filter((resource) => resource.kind !== "pipe" && locationOf(resource.trace));
   for (const resource of (telling.length > 0 ? telling : active.filter(({ kind }) => kind !== "socket")).slice(0, MAX_LEAKS)) reportLeak(file, resource.kind, resource);
   const isShared = file.settings.isolate === "none";
   if (!isIdle && active.length === 0 && !isShared) reportLeak(file, "pending operation");
-  forgetResources();
   // Without isolation, later files may rely on what this one started.
   if (isShared) return true;
   const isReleased = open.map((resource) => resource.release()).every(Boolean);

@@ -123,7 +123,7 @@ class Worker {
     setCurrentFile(file);
     setRootScope(file.scope);
     loader.compiler.forget((loader.compiler.entry = task.file));
-    forgetResources();
+    forgetResources(isShared);
 
     const isIdle = await runFile(file, this.faces, () => this.#isolation.adopt());
     beginFileStep(file, "Cleaning up after the file");
