@@ -16,9 +16,15 @@ export const median = (values) => values.toSorted((a, b) => a - b)[values.length
 /** The milliseconds that a whole process takes. It must succeed, and its output must match `expected`. */
 export function timeProcess([program, ...args], cwd, { env, expected = /(?:)/ } = {}) {
   const started = performance.now();
-  const { status, stdout, stderr } = spawnSync(program, args, { cwd, env: { ...ENV, ...env }, encoding: "utf8", maxBuffer: 2 ** 28 });
+  const { status, stdout, stderr } = spawnSync(program, args, {
+    cwd,
+    env: { ...ENV, ...env },
+    encoding: "utf8",
+    maxBuffer: 2 ** 28,
+  });
   const elapsed = performance.now() - started;
-  if (status !== 0 || !expected.test(stdout + stderr)) throw new Error(`${program} ${args.join(" ")} failed in ${cwd}:\n${`${stdout}${stderr}`.slice(-3000)}`);
+  if (status !== 0 || !expected.test(stdout + stderr))
+    throw new Error(`${program} ${args.join(" ")} failed in ${cwd}:\n${`${stdout}${stderr}`.slice(-3000)}`);
   return elapsed;
 }
 
@@ -40,7 +46,10 @@ export function inTurn(contenders) {
 
 /** The resident megabytes of a process and of the largest of its children. */
 export function memoryOf(pid) {
-  const rows = execFileSync("ps", ["-A", "-o", "pid=,ppid=,rss="], { encoding: "utf8" }).trim().split("\n").map((row) => row.trim().split(/\s+/).map(Number));
+  const rows = execFileSync("ps", ["-A", "-o", "pid=,ppid=,rss="], { encoding: "utf8" })
+    .trim()
+    .split("\n")
+    .map((row) => row.trim().split(/\s+/).map(Number));
   const largest = (column) => Math.max(0, ...rows.filter((row) => row[column] === pid).map((row) => row[2] / 1024));
   return { parent: largest(0), worker: largest(1) };
 }

@@ -31,11 +31,29 @@ export function installPeers() {
 
 /** Each runs with two workers and isolates its files. `spelling` picks the workload's flavour. */
 export const RUNNERS = {
-  Inquest: { spelling: "vitest", command: [process.execPath, path.join(import.meta.dirname, "../bin/inquest.js"), "--workers=2"] },
-  Vitest: { spelling: "vitest", command: [process.execPath, installed("vitest/vitest.mjs"), "--maxWorkers=2"], once: ["run"] },
+  Inquest: {
+    spelling: "vitest",
+    command: [process.execPath, path.join(import.meta.dirname, "../bin/inquest.js"), "--workers=2"],
+  },
+  Vitest: {
+    spelling: "vitest",
+    command: [process.execPath, installed("vitest/vitest.mjs"), "--maxWorkers=2"],
+    once: ["run"],
+  },
   Bun: { spelling: "globals", command: [installed(".bin/bun"), "test", "--parallel=2"] },
-  Jest: { spelling: "globals", command: [process.execPath, installed("jest/bin/jest.js"), "--maxWorkers=2", '--transform={"\\\\.ts$":"@swc/jest"}'] },
-  "node --test": { spelling: "node", command: [installed(`${NODE_PACKAGE}/bin/node`), "--test", "--test-concurrency=2"] },
+  Jest: {
+    spelling: "globals",
+    command: [
+      process.execPath,
+      installed("jest/bin/jest.js"),
+      "--maxWorkers=2",
+      '--transform={"\\\\.ts$":"@swc/jest"}',
+    ],
+  },
+  "node --test": {
+    spelling: "node",
+    command: [installed(`${NODE_PACKAGE}/bin/node`), "--test", "--test-concurrency=2"],
+  },
 };
 
 export function zodSuite() {

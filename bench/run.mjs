@@ -8,12 +8,16 @@ import { generate, generateLoops } from "./workloads.mjs";
 
 const { Inquest, Vitest } = RUNNERS;
 
-const runIn = (runner, folder, options, ...args) => timeProcess([...runner.command, ...(runner.once ?? []), ...args], folder, options);
+const runIn = (runner, folder, options, ...args) =>
+  timeProcess([...runner.command, ...(runner.once ?? []), ...args], folder, options);
 
 function contendersOn(workload, names, tests) {
   const measurer = (runner) => {
     const folder = generate(HOME, workload, runner.spelling);
-    return () => runIn(runner, folder, { expected: new RegExp(`\\b${tests.replace(",", ",?")} pass|pass ${tests.replace(",", "")}\\b`) });
+    return () =>
+      runIn(runner, folder, {
+        expected: new RegExp(`\\b${tests.replace(",", ",?")} pass|pass ${tests.replace(",", "")}\\b`),
+      });
   };
   return Object.fromEntries(names.map((name) => [name, measurer(RUNNERS[name])]));
 }
@@ -24,13 +28,19 @@ const amount = (value, unit) => `${value.toFixed(value < 10 ? 1 : 0)} ${unit}`;
 function row(work, ours, against, theirs, limit, unit = "ms") {
   const ratio = ours / theirs;
   const speedUp = unit === "ms" && ratio < 0.5 ? ` (${(1 / ratio).toFixed(1)} times as fast)` : "";
-  const goal = limit === undefined ? "" : `at most ${Number(limit.toPrecision(2 + Number(limit > 1)))}: ${ratio <= limit ? "met" : "MISSED"}`;
-  console.log(`| ${work} | ${amount(ours, unit)} | ${against} | ${amount(theirs, unit)} | ${ratio.toPrecision(ratio < 1 ? 2 : 3)}${speedUp} | ${goal} |`);
+  const goal =
+    limit === undefined
+      ? ""
+      : `at most ${Number(limit.toPrecision(2 + Number(limit > 1)))}: ${ratio <= limit ? "met" : "MISSED"}`;
+  console.log(
+    `| ${work} | ${amount(ours, unit)} | ${against} | ${amount(theirs, unit)} | ${ratio.toPrecision(ratio < 1 ? 2 : 3)}${speedUp} | ${goal} |`,
+  );
 }
 
 function againstPeers(workload, tests, limits) {
   const times = inTurn(contendersOn(workload, Object.keys(RUNNERS), tests));
-  for (const peer of Object.keys(RUNNERS).slice(1)) row(`\`${workload}\``, times.Inquest, peer, times[peer], limits[peer]);
+  for (const peer of Object.keys(RUNNERS).slice(1))
+    row(`\`${workload}\``, times.Inquest, peer, times[peer], limits[peer]);
 }
 
 async function watchTimes(runner) {
@@ -47,30 +57,52 @@ const GROUPS = {
 
   zod() {
     const [folder, options] = [zodSuite(), { expected: /\b2,?818 passed/ }];
-    const times = inTurn({ Inquest: () => runIn(Inquest, folder, options), Vitest: () => runIn(Vitest, folder, options) });
+    const times = inTurn({
+      Inquest: () => runIn(Inquest, folder, options),
+      Vitest: () => runIn(Vitest, folder, options),
+    });
     row("zod's own suite", times.Inquest, "Vitest", times.Vitest, 1 / 7);
   },
 
   cold() {
     const [folder, cache] = [generate(HOME, "app", "vitest"), path.join(HOME, "empty-cache")];
-    const cold = () => (fs.rmSync(cache, { recursive: true, force: true }), runIn(Inquest, folder, { env: { INQUEST_CACHE_DIR: cache } }));
+    const cold = () => (
+      fs.rmSync(cache, { recursive: true, force: true }),
+      runIn(Inquest, folder, { env: { INQUEST_CACHE_DIR: cache } })
+    );
     const times = inTurn({ Inquest: () => runIn(Inquest, folder), InquestCold: cold });
     row("`app`, empty cache", times.InquestCold, "warm", times.Inquest, 2);
   },
 
   async scale() {
     const [small, large] = ["app", "app10"].map((workload) => generate(HOME, workload, "vitest"));
-    const times = inTurn({ Inquest: () => runIn(Inquest, small), Inquest10: () => runIn(Inquest, large, { expected: /20,000 passed/ }) });
+    const times = inTurn({
+      Inquest: () => runIn(Inquest, small),
+      Inquest10: () => runIn(Inquest, large, { expected: /20,000 passed/ }),
+    });
     row("`app10`", times.Inquest10, "`app`", times.Inquest, 11);
     const [onSmall, onLarge] = [await peakMemory(Inquest.command, small), await peakMemory(Inquest.command, large)];
-    for (const role of ["parent", "worker"]) row(`\`app10\`, peak memory of a ${role}`, onLarge[role], "`app`", onSmall[role], Math.min(1.5, 400 / onSmall[role]), "MB");
+    for (const role of ["parent", "worker"])
+      row(
+        `\`app10\`, peak memory of a ${role}`,
+        onLarge[role],
+        "`app`",
+        onSmall[role],
+        Math.min(1.5, 400 / onSmall[role]),
+        "MB",
+      );
   },
 
   loops() {
     const folder = generateLoops(HOME);
     const loopTime = (name, start) => () => (start(), Number(fs.readFileSync(path.join(folder, `${name}.ms`), "utf8")));
     const asTest = (runner, name) => loopTime(name, () => runIn(runner, folder, {}, `${name}.test.js`));
-    const times = inTurn({ cpu: asTest(Inquest, "cpu"), node: loopTime("cpu", () => timeProcess([process.execPath, "cpu.js"], folder)), assert: asTest(Inquest, "assert"), expect: asTest(Vitest, "expect") });
+    const times = inTurn({
+      cpu: asTest(Inquest, "cpu"),
+      node: loopTime("cpu", () => timeProcess([process.execPath, "cpu.js"], folder)),
+      assert: asTest(Inquest, "assert"),
+      expect: asTest(Vitest, "expect"),
+    });
     row("CPU-bound calls across modules", times.cpu, "plain Node", times.node, 1.2);
     row("a million `assert(a === b)`", times.assert, "Vitest's `toBe`", times.expect, 1 / 10);
   },
@@ -79,14 +111,16 @@ const GROUPS = {
     const theirs = await watchTimes(Vitest);
     theirs.session.stop();
     const ours = await watchTimes(Inquest);
-    for (const kind of ["test", "source"]) row(`watch on \`app\`, a ${kind} file saved`, ours[kind], "Vitest", theirs[kind], 0.5);
+    for (const kind of ["test", "source"])
+      row(`watch on \`app\`, a ${kind} file saved`, ours[kind], "Vitest", theirs[kind], 0.5);
     const memoryAfter = async (reruns) => {
       for (let rerun = 0; rerun < reruns; rerun++) await ours.session.saveToVerdict("test/t7.test.ts", 60);
       return memoryOf(ours.session.pid);
     };
     const [early, late] = [await memoryAfter(20), await memoryAfter(200)];
     ours.session.stop();
-    for (const role of ["parent", "worker"]) row(`watch, memory of a ${role} after 200 reruns`, late[role], "before them", early[role], 1.1, "MB");
+    for (const role of ["parent", "worker"])
+      row(`watch, memory of a ${role} after 200 reruns`, late[role], "before them", early[role], 1.1, "MB");
   },
 };
 
@@ -98,6 +132,8 @@ if (unknown) {
 }
 
 installPeers();
-console.log(`Node ${process.version}, ${os.availableParallelism()} cores (${os.cpus()[0]?.model}), ${process.platform}\n`);
+console.log(
+  `Node ${process.version}, ${os.availableParallelism()} cores (${os.cpus()[0]?.model}), ${process.platform}\n`,
+);
 console.log("| Work | Inquest | Against | Theirs | Ratio | Goal |\n| --- | --- | --- | --- | --- | --- |");
 for (const name of chosen) await GROUPS[name]();

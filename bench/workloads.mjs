@@ -12,7 +12,10 @@ const SIZES = {
 const SPELLINGS = {
   vitest: { imports: 'import { describe, expect, it } from "vitest";', same: (a, b) => `expect(${a}).toEqual(${b})` },
   globals: { imports: "", same: (a, b) => `expect(${a}).toEqual(${b})` },
-  node: { imports: 'import assert from "node:assert";\nimport { describe, it } from "node:test";', same: (a, b) => `assert.deepStrictEqual(${a}, ${b})` },
+  node: {
+    imports: 'import assert from "node:assert";\nimport { describe, it } from "node:test";',
+    same: (a, b) => `assert.deepStrictEqual(${a}, ${b})`,
+  },
 };
 
 const repeat = (count, make) => Array.from({ length: count }, (_, index) => make(index));
@@ -43,22 +46,29 @@ export class Shelf${n} {
     return { boxes: boxes.length, weight, owners: boxes.map((box) => box.owner).sort() };
   }
 }
-${repeat(8, (k) => `
+${repeat(
+  8,
+  (k) => `
 export function convert${n}_${k}(weights: readonly number[], rate: number = ${k + 2}): number[] {
   return weights.filter((weight) => Number.isFinite(weight)).map((weight) => weight * rate);
-}`).join("\n")}
+}`,
+).join("\n")}
 `;
 
 /** Ten tests with two assertions each, on modules that come through the barrel. */
 function testFile(file, { modules, usesZod }, { imports, same }) {
   const n = file % modules;
-  const tests = repeat(10, (t) => `  it("weighs box ${t}", () => {
+  const tests = repeat(
+    10,
+    (t) => `  it("weighs box ${t}", () => {
     const box = { code: ${t}, owner: "o${file}", weights: convert${n}_0([1, ${t}]) };
     const shelf = new Shelf${n}().put(${usesZod ? "shape.parse(box)" : "box"});
     ${same("shelf.inventory()", `{ boxes: 1, weight: ${n + 2 + 2 * t}, owners: ["o${file}"] }`)};
     ${same(`convert${n}_0([NaN, 2], ${t})`, `[${2 * t}]`)};
-  });`);
-  const shape = 'import { z } from "zod";\nconst shape = z.object({ code: z.number(), owner: z.string(), weights: z.array(z.number()) });';
+  });`,
+  );
+  const shape =
+    'import { z } from "zod";\nconst shape = z.object({ code: z.number(), owner: z.string(), weights: z.array(z.number()) });';
   return `${imports}\nimport { Shelf${n}, convert${n}_0 } from "../src/index.ts";\n${usesZod ? shape : ""}\ndescribe("shelf ${file}", () => {\n${tests.join("\n")}\n});\n`;
 }
 
@@ -67,21 +77,31 @@ export function generate(home, workload, spelling) {
   return writeProject(path.join(home, `${workload}-${spelling}`), {
     "src/index.ts": repeat(size.modules, (n) => `export * from "./shelf${n}.ts";\n`).join(""),
     ...Object.fromEntries(repeat(size.modules, (n) => [`src/shelf${n}.ts`, shelf(n)])),
-    ...Object.fromEntries(repeat(size.files, (file) => [`test/t${file}.test.ts`, testFile(file, size, SPELLINGS[spelling])])),
+    ...Object.fromEntries(
+      repeat(size.files, (file) => [`test/t${file}.test.ts`, testFile(file, size, SPELLINGS[spelling])]),
+    ),
   });
 }
 
 /** Each `.test.js` file here times its own loop, and writes the milliseconds to a file. */
 export function generateLoops(home) {
-  const timed = (name, loop) => `const started = performance.now();\n${loop}\nfs.writeFileSync("${name}.ms", String(performance.now() - started));`;
-  const asTest = (imports, body) => `import fs from "node:fs";\nimport { test } from "vitest";\n${imports}\ntest("loop", { timeout: 120000 }, () => {\n${body}\n});`;
-  const [calls, hot] = ['import { mix, Vector } from "./index.js";', "let n = 1;\nfor (let i = 0; i < 1e8; i++) n = mix(n, new Vector(i, n).dot(3));\nif (n === 0.5) throw n;"];
-  const pairs = (check) => `const values = [1, 2, 3, 4];\nfor (let i = 0; i < 1e6; i++) { const a = values[i & 3], b = (i & 3) + 1; ${check}; }`;
+  const timed = (name, loop) =>
+    `const started = performance.now();\n${loop}\nfs.writeFileSync("${name}.ms", String(performance.now() - started));`;
+  const asTest = (imports, body) =>
+    `import fs from "node:fs";\nimport { test } from "vitest";\n${imports}\ntest("loop", { timeout: 120000 }, () => {\n${body}\n});`;
+  const [calls, hot] = [
+    'import { mix, Vector } from "./index.js";',
+    "let n = 1;\nfor (let i = 0; i < 1e8; i++) n = mix(n, new Vector(i, n).dot(3));\nif (n === 0.5) throw n;",
+  ];
+  const pairs = (check) =>
+    `const values = [1, 2, 3, 4];\nfor (let i = 0; i < 1e6; i++) { const a = values[i & 3], b = (i & 3) + 1; ${check}; }`;
   return writeProject(path.join(home, "loops"), {
     "index.js": 'export * from "./mix.js";\nexport * from "./vector.js";',
     "rotate.js": "export const rotate = (n, by) => (n << by) | (n >>> (32 - by));",
-    "mix.js": 'import { rotate } from "./rotate.js";\nexport function mix(a, b) { return rotate(Math.imul(a ^ b, 0x9e3779b1), 13); }',
-    "vector.js": "export class Vector { constructor(x, y) { this.x = x & 255; this.y = y & 255; } dot(k) { return this.x * k + this.y; } }",
+    "mix.js":
+      'import { rotate } from "./rotate.js";\nexport function mix(a, b) { return rotate(Math.imul(a ^ b, 0x9e3779b1), 13); }',
+    "vector.js":
+      "export class Vector { constructor(x, y) { this.x = x & 255; this.y = y & 255; } dot(k) { return this.x * k + this.y; } }",
     "cpu.test.js": asTest(calls, timed("cpu", hot)),
     "cpu.js": `import fs from "node:fs";\n${calls}\n(() => {\n${timed("cpu", hot)}\n})();`,
     "assert.test.js": asTest('import { assert } from "inquest";', timed("assert", pairs("assert(a === b)"))),

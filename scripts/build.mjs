@@ -30,7 +30,11 @@ const LIBRARY = 'require("./library-entry.cjs")';
 
 function sourceHash() {
   const hash = createHash("sha1").update(JSON.stringify([manifest.dependencies, manifest.devDependencies]));
-  for (const file of fs.readdirSync("src", { recursive: true }).filter((name) => name.endsWith(".ts")).toSorted()) hash.update(fs.readFileSync(path.join("src", file)));
+  for (const file of fs
+    .readdirSync("src", { recursive: true })
+    .filter((name) => name.endsWith(".ts"))
+    .toSorted())
+    hash.update(fs.readFileSync(path.join("src", file)));
   return hash.digest("hex").slice(0, 12);
 }
 
@@ -50,16 +54,28 @@ const PATCHES = [
   // Keeps its registries off the global object, where they could be neither removed nor renewed.
   patch(/@vitest[\\/]expect[\\/]dist[\\/]index\.js$/, "globalThis", "expectGlobals"),
   // Finds its child's entry beside the bundle.
-  patch(/tinypool[\\/]dist[\\/]index\.js$/, 'fileURLToPath(import.meta.url + "/../entry/process.js")', '__dirname + "/tinypool-process.cjs"'),
+  patch(
+    /tinypool[\\/]dist[\\/]index\.js$/,
+    'fileURLToPath(import.meta.url + "/../entry/process.js")',
+    '__dirname + "/tinypool-process.cjs"',
+  ),
   // A bundler cannot follow a computed path.
-  patch(/istanbul-reports[\\/]index\.js$/, "require(path.join(__dirname, 'lib', name))", `({${ISTANBUL_REPORTS.map((name) => `"${name}": require("./lib/${name}")`)}})[name]`),
+  patch(
+    /istanbul-reports[\\/]index\.js$/,
+    "require(path.join(__dirname, 'lib', name))",
+    `({${ISTANBUL_REPORTS.map((name) => `"${name}": require("./lib/${name}")`)}})[name]`,
+  ),
 ];
 
-const edit = (file, search, replacement) => fs.writeFileSync(file, fs.readFileSync(file, "utf8").replace(search, replacement));
+const edit = (file, search, replacement) =>
+  fs.writeFileSync(file, fs.readFileSync(file, "utf8").replace(search, replacement));
 
 async function bundle() {
   const { metafile } = await build({
-    entryPoints: { ...BUNDLES, "tinypool-process": path.join(path.dirname(require.resolve("tinypool/package.json")), "dist/entry/process.js") },
+    entryPoints: {
+      ...BUNDLES,
+      "tinypool-process": path.join(path.dirname(require.resolve("tinypool/package.json")), "dist/entry/process.js"),
+    },
     outdir: "dist",
     outExtension: { ".js": ".cjs" },
     bundle: true,
@@ -80,7 +96,8 @@ async function bundle() {
   });
   edit("dist/expect.cjs", '"use strict";', "$&const expectGlobals={};");
   // For a default import, esbuild copies every export of a built-in module, which adds up to milliseconds at each start.
-  for (const name of ["boot", "launcher", "cli", "worker"]) edit(`dist/${name}.cjs`, /__toESM\((require\("node:\w+"\))(?:,1)?\)/g, "{default:$1}");
+  for (const name of ["boot", "launcher", "cli", "worker"])
+    edit(`dist/${name}.cjs`, /__toESM\((require\("node:\w+"\))(?:,1)?\)/g, "{default:$1}");
   fs.cpSync("node_modules/istanbul-reports/lib/html/assets", "dist/assets", { recursive: true });
   return Object.keys(metafile.inputs);
 }
@@ -92,10 +109,15 @@ function writeEntries() {
   write("thread.cjs", `${LIBRARY}.runThread();`);
   write("register.cjs", `${LIBRARY}.register();`);
   write("globals.cjs", "// Only its types matter: the runner defines the globals.");
-  write("hooks.mjs", 'import library from "./library-entry.cjs";', "export const { resolve, load } = library.moduleHooks();");
+  write(
+    "hooks.mjs",
+    'import library from "./library-entry.cjs";',
+    "export const { resolve, load } = library.moduleHooks();",
+  );
   for (const name of ["register", "globals"]) {
     write(`${name}.mjs`, `import "./${name}.cjs";`);
-    for (const extension of ["cts", "mts"]) write(`${name}.d.${extension}`, name === "globals" ? 'import "./types/entries/globals.js";' : "export {};");
+    for (const extension of ["cts", "mts"])
+      write(`${name}.d.${extension}`, name === "globals" ? 'import "./types/entries/globals.js";' : "export {};");
   }
   for (const [name, specifier] of Object.entries(PUBLIC_ENTRIES)) {
     write(`${name}.cjs`, `module.exports = ${LIBRARY}.ownModules["${specifier}"]();`);
@@ -103,16 +125,28 @@ function writeEntries() {
     // Node and type checkers read the names of a CommonJS module from its text.
     fs.appendFileSync(`dist/${name}.cjs`, `0 && (module.exports = { ${names.join(", ")} });\n`);
     write(`${name}.mjs`, `import api from "./${name}.cjs";`, `export const { ${names.join(", ")} } = api;`);
-    for (const extension of ["cts", "mts"]) write(`${name}.d.${extension}`, `export * from "./types/entries/${name}.js";`);
+    for (const extension of ["cts", "mts"])
+      write(`${name}.d.${extension}`, `export * from "./types/entries/${name}.js";`);
   }
 }
 
 /** Emits declarations, and keeps those that the public entries reach. */
 function writeTypes() {
-  execFileSync(process.execPath, [path.join(path.dirname(require.resolve("typescript/package.json")), "bin/tsc"), "--stripInternal"], { stdio: "inherit" });
-  const reached = new Set([...Object.keys(PUBLIC_ENTRIES), "globals"].map((name) => path.resolve(`dist/types/entries/${name}.d.ts`)));
+  execFileSync(
+    process.execPath,
+    [path.join(path.dirname(require.resolve("typescript/package.json")), "bin/tsc"), "--stripInternal"],
+    { stdio: "inherit" },
+  );
+  const reached = new Set(
+    [...Object.keys(PUBLIC_ENTRIES), "globals"].map((name) => path.resolve(`dist/types/entries/${name}.d.ts`)),
+  );
   for (const file of reached) {
-    const text = fs.readFileSync(file, "utf8").replace(/"(\.[^"]*)\.ts"/g, (_, stem) => (reached.add(path.resolve(path.dirname(file), `${stem}.d.ts`)), `"${stem}.js"`));
+    const text = fs
+      .readFileSync(file, "utf8")
+      .replace(
+        /"(\.[^"]*)\.ts"/g,
+        (_, stem) => (reached.add(path.resolve(path.dirname(file), `${stem}.d.ts`)), `"${stem}.js"`),
+      );
     fs.writeFileSync(file, text);
   }
   const all = fs.readdirSync("dist/types", { recursive: true }).map((name) => path.resolve("dist/types", name));

@@ -8,8 +8,13 @@ process.chdir(path.join(import.meta.dirname, ".."));
 const modifiedAt = (file) => fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 const run = (command) => execSync(command, { stdio: "inherit" });
 
-if (modifiedAt("node_modules/.package-lock.json") < modifiedAt("package-lock.json") - 5000) run("npm ci --include=dev --ignore-scripts");
+if (modifiedAt("node_modules/.package-lock.json") < modifiedAt("package-lock.json") - 5000)
+  run("npm ci --include=dev --ignore-scripts");
 
-const sources = ["package.json", "scripts/build.mjs", ...fs.readdirSync("src", { recursive: true }).map((name) => path.join("src", name))];
+const sources = [
+  "package.json",
+  "scripts/build.mjs",
+  ...fs.readdirSync("src", { recursive: true }).map((name) => path.join("src", name)),
+];
 const builtAt = modifiedAt("dist/types/entries/index.d.ts");
 if (sources.some((file) => modifiedAt(file) > builtAt)) run("npm run build");

@@ -4,7 +4,14 @@ import fs from "node:fs";
 import path from "node:path";
 
 const CHECKOUT = path.join(import.meta.dirname, "..");
-const SECTIONS = { first: "Two failures in one test", expressions: "Expressions", diffs: "Diffs", matchers: "Matchers", libraries: "Other assertion libraries", errors: "Throws, panics and stray errors" };
+const SECTIONS = {
+  first: "Two failures in one test",
+  expressions: "Expressions",
+  diffs: "Diffs",
+  matchers: "Matchers",
+  libraries: "Other assertion libraries",
+  errors: "Throws, panics and stray errors",
+};
 const COLORS = { 31: "#ff7b72", 32: "#7ee787", 33: "#e3b341", 36: "#56d4dd" };
 const [INK, PAPER] = ["#e6edf3", "#161b22"];
 const [CELL, LINE, MARGIN] = [8.4, 19, 16];
@@ -12,10 +19,19 @@ const [CELL, LINE, MARGIN] = [8.4, 19, 16];
 /** The failures of each file, without the times that vary. */
 function reports(colorFlag) {
   const { ASSERT2: _format, INQUEST_BACKTRACE: _backtrace, GITHUB_ACTIONS: _github, ...env } = process.env;
-  const command = [path.join(CHECKOUT, "bin/inquest.js"), "gallery", colorFlag];
-  const { stdout } = spawnSync(process.execPath, command, { cwd: path.join(CHECKOUT, "examples"), env, encoding: "utf8" });
+  const command = [path.join(CHECKOUT, "bin/inquest.js"), colorFlag];
+  const { stdout } = spawnSync(process.execPath, command, {
+    cwd: path.join(CHECKOUT, "examples/gallery"),
+    env,
+    encoding: "utf8",
+  });
   const failures = stdout.match(/^\S*FAIL[^]*?rerun:.*\n/gm);
-  return Object.fromEntries(Object.keys(SECTIONS).map((name) => [name, failures.filter((text) => text.includes(`gallery/${name}.test.ts ›`)).join("\n")]));
+  return Object.fromEntries(
+    Object.keys(SECTIONS).map((name) => [
+      name,
+      failures.filter((text) => text.includes(`${name}.test.ts ›`)).join("\n"),
+    ]),
+  );
 }
 
 function drawLine(line, y) {
@@ -33,7 +49,9 @@ function drawLine(line, y) {
     const [x, width] = [(MARGIN + start * CELL).toFixed(1), (text.length * CELL).toFixed(1)];
     const color = COLORS[[...on].find((code) => COLORS[code])] ?? INK;
     const style = `fill="${on.has(7) ? PAPER : color}"${on.has(1) ? ' font-weight="bold"' : ""}${on.has(2) ? ' opacity="0.6"' : ""}`;
-    const highlight = on.has(7) ? `<rect x="${x}" y="${y - 14}" width="${width}" height="${LINE}" fill="${color}"/>` : "";
+    const highlight = on.has(7)
+      ? `<rect x="${x}" y="${y - 14}" width="${width}" height="${LINE}" fill="${color}"/>`
+      : "";
     return `${highlight}<text x="${x}" y="${y}" textLength="${width}" ${style}>${text.replaceAll("&", "&amp;").replaceAll("<", "&lt;")}</text>\n`;
   });
 }
@@ -48,7 +66,8 @@ function picture(report) {
 export function galleryFiles() {
   const [plain, colored] = [reports("--no-color"), reports("--color")];
   const sections = Object.entries(SECTIONS).map(([name, title]) => `## ${title}\n\n\`\`\`text\n${plain[name]}\`\`\`\n`);
-  const introduction = "What Inquest prints for [`examples/gallery`](../examples/gallery), without colour. `npm run gallery` shows it in your terminal.\n\n![The first failure, in colour](failure.svg)\n";
+  const introduction =
+    "What Inquest prints for [`examples/gallery`](../examples/gallery), without colour. `npm run gallery` shows it in your terminal.\n\n![The first failure, in colour](failure.svg)\n";
   return {
     "docs/gallery.md": ["# Gallery\n", introduction, ...sections].join("\n"),
     "docs/failure.svg": picture(colored.first),

@@ -6,8 +6,14 @@ import path from "node:path";
 
 const folder = path.join(import.meta.dirname, "../test");
 const filters = process.argv.slice(2);
-const names = fs.readdirSync(folder).filter((name) => name.endsWith(".test.mjs") && (filters.length === 0 || filters.some((filter) => name.includes(filter))));
+const names = fs
+  .readdirSync(folder)
+  .filter(
+    (name) => name.endsWith(".test.mjs") && (filters.length === 0 || filters.some((filter) => name.includes(filter))),
+  );
 if (names.length === 0) throw new Error(`No test file matches ${filters.join(", ")}.`);
 
 const flags = ["--test", "--test-reporter=spec", `--test-concurrency=${os.availableParallelism()}`];
-process.exitCode = spawnSync(process.execPath, [...flags, ...names.map((name) => path.join(folder, name))], { stdio: "inherit" }).status ?? 1;
+process.exitCode =
+  spawnSync(process.execPath, [...flags, ...names.map((name) => path.join(folder, name))], { stdio: "inherit" })
+    .status ?? 1;

@@ -22,14 +22,25 @@ const FAILURES = {
   "chai's assert": ["const n = 3; chaiAssert(n === 4);", "3 === 4"],
   "chai's expect": ['chaiExpect({ a: "x".repeat(50), b: 1 }).to.deep.equal({ a: "x".repeat(50), b: 2 });', /< +b: 1,/],
   "expect of a long value": ["expect(Array.from({ length: 30 }, (_, n) => n * 3)).toContain(100);", "87"],
-  "toEqual's looseness": ['expect({ pad: "x".repeat(50), u: undefined, n: 1 }).toEqual({ pad: "x".repeat(50), n: 2 });', /^ +u: undefined,$/m],
+  "toEqual's looseness": [
+    'expect({ pad: "x".repeat(50), u: undefined, n: 1 }).toEqual({ pad: "x".repeat(50), n: 2 });',
+    /^ +u: undefined,$/m,
+  ],
+  "a spy's arguments": [
+    'const f = vi.fn(); f({ pad: "x".repeat(50), n: 1 }); expect(f).toHaveBeenCalledWith({ pad: expect.any(String), n: 2 });',
+    /< +n: 1,/,
+  ],
+  "a function that did not throw": ["expect(() => {}).toThrow();", /^(?![^]*with expansion)[^]*to throw an error/],
   in: ['const o = { a: 1 }, key = "b"; must(key in o);', "'b' in { a: 1 }"],
   "??": ["const a = null, b = 0; assert(a ?? b);", "b is 0", "a = null"],
   indexing: ["const list = [5, 6], i = 1; assert(list[i - 1] === 6);", "5 === 6", "list = [ 5, 6 ]", "i - 1 = 0"],
   "a negated comparison": ["const n = 3; assert(!(n === 3));", "!(3 === 3)"],
   "a falsy result": ["const list = [1]; assert(list.find((n) => n > 5));", "is undefined"],
   "a class field": ["const n = 3; class A { ok = check(n === 4); } new A();", "3 === 4"],
-  "a mutated operand": ["const list = [1]; assert(equal(list, (list.push(2), [9])));", "the expression then changed it to [ 1, 2 ]"],
+  "a mutated operand": [
+    "const list = [1]; assert(equal(list, (list.push(2), [9])));",
+    "the expression then changed it to [ 1, 2 ]",
+  ],
   matches: ["const user = { age: 3 }; assert(matches(user, m.like({ age: m.gt(4) })));", "user.age is 3"],
   fail: ['fail("gave up");', "gave up"],
   "-0": ["assert(equal(0, -0));", "0 and -0"],
@@ -40,24 +51,54 @@ const FAILURES = {
   prototypes: ["const make = () => new (class A {})(); assert(equal(make(), make()));", "two classes are both named A"],
   types: ['const id: unknown = "1"; assert(id === 1);', "a string against a number"],
   "line ends": ['const text = "a\\r\\nb"; assert(text === "a\\nb");', "a\\r", "line ends"],
-  "an insertion in a list": ["const list = Array.from({ length: 40 }, (_, n) => n); assert(equal(list, list.toSpliced(20, 0, -1)));", /> +-1,/, /differs at:\n +\[20\]\n/],
-  cycles: ['const loop = (n: number) => { const a: any = { n, pad: "x".repeat(50) }; a.self = a; return a; }; assert(equal(loop(1), loop(2)));', "[Circular]", /< +n: 1,/],
-  "a hostile proxy": ["const p = new Proxy({}, { ownKeys() { throw 1; } }); assert(p === null);", "[Proxy that throws]"],
-  "dates and errors": ['assert(equal([new Date(0), new Error("a")], [new Date(1), new Error("b")]));', "00:00:00.001Z", /> +message: 'b',/],
+  "an insertion in a list": [
+    "const list = Array.from({ length: 40 }, (_, n) => n); assert(equal(list, list.toSpliced(20, 0, -1)));",
+    /> +-1,/,
+    /differs at:\n +\[20\]\n/,
+  ],
+  cycles: [
+    'const loop = (n: number) => { const a: any = { n, pad: "x".repeat(50) }; a.self = a; return a; }; assert(equal(loop(1), loop(2)));',
+    "[Circular]",
+    /< +n: 1,/,
+  ],
+  "a hostile proxy": [
+    "const p = new Proxy({}, { ownKeys() { throw 1; } }); assert(p === null);",
+    "[Proxy that throws]",
+  ],
+  "dates and errors": [
+    'assert(equal([new Date(0), new Error("a")], [new Date(1), new Error("b")]));',
+    "00:00:00.001Z",
+    /> +message: 'b',/,
+  ],
   "control sequences": ['const s = "\\x1b[2J\\u202e"; assert(s === "", s);', "\\x1b[2J\\u202e"],
-  "wide characters": ['const 名前 = "猫"; assert(名前.length > 0 && 名前 === "犬");', `\n${" ".repeat(31)}${"^".repeat(13)}\n`],
+  "wide characters": [
+    'const 名前 = "猫"; assert(名前.length > 0 && 名前 === "犬");',
+    `\n${" ".repeat(31)}${"^".repeat(13)}\n`,
+  ],
   "10 MB": ['const [a, b] = ["a", "b"].map((c) => c.repeat(1e7)); assert(a === b);', "10,000,000"],
-  "a million lines": ['const [a, b] = ["a", "b"].map((c) => (c.repeat(9) + "\\n").repeat(1e6)); assert(a === b);', /999,9\d\d more differing lines not shown/],
+  "a million lines": [
+    'const [a, b] = ["a", "b"].map((c) => (c.repeat(9) + "\\n").repeat(1e6)); assert(a === b);',
+    /999,9\d\d more differing lines not shown/,
+  ],
   "10 MB of bytes": ["assert(equal(Buffer.alloc(1e7, 1), Buffer.alloc(1e7, 2)));", /more differing bytes not shown/],
-  "100,000 elements": ["const rows = (k: number) => Array.from({ length: 1e5 }, (_, n) => ({ id: n + k })); assert(equal(rows(0), rows(1e6)));", /99,99\d more differing elements/],
-  "100,000 keys": ['const keys = (k: string) => new Set(Array.from({ length: 1e5 }, (_, n) => k + n)); assert(equal(keys("a"), keys("b")));', /more differing items/],
+  "100,000 elements": [
+    "const rows = (k: number) => Array.from({ length: 1e5 }, (_, n) => ({ id: n + k })); assert(equal(rows(0), rows(1e6)));",
+    /99,99\d more differing elements/,
+  ],
+  "100,000 keys": [
+    'const keys = (k: string) => new Set(Array.from({ length: 1e5 }, (_, n) => k + n)); assert(equal(keys("a"), keys("b")));',
+    /more differing items/,
+  ],
   "10,000 levels": ["assert(equal(nest(1e4, 1), nest(1e4, 2)));", /9,992 levels deeper/, /> +next: 2,/],
 };
 
 test("each failure explains itself, within a screenful", async (t) => {
-  const tests = Object.entries(FAILURES).map(([name, [body]]) => `it(${JSON.stringify(`fails: ${name}.`)}, async () => { ${body} });`);
+  const tests = Object.entries(FAILURES).map(
+    ([name, [body]]) => `it(${JSON.stringify(`fails: ${name}.`)}, async () => { ${body} });`,
+  );
   const project = new Project({
-    "helper.ts": 'import { assert } from "inquest";\nexport const assertPositive = (n: number) => assert(n > 0);\nexport { assert };',
+    "helper.ts":
+      'import { assert } from "inquest";\nexport const assertPositive = (n: number) => assert(n > 0);\nexport { assert };',
     "a.test.ts": `${HEADER}\n${tests.join("\n")}`,
   });
   const result = await project.link("chai").run(["--timeout", "30000"]);
@@ -93,6 +134,14 @@ it("is re-entrant", () => { const down = (n) => n === 0 || check(n > 0 && down(n
   assertNamedVerdicts(await run({ "stranger.js": "export const assert = (...args) => args;", "a.test.js": source }), 8);
 });
 
+test("checks that fail in a long loop are counted", async () => {
+  const result = await run({
+    "a.test.js":
+      'import { check } from "inquest";\nit("fails", () => { for (let n = 0; n < 1e5; n++) check(n < 0); });',
+  });
+  assertShows(result.output, "49 < 0", "99,950 more failures not shown");
+});
+
 test("soft mode goes on past assertion statements, but not past those that are used", async () => {
   const source = (options) => `import { assert, assertThat, test } from "inquest";
 import { gt } from "inquest/matchers";
@@ -100,23 +149,35 @@ import nodeAssert from "node:assert";
 test("fails four times", ${options}, async () => { assert(1 > 2); nodeAssert.equal(1, 2); expect(1).toBe(2); await expect(Promise.resolve(1)).resolves.toBe(2); });
 test("fails once", ${options}, () => { const n = assertThat(1, gt(2)); assert(n > 5); });
 test("still throws where that is tested", ${options}, () => { nodeAssert.throws(() => { assert(false); }); });`;
-  for (const [options, args, counts] of [["{ soft: true }", [], [4, 1, 0]], ["{}", ["--soft"], [4, 1, 0]], ["{ soft: false }", ["--soft"], [1, 1, 0]]]) {
+  for (const [options, args, counts] of [
+    ["{ soft: true }", [], [4, 1, 0]],
+    ["{}", ["--soft"], [4, 1, 0]],
+    ["{ soft: false }", ["--soft"], [1, 1, 0]],
+  ]) {
     const result = await run({ "a.test.js": source(options) }, args);
-    assert.deepEqual(result.tests.map(({ failures }) => failures.length), counts, result.output);
+    assert.deepEqual(
+      result.tests.map(({ failures }) => failures.length),
+      counts,
+      result.output,
+    );
   }
 });
 
 test("inquest/register brings TypeScript and explanations to a plain program", async () => {
   const project = new Project({
     "size.ts": "export enum Size { S = 3 }",
-    "main.ts": 'import { assert, debugAssert } from "inquest";\nimport { Size } from "./size";\ndebugAssert((console.log("evaluated"), true));\nassert(Size.S * 2 === 7);',
+    "main.ts":
+      'import { assert, debugAssert } from "inquest";\nimport { Size } from "./size";\ndebugAssert((console.log("evaluated"), true));\nassert(Size.S * 2 === 7);',
     "old.cts": 'const { check } = require("inquest");\nconst n: number = 3;\ncheck(n === 4);',
     "plain.js": 'import { assert } from "inquest";\nconst n = 3;\nassert(n === 4);',
   }).link("inquest");
   const registered = await project.node(["--import", "inquest/register", "main.ts"]);
   assert.equal(registered.status, 1);
   assertShows(registered.output, "evaluated", "main.ts:4:1", "6 === 7");
-  assert.doesNotMatch((await project.node(["--import", "inquest/register", "main.ts"], { NODE_ENV: "production" })).output, /evaluated/);
+  assert.doesNotMatch(
+    (await project.node(["--import", "inquest/register", "main.ts"], { NODE_ENV: "production" })).output,
+    /evaluated/,
+  );
   assertShows((await project.node(["--import", "inquest/register", "old.cts"])).output, "3 === 4");
   const unregistered = await project.node(["plain.js"]);
   assert.equal(unregistered.status, 1);

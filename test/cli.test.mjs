@@ -64,7 +64,8 @@ for (const [name, content, message] of [
   ["inquest.config.ts", "export const timeout = 1;", /no default export/],
   ["inquest.config.ts", '\nthrow new Error("broken");', /inquest.config.ts:2:7/],
 ]) {
-  test(`explains a bad ${name}: ${content.trim()}`, async () => assertUsageError(await run({ [name]: content, "a.test.js": "" }), message));
+  test(`explains a bad ${name}: ${content.trim()}`, async () =>
+    assertUsageError(await run({ [name]: content, "a.test.js": "" }), message));
 }
 
 test("the configuration applies, and flags beat it", async () => {
@@ -72,7 +73,8 @@ test("the configuration applies, and flags beat it", async () => {
     "inquest.config.ts": `import { defineConfig } from "inquest";
 export default defineConfig({ include: ["checks/*.js"], timeout: 30, setup: "./setup.js", globalSetup: "./global.js", env: { A: "1" }, alias: { "~": "./lib" } });`,
     "setup.js": "globalThis.ready = true;",
-    "global.js": 'import fs from "node:fs";\nexport default () => { process.env.B = "2"; return () => fs.writeFileSync("torn-down", ""); };',
+    "global.js":
+      'import fs from "node:fs";\nexport default () => { process.env.B = "2"; return () => fs.writeFileSync("torn-down", ""); };',
     "lib/three.js": "export default 3;",
     "checks/a.js": `import three from "~/three";
 it("slow", () => new Promise((resolve) => setTimeout(resolve, 200)));
@@ -84,15 +86,24 @@ it("set up", () => expect([ready, process.env.A, process.env.B, three]).toEqual(
 });
 
 test("a global set-up that fails or never settles fails the run", async () => {
-  for (const [source, message] of [['throw new Error("no database")', "no database"], ["await new Promise(() => {})", "never settles"]]) {
-    const result = await run({ "inquest.config.json": '{ "globalSetup": "g.js" }', "g.js": `export async function setup() { ${source}; }`, "a.test.js": 'it("a", () => {});' });
+  for (const [source, message] of [
+    ['throw new Error("no database")', "no database"],
+    ["await new Promise(() => {})", "never settles"],
+  ]) {
+    const result = await run({
+      "inquest.config.json": '{ "globalSetup": "g.js" }',
+      "g.js": `export async function setup() { ${source}; }`,
+      "a.test.js": 'it("a", () => {});',
+    });
     assert.equal(result.status, 1, result.output);
     assertShows(result.output, message);
   }
 });
 
 test("list prints tests without running them", async () => {
-  const { stdout, status } = await new Project({ "a.test.js": 'describe("s", () => {\nit("t", { tags: "x" }, () => process.exit(1));\n});' }).start(["list"]).ended;
+  const { stdout, status } = await new Project({
+    "a.test.js": 'describe("s", () => {\nit("t", { tags: "x" }, () => process.exit(1));\n});',
+  }).start(["list"]).ended;
   assert.deepEqual([stdout, status], ["a.test.js:2 › s › t [x]\n", 0]);
 });
 
@@ -104,20 +115,35 @@ test("--help fits 80 columns, and --version is the package's", async () => {
 });
 
 test("--retry reports a late pass as flaky", async () => {
-  const result = await run({ "a.test.js": 'let n = 0;\nit("wobbles", () => expect(++n).toBe(2));\nit("fails always", () => expect(1).toBe(2));' }, ["--retry", "2"]);
+  const result = await run(
+    {
+      "a.test.js":
+        'let n = 0;\nit("wobbles", () => expect(++n).toBe(2));\nit("fails always", () => expect(1).toBe(2));',
+    },
+    ["--retry", "2"],
+  );
   assertNamedVerdicts(result, 2);
-  assert.deepEqual(result.tests.map(({ retries }) => retries.length), [1, 2]);
+  assert.deepEqual(
+    result.tests.map(({ retries }) => retries.length),
+    [1, 2],
+  );
   assertShows(result.output, /Flaky:\n.*wobbles passed on attempt 2/, "(3 attempts)");
 });
 
 test("--bail stops within the file and before the next", async () => {
-  const result = await run({ "a.test.js": 'it("fails", () => { throw 1; });\nit("skips", () => {});', "b.test.js": 'it("never", () => {});' }, ["--bail", "--workers", "1"]);
+  const result = await run(
+    { "a.test.js": 'it("fails", () => { throw 1; });\nit("skips", () => {});', "b.test.js": 'it("never", () => {});' },
+    ["--bail", "--workers", "1"],
+  );
   assertNamedVerdicts(result, 2);
   assertShows(result.output, "1 not finished");
 });
 
 test("--shuffle prints a seed that repeats the order", async () => {
-  const project = new Project({ "a.test.js": 'const order = [];\nfor (const n of "abcdefghijkl") it(n, () => order.push(n));\nafterAll(() => console.log(order.join("")));' });
+  const project = new Project({
+    "a.test.js":
+      'const order = [];\nfor (const n of "abcdefghijkl") it(n, () => order.push(n));\nafterAll(() => console.log(order.join("")));',
+  });
   const orderOf = ({ files }) => files[0].output.chunks[0].text;
   const first = await project.run(["--shuffle"]);
   assert.equal(orderOf(await project.run(["--shuffle", /--shuffle (\d+)/.exec(first.output)[1]])), orderOf(first));
@@ -126,7 +152,10 @@ test("--shuffle prints a seed that repeats the order", async () => {
 
 test("the rerun command selects the failed test, whatever its file is called", async () => {
   const project = new Project({ "it's here.test.js": 'it("other", () => {});\nit("fails", () => { throw 1; });' });
-  assertShows((await project.run()).output, process.platform === "win32" ? `"it's here.test.js:2"` : String.raw`inquest 'it'\''s here.test.js:2'`);
+  assertShows(
+    (await project.run()).output,
+    process.platform === "win32" ? `"it's here.test.js:2"` : String.raw`inquest 'it'\''s here.test.js:2'`,
+  );
   assertNamedVerdicts(await project.run(["it's here.test.js:2"]), 1);
 });
 

@@ -7,9 +7,13 @@ import WebSocket from "ws";
 import { Project, until } from "./support/project.mjs";
 
 test("--inspect-brk stops in the original TypeScript, with timeouts off", async () => {
-  const source = 'import { test } from "inquest";\ninterface Unused {}\n\nconst first: number = 1;\ntest("waits", () => {\n  debugger;\n});';
+  const source =
+    'import { test } from "inquest";\ninterface Unused {}\n\nconst first: number = 1;\ntest("waits", () => {\n  debugger;\n});';
   const running = new Project({ "a.test.ts": source }).start(["--inspect-brk", "0", "--timeout", "20"]);
-  await until(() => /ws:\S+\s/.test(running.stderr), () => running.output);
+  await until(
+    () => /ws:\S+\s/.test(running.stderr),
+    () => running.output,
+  );
   const socket = new WebSocket(/ws:\S+/.exec(running.stderr)[0]).on("error", () => {});
   const [maps, stops] = [new Map(), []];
   const send = (method) => socket.send(JSON.stringify({ id: 1, method }));
@@ -27,5 +31,8 @@ test("--inspect-brk stops in the original TypeScript, with timeouts off", async 
   send("Debugger.enable");
   send("Runtime.runIfWaitingForDebugger");
   assert.equal((await running.ended).status, 0, running.output);
-  assert.deepEqual(stops, [[source, 4], [source, 6]]);
+  assert.deepEqual(stops, [
+    [source, 4],
+    [source, 6],
+  ]);
 });

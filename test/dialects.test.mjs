@@ -18,19 +18,28 @@ for (const [name, files, count, ...titles] of [
 }
 
 test("Mocha's TDD interface and --require", async () => {
-  const files = { "helper.js": "globalThis.n = 1;", "test/a.js": 'suite("s", () => { suiteSetup(() => { n++; }); setup(() => { n++; }); test("t", () => expect(n).toBe(3)); });' };
+  const files = {
+    "helper.js": "globalThis.n = 1;",
+    "test/a.js":
+      'suite("s", () => { suiteSetup(() => { n++; }); setup(() => { n++; }); test("t", () => expect(n).toBe(3)); });',
+  };
   assertNamedVerdicts(await run(files, ["--dialect", "mocha", "--require", "./helper.js"]), 1);
 });
 
 test("what is not supported is named", async () => {
   const vitest = await run({
-    "vite.config.js": 'export default { plugins: [{ name: "svg-loader" }], test: { projects: ["a"], sequence: { concurrent: true } } };',
+    "vite.config.js":
+      'export default { plugins: [{ name: "svg-loader" }], test: { projects: ["a"], sequence: { concurrent: true } } };',
     "a.test.js": 'import { aroundEach } from "vitest";\naroundEach(() => {});',
   });
   assertShows(vitest.output, "svg-loader", '"projects"', '"concurrent"', "does not support aroundEach");
   const jest = await run({ "jest.config.json": '{ "automock": true, "preset": "react-native" }', "empty.test.js": "" });
   assertShows(jest.output, '"automock"', "react-native", "declares no test");
-  assertUsageError(await run({ "jest.config.json": '{ "testEnvironment": "./custom.js" }', "a.test.js": "" }), "jest.config.json", "custom.js");
+  assertUsageError(
+    await run({ "jest.config.json": '{ "testEnvironment": "./custom.js" }', "a.test.js": "" }),
+    "jest.config.json",
+    "custom.js",
+  );
 });
 
 for (const environment of ["jsdom", "happy-dom"]) {
@@ -40,7 +49,13 @@ import logo from "./logo.svg"; import "./look.css";
 it("has a fresh document", () => { expect([document.body.innerHTML, localStorage.length, window === globalThis, logo]).toEqual(["", 0, true, "/logo.svg"]); document.body.append("x"); localStorage.setItem("a", "b"); });
 it("dispatches", () => { const seen = vi.fn(); window.addEventListener("ping", seen, { signal: new AbortController().signal }); window.dispatchEvent(new CustomEvent("ping")); expect(seen).toHaveBeenCalled(); });
 it("fails by a listener", () => { const button = document.createElement("button"); button.addEventListener("click", () => { throw new Error("in a listener"); }); button.click(); });`;
-    const project = new Project({ "logo.svg": "", "look.css": "", "a.test.js": dom, "b.test.js": dom, "c.test.js": 'it("has none", () => expect(typeof document).toBe("undefined"));' });
+    const project = new Project({
+      "logo.svg": "",
+      "look.css": "",
+      "a.test.js": dom,
+      "b.test.js": dom,
+      "c.test.js": 'it("has none", () => expect(typeof document).toBe("undefined"));',
+    });
     assertShows((await project.run(["a.test"])).output, `npm install --save-dev ${environment}`);
     assertNamedVerdicts(await project.link(environment).run(["--workers", "1"]), 7);
   });
@@ -49,7 +64,8 @@ it("fails by a listener", () => { const button = document.createElement("button"
 const SNAP = "__snapshots__/a.test.js.snap";
 
 test("snapshots are written, compared, and updated without losing those of tests that did not run", async () => {
-  const source = (n, extra = "") => `describe("s", () => {\n  it("a", () => expect({ n: ${n} }).toMatchSnapshot());\n  it("b", () => expect("b").toMatchSnapshot("hint"));\n${extra}});`;
+  const source = (n, extra = "") =>
+    `describe("s", () => {\n  it("a", () => expect({ n: ${n} }).toMatchSnapshot());\n  it("b", () => expect("b").toMatchSnapshot("hint"));\n${extra}});`;
   const project = new Project({ "a.test.js": source(1, 'it("gone", () => expect(0).toMatchSnapshot());') });
   assertShows((await project.run([], { CI: "true" })).output, "snapshot is missing", "3 failed");
   assert(!project.has(SNAP));
@@ -67,10 +83,12 @@ test("snapshots are written, compared, and updated without losing those of tests
 });
 
 test("Jest's snapshot files are read as they are, and a damaged one is never overwritten", async () => {
-  const snap = '// Jest Snapshot v1, https://goo.gl/fbAQLP\r\n\r\nexports[`s a 1`] = `"boom"`;\r\n\r\nexports[`s a: hint 1`] = `\r\n{\r\n  "f": [MockFunction],\r\n  "id": Any<Number>,\r\n}\r\n`;\r\n';
+  const snap =
+    '// Jest Snapshot v1, https://goo.gl/fbAQLP\r\n\r\nexports[`s a 1`] = `"boom"`;\r\n\r\nexports[`s a: hint 1`] = `\r\n{\r\n  "f": [MockFunction],\r\n  "id": Any<Number>,\r\n}\r\n`;\r\n';
   const project = new Project({
     [SNAP]: snap,
-    "a.test.js": 'describe("s", () => it("a", () => { expect(() => { throw new Error("boom"); }).toThrowErrorMatchingSnapshot(); expect({ id: 5, f: jest.fn() }).toMatchSnapshot({ id: expect.any(Number) }, "hint"); }));',
+    "a.test.js":
+      'describe("s", () => it("a", () => { expect(() => { throw new Error("boom"); }).toThrowErrorMatchingSnapshot(); expect({ id: 5, f: jest.fn() }).toMatchSnapshot({ id: expect.any(Number) }, "hint"); }));',
   });
   assertNamedVerdicts(await project.run(["-u"]), 1);
   assert.equal(project.read(SNAP), snap);
@@ -80,7 +98,11 @@ test("Jest's snapshot files are read as they are, and a damaged one is never ove
 });
 
 test("inline and file snapshots are written in place, keeping the BOM and line ends", async () => {
-  const lines = (first, second) => `\ufefftype T = 1;\nit("a", async () => {\n  expect([1 as T]).toMatchInlineSnapshot(${first});\n  await expect(Promise.resolve("\`")).resolves.toMatchInlineSnapshot(${second});\n  await expect("raw").toMatchFileSnapshot("out/raw.txt");\n});\n`.replaceAll("\n", "\r\n");
+  const lines = (first, second) =>
+    `\ufefftype T = 1;\nit("a", async () => {\n  expect([1 as T]).toMatchInlineSnapshot(${first});\n  await expect(Promise.resolve("\`")).resolves.toMatchInlineSnapshot(${second});\n  await expect("raw").toMatchFileSnapshot("out/raw.txt");\n});\n`.replaceAll(
+      "\n",
+      "\r\n",
+    );
   const project = new Project({ "a.test.ts": lines("", '`"old"`') });
   assert.equal((await project.run(["-u"])).status, 0);
   assert.equal(project.read("a.test.ts"), lines("`\n    [\n      1,\n    ]\n  `", '`"\\`"`'));

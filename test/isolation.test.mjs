@@ -15,15 +15,27 @@ const REPAIRED = {
   "a lazy global's member": marked("crypto.subtle"),
   "a rare global": marked("Intl.DateTimeFormat.prototype"),
   "a replaced rare global": ["Atomics !== 1", "globalThis.Atomics = 1"],
-  "a property's attributes": ['Object.getOwnPropertyDescriptor(Math, "max").writable', 'Object.defineProperty(Math, "max", { writable: false })'],
+  "a property's attributes": [
+    'Object.getOwnPropertyDescriptor(Math, "max").writable',
+    'Object.defineProperty(Math, "max", { writable: false })',
+  ],
   "a hidden prototype": marked("Object.getPrototypeOf([].values())"),
-  "a prototype's prototype": ["Object.getPrototypeOf(Map.prototype) === Object.prototype", "Object.setPrototypeOf(Map.prototype, {})"],
+  "a prototype's prototype": [
+    "Object.getPrototypeOf(Map.prototype) === Object.prototype",
+    "Object.setPrototypeOf(Map.prototype, {})",
+  ],
   "toJSON on every object": ["({}).toJSON === undefined", 'Object.prototype.toJSON = () => "x"'],
   "a nested built-in object": marked('require("node:os").constants'),
   "a module behind a getter": marked('require("node:fs").promises'),
   "a built-in's method": ['require("node:fs").readFileSync !== 1', 'require("node:fs").readFileSync = 1'],
-  "a built-in's setting": ['require("node:events").defaultMaxListeners === 10', 'require("node:events").defaultMaxListeners = 1'],
-  "inspect's options": ['require("node:util").inspect.defaultOptions.depth === 2', 'require("node:util").inspect.defaultOptions.depth = 9'],
+  "a built-in's setting": [
+    'require("node:events").defaultMaxListeners === 10',
+    'require("node:events").defaultMaxListeners = 1',
+  ],
+  "inspect's options": [
+    'require("node:util").inspect.defaultOptions.depth === 2',
+    'require("node:util").inspect.defaultOptions.depth = 9',
+  ],
   "process.versions": marked("process.versions"),
   "process.argv": ['!process.argv.includes("x")', 'process.argv.push("x")'],
   "process.env, replaced": ["process.env.NODE_ENV === 'test'", "process.env = {}"],
@@ -33,9 +45,18 @@ const REPAIRED = {
   "the stack trace limit": ["Error.stackTraceLimit > 1", "Error.stackTraceLimit = 1"],
   "a performance mark": ['performance.getEntriesByName("m").length === 0', 'performance.mark("m")'],
   "a require hook": marked("require.extensions", '".mark"'),
-  "an unref'd timer": ["(await sleep(40), globalThis.ticked === undefined)", "setInterval(() => { globalThis.ticked = true; }, 5).unref()"],
-  "expect.extend": ["expect.toBeMarked === undefined && !('toBeMarked' in expect(1).not)", "expect.extend({ toBeMarked: () => ({ pass: true }) })"],
-  "an equality tester": ["(() => { try { expect(1).toEqual(2); } catch { return true; } })()", "expect.addEqualityTesters([() => true])"],
+  "an unref'd timer": [
+    "(await sleep(40), globalThis.ticked === undefined)",
+    "setInterval(() => { globalThis.ticked = true; }, 5).unref()",
+  ],
+  "expect.extend": [
+    "expect.toBeMarked === undefined && !('toBeMarked' in expect(1).not)",
+    "expect.extend({ toBeMarked: () => ({ pass: true }) })",
+  ],
+  "an equality tester": [
+    "(() => { try { expect(1).toEqual(2); } catch { return true; } })()",
+    "expect.addEqualityTesters([() => true])",
+  ],
   "a property of expect": marked("expect"),
   "a property of it": marked("it"),
   "fake timers": ["Date.now() > 1e12", "vi.useFakeTimers({ now: 0 })"],
@@ -45,9 +66,18 @@ const REPAIRED = {
 
 const REPLACED = {
   "a frozen prototype": ["!Object.isFrozen(Set.prototype)", "Object.freeze(Set.prototype)"],
-  "the order of DNS results": ['require("node:dns").getDefaultResultOrder() !== "ipv4first"', 'require("node:dns").setDefaultResultOrder("ipv4first")'],
-  "a diagnostics subscriber": ['!require("node:diagnostics_channel").hasSubscribers("c")', 'require("node:diagnostics_channel").subscribe("c", () => {})'],
-  "an unref'd server": ["process._getActiveHandles().length < 9", 'await new Promise((resolve) => require("node:net").createServer().unref().listen(0, "127.0.0.1", resolve))'],
+  "the order of DNS results": [
+    'require("node:dns").getDefaultResultOrder() !== "ipv4first"',
+    'require("node:dns").setDefaultResultOrder("ipv4first")',
+  ],
+  "a diagnostics subscriber": [
+    '!require("node:diagnostics_channel").hasSubscribers("c")',
+    'require("node:diagnostics_channel").subscribe("c", () => {})',
+  ],
+  "an unref'd server": [
+    "process._getActiveHandles().length < 9",
+    'await new Promise((resolve) => require("node:net").createServer().unref().listen(0, "127.0.0.1", resolve))',
+  ],
 };
 
 function filesFor(cases) {
@@ -68,20 +98,34 @@ for (const isolate of ["modules", "process"]) {
       const result = await run(filesFor(cases), ["--workers", "1", "--isolate", isolate]);
       const count = Object.keys(cases).length * 2;
       assertNamedVerdicts(result, count);
-      assert.equal(pidsOf(result).size, cases === REPAIRED && isolate === "modules" ? 1 : count, "the number of workers used");
+      assert.equal(
+        pidsOf(result).size,
+        cases === REPAIRED && isolate === "modules" ? 1 : count,
+        "the number of workers used",
+      );
     }
   });
 }
 
 test("--isolate none shares modules and globals", async () => {
-  const source = (n) => `import { seen } from "./state.js";\nit("sees ${n}", () => expect([seen.push(0), (globalThis.n = (globalThis.n ?? 0) + 1)]).toEqual([${n}, ${n}]));`;
-  assertNamedVerdicts(await run({ "state.js": "export const seen = [];", "a.test.js": source(1), "b.test.js": source(2) }, ["--workers", "1", "--isolate", "none"]), 2);
+  const source = (n) =>
+    `import { seen } from "./state.js";\nit("sees ${n}", () => expect([seen.push(0), (globalThis.n = (globalThis.n ?? 0) + 1)]).toEqual([${n}, ${n}]));`;
+  assertNamedVerdicts(
+    await run({ "state.js": "export const seen = [];", "a.test.js": source(1), "b.test.js": source(2) }, [
+      "--workers",
+      "1",
+      "--isolate",
+      "none",
+    ]),
+    2,
+  );
 });
 
 test("a module that an earlier file rewrote is loaded as it is now", async () => {
   const project = new Project({
     "n.js": "export default 1;",
-    "a.test.js": 'import fs from "node:fs";\nimport n from "./n.js";\nit("writes", () => fs.writeFileSync("n.js", `export default ${n + 1};`));',
+    "a.test.js":
+      'import fs from "node:fs";\nimport n from "./n.js";\nit("writes", () => fs.writeFileSync("n.js", `export default ${n + 1};`));',
     "b.test.js": 'import n from "./n.js";\nit("reads", () => expect(n).toBe(2));',
   });
   assertNamedVerdicts(await project.run(["--workers", "1"]), 2);

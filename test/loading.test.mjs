@@ -14,7 +14,8 @@ const enum Flag { A = 1 << 2 }
 it("standard decorators", () => expect([calls.toSorted(), new Thing().size, (Thing as any)[Symbol.metadata].seen]).toEqual([["Thing", "go", "size"], 2, true]));
 it("namespaces and enums", () => expect(Outer.Inner.n + Flag.A).toBe(5));
 it("await using", async () => { let closed = false; { await using _ = { async [Symbol.asyncDispose]() { closed = true; } }; } expect(closed).toBe(true); });`,
-    "legacy/tsconfig.json": '{ "compilerOptions": { "experimentalDecorators": true, "emitDecoratorMetadata": true, "target": "es2020", "jsx": "react", "jsxFactory": "h" } }',
+    "legacy/tsconfig.json":
+      '{ "compilerOptions": { "experimentalDecorators": true, "emitDecoratorMetadata": true, "target": "es2020", "jsx": "react", "jsxFactory": "h" } }',
     "legacy/types.ts": "export interface Options {}\nexport class Service {}",
     "legacy/old.cts": 'import path = require("node:path");\nexport = { sep: path.posix.sep };',
     "legacy/a.test.tsx": `import { Options, Service } from "./types";
@@ -33,15 +34,21 @@ it("export =", () => expect(old.sep).toBe("/"));`,
 });
 
 const GRAPH = {
-  "hoisted-a.js": 'import { early } from "./hoisted-b.js";\nimport { late } from "./late.js";\nexport function a() { return late(); }\nexport const seen = early;',
+  "hoisted-a.js":
+    'import { early } from "./hoisted-b.js";\nimport { late } from "./late.js";\nexport function a() { return late(); }\nexport const seen = early;',
   "hoisted-b.js": 'import { a } from "./hoisted-a.js";\nexport const early = a();',
   "late.js": 'export function late() { return "late"; }',
-  "counter.js": "export let n = 0;\nexport var v = 1;\nexport const up = () => { n++; [v] = [5]; };\nexport default function () { return this; }",
-  "barrel.js": 'export * from "./counter.js";\nexport * from "./loop.js";\nexport * from "./old.cjs";\nexport * as whole from "./late.js";\nexport { n as "a b", default as self } from "./counter.js";',
-  "loop.js": 'export * from "./barrel.js";\nimport * as all from "./barrel.js";\nexport const viaLoop = () => all.up;\nexport default class {}',
-  "old.cjs": "#!/usr/bin/env node\nexports.old = 1;\nexports.load = () => import('./slow.js');\nexports.isThis = this === exports;\nreturn;",
+  "counter.js":
+    "export let n = 0;\nexport var v = 1;\nexport const up = () => { n++; [v] = [5]; };\nexport default function () { return this; }",
+  "barrel.js":
+    'export * from "./counter.js";\nexport * from "./loop.js";\nexport * from "./old.cjs";\nexport * as whole from "./late.js";\nexport { n as "a b", default as self } from "./counter.js";',
+  "loop.js":
+    'export * from "./barrel.js";\nimport * as all from "./barrel.js";\nexport const viaLoop = () => all.up;\nexport default class {}',
+  "old.cjs":
+    "#!/usr/bin/env node\nexports.old = 1;\nexports.load = () => import('./slow.js');\nexports.isThis = this === exports;\nreturn;",
   "babel.cjs": "Object.defineProperty(exports, '__esModule', { value: true });\nexports.default = 7;",
-  "slow.js": 'import { back } from "./slow-back.js";\nexport const value = await new Promise((resolve) => setTimeout(resolve, 5, back));',
+  "slow.js":
+    'import { back } from "./slow-back.js";\nexport const value = await new Promise((resolve) => setTimeout(resolve, 5, back));',
   "slow-back.js": 'import "./slow.js";\nexport const back = "back";',
   "thrower.js": 'globalThis.throws = (globalThis.throws ?? 0) + 1;\nthrow new Error("once");',
   "syntax.js": `import { late } from "./late.js"
@@ -71,10 +78,18 @@ export default JSON.stringify([
 };
 
 test("a tangled module graph evaluates as it does in Node", async () => {
-  const project = new Project({ ...GRAPH, "a.test.js": 'import seen from "./observe.js";\nit("a", () => console.log(seen));', "main.js": 'import seen from "./observe.js";\nconsole.log(seen);' });
+  const project = new Project({
+    ...GRAPH,
+    "a.test.js": 'import seen from "./observe.js";\nit("a", () => console.log(seen));',
+    "main.js": 'import seen from "./observe.js";\nconsole.log(seen);',
+  });
   const [inNode, inInquest] = [await project.node(["main.js"]), await project.run()];
   assert.equal(inNode.status, 0, inNode.output);
-  assert.equal(inInquest.tests[0]?.output.chunks[0].text, inNode.stdout.replace('"module.exports",', ""), inInquest.output);
+  assert.equal(
+    inInquest.tests[0]?.output.chunks[0].text,
+    inNode.stdout.replace('"module.exports",', ""),
+    inInquest.output,
+  );
 });
 
 test("packages: exports, imports, conditions, workspace links, and require of an ES module", async () => {
@@ -103,45 +118,75 @@ it("require.cache", () => { const first = require("./db.ts"); delete require.cac
 });
 
 test("a native add-on loads in two files of one worker", async () => {
-  const source = 'import { ResolverFactory } from "oxc-resolver";\nit("loads", () => expect(new ResolverFactory().sync(".", "none").error).toBeTruthy());';
-  assertNamedVerdicts(await new Project({ "a.test.js": source, "b.test.js": source }).link("oxc-resolver").run(["--workers", "1"]), 2);
+  const source =
+    'import { ResolverFactory } from "oxc-resolver";\nit("loads", () => expect(new ResolverFactory().sync(".", "none").error).toBeTruthy());';
+  assertNamedVerdicts(
+    await new Project({ "a.test.js": source, "b.test.js": source }).link("oxc-resolver").run(["--workers", "1"]),
+    2,
+  );
 });
 
-const SOURCE = '// é😀\ninterface A {\n  n: number;\n}\nit("fails", () => {\n  const é: A = { n: 1 }; throw new Error("here");\n});\n';
+const SOURCE =
+  '// é😀\ninterface A {\n  n: number;\n}\nit("fails", () => {\n  const é: A = { n: 1 }; throw new Error("here");\n});\n';
 
 for (const [encoding, bytes] of Object.entries({
   "UTF-8 with a BOM and CRLF": `\ufeff${SOURCE.replaceAll("\n", "\r\n")}`,
   "UTF-16LE": Buffer.from(`\ufeff${SOURCE}`, "utf16le"),
   "UTF-16BE without a BOM": Buffer.from(SOURCE, "utf16le").swap16(),
 })) {
-  test(`positions are the original's in ${encoding}`, async () => assertShows((await run({ "a.test.ts": bytes })).output, "Error at a.test.ts:6:32", "> 6 |   const é: A"));
+  test(`positions are the original's in ${encoding}`, async () =>
+    assertShows((await run({ "a.test.ts": bytes })).output, "Error at a.test.ts:6:32", "> 6 |   const é: A"));
 }
 
 for (const [fault, source, ...shown] of [
-  ["a syntax error", 'const s = "é😀";\nconst n: number = ;', "Syntax error at lib.ts:2:19", "> 2 | const n: number = ;"],
+  [
+    "a syntax error",
+    'const s = "é😀";\nconst n: number = ;',
+    "Syntax error at lib.ts:2:19",
+    "> 2 | const n: number = ;",
+  ],
   ["a name declared twice", "let a = 1;\nlet a = 2;", /Syntax error at lib.ts:[12]:5/],
   ["a missing module", '// see "./gone"\nimport "./gone";', "Missing module at lib.ts:2:8", '> 2 | import "./gone";'],
   ["a missing package", '\nrequire("not-installed");', "lib.ts:2:1", "not-installed"],
-  ["a missing export", 'import { totl } from "./other";\ntotl();', "no export named 'totl'. The nearest is 'total'", "lib.ts:1:"],
+  [
+    "a missing export",
+    'import { totl } from "./other";\ntotl();',
+    "no export named 'totl'. The nearest is 'total'",
+    "lib.ts:1:",
+  ],
   ["broken JSON", 'import "./bad.json";', "Syntax error at bad.json:"],
 ]) {
   test(`${fault} shows its file, line and code`, async () => {
-    const result = await run({ "a.test.ts": 'import "./lib";', "lib.ts": source, "other.ts": "export const total = 1;", "bad.json": '{\n  "a": 1,,\n}' });
+    const result = await run({
+      "a.test.ts": 'import "./lib";',
+      "lib.ts": source,
+      "other.ts": "export const total = 1;",
+      "bad.json": '{\n  "a": 1,,\n}',
+    });
     assertNamedVerdicts(result, 0, { errors: 1 });
     assertShows(result.output, ...shown);
   });
 }
 
-test("a broken package.json is named", async () => assertUsageError(await run({ "package.json": "{", "a.test.js": "" }), "package.json cannot be read"));
+test("a broken package.json is named", async () =>
+  assertUsageError(await run({ "package.json": "{", "a.test.js": "" }), "package.json cannot be read"));
 
 test("a cache that is damaged, unwritable, stale or shared changes no result", async () => {
-  const project = new Project({ "n.ts": "export const n = 1;", "a.test.ts": 'import { n } from "./n";\nit("one", () => expect(n).toBe(1));\nit("fails", () => expect(n).toBe(2));' });
+  const project = new Project({
+    "n.ts": "export const n = 1;",
+    "a.test.ts": 'import { n } from "./n";\nit("one", () => expect(n).toBe(1));\nit("fails", () => expect(n).toBe(2));',
+  });
   const env = { INQUEST_CACHE_DIR: project.path("cache") };
   const check = async (environment = env) => assertNamedVerdicts(await project.run([], environment), 2);
   await Promise.all([check(), check(), check()]);
-  for (const damage of [(bytes) => bytes.subarray(0, bytes.length >> 1), (bytes) => bytes.map((byte, index) => (index === bytes.length - 9 ? ~byte : byte)), () => ""]) {
+  for (const damage of [
+    (bytes) => bytes.subarray(0, bytes.length >> 1),
+    (bytes) => bytes.map((byte, index) => (index === bytes.length - 9 ? ~byte : byte)),
+    () => "",
+  ]) {
     await check();
-    for (const name of fs.readdirSync(env.INQUEST_CACHE_DIR)) project.write({ [`cache/${name}`]: damage(fs.readFileSync(project.path(`cache/${name}`))) });
+    for (const name of fs.readdirSync(env.INQUEST_CACHE_DIR))
+      project.write({ [`cache/${name}`]: damage(fs.readFileSync(project.path(`cache/${name}`))) });
     await check();
   }
   await check({ INQUEST_CACHE_DIR: project.path("n.ts/not-a-folder") });

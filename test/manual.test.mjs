@@ -7,7 +7,13 @@ import { galleryFiles } from "../scripts/gallery.mjs";
 import { BIN, CHECKOUT, ON_POSIX, Project, assertShows, launch, run } from "./support/project.mjs";
 
 const read = (name) => fs.readFileSync(path.join(CHECKOUT, name), "utf8");
-const PAGES = ["README.md", ...fs.readdirSync(path.join(CHECKOUT, "docs")).filter((name) => name.endsWith(".md")).map((name) => `docs/${name}`)];
+const PAGES = [
+  "README.md",
+  ...fs
+    .readdirSync(path.join(CHECKOUT, "docs"))
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`),
+];
 
 for (const page of PAGES.filter((name) => read(name).includes("```ts"))) {
   test(`the samples in ${page} run`, async () => {
@@ -33,7 +39,8 @@ test("links lead somewhere, and every option is in the manual", async () => {
 });
 
 test("the passing examples pass", async () => {
-  const { status, output } = await launch(process.execPath, [BIN, "--config", "examples/inquest.config.ts"], CHECKOUT).ended;
+  const { status, output } = await launch(process.execPath, [BIN, "--config", "examples/inquest.config.ts"], CHECKOUT)
+    .ended;
   assert.equal(status, 0, output);
 });
 
@@ -41,14 +48,28 @@ test("the gallery is what a real run prints; `node scripts/gallery.mjs` rewrites
   for (const [name, text] of Object.entries(galleryFiles())) assert.equal(text, read(name));
 });
 
-const commandsIn = (value) => (typeof value === "string" ? (value.startsWith("npx inquest") ? [value] : []) : Object.values(value ?? {}).flatMap(commandsIn));
+const commandsIn = (value) =>
+  typeof value === "string"
+    ? value.startsWith("npx inquest")
+      ? [value]
+      : []
+    : Object.values(value ?? {}).flatMap(commandsIn);
 
 for (const recipe of fs.readdirSync(path.join(CHECKOUT, "examples/ci"))) {
   test(`the commands of ${recipe} give the whole run's verdict`, ON_POSIX, async () => {
-    const [shard, merge] = commandsIn(parseAllDocuments(read(`examples/ci/${recipe}`)).map((document) => document.toJS()));
-    const project = new Project({ "a.test.js": 'it("a", () => {});', "b.test.js": 'it("b", () => { throw 1; });', "c.test.js": 'it("c", () => {});' });
-    const shell = (command, env) => launch("sh", ["-c", command.replace("npx inquest", `"${process.execPath}" "${BIN}"`)], project.root, { env }).ended;
-    for (const n of [1, 2, 3]) await shell(shard, { SHARD: n, CI_NODE_INDEX: n, CI_NODE_TOTAL: 3, JOB_COMPLETION_INDEX: n - 1 });
+    const [shard, merge] = commandsIn(
+      parseAllDocuments(read(`examples/ci/${recipe}`)).map((document) => document.toJS()),
+    );
+    const project = new Project({
+      "a.test.js": 'it("a", () => {});',
+      "b.test.js": 'it("b", () => { throw 1; });',
+      "c.test.js": 'it("c", () => {});',
+    });
+    const shell = (command, env) =>
+      launch("sh", ["-c", command.replace("npx inquest", `"${process.execPath}" "${BIN}"`)], project.root, { env })
+        .ended;
+    for (const n of [1, 2, 3])
+      await shell(shard, { SHARD: n, CI_NODE_INDEX: n, CI_NODE_TOTAL: 3, JOB_COMPLETION_INDEX: n - 1 });
     const { status, output } = await shell(merge);
     assert.equal(status, 1);
     assertShows(output, "Tests  1 failed, 2 passed");

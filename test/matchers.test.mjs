@@ -64,7 +64,12 @@ const CASES = [
   [m.resolves(1), Promise.resolve(1), async () => panic("no"), "rejects with 'no'"],
   [m.rejects(/no/), async () => panic("no"), Promise.resolve(1), "resolves to 1"],
   [m.readsAs("ab"), Readable.from(["a", "b"]), new Blob(["c"]), "content is 'c'"],
-  [m.stdout("$HOME\n").and(m.exitCode(0)), node("console.log('$HOME')"), node("console.log('$HOME'); process.exitCode = 3"), "exitCode is 3"],
+  [
+    m.stdout("$HOME\n").and(m.exitCode(0)),
+    node("console.log('$HOME')"),
+    node("console.log('$HOME'); process.exitCode = 3"),
+    "exitCode is 3",
+  ],
   [m.stderr(m.isEmpty()), node(""), node("console.error(1)"), "stderr is '1\\n'"],
   [m.not(m.startsWith("a")), "b", 1, "isn't a string"],
   [m.not(m.any(1, 2)), 3, 2, "isn't equal to 1 and isn't equal to 2"],
@@ -95,6 +100,10 @@ test("misuse is an error, not a verdict", async () => {
 });
 
 test("the published types narrow, and refuse what cannot match", () => {
-  const { status, stdout } = spawnSync(process.execPath, [path.join(CHECKOUT, "node_modules/typescript/bin/tsc"), "-p", path.join(CHECKOUT, "test/types")], { encoding: "utf8" });
+  const { status, stdout } = spawnSync(
+    process.execPath,
+    [path.join(CHECKOUT, "node_modules/typescript/bin/tsc"), "-p", path.join(CHECKOUT, "test/types")],
+    { encoding: "utf8" },
+  );
   assert.equal(status, 0, stdout);
 });

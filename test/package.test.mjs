@@ -22,8 +22,15 @@ fs.mkdirSync(home.path("node_modules/inquest"));
 sh(`tar -xzf "${tarball}" --strip-components=1`, home.path("node_modules/inquest"));
 
 test("the tarball explains a failure in a project that has not installed it", async () => {
-  const project = new Project({ "a.test.ts": 'import { assert, test } from "inquest";\nenum N { Two = 2 }\ntest("t", () => { using _ = null; assert(N.Two * 2 === 5); });' });
-  const { status, output } = await launch(process.execPath, [home.path("node_modules/inquest/bin/inquest.js"), "--coverage"], project.root).ended;
+  const project = new Project({
+    "a.test.ts":
+      'import { assert, test } from "inquest";\nenum N { Two = 2 }\ntest("t", () => { using _ = null; assert(N.Two * 2 === 5); });',
+  });
+  const { status, output } = await launch(
+    process.execPath,
+    [home.path("node_modules/inquest/bin/inquest.js"), "--coverage"],
+    project.root,
+  ).ended;
   assert.equal(status, 1, output);
   assertShows(output, "4 === 5", "a.test.ts:3", "All files");
 });

@@ -101,13 +101,26 @@ export default async (mode: string) => {
 });
 
 test("--backtrace sets how much of the stack is shown", async () => {
-  const project = new Project({ "a.test.js": 'function inner() { throw new Error("x"); }\n\nit("fails", () => inner());' });
-  const [off, short, full] = await Promise.all([project.run([], { INQUEST_BACKTRACE: "0" }), project.run(), project.run(["--backtrace", "full"], { INQUEST_BACKTRACE: "0" })]);
-  assert.deepEqual([off, short, full].map(({ output }) => [/at inner/.test(output), /worker\.cjs/.test(output)]), [[false, false], [true, false], [true, true]]);
+  const project = new Project({
+    "a.test.js": 'function inner() { throw new Error("x"); }\n\nit("fails", () => inner());',
+  });
+  const [off, short, full] = await Promise.all([
+    project.run([], { INQUEST_BACKTRACE: "0" }),
+    project.run(),
+    project.run(["--backtrace", "full"], { INQUEST_BACKTRACE: "0" }),
+  ]);
+  assert.deepEqual(
+    [off, short, full].map(({ output }) => [/at inner/.test(output), /worker\.cjs/.test(output)]),
+    [
+      [false, false],
+      [true, false],
+      [true, true],
+    ],
+  );
 });
 
 for (const [what, source, status, shown] of [
-  ["an uncaught panic", '\npanic({ code: 7 });', 101, /Panicked at main.js:7:1\n +\{ code: 7 \}/],
+  ["an uncaught panic", "\npanic({ code: 7 });", 101, /Panicked at main.js:7:1\n +\{ code: 7 \}/],
   ["a rejected panic", 'sleep(1).then(() => panic("async"));', 101, /async/],
   ["an unjoined task", 'p.spawn(() => panic("lost"), { name: "job" });', 101, /in "job"[^]*lost/],
   ["an expected panic", 'await p.spawn(() => panic("x"), { panics: true }).join();', 0, /^$/],

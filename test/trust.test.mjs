@@ -1,9 +1,20 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { junitCases } from "./support/junit.mjs";
-import { ON_POSIX, Project, SLEEP, assertNamedVerdicts, assertShows, isAlive, reportOf, run, until } from "./support/project.mjs";
+import {
+  ON_POSIX,
+  Project,
+  SLEEP,
+  assertNamedVerdicts,
+  assertShows,
+  isAlive,
+  reportOf,
+  run,
+  until,
+} from "./support/project.mjs";
 
-const one = (source, args, env) => run({ "a.test.js": `import { check } from "inquest"; ${SLEEP}\n${source}` }, args, env);
+const one = (source, args, env) =>
+  run({ "a.test.js": `import { check } from "inquest"; ${SLEEP}\n${source}` }, args, env);
 
 test("a stray error lands on its test, and says what kind it was", async () => {
   const result = await one(`import fs from "node:fs"; import crypto from "node:crypto";
@@ -28,7 +39,11 @@ it("fails much later", () => { setTimeout(boom, 600); });`);
 });
 
 test("an error with no owner fails the file", async () => {
-  assertNamedVerdicts(await one('setTimeout(() => { throw new Error("nobody"); }, 10);\nit("bystander", () => sleep(50));'), 1, { errors: 1 });
+  assertNamedVerdicts(
+    await one('setTimeout(() => { throw new Error("nobody"); }, 10);\nit("bystander", () => sleep(50));'),
+    1,
+    { errors: 1 },
+  );
 });
 
 test("listeners fire as in Node, and only a test's own excuses it", async () => {
@@ -75,8 +90,10 @@ test("endless loops are stopped and located", ON_POSIX, async () => {
   const result = await run(
     {
       "inquest.config.json": '{ "loadTimeout": 1500, "timeout": 300 }',
-      "a.test.ts": 'type T = 1;\nit("fails in microtasks", async () => {\n  for (;;) await null;\n});\nit("bystander", () => {});',
-      "b.test.js": 'describe("s", () => {\n  beforeAll(() => { for (;;); });\n  it("fails by its hook", () => {});\n});\nit("bystander", () => {});',
+      "a.test.ts":
+        'type T = 1;\nit("fails in microtasks", async () => {\n  for (;;) await null;\n});\nit("bystander", () => {});',
+      "b.test.js":
+        'describe("s", () => {\n  beforeAll(() => { for (;;); });\n  it("fails by its hook", () => {});\n});\nit("bystander", () => {});',
       "c.test.js": 'import "./spin.js";',
       "spin.js": "\n\nwhile (true);",
       "d.test.js": `${SLEEP}\nit("fails by what it left", () => { setTimeout(() => { for (;;); }, 20); });\nit("bystander", () => sleep(100));`,
@@ -86,7 +103,14 @@ test("endless loops are stopped and located", ON_POSIX, async () => {
     ["--workers", "6"],
   );
   assertNamedVerdicts(result, 8, { errors: 3 });
-  assertShows(result.output, /a\.test\.ts:[23]/, "Timed out at b.test.js:2", "Timed out at spin.js:3", "Timed out at d.test.js:2", "top-level await");
+  assertShows(
+    result.output,
+    /a\.test\.ts:[23]/,
+    "Timed out at b.test.js:2",
+    "Timed out at spin.js:3",
+    "Timed out at d.test.js:2",
+    "top-level await",
+  );
 });
 
 test("each kind of death is charged to its test, and the file goes on", ON_POSIX, async () => {
@@ -108,13 +132,18 @@ it("last", () => sleep(100));`,
 });
 
 test("a crash does not hide the late error that an earlier test had pending", async () => {
-  const result = await one('it("fails late", () => { setTimeout(() => { throw 1; }, 200); });\nit("once", () => console.log("ran"));\nit("fails by dying", () => process.reallyExit(0));');
+  const result = await one(
+    'it("fails late", () => { setTimeout(() => { throw 1; }, 200); });\nit("once", () => console.log("ran"));\nit("fails by dying", () => process.reallyExit(0));',
+  );
   assertNamedVerdicts(result, 3);
   assert.equal(result.tests[1].output.chunks[0].text, "ran\n");
 });
 
 test("a crash can be retried", async () => {
-  const result = await one('import fs from "node:fs";\nit("recovers", () => { if (!fs.existsSync("once")) { fs.writeFileSync("once", ""); process.reallyExit(1); } });', ["--retry", "1"]);
+  const result = await one(
+    'import fs from "node:fs";\nit("recovers", () => { if (!fs.existsSync("once")) { fs.writeFileSync("once", ""); process.reallyExit(1); } });',
+    ["--retry", "1"],
+  );
   assertNamedVerdicts(result, 1);
   assert.equal(result.tests[0].retries[0][0].kind, "crash");
 });
@@ -129,7 +158,12 @@ it("tidy", () => { clearInterval(setInterval(() => {}, 5)); setTimeout(() => {},
   });
   const lenient = await project.run();
   assert.equal(lenient.status, 0);
-  assertShows(lenient.output, /timer left a timer active, from a.test.js:2/, /server left a server active, from a.test.js:3/, /child left a child process active, from a.test.js:4/);
+  assertShows(
+    lenient.output,
+    /timer left a timer active, from a.test.js:2/,
+    /server left a server active, from a.test.js:3/,
+    /child left a child process active, from a.test.js:4/,
+  );
   await until(() => !isAlive(Number(lenient.tests[2].output.chunks[0].text)));
   assertNamedVerdicts(await project.run(["--fail-on-leaks"]), 4);
 });
@@ -145,10 +179,29 @@ it("fails loudly", { timeout: 60000 }, () => { const line = "x".repeat(1e5); for
 });
 
 test("any value may be thrown", async () => {
-  const values = ["null", "false", '""', "10n", "Symbol('s')", "Object.create(null)", "(() => { const a = { n: 1 }; a.a = a; return a; })()", "new Proxy({}, new Proxy({}, { get() { throw 1; } }))",
-    "(() => { const { proxy, revoke } = Proxy.revocable({}, {}); revoke(); return proxy; })()", "Object.assign(new Error('odd'), { stack: 5 })", "{ get stack() { throw 1; }, message: 'm' }",
-    "(() => { const e = new Error('loop'); e.cause = e; return e; })()", "Object.freeze(new Error('frozen'))"];
-  const result = await one(values.map((value, index) => `it("fails ${index}", () => { throw ${value}; });\nit("fails late ${index}", () => { setTimeout(() => { throw ${value}; }); });`).join("\n") + '\nit("bystander", () => sleep(30));');
+  const values = [
+    "null",
+    "false",
+    '""',
+    "10n",
+    "Symbol('s')",
+    "Object.create(null)",
+    "(() => { const a = { n: 1 }; a.a = a; return a; })()",
+    "new Proxy({}, new Proxy({}, { get() { throw 1; } }))",
+    "(() => { const { proxy, revoke } = Proxy.revocable({}, {}); revoke(); return proxy; })()",
+    "Object.assign(new Error('odd'), { stack: 5 })",
+    "{ get stack() { throw 1; }, message: 'm' }",
+    "(() => { const e = new Error('loop'); e.cause = e; return e; })()",
+    "Object.freeze(new Error('frozen'))",
+  ];
+  const result = await one(
+    values
+      .map(
+        (value, index) =>
+          `it("fails ${index}", () => { throw ${value}; });\nit("fails late ${index}", () => { setTimeout(() => { throw ${value}; }); });`,
+      )
+      .join("\n") + '\nit("bystander", () => sleep(30));',
+  );
   assertNamedVerdicts(result, values.length * 2 + 1);
   assertShows(result.output, "10n", "[Circular]", "odd");
 });
@@ -172,7 +225,8 @@ it.todo("todo");`);
 async function startSpinning(args = []) {
   const project = new Project({
     "a.test.js": 'it("quick", () => {});',
-    "b.test.js": 'import fs from "node:fs";\nit("spins", () => { fs.writeFileSync("pid.tmp", `${process.pid}`); fs.renameSync("pid.tmp", "pid"); for (;;); });',
+    "b.test.js":
+      'import fs from "node:fs";\nit("spins", () => { fs.writeFileSync("pid.tmp", `${process.pid}`); fs.renameSync("pid.tmp", "pid"); for (;;); });',
   });
   const running = project.start(["--timeout", "0", "--workers", "1", "--reporter", "junit=junit.xml", ...args]);
   await until(() => project.has("pid"));
@@ -186,7 +240,10 @@ for (const signal of ["SIGINT", "SIGTERM"]) {
     const { status, output } = await running.ended;
     assert.equal(status, 130);
     assertShows(output, "Interrupted");
-    assert.deepEqual(junitCases(project.read("junit.xml")).map(({ name, verdict }) => `${name} ${verdict}`), ["quick passed", "spins skipped", "interrupted failed"]);
+    assert.deepEqual(
+      junitCases(project.read("junit.xml")).map(({ name, verdict }) => `${name} ${verdict}`),
+      ["quick passed", "spins skipped", "interrupted failed"],
+    );
     await until(() => !isAlive(pid));
   });
 }
@@ -199,7 +256,10 @@ test("a spinning worker leaves when its parent is killed", async () => {
 });
 
 test("a closed pipe ends the run", ON_POSIX, async () => {
-  const project = new Project({ "a.test.js": 'it("quick", () => {});', "b.test.js": 'it("spins", () => { for (;;); });' });
+  const project = new Project({
+    "a.test.js": 'it("quick", () => {});',
+    "b.test.js": 'it("spins", () => { for (;;); });',
+  });
   const running = project.start(["--timeout", "0", "--reporter", "junit=junit.xml"]);
   running.child.stdout.destroy();
   const { status, stderr } = await running.ended;

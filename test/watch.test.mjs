@@ -16,7 +16,10 @@ async function startWatching(t, files, args = []) {
   /** Does something, and gives the output of the run that follows. */
   async function after(action) {
     await action?.();
-    await until(() => running.output.slice(seen).match(IDLE), () => running.output);
+    await until(
+      () => running.output.slice(seen).match(IDLE),
+      () => running.output,
+    );
     const output = running.output.slice(seen);
     seen = running.output.length;
     return { output, ran: (output.match(/^(?:pass|fail) \S+/gm) ?? []).join(", ").replaceAll(".test.ts", "") };
@@ -26,14 +29,22 @@ async function startWatching(t, files, args = []) {
     await delay(QUIET_MS);
     assert.equal(running.output.slice(seen), "");
   };
-  return { project, running, after, rests, write: (changes) => after(() => project.write(changes)), press: (keys) => after(() => running.child.stdin.write(keys)) };
+  return {
+    project,
+    running,
+    after,
+    rests,
+    write: (changes) => after(() => project.write(changes)),
+    press: (keys) => after(() => running.child.stdin.write(keys)),
+  };
 }
 
 const FILES = {
   "lib.ts": "export const n = 1;",
   "data/fixture.txt": "1",
   "a.test.ts": 'import { n } from "./lib";\nit("imports", () => expect(n).toBe(1));',
-  "b.test.ts": 'import fs from "node:fs";\nit("reads", () => expect(fs.readFileSync("data/fixture.txt", "utf8") + fs.readdirSync("data").length).toBe("11"));',
+  "b.test.ts":
+    'import fs from "node:fs";\nit("reads", () => expect(fs.readFileSync("data/fixture.txt", "utf8") + fs.readdirSync("data").length).toBe("11"));',
 };
 
 test("a change reruns exactly the files that it affects", async (t) => {
@@ -42,8 +53,16 @@ test("a change reruns exactly the files that it affects", async (t) => {
   assert.equal((await after()).ran, "pass a, pass b");
   assert.equal((await write({ "lib.ts": "export const n = 2;" })).ran, "fail a");
   assert.equal((await write({ "data/fixture.txt": "2" })).ran, "fail b");
-  assert.equal((await after(() => (project.write({ "lib.ts.new": FILES["lib.ts"] }), rename("lib.ts.new", "lib.ts")))).ran, "pass a", "saved by rename");
-  assert.equal((await write({ "lib.ts": `${FILES["lib.ts"]}\n`, "data/fixture.txt": "1" })).ran, "pass b, pass a", "the failed file goes first");
+  assert.equal(
+    (await after(() => (project.write({ "lib.ts.new": FILES["lib.ts"] }), rename("lib.ts.new", "lib.ts")))).ran,
+    "pass a",
+    "saved by rename",
+  );
+  assert.equal(
+    (await write({ "lib.ts": `${FILES["lib.ts"]}\n`, "data/fixture.txt": "1" })).ran,
+    "pass b, pass a",
+    "the failed file goes first",
+  );
   assert.equal((await write({ "data/more.txt": "" })).ran, "fail b", "a listed folder has changed");
   await rests(() => project.write({ "README.md": "unrelated" }));
 
@@ -70,7 +89,11 @@ test("workers stay warm between runs", async (t) => {
 });
 
 test("a change during a run cancels what it outdates", async (t) => {
-  const files = { "lib.ts": "export const spins = true;", "a.test.ts": 'import fs from "node:fs"; import { spins } from "./lib";\nit("a", () => { fs.writeFileSync("started", ""); while (spins); });' };
+  const files = {
+    "lib.ts": "export const spins = true;",
+    "a.test.ts":
+      'import fs from "node:fs"; import { spins } from "./lib";\nit("a", () => { fs.writeFileSync("started", ""); while (spins); });',
+  };
   const { project, write, rests } = await startWatching(t, files, ["--timeout", "0"]);
   await until(() => project.has("started"));
   assert.equal((await write({ "lib.ts": "export const spins = false;" })).ran, "pass a");
@@ -82,8 +105,10 @@ test("tests that write files cause no loop", async (t) => {
     t,
     {
       "log.txt": "",
-      "a.test.ts": 'import fs from "node:fs";\nit("a", async () => { fs.writeFileSync("made.ts", `// ${Math.random()}`); fs.readFileSync("made.ts"); fs.readdirSync("."); await import("./made.ts"); expect(1).toMatchSnapshot(); });',
-      "b.test.ts": 'import fs from "node:fs"; import { execFileSync } from "node:child_process";\nit("b", () => { execFileSync(process.execPath, ["-e", "fs.appendFileSync(`log.txt`, `x`)"]); fs.readFileSync("log.txt"); });',
+      "a.test.ts":
+        'import fs from "node:fs";\nit("a", async () => { fs.writeFileSync("made.ts", `// ${Math.random()}`); fs.readFileSync("made.ts"); fs.readdirSync("."); await import("./made.ts"); expect(1).toMatchSnapshot(); });',
+      "b.test.ts":
+        'import fs from "node:fs"; import { execFileSync } from "node:child_process";\nit("b", () => { execFileSync(process.execPath, ["-e", "fs.appendFileSync(`log.txt`, `x`)"]); fs.readFileSync("log.txt"); });',
     },
     ["--reporter", "junit=junit.xml"],
   );
@@ -92,7 +117,10 @@ test("tests that write files cause no loop", async (t) => {
 });
 
 test("keys", async (t) => {
-  const { running, after, press, write } = await startWatching(t, { ...FILES, "c.test.ts": 'it("snaps", () => expect(1).toMatchInlineSnapshot(`2`));' });
+  const { running, after, press, write } = await startWatching(t, {
+    ...FILES,
+    "c.test.ts": 'it("snaps", () => expect(1).toMatchInlineSnapshot(`2`));',
+  });
   await after();
   assert.equal((await press("f")).ran, "fail c");
   assertShows((await press("u")).output, "1 updated");

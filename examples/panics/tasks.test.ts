@@ -1,11 +1,28 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { assert, assertPanics, catchUnwind, equal, panic, test } from "inquest";
-import { PanicDetector, PanicMonitor, disableHook, enableHook, hasPanicked, ignorePanics, panics, runAndHandlePanics, setHook, spawn, spawnThread, takeHook, waitForPanics } from "inquest/panic";
+import {
+  PanicDetector,
+  PanicMonitor,
+  disableHook,
+  enableHook,
+  hasPanicked,
+  ignorePanics,
+  panics,
+  runAndHandlePanics,
+  setHook,
+  spawn,
+  spawnThread,
+  takeHook,
+  waitForPanics,
+} from "inquest/panic";
 import write, { DiskFull } from "./disk.ts";
 
 test("a task covers the callbacks that it starts", async () => {
-  const task = spawn((signal) => (setTimeout(() => write(103)), once(signal, "abort")), { panics: DiskFull, quiet: true });
+  const task = spawn((signal) => (setTimeout(() => write(103)), once(signal, "abort")), {
+    panics: DiskFull,
+    quiet: true,
+  });
   const outcome = await task.join();
   assert(outcome.panicked && outcome.payload.missingBytes === 3);
 });

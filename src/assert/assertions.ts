@@ -6,7 +6,15 @@ import { print } from "../explain/print.ts";
 import { codeFrame, framesOf, locate } from "../explain/stack.ts";
 import { boundText } from "../explain/text.ts";
 import { summarize } from "../explain/thrown.ts";
-import { type Expectation, type PayloadOf, explainNoPanic, explainOtherPanic, isExpected, isFailureOnTheWay, validateExpectation } from "../panic/expectation.ts";
+import {
+  type Expectation,
+  type PayloadOf,
+  explainNoPanic,
+  explainOtherPanic,
+  isExpected,
+  isFailureOnTheWay,
+  validateExpectation,
+} from "../panic/expectation.ts";
 import { payloadOf } from "../panic/hooks.ts";
 import { type ByReturn, requireFunction, settle } from "../panic/panic.ts";
 import { currentScope } from "../panic/scope.ts";
@@ -41,19 +49,30 @@ export function failureWith(explanation: Explanation, message: Message | undefin
   if (message === undefined) return assertionError(explanation);
   const text = textOf(message);
   const sections = [...explanation.sections, textSection(boundText(text), "with message")];
-  return assertionError({ ...explanation, summary: summarize(`${text.split("\n")[0]}: ${explanation.summary}`), sections });
+  return assertionError({
+    ...explanation,
+    summary: summarize(`${text.split("\n")[0]}: ${explanation.summary}`),
+    sections,
+  });
 }
 
-function conditionFailure(expand: (() => Expansion) | undefined, condition: unknown, message: Message | undefined): AssertionError {
+function conditionFailure(
+  expand: (() => Expansion) | undefined,
+  condition: unknown,
+  message: Message | undefined,
+): AssertionError {
   const value = condition === false ? [] : [textSection(print(condition), "with value")];
-  return failureWith(expand?.().explainCondition() ?? explainAt(captureTrace(TRACE_DEPTH), "the condition is falsy", value), message);
+  return failureWith(
+    expand?.().explainCondition() ?? explainAt(captureTrace(TRACE_DEPTH), "the condition is falsy", value),
+    message,
+  );
 }
 
 /** Records a failure on the owning test and goes on, or throws it when there is no test. */
-export function recordCheck(error: AssertionError): false {
+export function recordCheck(makeError: () => AssertionError): false {
   const { owner } = currentScope();
-  if (!owner?.recordCheck) throw error;
-  owner.recordCheck(error);
+  if (!owner?.recordCheck) throw makeError();
+  owner.recordCheck(makeError);
   return false;
 }
 
@@ -64,7 +83,7 @@ export function assert(condition: unknown, message?: Message): asserts condition
 
 /** Like `assert`, but the test goes on and fails at its end. */
 export function check(condition: unknown, message?: Message): boolean {
-  return Boolean(condition) || recordCheck(conditionFailure(undefined, condition, message));
+  return Boolean(condition) || recordCheck(() => conditionFailure(undefined, condition, message));
 }
 
 /** An `assert` that does nothing under `NODE_ENV=production`. */
@@ -72,10 +91,13 @@ export function debugAssert(condition: unknown, message?: Message): asserts cond
   if (process.env.NODE_ENV !== "production") assert(condition, message);
 }
 
-registerAssertion(check, (expand, condition, message) => recordCheck(conditionFailure(expand, condition, message)));
+registerAssertion(check, (expand, condition, message) =>
+  recordCheck(() => conditionFailure(expand, condition, message)),
+);
 for (const assertion of [assert, debugAssert]) {
   registerAssertion(assertion, (expand, condition, message) => {
-    if (assertion === assert || process.env.NODE_ENV !== "production") throw conditionFailure(expand, condition, message);
+    if (assertion === assert || process.env.NODE_ENV !== "production")
+      throw conditionFailure(expand, condition, message);
   });
 }
 
@@ -91,7 +113,10 @@ export function equal(left: unknown, right: unknown): boolean {
 }
 
 /** Asserts that `fn` panics as expected, and returns the payload. */
-export function assertPanics<R, const E extends Expectation = true>(fn: () => R, expectation?: E): ByReturn<R, PayloadOf<E>, Promise<PayloadOf<E>>>;
+export function assertPanics<R, const E extends Expectation = true>(
+  fn: () => R,
+  expectation?: E,
+): ByReturn<R, PayloadOf<E>, Promise<PayloadOf<E>>>;
 export function assertPanics(fn: () => unknown, expectation: Expectation = true): unknown {
   requireFunction(fn, "assertPanics");
   validateExpectation(expectation);
@@ -104,7 +129,9 @@ export function assertPanics(fn: () => unknown, expectation: Expectation = true)
     (returned) => failWith(explainNoPanic("The function", expectation, returned)),
     (thrown) => {
       if (isFailureOnTheWay(thrown, expectation)) throw thrown;
-      return isExpected(thrown, expectation) ? payloadOf(thrown) : failWith(explainOtherPanic("The function", expectation, thrown));
+      return isExpected(thrown, expectation)
+        ? payloadOf(thrown)
+        : failWith(explainOtherPanic("The function", expectation, thrown));
     },
   );
 }

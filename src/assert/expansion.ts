@@ -27,7 +27,13 @@ export class Expansion {
   ) {}
 
   #text({ start, end }: Term): string {
-    return shorten(this.site.text.slice(start, end).replace(/\s*\n\s*(?=\??\.\w)/g, "").replace(/\s*\n\s*/g, " "), 80);
+    return shorten(
+      this.site.text
+        .slice(start, end)
+        .replace(/\s*\n\s*(?=\??\.\w)/g, "")
+        .replace(/\s*\n\s*/g, " "),
+      80,
+    );
   }
 
   #wasEvaluated(term: Term): boolean {
@@ -35,7 +41,9 @@ export class Expansion {
   }
 
   #change(term: Term): ReturnType<typeof changeSince> {
-    return term.mayChange && this.#wasEvaluated(term) ? changeSince(this.values.before?.[term.slot!], this.values[term.slot!]) : "none";
+    return term.mayChange && this.#wasEvaluated(term)
+      ? changeSince(this.values.before?.[term.slot!], this.values[term.slot!])
+      : "none";
   }
 
   /** The value as it was when the expression read it. */
@@ -45,7 +53,9 @@ export class Expansion {
 
   #inline(term: Term): string {
     this.#shown.add(term);
-    return this.#wasEvaluated(term) && typeof this.#value(term) !== "function" ? print(this.#value(term), ARGUMENT_ROOM) : this.#text(term);
+    return this.#wasEvaluated(term) && typeof this.#value(term) !== "function"
+      ? print(this.#value(term), ARGUMENT_ROOM)
+      : this.#text(term);
   }
 
   #comparison(term: Term, isNegated: boolean): Section[] {
@@ -53,7 +63,8 @@ export class Expansion {
     const operator = term.operator!;
     this.#shown.add(left).add(right);
     const [a, b] = [this.#value(left), this.#value(right)];
-    if (isNegated) return [textSection(`!(${this.#inline(left)} ${operator} ${this.#inline(right)})`, "with expansion")];
+    if (isNegated)
+      return [textSection(`!(${this.#inline(left)} ${operator} ${this.#inline(right)})`, "with expansion")];
     if (operator === "===" || operator === "==") return [showDifference(a, operator, b)];
     if (operator !== "instanceof") return [showOperands(a, operator, b)];
     const actual = isObject(a) ? classNameOf(a) : a === null || a === undefined ? String(a) : typeof a;
@@ -65,7 +76,12 @@ export class Expansion {
     const receiver = term.hasReceiver ? term.children[0] : undefined;
     const args = term.children.slice(receiver ? 1 : 0);
     const [first, second] = args;
-    const mismatch = !isNegated && first && second && args.length === 2 && mismatchOf(this.values[first.slot!], this.values[second.slot!]);
+    const mismatch =
+      !isNegated &&
+      first &&
+      second &&
+      args.length === 2 &&
+      mismatchOf(this.values[first.slot!], this.values[second.slot!]);
     if (mismatch) {
       for (const child of term.children) this.#hide(child);
       return mismatch.explain(this.#text(first));
@@ -109,17 +125,41 @@ export class Expansion {
 
   #variables(root: Term): Section[] {
     const entries = new Set<string>();
-    const repeated = new Set([...this.#shown].filter((term) => this.#change(term) === "none").map((term) => this.#text(term)));
+    const repeated = new Set(
+      [...this.#shown].filter((term) => this.#change(term) === "none").map((term) => this.#text(term)),
+    );
     const visit = (term: Term, parent?: Term): void => {
       for (const child of term.children) visit(child, term);
       const [text, value, change] = [this.#text(term), this.#value(term), this.#change(term)];
-      const isTelling = ["name", "member", "call"].includes(term.kind) || (term.kind === "arithmetic" && parent?.kind === "member");
-      const isNoise = typeof value === "function" || value instanceof Promise || value === globalThis || value === process || value === process.env;
+      const isTelling =
+        ["name", "member", "call"].includes(term.kind) || (term.kind === "arithmetic" && parent?.kind === "member");
+      const isNoise =
+        typeof value === "function" ||
+        value instanceof Promise ||
+        value === globalThis ||
+        value === process ||
+        value === process.env;
       // In `a.b.c`, the root and the end say enough, unless the chain broke off in between.
-      const isLink = term.kind === "member" && parent?.kind === "member" && parent.children[0] === term && value !== undefined && value !== null && !Array.isArray(value);
-      if (!this.#wasEvaluated(term) || !isTelling || isNoise || (change === "none" && (isLink || repeated.has(text)))) return;
-      const lines = asEntry(`${text} = `, printLines(value, 8, { width: Math.max(40, 72 - text.length), stringRoom: 60 })).join("\n").slice(0, -1);
-      const remarks = { none: "", changed: ` (the expression then changed it to ${print(this.values[term.slot!], ARGUMENT_ROOM)})`, unknown: " (as it is now, after the expression ran)" };
+      const isLink =
+        term.kind === "member" &&
+        parent?.kind === "member" &&
+        parent.children[0] === term &&
+        value !== undefined &&
+        value !== null &&
+        !Array.isArray(value);
+      if (!this.#wasEvaluated(term) || !isTelling || isNoise || (change === "none" && (isLink || repeated.has(text))))
+        return;
+      const lines = asEntry(
+        `${text} = `,
+        printLines(value, 8, { width: Math.max(40, 72 - text.length), stringRoom: 60 }),
+      )
+        .join("\n")
+        .slice(0, -1);
+      const remarks = {
+        none: "",
+        changed: ` (the expression then changed it to ${print(this.values[term.slot!], ARGUMENT_ROOM)})`,
+        unknown: " (as it is now, after the expression ran)",
+      };
       if (lines !== `${text} = ${text}`) entries.add(lines + remarks[change]);
       if (change === "changed") repeated.add(text);
     };
@@ -128,15 +168,22 @@ export class Expansion {
   }
 
   #source(failed: Term | undefined): Section {
-    const { callee, text, term, margin } = this.site;
-    const isBlock = text.includes("\n") && !/[)\]}]$/.test(text.split("\n").at(-1)!.trim().charAt(0));
+    const { callee, text, term, margin, isOnOwnLine } = this.site;
+    const isBlock = isOnOwnLine && text.includes("\n");
     const part = (piece: string, role: SourcePart["role"] = "plain"): SourcePart => ({
-      text: boundText(piece, MAX_SOURCE_LINES).replace(new RegExp(`\\n[ \\t]{0,${margin}}`, "g"), isBlock ? "\n  " : "\n"),
+      text: boundText(piece, MAX_SOURCE_LINES).replace(
+        new RegExp(`\\n[ \\t]{0,${margin}}`, "g"),
+        isBlock ? "\n  " : "\n",
+      ),
       role,
     });
     const isLast = failed === termsOfChain(term).at(-1);
     const body = failed
-      ? [part(text.slice(0, failed.start), "passed"), part(text.slice(failed.start, failed.end), "failed"), part(isLast ? text.slice(failed.end) : `${/^\)*/.exec(text.slice(failed.end))![0]} && …`)]
+      ? [
+          part(text.slice(0, failed.start), "passed"),
+          part(text.slice(failed.start, failed.end), "failed"),
+          part(isLast ? text.slice(failed.end) : `${/^\)*/.exec(text.slice(failed.end))![0]} && …`),
+        ]
       : [part(text)];
     const [open, close] = isBlock ? ["(\n  ", "\n)"] : ["( ", " )"];
     return { type: "source", parts: [{ text: callee + open, role: "plain" }, ...body, { text: close, role: "plain" }] };
@@ -154,14 +201,23 @@ export class Expansion {
     const failed = chain.findLast((term) => this.#wasEvaluated(term)) ?? this.site.term;
     const sections = mergeExpansions(this.#explain(failed));
     const [first] = sections;
-    const detail = first?.type === "comparison" ? `${first.left} ${first.operator} ${first.right}` : first?.type === "text" ? first.text.split("\n")[0] : undefined;
+    const detail =
+      first?.type === "comparison"
+        ? `${first.left} ${first.operator} ${first.right}`
+        : first?.type === "text"
+          ? first.text.split("\n")[0]
+          : undefined;
     return this.#around(chain.length > 1 ? failed : undefined, [...sections, ...this.#variables(failed)], detail);
   }
 
   /** For an assertion that explains itself, such as `assertThat`. */
   explainCall(explain: (subject: string) => Section[]): Explanation {
     const [subject] = this.site.term.children;
-    return this.#around(undefined, explain(subject && subject.kind !== "other" && subject.kind !== "literal" ? this.#text(subject) : "the value"), undefined);
+    return this.#around(
+      undefined,
+      explain(subject && subject.kind !== "other" && subject.kind !== "literal" ? this.#text(subject) : "the value"),
+      undefined,
+    );
   }
 }
 
@@ -169,8 +225,11 @@ export class Expansion {
 function mergeExpansions(sections: Section[]): Section[] {
   const lines = sections.map((section) => {
     if (section.type === "text") return section.label === "with expansion" ? section.text : undefined;
-    const isSimple = section.type === "comparison" && section.notes.length === 0 && section.left.length + section.right.length < 70;
+    const isSimple =
+      section.type === "comparison" && section.notes.length === 0 && section.left.length + section.right.length < 70;
     return isSimple ? `${section.left} ${section.operator} ${section.right}` : undefined;
   });
-  return sections.length > 1 && !lines.includes(undefined) ? [textSection(lines.join("\n"), "with expansion")] : sections;
+  return sections.length > 1 && !lines.includes(undefined)
+    ? [textSection(lines.join("\n"), "with expansion")]
+    : sections;
 }

@@ -11,18 +11,36 @@ import { sketch } from "./sketch.ts";
 /** Inquest's own assertions, which take the place of their call. */
 const ownAssertions = new WeakMap<AnyFunction, (expand: () => Expansion, ...args: any[]) => unknown>();
 
-export function registerAssertion(assertion: AnyFunction, withSite: (expand: () => Expansion, ...args: any[]) => unknown): void {
+export function registerAssertion(
+  assertion: AnyFunction,
+  withSite: (expand: () => Expansion, ...args: any[]) => unknown,
+): void {
   ownAssertions.set(assertion, withSite);
 }
 
-const isNodeOk = (assertion: AnyFunction): boolean => assertion.name === "ok" || peek(peek(assertion, "ok"), "name") === "ok";
+const isNodeOk = (assertion: AnyFunction): boolean =>
+  assertion.name === "ok" || peek(peek(assertion, "ok"), "name") === "ok";
 
-function callForeign(site: AssertionSite, values: Recorded, receiver: unknown, assertion: AnyFunction, args: unknown[]): unknown {
+function callForeign(
+  site: AssertionSite,
+  values: Recorded,
+  receiver: unknown,
+  assertion: AnyFunction,
+  args: unknown[],
+): unknown {
   const [condition, message] = args;
   // Left to itself, node:assert would quote the code around its caller, which is this file.
-  const standIn = message === undefined && (site.isForeign || "AssertionError" in assertion) && isNodeOk(assertion) && !("isOk" in assertion);
+  const standIn =
+    message === undefined &&
+    (site.isForeign || "AssertionError" in assertion) &&
+    isNodeOk(assertion) &&
+    !("isOk" in assertion);
   try {
-    return Reflect.apply(assertion, receiver, standIn ? [condition, `The expression evaluated to a falsy value:\n\n  ${site.callee}(${site.text})\n`] : args);
+    return Reflect.apply(
+      assertion,
+      receiver,
+      standIn ? [condition, `The expression evaluated to a falsy value:\n\n  ${site.callee}(${site.text})\n`] : args,
+    );
   } catch (error) {
     if (error !== message && isAssertionFailure(error) && (site.isForeign || peek(error, "code") === "ERR_ASSERTION")) {
       if (standIn) Reflect.set(error as object, "generatedMessage", true);
@@ -35,14 +53,22 @@ function callForeign(site: AssertionSite, values: Recorded, receiver: unknown, a
 }
 
 /** For an assertion whose first argument decides. */
-function condition(site: string, values: Recorded, receiver: unknown, assertion: AnyFunction, ...args: unknown[]): unknown {
+function condition(
+  site: string,
+  values: Recorded,
+  receiver: unknown,
+  assertion: AnyFunction,
+  ...args: unknown[]
+): unknown {
   return args[0] ? assertion.apply(receiver, args) : call(site, values, receiver, assertion, ...args);
 }
 
 function call(site: string, values: Recorded, receiver: unknown, assertion: AnyFunction, ...args: unknown[]): unknown {
   const own = ownAssertions.get(assertion);
   if (own) return own(() => new Expansion(JSON.parse(site), values), ...args);
-  return args[0] || typeof assertion !== "function" ? assertion.apply(receiver, args) : callForeign(JSON.parse(site), values, receiver, assertion, args);
+  return args[0] || typeof assertion !== "function"
+    ? assertion.apply(receiver, args)
+    : callForeign(JSON.parse(site), values, receiver, assertion, args);
 }
 
 const runtime = {
@@ -60,7 +86,7 @@ const runtime = {
   soften(error: unknown): void {
     const { owner } = currentScope();
     if (!owner?.soft || !owner.recordCheck || !isAssertionFailure(error)) throw error;
-    owner.recordCheck(error);
+    owner.recordCheck(() => error);
   },
 };
 

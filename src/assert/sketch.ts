@@ -13,11 +13,21 @@ export function sketch(root: unknown): unknown {
     const prototype: unknown = Object.getPrototypeOf(value);
     if (prototype === Map.prototype || prototype === Set.prototype) {
       if ((budget -= (value as Set<unknown>).size) < 0) return value;
-      return value instanceof Map ? new Map([...value].map(([key, member]) => [key, copy(member, depth + 1)])) : new Set(value as Set<unknown>);
+      return value instanceof Map
+        ? new Map([...value].map(([key, member]) => [key, copy(member, depth + 1)]))
+        : new Set(value as Set<unknown>);
     }
     if (prototype === Date.prototype) return new Date(value as Date);
     const isArray = Array.isArray(value);
-    if (isArray ? value.length > budget : Symbol.toStringTag in value || types.isNativeError(value) || types.isRegExp(value) || types.isBoxedPrimitive(value)) return value;
+    if (
+      isArray
+        ? value.length > budget
+        : Symbol.toStringTag in value ||
+          types.isNativeError(value) ||
+          types.isRegExp(value) ||
+          types.isBoxedPrimitive(value)
+    )
+      return value;
     const keys = Reflect.ownKeys(value);
     if ((budget -= keys.length) < 0) return value;
     const clone: object = Object.setPrototypeOf(isArray ? [] : {}, prototype as object | null);

@@ -18,10 +18,17 @@ const MAX_MISMATCHES = 8;
 
 function faultsOf(subject: string, verdict: Verdict): string[] {
   const lines = verdict.slice(0, MAX_MISMATCHES).map(({ path, value, reason }) => {
-    const place = subject === "the value" && /^[.[]/.test(path) ? path.replace(/^\./, "").replace(/^\[/, "element [") : subject + path;
-    return typeof value === "function" || value instanceof Promise ? `${place} ${reason()}` : `${place} is ${shown(value)}, which ${reason()}`;
+    const place =
+      subject === "the value" && /^[.[]/.test(path)
+        ? path.replace(/^\./, "").replace(/^\[/, "element [")
+        : subject + path;
+    return typeof value === "function" || value instanceof Promise
+      ? `${place} ${reason()}`
+      : `${place} is ${shown(value)}, which ${reason()}`;
   });
-  return verdict.length > MAX_MISMATCHES ? [...lines, `… ${counted(verdict.length - MAX_MISMATCHES, "more mismatch", "more mismatches")}`] : lines;
+  return verdict.length > MAX_MISMATCHES
+    ? [...lines, `… ${counted(verdict.length - MAX_MISMATCHES, "more mismatch", "more mismatches")}`]
+    : lines;
 }
 
 function explainMismatch(subject: string, value: unknown, behaviour: Behaviour, verdict: Verdict): Section[] {
@@ -36,7 +43,13 @@ function explainMismatch(subject: string, value: unknown, behaviour: Behaviour, 
 
 type Conclude = (value: unknown, error: AssertionError | undefined) => unknown;
 
-function judge(conclude: Conclude, expand: (() => Expansion) | undefined, value: unknown, pattern: unknown, message?: Message): MaybePromise<unknown> {
+function judge(
+  conclude: Conclude,
+  expand: (() => Expansion) | undefined,
+  value: unknown,
+  pattern: unknown,
+  message?: Message,
+): MaybePromise<unknown> {
   const behaviour = behaviourOf(pattern);
   const result = behaviour.test(value, undefined);
   if (!(result instanceof Promise) && result.length === 0) return conclude(value, undefined);
@@ -53,7 +66,8 @@ function judge(conclude: Conclude, expand: (() => Expansion) | undefined, value:
 }
 
 function patternAssertion(conclude: Conclude): AnyFunction {
-  const assertion = (value: unknown, pattern: unknown, message?: Message): unknown => judge(conclude, undefined, value, pattern, message);
+  const assertion = (value: unknown, pattern: unknown, message?: Message): unknown =>
+    judge(conclude, undefined, value, pattern, message);
   registerAssertion(assertion, (expand, value, pattern, message) => judge(conclude, expand, value, pattern, message));
   return assertion;
 }
@@ -61,16 +75,25 @@ function patternAssertion(conclude: Conclude): AnyFunction {
 export type Verified<T> = { ok: true; value: T } | { ok: false; error: AssertionError };
 
 /** Throws unless the value matches, and returns it, narrowed. */
-export const assertThat: <T, const P>(value: T, pattern: P & Suits<T, P>, message?: Message) => ResultFor<P, Narrowed<T, P>> = patternAssertion((value, error) => {
+export const assertThat: <T, const P>(
+  value: T,
+  pattern: P & Suits<T, P>,
+  message?: Message,
+) => ResultFor<P, Narrowed<T, P>> = patternAssertion((value, error) => {
   if (error) throw error;
   return value;
 });
 
 /** Like `assertThat`, but the test goes on and fails at its end. */
-export const checkThat: <T, const P>(value: T, pattern: P & Suits<T, P>, message?: Message) => ResultFor<P, boolean> = patternAssertion((_, error) => !error || recordCheck(error));
+export const checkThat: <T, const P>(value: T, pattern: P & Suits<T, P>, message?: Message) => ResultFor<P, boolean> =
+  patternAssertion((_, error) => !error || recordCheck(() => error));
 
 /** Returns the outcome and fails nothing. */
-export const verifyThat: <T, const P>(value: T, pattern: P & Suits<T, P>, message?: Message) => ResultFor<P, Verified<Narrowed<T, P>>> = patternAssertion((value, error) =>
+export const verifyThat: <T, const P>(
+  value: T,
+  pattern: P & Suits<T, P>,
+  message?: Message,
+) => ResultFor<P, Verified<Narrowed<T, P>>> = patternAssertion((value, error) =>
   error ? { ok: false, error } : { ok: true, value },
 );
 
@@ -78,6 +101,11 @@ export const verifyThat: <T, const P>(value: T, pattern: P & Suits<T, P>, messag
 export function matches<T, const P>(value: T, pattern: P & Suits<T, P>): value is T & Narrowed<T, P> {
   const behaviour = behaviourOf(pattern);
   const verdict = requireSync(behaviour.test(value, undefined), "matches");
-  if (verdict.length > 0) rememberMismatch({ left: value, right: pattern, explain: (subject) => explainMismatch(subject, value, behaviour, verdict) });
+  if (verdict.length > 0)
+    rememberMismatch({
+      left: value,
+      right: pattern,
+      explain: (subject) => explainMismatch(subject, value, behaviour, verdict),
+    });
   return verdict.length === 0;
 }

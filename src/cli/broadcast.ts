@@ -18,7 +18,8 @@ export class Broadcast {
   ) {}
 
   #fail(reporter: Reporter, error: unknown): void {
-    if (this.reporters.has(reporter)) this.errors.push({ names: [`reporter ${this.reporters.get(reporter)}`], failure: describeThrown(error) });
+    if (this.reporters.has(reporter))
+      this.errors.push({ names: [`reporter ${this.reporters.get(reporter)}`], failure: describeThrown(error) });
     this.reporters.delete(reporter);
   }
 
@@ -27,7 +28,8 @@ export class Broadcast {
     for (const reporter of this.reporters.keys()) {
       try {
         const result = reporter.onEvent(event);
-        if (isThenable(result)) this.#pending.add(Promise.resolve(result).catch((error) => this.#fail(reporter, error)));
+        if (isThenable(result))
+          this.#pending.add(Promise.resolve(result).catch((error) => this.#fail(reporter, error)));
       } catch (error) {
         this.#fail(reporter, error);
       }
@@ -56,4 +58,3 @@ export class Broadcast {
     if (faults.length > 0) throw new UsageError(faults.join("\n"));
   }
 }
-

@@ -17,16 +17,28 @@ const SERVED = /^(?:inquest(?:\/\w+)?|vitest|@jest\/globals|mocha)$/;
 const LOCKFILE = /^(?:package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|pnpm-lock\.yaml|bun\.lockb?)$/;
 
 function changedFiles(root: string, ref: string | true): string[] {
-  if (ref !== true && ref.startsWith("-")) throw new UsageError(`--changed: "${ref}" is not a git ref. Give a branch, a tag or a commit.`);
-  const git = (cwd: string, ...args: string[]): string => execFileSync("git", args, { cwd, encoding: "utf8", stdio: "pipe", maxBuffer: 2 ** 28 });
+  if (ref !== true && ref.startsWith("-"))
+    throw new UsageError(`--changed: "${ref}" is not a git ref. Give a branch, a tag or a commit.`);
+  const git = (cwd: string, ...args: string[]): string =>
+    execFileSync("git", args, { cwd, encoding: "utf8", stdio: "pipe", maxBuffer: 2 ** 28 });
   try {
     const top = fs.realpathSync(git(root, "rev-parse", "--show-toplevel").trim());
-    const uncommitted = git(top, "status", "--porcelain", "-z", "--no-renames", "--untracked-files=all").split("\0").map((entry) => entry.slice(3));
-    const committed = ref === true ? [] : git(top, "diff", "--name-only", "-z", "--no-renames", `${ref}...HEAD`, "--").split("\0");
-    return [...uncommitted, ...committed].filter(Boolean).map((name) => path.resolve(top, name)).filter((file) => !isDependency(file));
+    const uncommitted = git(top, "status", "--porcelain", "-z", "--no-renames", "--untracked-files=all")
+      .split("\0")
+      .map((entry) => entry.slice(3));
+    const committed =
+      ref === true ? [] : git(top, "diff", "--name-only", "-z", "--no-renames", `${ref}...HEAD`, "--").split("\0");
+    return [...uncommitted, ...committed]
+      .filter(Boolean)
+      .map((name) => path.resolve(top, name))
+      .filter((file) => !isDependency(file));
   } catch (error) {
-    const reason = String(peek(error, "stderr") || messageOf(error)).trim().split("\n")[0];
-    throw new UsageError(`--changed needs a git repository that has the ref, but git says: ${reason}\nIn CI, fetch the history first.`);
+    const reason = String(peek(error, "stderr") || messageOf(error))
+      .trim()
+      .split("\n")[0];
+    throw new UsageError(
+      `--changed needs a git repository that has the ref, but git says: ${reason}\nIn CI, fetch the history first.`,
+    );
   }
 }
 
@@ -40,16 +52,27 @@ function isKnownUnaffected(history: FileHistory | undefined, changed: string[]):
   const seen = history?.seen;
   if (!seen || seen.isOpaque || seen.hasMissedModule) return false;
   const inputs = [...seen.modules, ...seen.reads.filter((file) => !seen.writes.includes(file))];
-  const isTouched = (input: string): boolean => changed.some((file) => file === input || file.startsWith(input + path.sep));
+  const isTouched = (input: string): boolean =>
+    changed.some((file) => file === input || file.startsWith(input + path.sep));
   return !inputs.some((input) => isTouched(input) || (statOf(input)?.ctimeMs ?? Infinity) > seen.at);
 }
 
-export function selectChanged(targets: Target[], ref: string | true, options: Options, history: History, configFiles: string[]): Target[] {
+export function selectChanged(
+  targets: Target[],
+  ref: string | true,
+  options: Options,
+  history: History,
+  configFiles: string[],
+): Target[] {
   const changed = changedFiles(options.root, ref);
   if (changed.length === 0) return [];
   const graph = staticGraphFor(options);
   const shared = new Set([...configFiles, ...graph.reachOf([...options.globalSetup, ...options.globalTeardown]).files]);
-  const affectsAll = (file: string): boolean => shared.has(file) || isConfigFileName(path.basename(file)) || LOCKFILE.test(path.basename(file)) || file.includes("__mocks__");
+  const affectsAll = (file: string): boolean =>
+    shared.has(file) ||
+    isConfigFileName(path.basename(file)) ||
+    LOCKFILE.test(path.basename(file)) ||
+    file.includes("__mocks__");
   if (changed.some(affectsAll)) return targets;
   return targets.filter(({ file }) => {
     const { files, isComplete } = graph.reachOf([file, ...options.settings.setup]);

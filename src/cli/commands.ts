@@ -10,14 +10,19 @@ import { watch } from "./watch/watch.ts";
 import { type Host, openWorkspace } from "./workspace.ts";
 
 /** Returns the exit status. */
-export async function runCommand(argv: string[], environment: Omit<Host, "flags">, strayError: Promise<never>): Promise<number> {
+export async function runCommand(
+  argv: string[],
+  environment: Omit<Host, "flags">,
+  strayError: Promise<never>,
+): Promise<number> {
   let flags: Flags = {};
   const execute = async (): Promise<number> => {
     const invocation = parseCommandLine(argv);
     if (!invocation) return ExitCode.passed;
     const { command, operands } = invocation;
     const host = { ...environment, flags: (flags = invocation.flags) };
-    if (flags.watch && (command !== "run" || flags.shard)) throw new UsageError(`--watch cannot be used with ${command === "run" ? "--shard" : command}. Drop one of them.`);
+    if (flags.watch && (command !== "run" || flags.shard))
+      throw new UsageError(`--watch cannot be used with ${command === "run" ? "--shard" : command}. Drop one of them.`);
     if (flags.watch) return watch(host, operands);
     const workspace = await openWorkspace(host);
     if (command === "merge") return merge(workspace, operands);

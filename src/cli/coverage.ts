@@ -16,9 +16,16 @@ import type { Options } from "./options.ts";
 const library = lazy(() => boot.load<typeof Library>("coverage"));
 
 const NEVER_MEASURED = [`**/*.{test,spec}.${SCRIPT}`, "**/{__tests__,__mocks__}/**"];
-const NOT_MEASURED_BY_DEFAULT = ["**/{dist,coverage}/**", "{test,tests,build}/**", `**/*.config.${SCRIPT}`, "**/.*", "**/.*/**"];
+const NOT_MEASURED_BY_DEFAULT = [
+  "**/{dist,coverage}/**",
+  "{test,tests,build}/**",
+  `**/*.config.${SCRIPT}`,
+  "**/.*",
+  "**/.*/**",
+];
 
-export const coverageFolderOf = ({ project, coverage }: Options): string => path.resolve(project.base, coverage.directory ?? "coverage");
+export const coverageFolderOf = ({ project, coverage }: Options): string =>
+  path.resolve(project.base, coverage.directory ?? "coverage");
 
 export class CoverageCollector {
   readonly #counters = new Map<string, ScriptCoverage>();
@@ -34,10 +41,22 @@ export class CoverageCollector {
 
   #sourceFiles(testFiles: string[]): string[] {
     const { project, coverage, settings, globalSetup, globalTeardown } = this.options;
-    const isExcluded = matcherFor([...NEVER_MEASURED, ...(coverage.include ? [] : NOT_MEASURED_BY_DEFAULT), ...(coverage.exclude ?? []), coverageFolderOf(this.options)], project.base);
+    const isExcluded = matcherFor(
+      [
+        ...NEVER_MEASURED,
+        ...(coverage.include ? [] : NOT_MEASURED_BY_DEFAULT),
+        ...(coverage.exclude ?? []),
+        coverageFolderOf(this.options),
+      ],
+      project.base,
+    );
     const notSource = new Set([...testFiles, ...settings.setup, ...globalSetup, ...globalTeardown]);
-    const globs = coverage.include?.flatMap((glob) => (/\*$|\.\w+$|[})]$/.test(glob) ? glob : `${glob}/**`)) ?? [`**/*.${SCRIPT}`];
-    return findScripts(globs, project.base).filter((file) => !notSource.has(file) && !isExcluded(file) && (project.measures?.(toPosix(file)) ?? true)).toSorted();
+    const globs = coverage.include?.flatMap((glob) => (/\*$|\.\w+$|[})]$/.test(glob) ? glob : `${glob}/**`)) ?? [
+      `**/*.${SCRIPT}`,
+    ];
+    return findScripts(globs, project.base)
+      .filter((file) => !notSource.has(file) && !isExcluded(file) && (project.measures?.(toPosix(file)) ?? true))
+      .toSorted();
   }
 
   async convert(testFiles: string[], warn: (message: string) => void): Promise<Library.CoverageFiles> {
@@ -48,7 +67,13 @@ export class CoverageCollector {
       try {
         const compiled = compiler.get(file);
         const { code } = compiled.transformed;
-        const script = { file, code, map: compiled.sourceMap(), headerLength: compiled.headerLength, ast: transformer().parseScript(file, code) };
+        const script = {
+          file,
+          code,
+          map: compiled.sourceMap(),
+          headerLength: compiled.headerLength,
+          ast: transformer().parseScript(file, code),
+        };
         const data = await library().toIstanbul(script, this.#counters.get(file));
         if (data) files[relativeTo(root, file)] = data;
       } catch (error) {
@@ -71,18 +96,35 @@ export function concludeCoverage(parts: Library.CoverageFiles[], options: Option
   const { root, coverage } = options;
   const merged = library().mergeCoverage(parts, root);
   const errors: NamedFailure[] = [];
-  const fail = (name: string, title: string, text: string): unknown => errors.push({ names: [name], failure: plainFailure("usage", title, text) });
+  const fail = (name: string, title: string, text: string): unknown =>
+    errors.push({ names: [name], failure: plainFailure("usage", title, text) });
   for (const [metric, least] of isWhole ? Object.entries(coverage.thresholds ?? {}) : []) {
     const { pct, covered, total } = merged.totals[metric as Library.Metric];
-    if (total === 0 && least > 0 && Object.keys(merged.byPath).length === 0) fail(`coverage of ${metric}`, "Nothing was measured", "No source file matches coverage.include, so the threshold cannot be met.");
-    else if (pct < least) fail(`coverage of ${metric}`, "Coverage is too low", `${pct}% of ${metric} are covered (${covered} of ${total}), below the threshold of ${least}%.`);
+    if (total === 0 && least > 0 && Object.keys(merged.byPath).length === 0)
+      fail(
+        `coverage of ${metric}`,
+        "Nothing was measured",
+        "No source file matches coverage.include, so the threshold cannot be met.",
+      );
+    else if (pct < least)
+      fail(
+        `coverage of ${metric}`,
+        "Coverage is too low",
+        `${pct}% of ${metric} are covered (${covered} of ${total}), below the threshold of ${least}%.`,
+      );
   }
   let text = "";
   try {
-    const names = (coverage.reporters ?? ["text", "lcov", "html", "cobertura"]).map((name) => (name === "lcov" ? "lcovonly" : name));
+    const names = (coverage.reporters ?? ["text", "lcov", "html", "cobertura"]).map((name) =>
+      name === "lcov" ? "lcovonly" : name,
+    );
     text = merged.report(names, coverageFolderOf(options), process.stdout.columns || 120);
   } catch (error) {
-    fail("coverage reports", "Cannot write the coverage reports", `${messageOf(error)}. Set coverage.directory to a writable folder.`);
+    fail(
+      "coverage reports",
+      "Cannot write the coverage reports",
+      `${messageOf(error)}. Set coverage.directory to a writable folder.`,
+    );
   }
   const files = Object.fromEntries(Object.entries(merged.byPath).map(([file, data]) => [relativeTo(root, file), data]));
   return { event: { type: "coverage", files }, errors, text };

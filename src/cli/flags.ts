@@ -1,6 +1,13 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { BACKTRACES, type Backtrace, FORMATS, type Format } from "../explain/output-settings.ts";
-import { DIALECTS, type Dialect, ENVIRONMENTS, type Environment, ISOLATIONS, type Isolation } from "../runner/settings.ts";
+import {
+  DIALECTS,
+  type Dialect,
+  ENVIRONMENTS,
+  type Environment,
+  ISOLATIONS,
+  type Isolation,
+} from "../runner/settings.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { messageOf } from "../system/values.ts";
 
@@ -56,10 +63,12 @@ Examples:
 
 Exit status: 0 passed, 1 failed, 2 bad usage or no tests, 130 interrupted.`;
 
-const wholeNumber = (least: number) => (text: string): number => {
-  if (/^\d+$/.test(text) && Number.isSafeInteger(Number(text)) && Number(text) >= least) return Number(text);
-  throw new InvalidArgumentError(`Give a whole number, ${least} or more.`);
-};
+const wholeNumber =
+  (least: number) =>
+  (text: string): number => {
+    if (/^\d+$/.test(text) && Number.isSafeInteger(Number(text)) && Number(text) >= least) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number, ${least} or more.`);
+  };
 
 function regExpSource(text: string): string {
   try {
@@ -79,7 +88,8 @@ function shard(text: string): Flags["shard"] {
 const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 function createProgram(): Command {
-  const choice = (flags: string, description: string, choices: readonly string[]): Option => new Option(flags, description).choices(choices);
+  const choice = (flags: string, description: string, choices: readonly string[]): Option =>
+    new Option(flags, description).choices(choices);
   return new Command("inquest")
     .description("Runs tests, each file in isolation, and explains every failure.")
     .usage("[filter...] [options]")
@@ -106,9 +116,17 @@ function createProgram(): Command {
     .option("-u, --update", "update snapshots")
     .option("--fail-on-leaks", "fail tests that leave timers or handles active")
     .option("--pass-with-no-tests", "exit with 0 when there are no tests")
-    .option("--inspect-brk [port]", "wait for a debugger; no timeouts, one worker", (text) => text === "" || wholeNumber(0)(text))
+    .option(
+      "--inspect-brk [port]",
+      "wait for a debugger; no timeouts, one worker",
+      (text) => text === "" || wholeNumber(0)(text),
+    )
     .optionsGroup("Output:")
-    .option("--reporter <name[=file]>", "terminal, verbose, dot, junit, json, tap, github or a module's path (repeatable)", repeatable)
+    .option(
+      "--reporter <name[=file]>",
+      "terminal, verbose, dot, junit, json, tap, github or a module's path (repeatable)",
+      repeatable,
+    )
     .addOption(choice("--format <format>", "how compared values are shown", FORMATS))
     .option("--color", "force colour")
     .option("--no-color", "turn colour off")
@@ -130,12 +148,17 @@ function createProgram(): Command {
 export function parseCommandLine(argv: string[]): Invocation | undefined {
   const program = createProgram();
   let invocation: Invocation | undefined;
-  const accept = (command: Invocation["command"]) => (operands: string[]): void => void (invocation = { command, operands, flags: program.opts<Flags>() });
+  const accept =
+    (command: Invocation["command"]) =>
+    (operands: string[]): void =>
+      void (invocation = { command, operands, flags: program.opts<Flags>() });
   program.action(accept("run"));
   program.command("list [filter...]").description("list tests without running them").action(accept("list"));
   program.command("merge <json...>").description("combine the JSON reports of shards").action(accept("merge"));
   // In `--bail cart`, the word is a filter.
-  const words = argv.map((word, index) => (OPTIONAL_NUMBERS.includes(word) && !/^\d+$/.test(argv[index + 1] ?? "") ? `${word}=` : word));
+  const words = argv.map((word, index) =>
+    OPTIONAL_NUMBERS.includes(word) && !/^\d+$/.test(argv[index + 1] ?? "") ? `${word}=` : word,
+  );
   try {
     program.parse(words, { from: "user" });
   } catch (error) {

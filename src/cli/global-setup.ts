@@ -26,14 +26,22 @@ export class GlobalSetup {
 
   async #run(): Promise<NamedFailure[]> {
     const { settings, globalSetup, globalTeardown, root } = this.options;
-    const context = { provide: (key: string, value: unknown) => void ((settings.compat.provided ??= {})[key] = value), config: { root }, rootDir: root };
-    for (const file of globalTeardown) this.#tearDowns.push({ file, run: async () => exported(await this.modules.import(file), "default")?.(context) });
+    const context = {
+      provide: (key: string, value: unknown) => void ((settings.compat.provided ??= {})[key] = value),
+      config: { root },
+      rootDir: root,
+    };
+    for (const file of globalTeardown)
+      this.#tearDowns.push({ file, run: async () => exported(await this.modules.import(file), "default")?.(context) });
     for (const file of globalSetup) {
       try {
         const exports = await this.modules.import(file);
         const tearDown = exported(exports, "teardown", "mochaGlobalTeardown");
         if (tearDown) this.#tearDowns.push({ file, run: () => tearDown.call(context) });
-        const cleanUp: unknown = await exported(exports, "setup", "mochaGlobalSetup", "default")?.call(context, context);
+        const cleanUp: unknown = await exported(exports, "setup", "mochaGlobalSetup", "default")?.call(
+          context,
+          context,
+        );
         if (typeof cleanUp === "function") this.#tearDowns.push({ file, run: () => cleanUp() });
       } catch (error) {
         return [this.#failure(file, "global set-up", error)];

@@ -33,8 +33,14 @@ export class History {
   /** A run of some of a file's tests can show that it fails, but not that it passes or what it reads. */
   record(file: string, { result, inputs, isComplete }: FileOutcome, isPartial: boolean): void {
     const before = this.of(file);
-    if (!isComplete || isPartial) return void this.#files.set(file, { durationMs: 0, ...before, hasFailed: hasFailed(result) || (before?.hasFailed ?? !isComplete) });
-    const seen = inputs?.reads.length && !hasFailed(result) ? { ...inputs, at: wallClock() - result.durationMs } : undefined;
+    if (!isComplete || isPartial)
+      return void this.#files.set(file, {
+        durationMs: 0,
+        ...before,
+        hasFailed: hasFailed(result) || (before?.hasFailed ?? !isComplete),
+      });
+    const seen =
+      inputs?.reads.length && !hasFailed(result) ? { ...inputs, at: wallClock() - result.durationMs } : undefined;
     this.#files.set(file, { durationMs: Math.round(result.durationMs), hasFailed: hasFailed(result), seen });
   }
 

@@ -15,20 +15,40 @@ export async function list({ pool, interruption }: Host, workspace: Workspace, f
   const { workers, output, root, allowsNoTests } = workspace.options;
   const { targets, mayBeEmpty } = selectFiles(workspace, filters);
   const [results, tally] = [new Results(), new Tally()];
-  const settings = settingsFor(workspace, { listsOnly: true, failOnLeaks: false, forbidOnly: false, collectsCoverage: false, updateSnapshots: "none" });
-  await runFiles(pool, tally, { targets, workers, settings, signal: interruption, emit: (event) => results.add(event), onOutcome: noop });
+  const settings = settingsFor(workspace, {
+    listsOnly: true,
+    failOnLeaks: false,
+    forbidOnly: false,
+    collectsCoverage: false,
+    updateSnapshots: "none",
+  });
+  await runFiles(pool, tally, {
+    targets,
+    workers,
+    settings,
+    signal: interruption,
+    emit: (event) => results.add(event),
+    onOutcome: noop,
+  });
   if (interruption.aborted) return ExitCode.interrupted;
 
   const { cases } = results;
-  const lines = cases.filter(({ isTest }) => isTest).map(({ file, location, names, tags }) => {
-    return oneLine(`${file}${location ? `:${location.line}` : ""} › ${names.join(" › ")}${tags.length > 0 ? ` [${tags.join(", ")}]` : ""}`);
-  });
+  const lines = cases
+    .filter(({ isTest }) => isTest)
+    .map(({ file, location, names, tags }) => {
+      return oneLine(
+        `${file}${location ? `:${location.line}` : ""} › ${names.join(" › ")}${tags.length > 0 ? ` [${tags.join(", ")}]` : ""}`,
+      );
+    });
   const problems = [
     ...workspace.warnings.map((message) => `warning: ${oneLine(message)}`),
-    ...cases.filter(({ isTest }) => !isTest).flatMap((each) => renderFailedCase(each, createLayout(output, root, process.stderr.columns))),
+    ...cases
+      .filter(({ isTest }) => !isTest)
+      .flatMap((each) => renderFailedCase(each, createLayout(output, root, process.stderr.columns))),
   ];
   process.stdout.write(lines.map((line) => `${line}\n`).join(""));
   process.stderr.write(problems.map((line) => `${line}\n`).join(""));
-  if (cases.length === 0 && !allowsNoTests && !mayBeEmpty) throw new UsageError("No tests were found. Check the filters, or use --pass-with-no-tests.");
+  if (cases.length === 0 && !allowsNoTests && !mayBeEmpty)
+    throw new UsageError("No tests were found. Check the filters, or use --pass-with-no-tests.");
   return tally.failures > 0 ? ExitCode.failed : ExitCode.passed;
 }

@@ -22,22 +22,35 @@ function requireOneSet(reports: JsonReport[]): void {
   const byIndex = new Map<number | undefined, JsonReport>();
   for (const report of reports) {
     const own = report.started.shard;
-    if (reports.length > 1 && !own) throw new UsageError(`${report.file} is foreign: it is the report of a whole run, not of a shard. Leave it out.`);
+    if (reports.length > 1 && !own)
+      throw new UsageError(`${report.file} is foreign: it is the report of a whole run, not of a shard. Leave it out.`);
     if (own?.plan !== shard?.plan || own?.count !== shard?.count) {
-      throw new UsageError(`${report.file} is foreign: it comes from another split than ${first.file}. All shards need the same commit, filters, shard count and timings.`);
+      throw new UsageError(
+        `${report.file} is foreign: it comes from another split than ${first.file}. All shards need the same commit, filters, shard count and timings.`,
+      );
     }
     const twin = byIndex.get(own?.index);
-    if (twin) throw new UsageError(`Shard ${own!.index}/${own!.count} is repeated, in ${twin.file} and ${report.file}. Leave one out.`);
+    if (twin)
+      throw new UsageError(
+        `Shard ${own!.index}/${own!.count} is repeated, in ${twin.file} and ${report.file}. Leave one out.`,
+      );
     byIndex.set(own?.index, report);
   }
-  const missing = Array.from({ length: shard?.count ?? 0 }, (_, index) => index + 1).filter((index) => !byIndex.has(index));
-  if (missing.length > 0) throw new UsageError(`The report of shard ${listed(missing.map((index) => `${index}/${shard!.count}`))} is missing. Pass the reports of all shards.`);
+  const missing = Array.from({ length: shard?.count ?? 0 }, (_, index) => index + 1).filter(
+    (index) => !byIndex.has(index),
+  );
+  if (missing.length > 0)
+    throw new UsageError(
+      `The report of shard ${listed(missing.map((index) => `${index}/${shard!.count}`))} is missing. Pass the reports of all shards.`,
+    );
 }
 
 /** Each machine may have had the project in another folder. */
 function relocated<T>(value: T, from: string, to: string): T {
   const move = (key: string, each: unknown): unknown =>
-    key === "file" && typeof each === "string" && each.startsWith(from) && /[\\/]/.test(each.charAt(from.length)) ? path.join(to, ...each.slice(from.length).split(/[\\/]/)) : each;
+    key === "file" && typeof each === "string" && each.startsWith(from) && /[\\/]/.test(each.charAt(from.length))
+      ? path.join(to, ...each.slice(from.length).split(/[\\/]/))
+      : each;
   return from === to ? value : JSON.parse(JSON.stringify(value), move);
 }
 
@@ -56,13 +69,22 @@ export async function merge({ options, reporters }: Workspace, operands: string[
   const broadcast = await reporters.open();
   const tally = new Tally();
   const files = reports.flatMap(({ started }) => started.files).toSorted();
-  broadcast.emit({ type: "run-started", root, files, startedAt: reports.map(({ started }) => started.startedAt).toSorted()[0]! });
+  broadcast.emit({
+    type: "run-started",
+    root,
+    files,
+    startedAt: reports.map(({ started }) => started.startedAt).toSorted()[0]!,
+  });
   for (const event of events) {
     if (event.type === "file-finished") tally.add(event.result);
-    if (event.type === "file-started" || event.type === "file-finished" || event.type === "warning") broadcast.emit(event);
+    if (event.type === "file-started" || event.type === "file-finished" || event.type === "warning")
+      broadcast.emit(event);
   }
   // The report of a whole run has had its thresholds checked already.
-  const coverage = coverageParts.length > 0 ? concludeCoverage(coverageParts, options, reports[0]!.started.shard !== undefined && !isInterrupted) : undefined;
+  const coverage =
+    coverageParts.length > 0
+      ? concludeCoverage(coverageParts, options, reports[0]!.started.shard !== undefined && !isInterrupted)
+      : undefined;
   if (coverage) broadcast.emit(coverage.event);
   if (coverage?.text) reporters.sideChannel.write(`\n${coverage.text}`);
   await broadcast.flush();

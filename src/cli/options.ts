@@ -31,15 +31,26 @@ export interface Options {
   coverage: CoverageConfig;
 }
 
-export const isOn = (value: string | undefined): boolean => value !== undefined && !["", "0", "false"].includes(value.toLowerCase());
+export const isOn = (value: string | undefined): boolean =>
+  value !== undefined && !["", "0", "false"].includes(value.toLowerCase());
 
 export function outputSettingsFor(flags: Flags, warn: Warn, fallback?: Partial<OutputSettings>): OutputSettings {
   const settings = outputSettingsFrom(process.env, process.stdout.isTTY === true, warn, fallback);
-  return { color: flags.color ?? settings.color, format: flags.format ?? settings.format, backtrace: flags.backtrace ?? settings.backtrace };
+  return {
+    color: flags.color ?? settings.color,
+    format: flags.format ?? settings.format,
+    backtrace: flags.backtrace ?? settings.backtrace,
+  };
 }
 
-function loaderOptionsFor(root: string, flags: Flags, { config, base, dialect, aliases = [], moduleFolders = [] }: LoadedProject): LoaderOptions {
-  const own = Object.entries(config.alias ?? {}).map(([prefix, target]) => prefixAlias(prefix, target.startsWith(".") ? path.join(base, target) : target));
+function loaderOptionsFor(
+  root: string,
+  flags: Flags,
+  { config, base, dialect, aliases = [], moduleFolders = [] }: LoadedProject,
+): LoaderOptions {
+  const own = Object.entries(config.alias ?? {}).map(([prefix, target]) =>
+    prefixAlias(prefix, target.startsWith(".") ? path.join(base, target) : target),
+  );
   return {
     ...{ root, moduleFolders, aliases: [...own, ...aliases], conditions: config.conditions ?? [] },
     likeBundler: dialect === "vitest" || dialect === "jest",
@@ -52,7 +63,8 @@ function loaderOptionsFor(root: string, flags: Flags, { config, base, dialect, a
 export function findModule(name: string, folder: string, option: string, loader: LoaderOptions): string {
   const resolver = new Resolver(loader);
   const importer = path.join(folder, "package.json");
-  const file = resolver.resolve(path.resolve(folder, name), importer, "import") ?? resolver.resolve(name, importer, "import");
+  const file =
+    resolver.resolve(path.resolve(folder, name), importer, "import") ?? resolver.resolve(name, importer, "import");
   if (file !== undefined && path.isAbsolute(file)) return file;
   throw new UsageError(`${option}: there is no file or package "${name}" in ${folder}. Check the path.`);
 }
@@ -61,20 +73,38 @@ export function resolveOptions(root: string, flags: Flags, project: LoadedProjec
   const { config, base, dialect, compat = {} } = project;
   if (flags.tag !== undefined) parseTagExpression(flags.tag);
   const loader = loaderOptionsFor(root, flags, project);
-  const modules = (names: string | string[] | undefined, option: string, folder = base): string[] => toArray(names).map((name) => findModule(name, folder, option, loader));
+  const modules = (names: string | string[] | undefined, option: string, folder = base): string[] =>
+    toArray(names).map((name) => findModule(name, folder, option, loader));
   const isCi = isOn(process.env.CI);
-  const [bail, shuffle, timeout] = [flags.bail ?? config.bail, flags.shuffle ?? config.shuffle, flags.timeout ?? config.timeout];
+  const [bail, shuffle, timeout] = [
+    flags.bail ?? config.bail,
+    flags.shuffle ?? config.shuffle,
+    flags.timeout ?? config.timeout,
+  ];
   const coverage = typeof config.coverage === "object" ? config.coverage : { enabled: config.coverage };
   const allowsNoTests = flags.passWithNoTests ?? config.passWithNoTests ?? false;
-  const { clearMocks = false, resetMocks = false, restoreMocks = false, unstubEnvs = false, unstubGlobals = false } = config;
+  const {
+    clearMocks = false,
+    resetMocks = false,
+    restoreMocks = false,
+    unstubEnvs = false,
+    unstubGlobals = false,
+  } = config;
   const settings: WorkerSettings = {
     ...{ loader, dialect, timeout, clearMocks, resetMocks, restoreMocks, unstubEnvs, unstubGlobals },
     isolate: flags.isolate ?? config.isolate ?? "modules",
-    setup: [...modules(config.setup, "setup"), ...modules([...(flags.require ?? []), ...(flags.setup ?? [])], "--setup", root)],
+    setup: [
+      ...modules(config.setup, "setup"),
+      ...modules([...(flags.require ?? []), ...(flags.setup ?? [])], "--setup", root),
+    ],
     env: { ...config.env },
     environment: flags.environment ?? config.environment ?? "node",
     environmentOptions: config.environmentOptions ?? {},
-    hookTimeout: config.hookTimeout ?? (dialect === "vitest" && flags.timeout === undefined ? Math.max(VITEST_HOOK_TIMEOUT_MS, timeout ?? 0) : undefined),
+    hookTimeout:
+      config.hookTimeout ??
+      (dialect === "vitest" && flags.timeout === undefined
+        ? Math.max(VITEST_HOOK_TIMEOUT_MS, timeout ?? 0)
+        : undefined),
     loadTimeout: config.loadTimeout ?? (timeout === 0 ? 0 : Math.max(LOAD_TIMEOUT_MS, timeout ?? 0)),
     ignoresTimeouts: loader.isDebugging,
     retry: flags.retry ?? config.retry ?? 0,

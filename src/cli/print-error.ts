@@ -11,7 +11,14 @@ export function printError(error: unknown, flags: Flags): void {
   const layout = createLayout(outputSettingsFor(flags, noop), process.cwd(), process.stderr.columns);
   const isUsage = error instanceof UsageError;
   const failure = error instanceof ExplainedError ? error.failure : isUsage ? undefined : describeThrown(error);
-  const [first = "", ...rest] = paragraph(`error: ${isUsage ? error.message : "The run ended on an unexpected error. --backtrace full shows where."}`, layout);
-  const lines = [first.replace("error:", layout.style.failed("error:")), ...rest, ...(failure ? ["", ...indented(renderFailure(failure, narrowed(layout, 2)))] : [])];
+  const [first = "", ...rest] = paragraph(
+    `error: ${isUsage ? error.message : "The run ended on an unexpected error. --backtrace full shows where."}`,
+    layout,
+  );
+  const lines = [
+    first.replace("error:", layout.style.failed("error:")),
+    ...rest,
+    ...(failure ? ["", ...indented(renderFailure(failure, narrowed(layout, 2)))] : []),
+  ];
   process.stderr.write(`${lines.join("\n")}\n`);
 }

@@ -26,7 +26,8 @@ interface Choice {
   file?: string;
 }
 
-const isForPeople = (name: string): name is (typeof FOR_PEOPLE)[number] => (FOR_PEOPLE as readonly string[]).includes(name);
+const isForPeople = (name: string): name is (typeof FOR_PEOPLE)[number] =>
+  (FOR_PEOPLE as readonly string[]).includes(name);
 
 function ensureWritable(file: string, given: string): void {
   try {
@@ -38,7 +39,9 @@ function ensureWritable(file: string, given: string): void {
     writeAtomically(probe, "");
     fs.rmSync(probe);
   } catch (error) {
-    throw new UsageError(`--reporter ${given}: cannot write to ${file}: ${messageOf(error).split(",")[0]}. Choose another path.`);
+    throw new UsageError(
+      `--reporter ${given}: cannot write to ${file}: ${messageOf(error).split(",")[0]}. Choose another path.`,
+    );
   }
 }
 
@@ -47,11 +50,16 @@ function readChoices({ flags, project, root }: Options): Choice[] {
   const choices = toArray(flags.reporter ?? project.config.reporters).map((given): Choice => {
     const [, name, file] = /^([^=]*)(?:=(.*))?$/s.exec(given)!;
     if (!BUILT_IN.includes(name!) && !/[./\\]/.test(name!)) {
-      throw new UsageError(`--reporter: "${name}" is unknown; the nearest is "${nearest(name!, BUILT_IN)}". Use ${listed([...BUILT_IN, "the path of a module"], "or")}.`);
+      throw new UsageError(
+        `--reporter: "${name}" is unknown; the nearest is "${nearest(name!, BUILT_IN)}". Use ${listed([...BUILT_IN, "the path of a module"], "or")}.`,
+      );
     }
     if (file === "") throw new UsageError(`--reporter ${given}: the file name is missing. Write ${name}=FILE.`);
     if (file !== undefined) ensureWritable(path.resolve(folder, file), given);
-    return { name: BUILT_IN.includes(name!) ? name! : path.resolve(folder, name!), file: file && path.resolve(folder, file) };
+    return {
+      name: BUILT_IN.includes(name!) ? name! : path.resolve(folder, name!),
+      file: file && path.resolve(folder, file),
+    };
   });
   const shared = choices.find(({ file }, index) => file && choices.findIndex((other) => other.file === file) < index);
   if (shared) throw new UsageError(`--reporter: two reporters write to ${shared.file}. Give each a file of its own.`);
@@ -86,9 +94,15 @@ export class Reporters {
       const exported = peek(exports, "default") ?? exports;
       const context = { write: (text: string) => sink.write(text) };
       const isClass = typeof peek(peek(exported, "prototype"), "onEvent") === "function";
-      const reporter: unknown = isClass ? Reflect.construct(exported as never, [context]) : typeof exported === "function" ? await exported(context) : exported;
+      const reporter: unknown = isClass
+        ? Reflect.construct(exported as never, [context])
+        : typeof exported === "function"
+          ? await exported(context)
+          : exported;
       if (typeof peek(reporter, "onEvent") === "function") return reporter as Reporter;
-      throw new UsageError(`--reporter: ${name} is no reporter. Its default export must be { onEvent(event) { … } }, or a function that returns one.`);
+      throw new UsageError(
+        `--reporter: ${name} is no reporter. Its default export must be { onEvent(event) { … } }, or a function that returns one.`,
+      );
     });
   }
 
@@ -96,10 +110,21 @@ export class Reporters {
     const { output, project } = this.options;
     const plain = (): Layout => createLayout({ ...output, color: false }, root);
     const { env, stdout } = process;
-    if (isForPeople(name)) return createTerminalReporter(name, sink, file ? plain() : createLayout(output, root, stdout.columns || Infinity), isOn(env.GITHUB_ACTIONS));
-    if (name === "junit") return createJunitReporter(sink, plain(), project.config.junit?.fileAttribute ?? isOn(env.GITLAB_CI));
+    if (isForPeople(name))
+      return createTerminalReporter(
+        name,
+        sink,
+        file ? plain() : createLayout(output, root, stdout.columns || Infinity),
+        isOn(env.GITHUB_ACTIONS),
+      );
+    if (name === "junit")
+      return createJunitReporter(sink, plain(), project.config.junit?.fileAttribute ?? isOn(env.GITLAB_CI));
     if (name === "github") return createGithubReporter(sink, plain(), env.GITHUB_WORKSPACE ?? root);
-    return name === "tap" ? createTapReporter(sink, plain()) : name === "json" ? createJsonReporter(sink) : this.#loadModule(name, sink);
+    return name === "tap"
+      ? createTapReporter(sink, plain())
+      : name === "json"
+        ? createJsonReporter(sink)
+        : this.#loadModule(name, sink);
   }
 
   async open(root = this.options.root): Promise<Broadcast> {
@@ -107,12 +132,25 @@ export class Reporters {
     for (const choice of this.#choices) {
       const parts: string[] = [];
       if (choice.file) files.set(choice.file, parts);
-      const isLive = !choice.file && process.stdout.isTTY === true && process.env.TERM !== "dumb" && !this.options.settings.loader.isDebugging;
-      const sink: Sink = { isLive, write: (text) => void (choice.file ? parts.push(text) : process.stdout.write(text)) };
+      const isLive =
+        !choice.file &&
+        process.stdout.isTTY === true &&
+        process.env.TERM !== "dumb" &&
+        !this.options.settings.loader.isDebugging;
+      const sink: Sink = {
+        isLive,
+        write: (text) => void (choice.file ? parts.push(text) : process.stdout.write(text)),
+      };
       reporters.set(await this.#create(choice, sink, root), path.basename(choice.name));
     }
     if (this.sideChannel === process.stderr) {
-      reporters.set({ onEvent: (event) => void (event.type === "warning" && process.stderr.write(`warning: ${neutralize(event.message)}\n`)) }, "warnings");
+      reporters.set(
+        {
+          onEvent: (event) =>
+            void (event.type === "warning" && process.stderr.write(`warning: ${neutralize(event.message)}\n`)),
+        },
+        "warnings",
+      );
     }
     return new Broadcast(reporters, files);
   }

@@ -25,14 +25,23 @@ export interface RunRequest extends Selection, Partial<Pick<Schedule, "onStart" 
 
 function inOrder({ targets, urgent }: RunRequest, { options, history }: Workspace): Target[] {
   const { seed } = options.settings;
-  const ordered = seed !== undefined ? shuffled(targets, seed, ({ file }) => relativeTo(options.root, file)) : options.workers > 1 ? history.longestFirst(targets) : targets;
+  const ordered =
+    seed !== undefined
+      ? shuffled(targets, seed, ({ file }) => relativeTo(options.root, file))
+      : options.workers > 1
+        ? history.longestFirst(targets)
+        : targets;
   return urgent ? ordered.toSorted((a, b) => Number(urgent.has(b.file)) - Number(urgent.has(a.file))) : ordered;
 }
 
 /** Workers start before the configuration and the global set-up have run, and must be told what those set. */
 export function settingsFor({ options }: Workspace, overrides?: Partial<WorkerSettings>): WorkerSettings {
   const changed = Object.entries(process.env).filter(([name, value]) => initialEnv[name] !== value);
-  return { ...options.settings, env: { ...Object.fromEntries(changed), ...options.settings.env } as Record<string, string>, ...overrides };
+  return {
+    ...options.settings,
+    env: { ...Object.fromEntries(changed), ...options.settings.env } as Record<string, string>,
+    ...overrides,
+  };
 }
 
 /** Stops waiting for the global set-up when the run is interrupted. */
@@ -44,7 +53,11 @@ function unlessAborted(setUp: Promise<NamedFailure[]>, signal: AbortSignal): Pro
   return outcome.promise.finally(() => signal.removeEventListener("abort", giveUp));
 }
 
-export async function runOnce({ pool, interruption }: Host, workspace: Workspace, request: RunRequest): Promise<RunFinished> {
+export async function runOnce(
+  { pool, interruption }: Host,
+  workspace: Workspace,
+  request: RunRequest,
+): Promise<RunFinished> {
   const { options, reporters, globalSetup, history } = workspace;
   const { root, workers, bail } = options;
   const started = request.isOneOfMany ? now() : now() - process.uptime() * 1000;
@@ -52,7 +65,14 @@ export async function runOnce({ pool, interruption }: Host, workspace: Workspace
   const { emit } = broadcast;
   const warn = (message: string): void => emit({ type: "warning", message });
   const unfinished = new Set(request.targets.map(({ file }) => relativeTo(root, file)));
-  emit({ type: "run-started", root, files: [...unfinished], startedAt: new Date().toISOString(), seed: options.settings.seed, shard: request.shard });
+  emit({
+    type: "run-started",
+    root,
+    files: [...unfinished],
+    startedAt: new Date().toISOString(),
+    seed: options.settings.seed,
+    shard: request.shard,
+  });
   for (const message of workspace.warnings.splice(0)) warn(message);
 
   const hasGlobalSetup = unfinished.size > 0 && options.globalSetup.length + options.globalTeardown.length > 0;
@@ -78,7 +98,10 @@ export async function runOnce({ pool, interruption }: Host, workspace: Workspace
   history.save();
 
   const testFiles = (): string[] => [...new Discovery(options).all(), ...request.targets.map(({ file }) => file)];
-  const coverage = collector && !interruption.aborted ? concludeCoverage([await collector.convert(testFiles(), warn)], options, !request.shard && !request.isOneOfMany) : undefined;
+  const coverage =
+    collector && !interruption.aborted
+      ? concludeCoverage([await collector.convert(testFiles(), warn)], options, !request.shard && !request.isOneOfMany)
+      : undefined;
   if (coverage) emit(coverage.event);
   await broadcast.flush();
   const finished = tally.conclude({
@@ -88,7 +111,8 @@ export async function runOnce({ pool, interruption }: Host, workspace: Workspace
     isInterrupted: interruption.aborted,
     allowsNoTests: options.allowsNoTests || request.mayBeEmpty,
   });
-  if (coverage?.text) reporters.sideChannel.write(`${reporters.sideChannel.isTTY ? "\r\x1b[2K" : ""}\n${coverage.text}`);
+  if (coverage?.text)
+    reporters.sideChannel.write(`${reporters.sideChannel.isTTY ? "\r\x1b[2K" : ""}\n${coverage.text}`);
   await broadcast.finish(finished);
   return finished;
 }

@@ -21,10 +21,17 @@ function lastFailed(targets: Target[], { history, warnings }: Workspace): Target
   return suspects.length > 0 ? suspects : targets;
 }
 
-export function selectFiles(workspace: Workspace, filters: string[], isLenient = workspace.options.allowsNoTests): Selection {
+export function selectFiles(
+  workspace: Workspace,
+  filters: string[],
+  isLenient = workspace.options.allowsNoTests,
+): Selection {
   const { options, history, configFiles, warnings } = workspace;
   const { flags } = options;
-  if (flags.shard && flags.lastFailed) throw new UsageError("--shard cannot be used with --last-failed, which would give each machine other files. Drop one of them.");
+  if (flags.shard && flags.lastFailed)
+    throw new UsageError(
+      "--shard cannot be used with --last-failed, which would give each machine other files. Drop one of them.",
+    );
   const discovery = new Discovery(options);
   let targets = discovery.targets(filters, !isLenient);
   if (targets.length === 0 && !isLenient) throw new UsageError(discovery.nothingFound);

@@ -8,11 +8,19 @@ import type { Options } from "./options.ts";
 
 function readDurations(reports: string[]): Map<string, number> {
   const events = reports.flatMap((file) => readJsonReport(file).events);
-  return new Map(events.flatMap((event) => (event.type === "file-finished" ? [[event.result.file, event.result.durationMs] as const] : [])));
+  return new Map(
+    events.flatMap((event) =>
+      event.type === "file-finished" ? [[event.result.file, event.result.durationMs] as const] : [],
+    ),
+  );
 }
 
 /** `targets` are in order of their names. */
-export function selectShard(targets: Target[], { index, count }: Omit<Shard, "plan">, { root, flags, settings }: Options): { targets: Target[]; shard: Shard } {
+export function selectShard(
+  targets: Target[],
+  { index, count }: Omit<Shard, "plan">,
+  { root, flags, settings }: Options,
+): { targets: Target[]; shard: Shard } {
   const durations = readDurations(flags.shardTimings ?? []);
   const median = [...durations.values()].toSorted((a, b) => a - b)[Math.floor(durations.size / 2)] ?? 1;
   const weightOf = ({ file }: Target): number => Math.max(1, durations.get(relativeTo(root, file)) ?? median);
@@ -27,7 +35,14 @@ export function selectShard(targets: Target[], { index, count }: Omit<Shard, "pl
   }
 
   const contentOf = ({ file }: Target): number => crc32((readTextIfPresent(file) ?? "").replaceAll("\r\n", "\n"));
-  const files = targets.map((target) => [relativeTo(root, target.file), target.lines, shardOf.get(target), contentOf(target)]);
-  const plan = crc32(JSON.stringify([count, settings.namePattern, settings.tagExpression, files])).toString(16).padStart(8, "0");
+  const files = targets.map((target) => [
+    relativeTo(root, target.file),
+    target.lines,
+    shardOf.get(target),
+    contentOf(target),
+  ]);
+  const plan = crc32(JSON.stringify([count, settings.namePattern, settings.tagExpression, files]))
+    .toString(16)
+    .padStart(8, "0");
   return { targets: targets.filter((target) => shardOf.get(target) === index), shard: { index, count, plan } };
 }

@@ -23,12 +23,16 @@ export class ExplainedError extends UsageError {
 const library = lazy(() => boot.load<{ ownModules: Record<string, () => unknown> }>("library"));
 
 /** The library is large, and most configurations import none of it. */
-const ownModules = Object.fromEntries(["inquest", "inquest/matchers", "inquest/panic"].map((name) => [name, () => library().ownModules[name]!()]));
+const ownModules = Object.fromEntries(
+  ["inquest", "inquest/matchers", "inquest/panic"].map((name) => [name, () => library().ownModules[name]!()]),
+);
 
 export class UserModules {
   #loader: Loader | undefined;
 
-  constructor(private readonly options: LoaderOptions = { ...defaultLoaderOptions(process.cwd()), likeBundler: true }) {}
+  constructor(
+    private readonly options: LoaderOptions = { ...defaultLoaderOptions(process.cwd()), likeBundler: true },
+  ) {}
 
   /** The project's files that have been loaded so far. */
   get files(): string[] {
@@ -49,7 +53,9 @@ export class UserModules {
     try {
       return await work(await this.import(file));
     } catch (error) {
-      throw error instanceof UsageError ? error : new ExplainedError(`${role} ${relativeTo(this.options.root, file)} failed to load.`, describeThrown(error));
+      throw error instanceof UsageError
+        ? error
+        : new ExplainedError(`${role} ${relativeTo(this.options.root, file)} failed to load.`, describeThrown(error));
     }
   }
 }

@@ -32,8 +32,21 @@ export async function openWorkspace({ flags }: Host): Promise<Workspace> {
   const warnings: string[] = [];
   const warn = (message: string): void => void warnings.push(message);
   const configModules = new UserModules();
-  const project = await loadProject({ root, configFile: flags.config, dialect: flags.dialect, modules: configModules, warn });
+  const project = await loadProject({
+    root,
+    configFile: flags.config,
+    dialect: flags.dialect,
+    modules: configModules,
+    warn,
+  });
   const options = resolveOptions(root, flags, project, warn);
   const modules = new UserModules({ ...options.settings.loader, isDebugging: false });
-  return { options, warnings, reporters: new Reporters(options, modules), globalSetup: new GlobalSetup(options, modules), history: new History(root), configFiles: configModules.files };
+  return {
+    options,
+    warnings,
+    reporters: new Reporters(options, modules),
+    globalSetup: new GlobalSetup(options, modules),
+    history: new History(root),
+    configFiles: configModules.files,
+  };
 }

@@ -41,20 +41,30 @@ async function addRootHooks(file: FileContext, exports: object): Promise<void> {
   const hooks: unknown = typeof plugin === "function" ? await plugin() : plugin;
   for (const kind of ["beforeAll", "afterAll", "beforeEach", "afterEach"] as const) {
     for (const fn of toArray(peek(hooks, kind) as AnyFunction | undefined)) {
-      addHook(file.root, kind, { body: (attempt) => invoke(fn, attempt, { style: "mocha", suite: file.root }), trace: {} });
+      addHook(file.root, kind, {
+        body: (attempt) => invoke(fn, attempt, { style: "mocha", suite: file.root }),
+        trace: {},
+      });
     }
   }
 }
 
 export function createFaces(ownModules: Faces["served"]): Faces {
   return {
-    served: { ...ownModules, vitest: createVitestModule, "@jest/globals": createJestModule, mocha: createMochaModule, "node:test": createNodeTest },
+    served: {
+      ...ownModules,
+      vitest: createVitestModule,
+      "@jest/globals": createJestModule,
+      mocha: createMochaModule,
+      "node:test": createNodeTest,
+    },
     warmUp: expectKit,
     install(settings): void {
       installGlobals(settings);
       const id = process.env.INQUEST_WORKER_ID;
       // Code under test looks for these to tell that it is being tested.
-      if (settings.dialect === "vitest") Object.assign(process.env, { VITEST: "true", TEST: "true", VITEST_POOL_ID: id, VITEST_WORKER_ID: id });
+      if (settings.dialect === "vitest")
+        Object.assign(process.env, { VITEST: "true", TEST: "true", VITEST_POOL_ID: id, VITEST_WORKER_ID: id });
       if (settings.dialect === "jest") process.env.JEST_WORKER_ID = id;
     },
     async prepare(file, adopt): Promise<void> {

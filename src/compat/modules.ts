@@ -10,7 +10,10 @@ import { type Declarations, createDeclarations } from "./suites/declarations.ts"
 import { unsupported } from "./unsupported.ts";
 
 /** Type assertions have done their work before a test runs. */
-const typeOnly: object = new Proxy(noop, { get: (_, key) => (key === "then" ? undefined : typeOnly), apply: () => typeOnly });
+const typeOnly: object = new Proxy(noop, {
+  get: (_, key) => (key === "then" ? undefined : typeOnly),
+  apply: () => typeOnly,
+});
 
 /** Getters, because `expect` is made anew after a file has extended it. */
 export function withGetters<T extends object>(values: T, getters: Record<string, () => unknown>): T {
@@ -29,14 +32,26 @@ const vitestExtras = (api: Declarations): object => ({
 
 const VITEST_GETTERS = { expect: getExpect, assert: () => expectKit().chai.assert, chai: getChai };
 
-const jestExtras = ({ test, describe }: Declarations): object => ({ xit: test.skip, xtest: test.skip, fit: test.only, xdescribe: describe.skip, fdescribe: describe.only });
+const jestExtras = ({ test, describe }: Declarations): object => ({
+  xit: test.skip,
+  xtest: test.skip,
+  fit: test.only,
+  xdescribe: describe.skip,
+  fdescribe: describe.only,
+});
 
 const bddExtras = ({ test, describe, beforeAll, afterAll }: Declarations): object => ({
   ...{ before: beforeAll, after: afterAll, context: describe, specify: test },
   ...{ xit: test.skip, xspecify: test.skip, xdescribe: describe.skip, xcontext: describe.skip },
 });
 
-const tddExtras = (api: Declarations): object => ({ suite: api.describe, suiteSetup: api.beforeAll, suiteTeardown: api.afterAll, setup: api.beforeEach, teardown: api.afterEach });
+const tddExtras = (api: Declarations): object => ({
+  suite: api.describe,
+  suiteSetup: api.beforeAll,
+  suiteTeardown: api.afterAll,
+  setup: api.beforeEach,
+  teardown: api.afterEach,
+});
 
 export function createVitestModule(): object {
   const api = createDeclarations("vitest");
@@ -44,7 +59,10 @@ export function createVitestModule(): object {
     inject: (key: string) => currentFile().settings.compat.provided?.[key],
     bench: unsupported("Vitest's bench()", "Run benchmarks with Vitest."),
   };
-  return withGetters({ ...api, ...vitestExtras(api), ...extras }, { ...VITEST_GETTERS, should: () => getChai().should, createExpect: () => getExpect });
+  return withGetters(
+    { ...api, ...vitestExtras(api), ...extras },
+    { ...VITEST_GETTERS, should: () => getChai().should, createExpect: () => getExpect },
+  );
 }
 
 export function createJestModule(): object {

@@ -35,8 +35,14 @@ interface Declaration {
 function readArguments(args: unknown[], flags: Options, api: AnyFunction): Declaration {
   const fn = args.find((arg) => typeof arg === "function") as AnyFunction | undefined;
   const options = { ...(args.find((arg) => typeof arg === "object") as Options | undefined), ...flags };
-  if (options.only) currentFile().warn("node:test's `only` has no effect, as in Node without --test-only. Use a filter or -t.");
-  return { name: (typeof args[0] === "string" && args[0]) || fn?.name || "<anonymous>", options, fn, trace: traceDeclaration(api) };
+  if (options.only)
+    currentFile().warn("node:test's `only` has no effect, as in Node without --test-only. Use a filter or -t.");
+  return {
+    name: (typeof args[0] === "string" && args[0]) || fn?.name || "<anonymous>",
+    options,
+    fn,
+    trace: traceDeclaration(api),
+  };
 }
 
 function toNodeOptions({ skip, todo, timeout, expectFailure }: Options): NodeOptions {
@@ -49,11 +55,14 @@ function toNodeOptions({ skip, todo, timeout, expectFailure }: Options): NodeOpt
   };
 }
 
-const widthOf = ({ concurrency }: Options): number | undefined => (concurrency === true ? Infinity : concurrency === false ? 1 : concurrency);
+const widthOf = ({ concurrency }: Options): number | undefined =>
+  concurrency === true ? Infinity : concurrency === false ? 1 : concurrency;
 
 function call(fn: AnyFunction, attempt: Attempt): unknown {
   const context = contextFor(attempt, host);
-  return fn.length >= 2 ? untilDone(attempt, (done) => fn.call(context, context, done), true) : fn.call(context, context);
+  return fn.length >= 2
+    ? untilDone(attempt, (done) => fn.call(context, context, done), true)
+    : fn.call(context, context);
 }
 
 /** Adds a test or a suite where Node would: to the running test, the enclosing suite, or the file. */
@@ -62,12 +71,19 @@ function place(parent: Attempt | undefined, add: (suite: Suite) => Test | Suite)
   const suite = parent ? undefined : enclosingSuite();
   if (suite) return (add(suite), Promise.resolve());
   const attempt = parent ?? currentAttempt();
-  if (attempt?.isFinished && attempt.test) throw new Error(`A subtest was declared after "${attempt.test.name}" had finished. Await the work that declares it.`);
+  if (attempt?.isFinished && attempt.test)
+    throw new Error(
+      `A subtest was declared after "${attempt.test.name}" had finished. Await the work that declares it.`,
+    );
   if (attempt?.test) return suiteRunnerOf(file).runSubtest(attempt, add(subtestsOf(attempt).suite));
   add(file.root);
   // Awaiting a test at the top level runs it there and then.
   const run = (): Promise<void> => suiteRunnerOf(file).runDeclared();
-  return { then: (...args) => run().then(...args), catch: (handler: AnyFunction) => run().catch(handler), finally: (handler: AnyFunction) => run().finally(handler) } as PromiseLike<void>;
+  return {
+    then: (...args) => run().then(...args),
+    catch: (handler: AnyFunction) => run().catch(handler),
+    finally: (handler: AnyFunction) => run().finally(handler),
+  } as PromiseLike<void>;
 }
 
 function declareTest({ name, options, fn = noop, trace }: Declaration, parent?: Attempt): PromiseLike<void> {
@@ -79,13 +95,20 @@ function declareTest({ name, options, fn = noop, trace }: Declaration, parent?: 
     await verifyPlan(attempt);
     return result;
   };
-  return place(parent, (suite) => addTest(suite, name, { ...toNodeOptions(options), concurrency: widthOf(options) }, body, trace));
+  return place(parent, (suite) =>
+    addTest(suite, name, { ...toNodeOptions(options), concurrency: widthOf(options) }, body, trace),
+  );
 }
 
 function declareSuite({ name, options, fn = noop, trace }: Declaration): PromiseLike<void> {
   const width = widthOf(options);
   const body = (suite: Suite): unknown => {
-    const context = { name, fullName: suite.names.join(" > "), filePath: currentFile().path, signal: new AbortController().signal };
+    const context = {
+      name,
+      fullName: suite.names.join(" > "),
+      filePath: currentFile().path,
+      signal: new AbortController().signal,
+    };
     return options.skip ? undefined : fn.call(context, context);
   };
   return place(undefined, (parent) => {
@@ -105,26 +128,42 @@ function declareHook(kind: HookKind, fn: AnyFunction, options?: Options, parent?
     const running = Promise.resolve(call(fn, attempt)).catch((error) => attempt.fail(error, "in a before hook"));
     return void subtests.pending.push((subtests.queue = subtests.queue.then(() => running.then(noop))));
   }
-  addHook(suite, kind, { body: (each) => call(fn, each), timeout: options?.timeout, trace: traceDeclaration(declareHook) });
+  addHook(suite, kind, {
+    body: (each) => call(fn, each),
+    timeout: options?.timeout,
+    trace: traceDeclaration(declareHook),
+  });
 }
 
-const host: ContextHost = { declareHook, declareSubtest: (parent, args, api) => declareTest(readArguments(args, {}, api), parent) };
+const host: ContextHost = {
+  declareHook,
+  declareSubtest: (parent, args, api) => declareTest(readArguments(args, {}, api), parent),
+};
 
 function withModifiers(declare: (declaration: Declaration) => unknown): AnyFunction {
-  const withFlags = (flags: Options) => function api(...args: unknown[]): unknown {
-    return declare(readArguments(args, flags, api));
-  };
+  const withFlags = (flags: Options) =>
+    function api(...args: unknown[]): unknown {
+      return declare(readArguments(args, flags, api));
+    };
   const modifiers = ["skip", "todo", "only", "expectFailure"].map((flag) => [flag, withFlags({ [flag]: true })]);
   return Object.assign(withFlags({}), Object.fromEntries(modifiers));
 }
 
 export function createNodeTest(): object {
   const [test, describe] = [withModifiers(declareTest), withModifiers(declareSuite)];
-  const hook = (kind: HookKind) => (fn: AnyFunction, options?: Options): void => declareHook(kind, fn, options);
+  const hook =
+    (kind: HookKind) =>
+    (fn: AnyFunction, options?: Options): void =>
+      declareHook(kind, fn, options);
   const noSnapshots = unsupported("node:test's snapshots", "Use expect(value).toMatchSnapshot().");
   Object.assign(test, {
     ...{ test, it: test, describe, suite: describe },
-    ...{ before: hook("beforeAll"), after: hook("afterAll"), beforeEach: hook("beforeEach"), afterEach: hook("afterEach") },
+    ...{
+      before: hook("beforeAll"),
+      after: hook("afterAll"),
+      beforeEach: hook("beforeEach"),
+      afterEach: hook("afterEach"),
+    },
     assert: { register: registerAssertion },
     snapshot: { setResolveSnapshotPath: noSnapshots, setDefaultSnapshotSerializers: noSnapshots },
     run: unsupported("run() from node:test", "Run the inquest command instead."),

@@ -33,7 +33,10 @@ function ignoreNode(node: Node, type: string): boolean | "ignore-this-and-nested
 }
 
 /** `counters` is absent for a file that no test loaded. */
-export async function toIstanbul({ file, code, map, headerLength, ast }: CompiledScript, counters: ScriptCoverage | undefined): Promise<object | undefined> {
+export async function toIstanbul(
+  { file, code, map, headerLength, ast }: CompiledScript,
+  counters: ScriptCoverage | undefined,
+): Promise<object | undefined> {
   const url = pathToFileURL(file).href;
   const converted = await convert({
     code,
@@ -48,7 +51,8 @@ export async function toIstanbul({ file, code, map, headerLength, ast }: Compile
 
 function mapOf(parts: CoverageFiles[], root: string): CoverageMap {
   const map = libCoverage.createCoverageMap({});
-  for (const [file, data] of parts.flatMap(Object.entries)) map.addFileCoverage({ ...(structuredClone(data) as FileCoverageData), path: path.resolve(root, file) });
+  for (const [file, data] of parts.flatMap(Object.entries))
+    map.addFileCoverage({ ...(structuredClone(data) as FileCoverageData), path: path.resolve(root, file) });
   return map;
 }
 
@@ -72,13 +76,15 @@ export function mergeCoverage(parts: CoverageFiles[], root: string): MergedCover
       const writeFile = (file: string | null | undefined): object => {
         let content = "";
         const write = (part: string): void => void (content += part);
-        const close = (): void => void (file && file !== "-" ? writeAtomically(path.join(folder, file), content) : (text += content));
+        const close = (): void =>
+          void (file && file !== "-" ? writeAtomically(path.join(folder, file), content) : (text += content));
         return { write, println: (line: string) => write(`${line}\n`), colorize: (part: string) => part, close };
       };
       const context = libReport.createContext({ dir: folder, coverageMap: map });
       const { writer } = context as unknown as { writer: { writeFile: unknown } };
       writer.writeFile = writeFile;
-      for (const name of names) reports.create(name as "text", { projectRoot: root, maxCols: width } as object).execute(context);
+      for (const name of names)
+        reports.create(name as "text", { projectRoot: root, maxCols: width } as object).execute(context);
       return text;
     },
   };

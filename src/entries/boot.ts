@@ -15,7 +15,23 @@ const privateModules = new Map<string, object>([
 ]);
 
 const privateGlobals = {
-  ...{ Array, Buffer, Date, Error, Map, Number, Object, Promise, RegExp, Set, String, Symbol, WeakMap, WeakSet, process },
+  ...{
+    Array,
+    Buffer,
+    Date,
+    Error,
+    Map,
+    Number,
+    Object,
+    Promise,
+    RegExp,
+    Set,
+    String,
+    Symbol,
+    WeakMap,
+    WeakSet,
+    process,
+  },
   ...{ JSON: copyOf(JSON), Math: copyOf(Math), Reflect: copyOf(Reflect) },
 };
 

@@ -16,7 +16,8 @@ export { Panic } from "../panic/hooks.ts";
 export { type Unwound, catchUnwind, panic, todo, unreachable, unwrap } from "../panic/panic.ts";
 export type * from "../runner/events.ts";
 
-export const { test, it, describe, beforeAll, afterAll, beforeEach, afterEach }: Declarations = createDeclarations("inquest");
+export const { test, it, describe, beforeAll, afterAll, beforeEach, afterEach }: Declarations =
+  createDeclarations("inquest");
 
 /** Forwards to the worker's current `expect`, which is only built when it is first used. */
 export const expect = new Proxy(() => {}, {

@@ -25,7 +25,8 @@ function listenForInterruption(pool: Pool): AbortSignal {
   return controller.signal;
 }
 
-const flushed = (stream: NodeJS.WriteStream): Promise<unknown> => new Promise((resolve) => (stream.writableLength > 0 ? stream.write("", resolve) : resolve(undefined)));
+const flushed = (stream: NodeJS.WriteStream): Promise<unknown> =>
+  new Promise((resolve) => (stream.writableLength > 0 ? stream.write("", resolve) : resolve(undefined)));
 
 export async function start(): Promise<void> {
   const argv = process.argv.slice(2);
@@ -39,7 +40,11 @@ export async function start(): Promise<void> {
   const strayError = defer<never>();
   process.on("uncaughtException", strayError.reject).on("unhandledRejection", strayError.reject);
   // Without this, a configuration that never settles would end the process with status 0.
-  process.on("beforeExit", () => strayError.reject(new Error("The configuration, a global set-up or a reporter waits for a promise that never settles.")));
+  process.on("beforeExit", () =>
+    strayError.reject(
+      new Error("The configuration, a global set-up or a reporter waits for a promise that never settles."),
+    ),
+  );
   const { runCommand } = boot.load<typeof Commands>("cli");
   const status = await runCommand(argv, { pool, interruption: listenForInterruption(pool) }, strayError.promise);
   pool.close();

@@ -29,7 +29,9 @@ export async function runThread(): Promise<void> {
   installRewriteRuntime();
   threadHost.loaderOptions = loaderOptions;
   try {
-    const loader = new Loader((loaderOptions as LoaderOptions | undefined) ?? defaultLoaderOptions(process.cwd()), { served: ownModules });
+    const loader = new Loader((loaderOptions as LoaderOptions | undefined) ?? defaultLoaderOptions(process.cwd()), {
+      served: ownModules,
+    });
     const main = peek(await loader.importActual(specifier, importer), "default");
     finish({ value: typeof main === "function" ? await main(...args) : main });
   } catch (thrown) {

@@ -16,9 +16,14 @@ const MAX_COMPARISONS = 60_000;
 
 type SameAt = (left: number, right: number) => boolean;
 
-const indices = (start: number, end: number): number[] => Array.from({ length: end - start }, (_, offset) => start + offset);
+const indices = (start: number, end: number): number[] =>
+  Array.from({ length: end - start }, (_, offset) => start + offset);
 
-function shortestEdit(left: number[], right: number[], same: SameAt): ReturnType<typeof diffArrays<number>> | undefined {
+function shortestEdit(
+  left: number[],
+  right: number[],
+  same: SameAt,
+): ReturnType<typeof diffArrays<number>> | undefined {
   let comparisons = 0;
   const comparator: SameAt = (a, b) => ++comparisons <= MAX_COMPARISONS && same(a, b);
   const changes = diffArrays(left, right, { comparator, maxEditLength: MAX_EDITS });
@@ -50,7 +55,8 @@ export function align(leftLength: number, rightLength: number, same: SameAt): Ru
   add(true, prefix, prefix);
   const isSmall = Math.max(leftEnd, rightEnd) - prefix <= MAX_ALIGNED;
   const changes = isSmall ? shortestEdit(indices(prefix, leftEnd), indices(prefix, rightEnd), same) : undefined;
-  for (const { added, removed, count } of changes ?? []) add(!added && !removed, added ? 0 : count, removed ? 0 : count);
+  for (const { added, removed, count } of changes ?? [])
+    add(!added && !removed, added ? 0 : count, removed ? 0 : count);
   if (!changes) for (let index = prefix; index < shorter - suffix; index++) add(same(index, index), 1, 1);
   add(false, leftEnd - leftStart, rightEnd - rightStart);
   add(true, suffix, suffix);

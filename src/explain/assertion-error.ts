@@ -4,7 +4,11 @@ import { attachExplanation } from "./thrown.ts";
 
 /** What Inquest's own assertions throw. Its message is the whole explanation, as plain text. */
 export class AssertionError extends Error {}
-Object.defineProperty(AssertionError.prototype, "name", { value: "AssertionError", writable: true, configurable: true });
+Object.defineProperty(AssertionError.prototype, "name", {
+  value: "AssertionError",
+  writable: true,
+  configurable: true,
+});
 
 export type Explanation = Partial<Failure> & { summary: string; sections: Section[] };
 

@@ -3,7 +3,17 @@
 /** The global through which rewritten code reaches the runtime. */
 export const RUNTIME_GLOBAL = "__inquest__";
 
-export type TermKind = "and" | "or" | "not" | "compare" | "arithmetic" | "call" | "member" | "name" | "literal" | "other";
+export type TermKind =
+  | "and"
+  | "or"
+  | "not"
+  | "compare"
+  | "arithmetic"
+  | "call"
+  | "member"
+  | "name"
+  | "literal"
+  | "other";
 
 /** A part of an asserted expression. */
 export interface Term {
@@ -31,6 +41,7 @@ export interface AssertionSite {
   text: string;
   /** The indentation of the line on which the text starts. */
   margin: number;
+  isOnOwnLine: boolean;
   term: Term;
   /** Set where the callee is known to be another library's truthiness assertion. */
   isForeign?: boolean;

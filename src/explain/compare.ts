@@ -13,18 +13,30 @@ const SMALL_DIFF = 12;
 /** Two operands beside their operator, with no diff. */
 export function showOperands(left: unknown, operator: string, right: unknown): ComparisonSection {
   const areStrings = typeof left === "string" && typeof right === "string" && left !== right;
-  const [leftText, rightText] = areStrings ? trimStrings(left, right) : [print(left, COMPACT_ROOM), print(right, COMPACT_ROOM)];
-  const notes = Number.isNaN(left) || Number.isNaN(right) ? ["NaN is not equal to, less than or greater than anything; use Number.isNaN()"] : [];
+  const [leftText, rightText] = areStrings
+    ? trimStrings(left, right)
+    : [print(left, COMPACT_ROOM), print(right, COMPACT_ROOM)];
+  const notes =
+    Number.isNaN(left) || Number.isNaN(right)
+      ? ["NaN is not equal to, less than or greater than anything; use Number.isNaN()"]
+      : [];
   return { type: "comparison", left: leftText, right: rightText, operator, notes };
 }
 
 /** Two values that should have been equal, with a diff and notes on what is easy to miss. */
-export function showDifference(left: unknown, operator: string, right: unknown, rules: EqualityRules = {}): ComparisonSection {
+export function showDifference(
+  left: unknown,
+  operator: string,
+  right: unknown,
+  rules: EqualityRules = {},
+): ComparisonSection {
   const section = showOperands(left, operator, right);
   try {
     if (isEqual(left, right, rules)) {
       const isIdentity = isObject(left) && left !== right;
-      return isIdentity ? { ...section, notes: ["the two sides are equal, but not the same object; compare them structurally"] } : section;
+      return isIdentity
+        ? { ...section, notes: ["the two sides are equal, but not the same object; compare them structurally"] }
+        : section;
     }
   } catch {
     // A getter or a proxy threw. The diff reads them safely.

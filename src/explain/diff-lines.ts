@@ -19,7 +19,13 @@ export class DiffLines {
   }
 
   /** `changed` returns how many of its run's items it had no room for. */
-  addRuns(runs: Run[], indent: string, noun: string, unchanged: (index: number) => string, changed: (run: Run) => number): void {
+  addRuns(
+    runs: Run[],
+    indent: string,
+    noun: string,
+    unchanged: (index: number) => string,
+    changed: (run: Run) => number,
+  ): void {
     let omitted = 0;
     for (const [position, run] of runs.entries()) {
       const isFull = omitted > 0 || this.room <= 0;

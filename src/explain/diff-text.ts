@@ -36,7 +36,8 @@ export function diffMultiline(out: DiffLines, left: string, right: string, inden
     const shown = Math.min(longer, Math.ceil(run.leftCount && run.rightCount ? out.room / 2 : out.room));
     const removed = leftLines.slice(run.leftStart, run.leftStart + Math.min(shown, run.leftCount));
     const added = rightLines.slice(run.rightStart, run.rightStart + Math.min(shown, run.rightCount));
-    const pairAt = (index: number): [string, string] => trimAroundChange(removed[index] ?? "", added[index] ?? "", showChanged);
+    const pairAt = (index: number): [string, string] =>
+      trimAroundChange(removed[index] ?? "", added[index] ?? "", showChanged);
     out.add("left", indent, ...removed.map((_, index) => pairAt(index)[0]));
     out.add("right", indent, ...added.map((_, index) => pairAt(index)[1]));
     return longer - shown;
@@ -44,8 +45,10 @@ export function diffMultiline(out: DiffLines, left: string, right: string, inden
 }
 
 export function diffBytes(out: DiffLines, left: Uint8Array, right: Uint8Array, indent: string): void {
-  const rowOf = (bytes: Uint8Array, row: number): Uint8Array => bytes.subarray(row * BYTES_PER_ROW, (row + 1) * BYTES_PER_ROW);
-  const show = (bytes: Uint8Array, row: number): string => `${(row * BYTES_PER_ROW).toString(16).padStart(8, "0")}  ${hexBytes(rowOf(bytes, row))}`;
+  const rowOf = (bytes: Uint8Array, row: number): Uint8Array =>
+    bytes.subarray(row * BYTES_PER_ROW, (row + 1) * BYTES_PER_ROW);
+  const show = (bytes: Uint8Array, row: number): string =>
+    `${(row * BYTES_PER_ROW).toString(16).padStart(8, "0")}  ${hexBytes(rowOf(bytes, row))}`;
   const length = Math.max(left.length, right.length);
   let nextRow = 0;
   let omitted = 0;

@@ -81,7 +81,8 @@ class Differ {
     const isCycle = place.ancestors.includes(left) && place.ancestors.includes(right);
     if (isCycle) return this.#side("both", [CIRCULAR], place);
     if (leftContainer && leftContainer.kind === rightContainer?.kind) {
-      if (place.ancestors.length < MAX_DEPTH * 2) return this.#containers(left, right, [leftContainer, rightContainer], place);
+      if (place.ancestors.length < MAX_DEPTH * 2)
+        return this.#containers(left, right, [leftContainer, rightContainer], place);
       return this.#skipToDifference(left, right, place);
     }
     this.#leaves(left, right, place);
@@ -109,12 +110,18 @@ class Differ {
       const [leftLines, rightLines] = [this.#printed(left, place), this.#printed(right, place)];
       this.#side("left", leftLines, place);
       this.#side("right", rightLines, place);
-      if (!note && leftLines.join() === rightLines.join()) this.#note(path, "the values print alike, but differ in state that cannot be shown");
+      if (!note && leftLines.join() === rightLines.join())
+        this.#note(path, "the values print alike, but differ in state that cannot be shown");
     }
     this.#found(path, note);
   }
 
-  #containers(left: unknown, right: unknown, [leftContainer, rightContainer]: [Container, Container], place: Place): void {
+  #containers(
+    left: unknown,
+    right: unknown,
+    [leftContainer, rightContainer]: [Container, Container],
+    place: Place,
+  ): void {
     const { indent, label, path } = place;
     const isSameClass = this.rules.loose || Object.getPrototypeOf(left) === Object.getPrototypeOf(right);
     if (isSameClass) this.out.add("both", indent, (label ?? "") + leftContainer.open);
@@ -126,12 +133,18 @@ class Differ {
     const inner = { indent: `${indent}  `, path, ancestors: [...place.ancestors, left, right] };
     const isList = leftContainer.kind === "list";
     if (isList) this.#rows(this.#listRows(leftContainer, rightContainer), inner, "element");
-    this.#rows(this.#keyedRows(leftContainer, rightContainer), inner, leftContainer.kind === "record" ? "field" : "item");
+    this.#rows(
+      this.#keyedRows(leftContainer, rightContainer),
+      inner,
+      leftContainer.kind === "record" ? "field" : "item",
+    );
     this.out.add("both", indent, leftContainer.close + (label === undefined ? "" : ","));
   }
 
   #listRows(left: Container, right: Container): Rows {
-    const runs = align(left.elementCount, right.elementCount, (a, b) => this.#same(left.entryAt(a).value, right.entryAt(b).value));
+    const runs = align(left.elementCount, right.elementCount, (a, b) =>
+      this.#same(left.entryAt(a).value, right.entryAt(b).value),
+    );
     return { runs, leftAt: left.entryAt, rightAt: right.entryAt };
   }
 
@@ -154,7 +167,9 @@ class Differ {
   }
 
   #isSameRow([left, right]: Row): boolean {
-    return left && right ? this.#same(left.value, right.value) : this.rules.loose === true && (left ?? right)!.value === undefined;
+    return left && right
+      ? this.#same(left.value, right.value)
+      : this.rules.loose === true && (left ?? right)!.value === undefined;
   }
 
   #keyedRows(left: Container, right: Container): Rows {
@@ -191,7 +206,10 @@ class Differ {
     if (left && right) return this.diff(left.value, right.value, place);
     this.#side(left ? "left" : "right", this.#printed(entry.value, place), place);
     const isUndefined = entry.value === undefined && entry.label !== "";
-    this.#found(place.path, isUndefined ? `the key is undefined on the ${left ? "left" : "right"} and missing on the other side` : undefined);
+    this.#found(
+      place.path,
+      isUndefined ? `the key is undefined on the ${left ? "left" : "right"} and missing on the other side` : undefined,
+    );
   }
 
   /** Past the depth that can be read, searches once for a difference instead of comparing at every level. */
@@ -209,10 +227,17 @@ class Differ {
         const children = this.#pairByKey({ ...a, elementCount: 0 }, { ...b, elementCount: 0 });
         for (const child of children.toReversed()) pending.push({ row: child, depth: depth + 1 });
       } else if (!this.#isSameRow(row)) {
-        if (depth > 0) this.out.add("fold", place.indent, `${place.label ?? ""}… ${counted(depth, "level")} deeper, the first difference is`);
+        if (depth > 0)
+          this.out.add(
+            "fold",
+            place.indent,
+            `${place.label ?? ""}… ${counted(depth, "level")} deeper, the first difference is`,
+          );
         const inner = { ...place, indent: `${place.indent}  `, path: `${place.path}…` };
         const { label, step } = (row[0] ?? row[1])!;
-        return row[0] && row[1] ? this.#leaves(row[0].value, row[1].value, { ...inner, label, path: inner.path + step }) : this.#row(row, inner);
+        return row[0] && row[1]
+          ? this.#leaves(row[0].value, row[1].value, { ...inner, label, path: inner.path + step })
+          : this.#row(row, inner);
       }
     }
     this.#leaves(left, right, place);

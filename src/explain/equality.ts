@@ -14,7 +14,8 @@ type Assumptions = Map<object, Set<object>>;
 type Bag = Record<PropertyKey, unknown>;
 
 const tagOf = (value: object): string => Object.prototype.toString.call(value);
-const isEnumerable = (owner: object, key: PropertyKey): boolean => Object.prototype.propertyIsEnumerable.call(owner, key);
+const isEnumerable = (owner: object, key: PropertyKey): boolean =>
+  Object.prototype.propertyIsEnumerable.call(owner, key);
 const viewOf = (view: ArrayBufferView): Uint8Array => new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 
 /** Web classes that keep their state out of reach, but can spell it out. */
@@ -29,7 +30,12 @@ function fingerprint(value: unknown, depth = 2): string {
   if (!isObject(value)) return typeof value === "symbol" ? "" : String(value).slice(0, 40);
   if (depth === 0) return "";
   const keys = Object.keys(value);
-  return keys.length > 16 ? `${keys.length}` : keys.toSorted().map((key) => fingerprint(value[key], depth - 1)).join();
+  return keys.length > 16
+    ? `${keys.length}`
+    : keys
+        .toSorted()
+        .map((key) => fingerprint(value[key], depth - 1))
+        .join();
 }
 
 class Comparison {
@@ -51,7 +57,9 @@ class Comparison {
   }
 
   #assumes(left: object, right: object): boolean {
-    return this.#assumed.get(left)?.has(right) === true || (this.outer !== undefined && this.outer.#assumes(left, right));
+    return (
+      this.#assumed.get(left)?.has(right) === true || (this.outer !== undefined && this.outer.#assumes(left, right))
+    );
   }
 
   #later(left: unknown, right: unknown): boolean {
@@ -69,19 +77,25 @@ class Comparison {
     getOrCreate(this.#assumed, left, () => new Set()).add(right);
     if (!this.rules.loose && Object.getPrototypeOf(left) !== Object.getPrototypeOf(right)) return false;
     if (tagOf(left) !== tagOf(right) || Array.isArray(left) !== Array.isArray(right)) return false;
-    return this.#sameContents(left, right) && (ArrayBuffer.isView(left) || this.#sameProperties(left as Bag, right as Bag));
+    return (
+      this.#sameContents(left, right) && (ArrayBuffer.isView(left) || this.#sameProperties(left as Bag, right as Bag))
+    );
   }
 
   #sameContents(left: object, right: object): boolean {
     if (Array.isArray(left)) return left.length === (right as unknown[]).length;
     if (types.isDate(left)) return types.isDate(right) && Object.is(left.getTime(), right.getTime());
-    if (types.isRegExp(left)) return types.isRegExp(right) && String(left) === String(right) && left.lastIndex === right.lastIndex;
-    if (types.isBoxedPrimitive(left)) return types.isBoxedPrimitive(right) && Object.is(left.valueOf(), right.valueOf());
+    if (types.isRegExp(left))
+      return types.isRegExp(right) && String(left) === String(right) && left.lastIndex === right.lastIndex;
+    if (types.isBoxedPrimitive(left))
+      return types.isBoxedPrimitive(right) && Object.is(left.valueOf(), right.valueOf());
     if (ArrayBuffer.isView(left)) return ArrayBuffer.isView(right) && Buffer.compare(viewOf(left), viewOf(right)) === 0;
-    if (types.isAnyArrayBuffer(left)) return types.isAnyArrayBuffer(right) && Buffer.compare(bytesOf(left)!, bytesOf(right)!) === 0;
+    if (types.isAnyArrayBuffer(left))
+      return types.isAnyArrayBuffer(right) && Buffer.compare(bytesOf(left)!, bytesOf(right)!) === 0;
     if (types.isSet(left)) return types.isSet(right) && this.#sameMembers(left, right);
     if (types.isMap(left)) return types.isMap(right) && this.#sameEntries(left, right);
-    if (isError(left)) return ["name", "message", "cause", "errors"].every((key) => this.#later(peek(left, key), peek(right, key)));
+    if (isError(left))
+      return ["name", "message", "cause", "errors"].every((key) => this.#later(peek(left, key), peek(right, key)));
     if (types.isPromise(left) || types.isWeakMap(left) || types.isWeakSet(left)) return false;
     const readState = READABLE_STATE.get(tagOf(left));
     return !readState || this.#later(readState(left), readState(right));
@@ -90,13 +104,18 @@ class Comparison {
   #sameProperties(left: Bag, right: Bag): boolean {
     if (READABLE_STATE.has(tagOf(left))) return true;
     const { loose } = this.rules;
-    const keysOf = (owner: Bag): PropertyKey[] => (loose ? enumerableKeys(owner).filter((key) => owner[key] !== undefined) : enumerableKeys(owner));
+    const keysOf = (owner: Bag): PropertyKey[] =>
+      loose ? enumerableKeys(owner).filter((key) => owner[key] !== undefined) : enumerableKeys(owner);
     const keys = keysOf(left);
-    return keys.length === keysOf(right).length && keys.every((key) => isEnumerable(right, key) && this.#later(left[key], right[key]));
+    return (
+      keys.length === keysOf(right).length &&
+      keys.every((key) => isEnumerable(right, key) && this.#later(left[key], right[key]))
+    );
   }
 
   #sameMembers(left: ReadonlySet<unknown>, right: ReadonlySet<unknown>): boolean {
-    const onlyIn = (set: ReadonlySet<unknown>, other: ReadonlySet<unknown>): unknown[] => [...set].filter((member) => !other.has(member));
+    const onlyIn = (set: ReadonlySet<unknown>, other: ReadonlySet<unknown>): unknown[] =>
+      [...set].filter((member) => !other.has(member));
     return left.size === right.size && this.#pairUp(onlyIn(left, right), onlyIn(right, left));
   }
 

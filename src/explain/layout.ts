@@ -40,9 +40,13 @@ export interface Span {
 
 const MIN_WIDTH = 20;
 
-export const narrowed = (layout: Layout, by: number): Layout => ({ ...layout, width: Math.max(MIN_WIDTH, layout.width - by) });
+export const narrowed = (layout: Layout, by: number): Layout => ({
+  ...layout,
+  width: Math.max(MIN_WIDTH, layout.width - by),
+});
 
-export const indented = (lines: string[], by = 2): string[] => lines.map((line) => (line === "" ? line : " ".repeat(by) + line));
+export const indented = (lines: string[], by = 2): string[] =>
+  lines.map((line) => (line === "" ? line : " ".repeat(by) + line));
 
 export const displayable = (text: string): string => neutralize(text).replaceAll("\t", "  ");
 
@@ -72,22 +76,31 @@ export function layOut(spans: Span[], layout: Layout, gutter: Span = { text: "",
   const margin = " ".repeat(gutter.text.length);
   const safe = spans.map((span) => ({ ...span, text: displayable(span.text) }));
   return wrap(safe, layout.width - margin.length).flatMap((row, index) => {
-    const line = (index === 0 ? layout.style[gutter.role](gutter.text) : margin) + row.map(({ text, role }) => layout.style[role](text)).join("");
-    const carets = row.map(({ text, marked }) => (marked ? "^" : " ").repeat(widthOf(text))).join("").trimEnd();
-    return carets === "" ? [line.trimEnd()] : [line, margin + carets.replace(/\^.*/, (marks) => layout.style.failed(marks))];
+    const line =
+      (index === 0 ? layout.style[gutter.role](gutter.text) : margin) +
+      row.map(({ text, role }) => layout.style[role](text)).join("");
+    const carets = row
+      .map(({ text, marked }) => (marked ? "^" : " ").repeat(widthOf(text)))
+      .join("")
+      .trimEnd();
+    return carets === ""
+      ? [line.trimEnd()]
+      : [line, margin + carets.replace(/\^.*/, (marks) => layout.style.failed(marks))];
   });
 }
 
 /** Free text, broken between words. */
 export function paragraph(text: string, layout: Layout): string[] {
-  return displayable(text).split("\n").flatMap((line) => {
-    if (line.length * 2 <= layout.width || widthOf(line) <= layout.width) return [line];
-    const hang = /^ */.exec(line)![0];
-    const rows = [hang];
-    for (const word of line.slice(hang.length).split(/(?<= )(?! )/)) {
-      if (rows.at(-1) !== hang && widthOf(rows.at(-1) + word.trimEnd()) > layout.width) rows.push(hang);
-      rows[rows.length - 1] += word;
-    }
-    return rows.map((row) => row.trimEnd());
-  });
+  return displayable(text)
+    .split("\n")
+    .flatMap((line) => {
+      if (line.length * 2 <= layout.width || widthOf(line) <= layout.width) return [line];
+      const hang = /^ */.exec(line)![0];
+      const rows = [hang];
+      for (const word of line.slice(hang.length).split(/(?<= )(?! )/)) {
+        if (rows.at(-1) !== hang && widthOf(rows.at(-1) + word.trimEnd()) > layout.width) rows.push(hang);
+        rows[rows.length - 1] += word;
+      }
+      return rows.map((row) => row.trimEnd());
+    });
 }

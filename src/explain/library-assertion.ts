@@ -5,13 +5,27 @@ import { type EqualityRules, isEqual } from "./equality.ts";
 import { type ComparisonSection, type Section, textSection } from "./failure.ts";
 import { printBlock } from "./print.ts";
 
-const NODE_EQUALITIES: Record<string, string> = { strictEqual: "===", "==": "==", equal: "==", deepStrictEqual: "equals", deepEqual: "equals", partialDeepStrictEqual: "includes" };
-const NODE_INEQUALITIES: Record<string, string> = { notStrictEqual: "!==", "!=": "!=", notEqual: "!=", notDeepStrictEqual: "differs from", notDeepEqual: "differs from" };
+const NODE_EQUALITIES: Record<string, string> = {
+  strictEqual: "===",
+  "==": "==",
+  equal: "==",
+  deepStrictEqual: "equals",
+  deepEqual: "equals",
+  partialDeepStrictEqual: "includes",
+};
+const NODE_INEQUALITIES: Record<string, string> = {
+  notStrictEqual: "!==",
+  "!=": "!=",
+  notEqual: "!=",
+  notDeepStrictEqual: "differs from",
+  notDeepEqual: "differs from",
+};
 const NAMES: ComparisonSection["names"] = ["actual", "expected"];
 
-/** Wordings of chai and `expect` under which the two sides were not meant to be equal. */
-const NOT_AN_EQUALITY = /\b(?:not|above|below|at least|at most|greater than|less than|close to|within|instance of|type of|be an?|to (?:deep )?include|to contain|match \/|length|size|truthy|falsy|defined|one of|instead of|have keys?)\b/;
-const withoutQuotedValues = (message: string): string => message.replace(/'[^']*'|"[^"]*"|\{.*?\}|\[.*?\]/g, "").replace(/^.*: expected/, "");
+/** chai sets `actual` and `expected` on most failures, but only under these wordings were they meant to be equal. */
+const EQUALITY = /equal|match object|Snapshot|same (?:ordered )?members|have (?:\w+ )*property .* of|called with/;
+const withoutQuotedValues = (message: string): string =>
+  message.replace(/'[^']*'|"[^"]*"|\{.*?\}|\[.*?\]/g, "").replace(/^.*: expected/, "");
 
 function asymmetricMatch(left: unknown, right: unknown): boolean | undefined {
   const match = peek(right, "asymmetricMatch");
@@ -28,7 +42,11 @@ function rulesFor(actual: unknown, expected: unknown, mayBeLoose: boolean): Equa
 }
 
 function explainNodeAssertion(error: object, message: string): Section[] {
-  const [actual, expected, operator] = [peek(error, "actual"), peek(error, "expected"), String(peek(error, "operator"))];
+  const [actual, expected, operator] = [
+    peek(error, "actual"),
+    peek(error, "expected"),
+    String(peek(error, "operator")),
+  ];
   const isGenerated = peek(error, "generatedMessage") !== false;
   const [equality, inequality] = [NODE_EQUALITIES[operator], NODE_INEQUALITIES[operator]];
   const isPlainOk = operator === "==" && expected === true && !actual;
@@ -36,7 +54,9 @@ function explainNodeAssertion(error: object, message: string): Section[] {
     const subject = operator.endsWith("atch") || isPlainOk ? [textSection(printBlock(actual), "with value")] : [];
     return [...(isPlainOk && isGenerated ? [] : [textSection(message, "with message")]), ...subject];
   }
-  const comparison = equality ? showDifference(actual, equality, expected, rulesFor(actual, expected, operator === "deepEqual")) : showOperands(actual, inequality!, expected);
+  const comparison = equality
+    ? showDifference(actual, equality, expected, rulesFor(actual, expected, operator === "deepEqual"))
+    : showOperands(actual, inequality!, expected);
   // Newer versions of Node append their own diff to a custom message.
   const custom = message.split(/\n+(?:\+ actual - expected|.* !== .*$)/m)[0]!;
   return [{ ...comparison, names: NAMES }, ...(isGenerated ? [] : [textSection(custom, "with message")])];
@@ -49,12 +69,16 @@ export function explainLibraryAssertion(error: object, message: string): Section
   const wording = withoutQuotedValues(message.split("\n", 1)[0]!);
   const said = textSection(message.trimEnd(), "with message");
   if (actual === undefined && expected === undefined) return [said];
-  if (peek(error, "showDiff") === false || NOT_AN_EQUALITY.test(wording)) {
+  const isChai = peek(error, "showDiff") !== undefined;
+  if (/\bnot\b/.test(wording) || (isChai && !EQUALITY.test(wording))) {
     // chai cuts values short in its messages.
-    const isCutShort = /…|\bArray\(\d+\)|\bObject \(|\[Object\]|\[Array\]/.test(message);
+    const isCutShort = actual !== undefined && /…|\bArray\(\d+\)|\bObject \(|\[Object\]|\[Array\]/.test(message);
     return isCutShort ? [said, textSection(printBlock(actual), "with value")] : [said];
   }
   const comparison = showDifference(actual, "equals", expected, rulesFor(actual, expected, !/strictly/.test(wording)));
   const headline = message.split("\n\n", 1)[0]!;
-  return [{ ...comparison, names: NAMES }, textSection(comparison.diff || comparison.notes.length > 0 ? headline : message, "with message")];
+  return [
+    { ...comparison, names: NAMES },
+    textSection(comparison.diff || comparison.notes.length > 0 ? headline : message, "with message"),
+  ];
 }

@@ -16,7 +16,8 @@ function stringNote(left: string, right: string): string | undefined {
   const index = atCharacter(left, commonPrefixLength(left, right));
   const same = (normalize: (text: string) => string): boolean => normalize(left) === normalize(right);
   const where = `first differ at index ${grouped(index)}`;
-  if (same((text) => text.replaceAll("\r\n", "\n"))) return "the strings differ only in their line ends (\\r\\n against \\n)";
+  if (same((text) => text.replaceAll("\r\n", "\n")))
+    return "the strings differ only in their line ends (\\r\\n against \\n)";
   if (same((text) => text.replace(/\n$/, ""))) return "the strings differ only in a final line break";
   if (same((text) => text.trimEnd())) return "the strings differ only in trailing white space";
   if (left.charCodeAt(index) > 0x7e || right.charCodeAt(index) > 0x7e) {
@@ -43,15 +44,19 @@ function objectNote(left: object, right: object): string | undefined {
 export function noteOn(left: unknown, right: unknown): string | undefined {
   if (typeof left === "string" && typeof right === "string") return stringNote(left, right);
   if (left === 0 && right === 0) return "0 and -0 are different values here";
-  if ((left === HOLE && right === undefined) || (left === undefined && right === HOLE)) return "a hole in an array is not the same as undefined";
+  if ((left === HOLE && right === undefined) || (left === undefined && right === HOLE))
+    return "a hole in an array is not the same as undefined";
   if (typeof left === "symbol" && typeof right === "symbol" && left.description === right.description) {
     return "these are two different symbols with the same description";
   }
   if (typeof left === "function" && typeof right === "function") return "these are two different functions";
   try {
     if (isObject(left) && isObject(right)) return objectNote(left, right);
-    const isSpelledAlike = !isObject(left) && !isObject(right) && typeof left !== typeof right && String(left) === String(right);
-    return isSpelledAlike ? `the types differ: ${withArticle(typeof left)} against ${withArticle(typeof right)}` : undefined;
+    const isSpelledAlike =
+      !isObject(left) && !isObject(right) && typeof left !== typeof right && String(left) === String(right);
+    return isSpelledAlike
+      ? `the types differ: ${withArticle(typeof left)} against ${withArticle(typeof right)}`
+      : undefined;
   } catch {
     return undefined;
   }

@@ -23,7 +23,8 @@ function readAssert2(text: string, warn: (message: string) => void): Partial<Out
     else if (word === "color" || word === "no-color") settings.color = word === "color";
     else if (word !== "") unknown.add(word);
   }
-  for (const word of unknown) warn(`ASSERT2 holds the unknown word "${word}". Use auto, pretty, compact, color or no-color.`);
+  for (const word of unknown)
+    warn(`ASSERT2 holds the unknown word "${word}". Use auto, pretty, compact, color or no-color.`);
   return settings;
 }
 
@@ -36,7 +37,12 @@ function colorFrom(env: Environment, isTerminal: boolean): boolean {
 }
 
 /** The settings that the environment asks for, with `fallback` where it is silent. Flags go on top. */
-export function outputSettingsFrom(env: Environment, isTerminal: boolean, warn: (message: string) => void, fallback: Partial<OutputSettings> = {}): OutputSettings {
+export function outputSettingsFrom(
+  env: Environment,
+  isTerminal: boolean,
+  warn: (message: string) => void,
+  fallback: Partial<OutputSettings> = {},
+): OutputSettings {
   const level = env.INQUEST_BACKTRACE?.trim().toLowerCase();
   if (level && !BACKTRACE_LEVELS[level]) warn(`INQUEST_BACKTRACE is "${level}". Use 0, 1 or full.`);
   return {

@@ -35,14 +35,19 @@ export function print(value: unknown, room = 200): string {
 }
 
 /** A value over about `maxLines` lines, one entry to a line wherever a container exceeds `width`. */
-export function printLines(value: unknown, maxLines: number, { width = 60, stringRoom = 200, outer = [] as unknown[] } = {}): string[] {
+export function printLines(
+  value: unknown,
+  maxLines: number,
+  { width = 60, stringRoom = 200, outer = [] as unknown[] } = {},
+): string[] {
   let linesLeft = maxLines;
   const visit = (current: unknown, ancestors: unknown[]): string[] => {
     linesLeft--;
     const container = shape(current, ancestors);
     const flat = printWithin(current, typeof container === "string" ? Math.max(stringRoom, 40) : width + 1, ancestors);
     const fits = flat.length <= width && !flat.includes("…");
-    if (typeof container === "string" || container.size === 0 || fits || ancestors.length >= MAX_DEPTH + outer.length) return [flat];
+    if (typeof container === "string" || container.size === 0 || fits || ancestors.length >= MAX_DEPTH + outer.length)
+      return [flat];
     const lines = [container.open];
     let [index, wasSmall] = [0, false];
     for (; index < container.size && linesLeft > 0; index++) {
@@ -68,4 +73,5 @@ export function asEntry(label: string, lines: string[]): string[] {
 }
 
 /** A value as a paragraph: one line if it is short. */
-export const printBlock = (value: unknown, maxLines = 16): string => printLines(value, maxLines, { width: 64 }).join("\n");
+export const printBlock = (value: unknown, maxLines = 16): string =>
+  printLines(value, maxLines, { width: 64 }).join("\n");

@@ -22,20 +22,27 @@ function tokenize(text: string): string[] {
 
 /** Marks the changed words of two lines, unless so much changed that marks would be noise. */
 function highlight(left: string, right: string, withCarets: boolean): Record<Side, Span[]> {
-  const changes = (diffArrays(tokenize(left), tokenize(right), { maxEditLength: 60 }) ?? []).map((change) => ({ ...change, text: change.value.join("") }));
+  const changes = (diffArrays(tokenize(left), tokenize(right), { maxEditLength: 60 }) ?? []).map((change) => ({
+    ...change,
+    text: change.value.join(""),
+  }));
   const visible = (text: string): number => text.replace(/[\s'",]/g, "").length;
   const shared = changes.reduce((sum, { added, removed, text }) => sum + (added || removed ? 0 : visible(text)), 0);
   const isWorthIt = shared > 0 && shared >= Math.min(visible(left), visible(right)) * 0.3;
   const spansFor = (side: Side, whole: string): Span[] => {
     if (!isWorthIt) return [{ text: whole, role: side }];
     const own = changes.filter((change) => !(side === "left" ? change.added : change.removed));
-    return own.map(({ added, removed, text }) => (added || removed ? { text, role: `${side}Change`, marked: withCarets } : { text, role: side }));
+    return own.map(({ added, removed, text }) =>
+      added || removed ? { text, role: `${side}Change`, marked: withCarets } : { text, role: side },
+    );
   };
   return { left: spansFor("left", left), right: spansFor("right", right) };
 }
 
 function renderDiff(lines: DiffLine[], layout: Layout): string[] {
-  const spans = lines.map(({ side, text }): Span[] => [{ text, role: side === "both" ? "plain" : side === "fold" ? "muted" : side }]);
+  const spans = lines.map(({ side, text }): Span[] => [
+    { text, role: side === "both" ? "plain" : side === "fold" ? "muted" : side },
+  ]);
   const runLength = (start: number, side: Side): number => {
     const end = lines.findIndex((line, index) => index >= start && line.side !== side);
     return (end < 0 ? lines.length : end) - start;
@@ -60,7 +67,8 @@ function renderExpansion({ left, operator, right, diff }: ComparisonSection, lay
   if (fits) return layOut([...sides.left, { text: ` ${operator} `, role: "strong" }, ...sides.right], layout);
   // The compact format promises one line to a value, so it leaves wrapping to the terminal.
   const unbounded = { ...layout, width: Infinity };
-  const row = (side: Side): string[] => layOut(widthOf(side === "left" ? left : right) > layout.width ? plain[side] : sides[side], unbounded);
+  const row = (side: Side): string[] =>
+    layOut(widthOf(side === "left" ? left : right) > layout.width ? plain[side] : sides[side], unbounded);
   return [...row("left"), layout.style.strong(operator), ...row("right")];
 }
 
@@ -70,10 +78,16 @@ export function renderComparison(section: ComparisonSection, layout: Layout): st
   const inner = narrowed(layout, 2);
   const isShort = [left, right].every((side) => widthOf(side) <= COMPACT_WIDTH && !/(?<!\\)\\n/.test(side));
   const showsDiff = diff !== undefined && (format === "pretty" || (format === "auto" && !isShort));
-  const legend = (marks: [string, string]): string => (names ? ` (${style.left(marks[0] + names[0])}, ${style.right(marks[1] + names[1])})` : "");
-  const block = (label: string, text: string): string[] => [style.muted(`${label}:`), ...indented(paragraph(text, inner))];
+  const legend = (marks: [string, string]): string =>
+    names ? ` (${style.left(marks[0] + names[0])}, ${style.right(marks[1] + names[1])})` : "";
+  const block = (label: string, text: string): string[] => [
+    style.muted(`${label}:`),
+    ...indented(paragraph(text, inner)),
+  ];
   return [
-    showsDiff ? style.muted("with diff") + legend(["< ", "> "]) + style.muted(":") : style.muted("with expansion") + legend(["", ""]) + style.muted(":"),
+    showsDiff
+      ? style.muted("with diff") + legend(["< ", "> "]) + style.muted(":")
+      : style.muted("with expansion") + legend(["", ""]) + style.muted(":"),
     ...indented(showsDiff ? renderDiff(diff, inner) : renderExpansion(section, inner)),
     ...(paths.length > 0 ? block("differs at", paths.join(", ")) : []),
     ...(notes.length > 0 ? block("note", notes.join("\n")) : []),

@@ -21,7 +21,13 @@ function renderSource({ parts }: SourceSection, layout: Layout): string[] {
     for (const [index, piece] of text.split("\n").entries()) {
       const margin = index > 0 ? /^\s*/.exec(piece)![0] : "";
       if (index > 0) lines.push([{ text: margin, role: "plain" }]);
-      lines.at(-1)!.push({ text: piece.slice(margin.length), role: role === "passed" ? "muted" : role, marked: role === "failed" });
+      lines
+        .at(-1)!
+        .push({
+          text: piece.slice(margin.length),
+          role: role === "passed" ? "muted" : role,
+          marked: role === "failed",
+        });
     }
   }
   return lines.flatMap((spans) => layOut(spans, layout));
@@ -41,7 +47,10 @@ function renderCodeFrame({ firstLine, lines, line, column }: CodeFrameSection, l
     const gutter = `${String(firstLine + index).padStart(digits)} |`;
     if (firstLine + index !== line) return [style.muted(`  ${gutter} ${text}`.trimEnd())];
     const caret = " ".repeat(widthOf(visible(before))) + style.failed("^");
-    return [`${style.failed(">")} ${style.muted(gutter)} ${text}`, `  ${style.muted(`${" ".repeat(digits)} |`)} ${caret}`];
+    return [
+      `${style.failed(">")} ${style.muted(gutter)} ${text}`,
+      `  ${style.muted(`${" ".repeat(digits)} |`)} ${caret}`,
+    ];
   });
 }
 
@@ -55,7 +64,10 @@ function renderSection(section: Section, layout: Layout): string[] {
     case "comparison":
       return renderComparison(section, layout);
     case "text":
-      return [...(section.label ? [layout.style.muted(`${oneLine(section.label)}:`)] : []), ...indented(paragraph(section.text, inner))];
+      return [
+        ...(section.label ? [layout.style.muted(`${oneLine(section.label)}:`)] : []),
+        ...indented(paragraph(section.text, inner)),
+      ];
   }
 }
 
@@ -68,9 +80,15 @@ function renderStack({ stack, location }: Failure, layout: Layout): string[] {
   const frames = lastOwn < 0 ? visible : visible.slice(0, lastOwn + 1);
   const repeatsHeading = (frame: Frame): boolean => frame.file === location?.file && frame.line === location.line;
   if (!isFull && frames.every(repeatsHeading)) return [];
-  const shown = isFull ? frames : frames.filter((frame, index) => index < DEPENDENCY_FRAMES || !isDependency(frame.file)).slice(0, SHORT_STACK);
-  const lines = shown.map((frame) => `at ${frame.name ? `${oneLine(frame.name)} (${formatLocation(frame, layout.root)})` : formatLocation(frame, layout.root)}`);
-  if (shown.length < frames.length) lines.push(`… ${counted(frames.length - shown.length, "more frame")} (--backtrace full)`);
+  const shown = isFull
+    ? frames
+    : frames.filter((frame, index) => index < DEPENDENCY_FRAMES || !isDependency(frame.file)).slice(0, SHORT_STACK);
+  const lines = shown.map(
+    (frame) =>
+      `at ${frame.name ? `${oneLine(frame.name)} (${formatLocation(frame, layout.root)})` : formatLocation(frame, layout.root)}`,
+  );
+  if (shown.length < frames.length)
+    lines.push(`… ${counted(frames.length - shown.length, "more frame")} (--backtrace full)`);
   return lines.length > 0 ? ["stack:", ...indented(lines)].map((line) => layout.style.muted(line)) : [];
 }
 
@@ -86,6 +104,9 @@ export function renderFailure(failure: Failure, layout: Layout): string[] {
     ...(context ? paragraph(`(${context})`, layout).map((line) => style.warning(line)) : []),
     ...renderSections(sections, layout),
     ...renderStack(failure, layout),
-    ...causes.flatMap(({ label, failure: cause }) => [style.muted(`${oneLine(label)}:`), ...indented(renderFailure(cause, narrowed(layout, 2)))]),
+    ...causes.flatMap(({ label, failure: cause }) => [
+      style.muted(`${oneLine(label)}:`),
+      ...indented(renderFailure(cause, narrowed(layout, 2))),
+    ]),
   ];
 }

@@ -51,7 +51,8 @@ function printPrimitive(value: unknown): string {
   return Object.is(value, -0) ? "-0" : reveal(shorten(String(value), MAX_ATOM));
 }
 
-const isPlainName = (key: PropertyKey): key is string => typeof key === "string" && IDENTIFIER.test(key) && reveal(key) === key;
+const isPlainName = (key: PropertyKey): key is string =>
+  typeof key === "string" && IDENTIFIER.test(key) && reveal(key) === key;
 
 export function stepTo(key: PropertyKey): string {
   if (isPlainName(key)) return `.${key}`;
@@ -76,7 +77,9 @@ export const isError = (value: unknown): value is Error => {
 export function enumerableKeys(value: object): (string | symbol)[] {
   const symbols = Object.getOwnPropertySymbols(value);
   const keys = Object.keys(value);
-  return symbols.length === 0 ? keys : [...keys, ...symbols.filter((key) => Object.prototype.propertyIsEnumerable.call(value, key))];
+  return symbols.length === 0
+    ? keys
+    : [...keys, ...symbols.filter((key) => Object.prototype.propertyIsEnumerable.call(value, key))];
 }
 
 export function bytesOf(value: unknown): Uint8Array | undefined {
@@ -85,7 +88,8 @@ export function bytesOf(value: unknown): Uint8Array | undefined {
   return types.isDataView(value) ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength) : undefined;
 }
 
-export const hexBytes = (bytes: Uint8Array): string => Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join(" ");
+export const hexBytes = (bytes: Uint8Array): string =>
+  Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join(" ");
 
 /** Matchers, ours and those of `expect`, say what they stand for. */
 function printMatcher(value: object): string | undefined {
@@ -106,12 +110,16 @@ function printOpaque(value: object, name: string): string | undefined {
   if (types.isPromise(value)) return "[Promise]";
   if (types.isWeakMap(value) || types.isWeakSet(value)) return `[${name}]`;
   const bytes = bytesOf(value);
-  if (bytes) return `${name}(${bytes.length}) <${hexBytes(bytes.subarray(0, MAX_BYTES))}${bytes.length > MAX_BYTES ? " …" : ""}>`;
+  if (bytes)
+    return `${name}(${bytes.length}) <${hexBytes(bytes.subarray(0, MAX_BYTES))}${bytes.length > MAX_BYTES ? " …" : ""}>`;
   if (name === "Object" || name === "Array") return printMatcher(value);
-  if (peek(value, "nodeType") === 1 && typeof peek(value, "outerHTML") === "string") return peek(value, "outerHTML") as string;
+  if (peek(value, "nodeType") === 1 && typeof peek(value, "outerHTML") === "string")
+    return peek(value, "outerHTML") as string;
   if (name === "URL") return `URL ${quote(String(value))}`;
   const hasOwnView = typeof peek(value, inspect.custom) === "function" && !isError(value);
-  return printMatcher(value) ?? (hasOwnView ? inspect(value, { breakLength: Infinity }).replace(/\n\s*/g, " ") : undefined);
+  return (
+    printMatcher(value) ?? (hasOwnView ? inspect(value, { breakLength: Infinity }).replace(/\n\s*/g, " ") : undefined)
+  );
 }
 
 function propertyEntry(owner: object, key: string | symbol, callGetters: boolean): Entry {
@@ -132,7 +140,13 @@ export interface ShapeOptions {
 }
 
 function containerOf(value: object, name: string, { callGetters, printKey }: ShapeOptions): Container {
-  const build = (kind: Container["kind"], open: string, count: number, elementAt: (index: number) => Entry, keys: (string | symbol)[]): Container => ({
+  const build = (
+    kind: Container["kind"],
+    open: string,
+    count: number,
+    elementAt: (index: number) => Entry,
+    keys: (string | symbol)[],
+  ): Container => ({
     kind,
     open,
     close: kind === "list" ? "]" : "}",
@@ -143,8 +157,16 @@ function containerOf(value: object, name: string, { callGetters, printKey }: Sha
 
   if (Array.isArray(value) || types.isTypedArray(value) || types.isArgumentsObject(value)) {
     const list = value as unknown[];
-    const extras = list.length > MAX_LIST_SCANNED ? [] : enumerableKeys(list).filter((key) => typeof key !== "string" || !/^\d+$/.test(key));
-    const elementAt = (index: number): Entry => ({ label: "", step: `[${index}]`, key: index, value: index in list ? peek(list, index) : HOLE });
+    const extras =
+      list.length > MAX_LIST_SCANNED
+        ? []
+        : enumerableKeys(list).filter((key) => typeof key !== "string" || !/^\d+$/.test(key));
+    const elementAt = (index: number): Entry => ({
+      label: "",
+      step: `[${index}]`,
+      key: index,
+      value: index in list ? peek(list, index) : HOLE,
+    });
     return build("list", name === "Array" ? "[" : `${name} [`, list.length, elementAt, extras);
   }
   const keys = enumerableKeys(value);
@@ -158,9 +180,17 @@ function containerOf(value: object, name: string, { callGetters, printKey }: Sha
   }
   if (types.isSet(value)) {
     const members = [...value];
-    return build("set", `${name} {`, members.length, (index) => ({ label: "", step: "", key: members[index], value: members[index] }), keys);
+    return build(
+      "set",
+      `${name} {`,
+      members.length,
+      (index) => ({ label: "", step: "", key: members[index], value: members[index] }),
+      keys,
+    );
   }
-  const hidden = isError(value) ? ["message", "cause", "errors"].filter((key) => key in value && !keys.includes(key)) : [];
+  const hidden = isError(value)
+    ? ["message", "cause", "errors"].filter((key) => key in value && !keys.includes(key))
+    : [];
   const open = name === "Object" ? "{" : `${name} {`;
   return build("record", open, 0, () => propertyEntry(value, "", false), [...hidden, ...keys]);
 }

@@ -24,7 +24,11 @@ function parseFrame(line: string): Frame | undefined {
 }
 
 export function parseStack(stack: string): Frame[] {
-  return stack.split(/\r?\n/).slice(-1000).flatMap((line) => parseFrame(line) ?? []).slice(0, MAX_FRAMES);
+  return stack
+    .split(/\r?\n/)
+    .slice(-1000)
+    .flatMap((line) => parseFrame(line) ?? [])
+    .slice(0, MAX_FRAMES);
 }
 
 export function framesOf(trace: Trace | unknown): Frame[] {
@@ -50,7 +54,9 @@ export function codeFrame({ file, line, column }: Location, context = 2): CodeFr
   const firstLine = Math.max(1, line - context);
   // Minified code has very long lines: keep the stretch around the column.
   const skipped = column > MAX_LINE ? column - MAX_LINE / 2 : 0;
-  const shown = lines.slice(firstLine - 1, line + Math.min(context, 1)).map((text) => text.slice(skipped, skipped + MAX_LINE));
+  const shown = lines
+    .slice(firstLine - 1, line + Math.min(context, 1))
+    .map((text) => text.slice(skipped, skipped + MAX_LINE));
   while (shown.length > line - firstLine + 1 && shown.at(-1)!.trim() === "") shown.pop();
   return [{ type: "code-frame", firstLine, lines: shown, line, column: column - skipped }];
 }

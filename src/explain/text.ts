@@ -16,7 +16,8 @@ export function escapeCharacter(character: string): string {
 }
 
 /** Spells out everything that a reader could not see. */
-export const reveal = (text: string): string => (PLAIN_ASCII.test(text) ? text : text.replace(INVISIBLE, escapeCharacter));
+export const reveal = (text: string): string =>
+  PLAIN_ASCII.test(text) ? text : text.replace(INVISIBLE, escapeCharacter);
 
 /** Spells out what a terminal would act on and XML forbids; keeps line breaks and tabs. */
 export const neutralize = (text: string): string => text.replace(CONTROL, escapeCharacter);
@@ -52,7 +53,9 @@ export function boundText(text: string, maxLines = 40, maxLineLength = 600): str
 const segmenter = lazy(() => new Intl.Segmenter());
 
 export function graphemes(text: string): string[] {
-  return /^[\x20-\x7e…›]*$/.test(text) ? text.split("") : Array.from(segmenter().segment(text), ({ segment }) => segment);
+  return /^[\x20-\x7e…›]*$/.test(text)
+    ? text.split("")
+    : Array.from(segmenter().segment(text), ({ segment }) => segment);
 }
 
 export function graphemeWidth(grapheme: string): number {

@@ -56,12 +56,19 @@ function causesOf(error: object, ancestors: unknown[]): Cause[] {
   const related: [label: string, value: unknown][] = [];
   const errors = peek(error, "errors");
   if (Array.isArray(errors)) {
-    related.push(...errors.slice(0, MAX_AGGREGATED).map((each, index): [string, unknown] => [`error ${index + 1} of ${errors.length}`, each]));
+    related.push(
+      ...errors
+        .slice(0, MAX_AGGREGATED)
+        .map((each, index): [string, unknown] => [`error ${index + 1} of ${errors.length}`, each]),
+    );
   }
-  if (peek(error, "name") === "SuppressedError") related.push(["while disposing", peek(error, "error")], ["which suppressed", peek(error, "suppressed")]);
+  if (peek(error, "name") === "SuppressedError")
+    related.push(["while disposing", peek(error, "error")], ["which suppressed", peek(error, "suppressed")]);
   if ((peek(error, "cause") ?? undefined) !== undefined) related.push(["caused by", peek(error, "cause")]);
   if (ancestors.length > MAX_CAUSE_DEPTH || (ancestors.length > 2 && related.length > 1)) related.length = 0;
-  return related.filter(([, value]) => !ancestors.includes(value)).map(([label, value]) => ({ label, failure: describe(value, ancestors) }));
+  return related
+    .filter(([, value]) => !ancestors.includes(value))
+    .map(([label, value]) => ({ label, failure: describe(value, ancestors) }));
 }
 
 function describeError(error: object, ancestors: unknown[]): Failure {
@@ -71,7 +78,12 @@ function describeError(error: object, ancestors: unknown[]): Failure {
   const rawMessage = peek(error, "message") ?? "";
   const message = stripColor(boundText(typeof rawMessage === "string" ? rawMessage : print(rawMessage)));
   const frame = location && !known?.sections ? codeFrame(location, ancestors.length > 0 ? 0 : 2) : [];
-  const common = { summary: summarize(message) || errorName(error), location, stack, causes: causesOf(error, [...ancestors, error]) };
+  const common = {
+    summary: summarize(message) || errorName(error),
+    location,
+    stack,
+    causes: causesOf(error, [...ancestors, error]),
+  };
   if (isAssertionFailure(error)) {
     const sections = known?.sections ?? [...frame, ...explainLibraryAssertion(error, message)];
     return { kind: "assertion", title: "Assertion failed", ...common, sections, ...known };
@@ -83,12 +95,19 @@ function describeError(error: object, ancestors: unknown[]): Failure {
 function describe(thrown: unknown, ancestors: unknown[]): Failure {
   try {
     const looksLikeError = typeof peek(thrown, "stack") === "string" && typeof peek(thrown, "message") === "string";
-    if (isObject(thrown) && (isError(thrown) || looksLikeError || explanations.has(thrown))) return describeError(thrown, ancestors);
+    if (isObject(thrown) && (isError(thrown) || looksLikeError || explanations.has(thrown)))
+      return describeError(thrown, ancestors);
   } catch {
     // A hostile object: print it as any other value.
   }
   const sections = [textSection(printBlock(thrown))];
-  return { kind: "error", title: "A value that is not an Error was thrown", summary: `thrown: ${print(thrown, 100)}`, sections, stack: [] };
+  return {
+    kind: "error",
+    title: "A value that is not an Error was thrown",
+    summary: `thrown: ${print(thrown, 100)}`,
+    sections,
+    stack: [],
+  };
 }
 
 export const describeThrown = (thrown: unknown): Failure => describe(thrown, []);

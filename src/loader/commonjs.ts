@@ -45,7 +45,8 @@ const mainModule = createModule(path.join(__dirname, "boot.cjs"));
 
 export function requireFor(module: CommonJsModule): AnyFunction {
   const require = (specifier: string): unknown => module.require(specifier);
-  const resolve = (specifier: string, options?: unknown): string => Module._resolveFilename(specifier, module, false, options);
+  const resolve = (specifier: string, options?: unknown): string =>
+    Module._resolveFilename(specifier, module, false, options);
   resolve.paths = (specifier: string): string[] | null => Module._resolveLookupPaths(specifier, module);
   return Object.assign(require, { resolve, main: mainModule, cache: Module._cache, extensions: Module._extensions });
 }
@@ -68,21 +69,51 @@ export function installCommonJsHooks(next: CommonJsHooks): void {
   const isInstalled = hooks !== undefined;
   hooks = next;
   if (isInstalled) return;
-  wrapMethod(Module, "_load", (load) => function (this: unknown, specifier: string, parent?: CommonJsModule, ...rest: unknown[]) {
-    const loadPlainly = (): unknown => load.call(this, specifier, parent, ...rest);
-    return boot.isLoadingOwnCode || !parent?.filename ? loadPlainly() : hooks.load(specifier, parent.filename, loadPlainly);
-  });
-  wrapMethod(Module, "_resolveFilename", (resolve) => function (this: unknown, specifier: string, parent?: CommonJsModule, isMain?: boolean, options?: { paths?: unknown }) {
-    const id = boot.isLoadingOwnCode || !parent?.filename || options?.paths ? undefined : hooks.resolve(specifier, parent.filename);
-    return id !== undefined && path.isAbsolute(id) ? id : resolve.call(this, specifier, parent, isMain, options);
-  });
-  wrapMethod(Module.prototype, "_compile", (compile) => function (this: CommonJsModule, source: string, file: string, ...rest: unknown[]) {
-    return boot.isLoadingOwnCode ? compile.call(this, source, file, ...rest) : hooks.evaluate(this, file, source);
-  });
+  wrapMethod(
+    Module,
+    "_load",
+    (load) =>
+      function (this: unknown, specifier: string, parent?: CommonJsModule, ...rest: unknown[]) {
+        const loadPlainly = (): unknown => load.call(this, specifier, parent, ...rest);
+        return boot.isLoadingOwnCode || !parent?.filename
+          ? loadPlainly()
+          : hooks.load(specifier, parent.filename, loadPlainly);
+      },
+  );
+  wrapMethod(
+    Module,
+    "_resolveFilename",
+    (resolve) =>
+      function (
+        this: unknown,
+        specifier: string,
+        parent?: CommonJsModule,
+        isMain?: boolean,
+        options?: { paths?: unknown },
+      ) {
+        const id =
+          boot.isLoadingOwnCode || !parent?.filename || options?.paths
+            ? undefined
+            : hooks.resolve(specifier, parent.filename);
+        return id !== undefined && path.isAbsolute(id) ? id : resolve.call(this, specifier, parent, isMain, options);
+      },
+  );
+  wrapMethod(
+    Module.prototype,
+    "_compile",
+    (compile) =>
+      function (this: CommonJsModule, source: string, file: string, ...rest: unknown[]) {
+        return boot.isLoadingOwnCode ? compile.call(this, source, file, ...rest) : hooks.evaluate(this, file, source);
+      },
+  );
   wrapMethod(Module._extensions, ".js", (loadScript) => (module: CommonJsModule, file: string) => {
     if (boot.isLoadingOwnCode) return loadScript(module, file);
     const source = hooks.read(module, file);
     return source === undefined ? undefined : module._compile(source, file);
   });
-  wrapMethod(Module._extensions, ".json", () => (module: CommonJsModule, file: string) => void (module.exports = parseJsonFile(file)));
+  wrapMethod(
+    Module._extensions,
+    ".json",
+    () => (module: CommonJsModule, file: string) => void (module.exports = parseJsonFile(file)),
+  );
 }

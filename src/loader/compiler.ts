@@ -22,7 +22,8 @@ const NODE_MAJOR = Number(process.versions.node.split(".")[0]);
 const SMALL_SOURCE = 2000;
 const MODULE_SYNTAX = /\b(?:import|export)\b/;
 
-export const inlineSourceMap = (map: string): string => `\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString("base64")}`;
+export const inlineSourceMap = (map: string): string =>
+  `\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString("base64")}`;
 
 function transformOrThrow(source: string, options: TransformOptions, withMap: boolean): Transformed {
   const result = transformer().transform(source, options, withMap);
@@ -45,12 +46,15 @@ export class CompiledModule {
     readonly stamp: string,
     private readonly mode: { embedsMap: boolean; usesCodeCache: boolean },
   ) {
-    const isPlainCommonJs = options.isDependency && !options.isModule && /\.c?js$/.test(options.file) && !MODULE_SYNTAX.test(source);
-    const entry = isPlainCommonJs && source.length < SMALL_SOURCE ? undefined : readModuleCache(options.file, source, options);
+    const isPlainCommonJs =
+      options.isDependency && !options.isModule && /\.c?js$/.test(options.file) && !MODULE_SYNTAX.test(source);
+    const entry =
+      isPlainCommonJs && source.length < SMALL_SOURCE ? undefined : readModuleCache(options.file, source, options);
     const asItIs = { code: source.replace(/^#!/, "//"), requests: [], hasComputedRequests: false };
     this.transformed = entry?.transformed ?? (isPlainCommonJs ? asItIs : transformOrThrow(source, options, false));
     this.#compiledCode = mode.usesCodeCache ? entry?.compiledCode : undefined;
-    this.#wantsCodeSaved = mode.usesCodeCache && (entry !== undefined || (isPlainCommonJs && source.length >= SMALL_SOURCE));
+    this.#wantsCodeSaved =
+      mode.usesCodeCache && (entry !== undefined || (isPlainCommonJs && source.length >= SMALL_SOURCE));
     if (!entry && !isPlainCommonJs) writeModuleCache(options.file, source, options, this.transformed);
   }
 
@@ -72,7 +76,8 @@ export class CompiledModule {
 
   /** Called after the module has run, when V8 has also compiled the functions inside it. */
   saveCompiledCode(): void {
-    if (this.#wantsCodeSaved && this.#script) writeModuleCache(this.options.file, this.source, this.options, this.transformed, this.#script.createCachedData());
+    if (this.#wantsCodeSaved && this.#script)
+      writeModuleCache(this.options.file, this.source, this.options, this.transformed, this.#script.createCachedData());
     this.#wantsCodeSaved = false;
   }
 
@@ -83,13 +88,24 @@ export class CompiledModule {
     const text = (tables ? code : `${COMMONJS_HEADER}${code}\n})`) + (map ? inlineSourceMap(map) : "");
     try {
       const cachedData = this.#compiledCode;
-      const script = new Script(text, { filename: file, lineOffset: tables ? 0 : -1, cachedData, importModuleDynamically: constants.USE_MAIN_CONTEXT_DEFAULT_LOADER });
+      const script = new Script(text, {
+        filename: file,
+        lineOffset: tables ? 0 : -1,
+        cachedData,
+        importModuleDynamically: constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
+      });
       if (cachedData && !script.cachedDataRejected) this.#wantsCodeSaved = false;
       this.#compiledCode = undefined;
       return script;
     } catch (error) {
       const line = Number(/:(\d+)\n/.exec((error as Error).stack ?? "")?.[1] ?? 1);
-      throw syntaxError(file, transformer().findSyntaxFault(this.source, this.options) ?? { ...this.originalPosition(line, 1), fault: messageOf(error) });
+      throw syntaxError(
+        file,
+        transformer().findSyntaxFault(this.source, this.options) ?? {
+          ...this.originalPosition(line, 1),
+          fault: messageOf(error),
+        },
+      );
     }
   }
 
@@ -130,7 +146,8 @@ export class Compiler {
       file,
       isModule: this.#packageTypes.isModule(file),
       isDependency: isDependency(file) && file !== this.entry,
-      typescript: /\.[cm]?(?:tsx?|jsx)$/.test(file) || /<\/|\/>|@/.test(source) ? this.resolver.typeScriptSettings(file) : {},
+      typescript:
+        /\.[cm]?(?:tsx?|jsx)$/.test(file) || /<\/|\/>|@/.test(source) ? this.resolver.typeScriptSettings(file) : {},
       soften: file === this.entry && (this.options.soft || /\bsoft\b\s*[:,}]/.test(source)),
       breaksAtStart: file === this.entry && this.options.isDebugging,
       nodeMajor: NODE_MAJOR,
@@ -141,11 +158,15 @@ export class Compiler {
   get(file: string, source?: string): CompiledModule {
     const known = this.#modules.get(file);
     const mayBeStale = this.checksFiles && !known?.options.isDependency;
-    if (known && (source === undefined ? !mayBeStale || known.stamp === stampOf(file) : source === known.source)) return known;
+    if (known && (source === undefined ? !mayBeStale || known.stamp === stampOf(file) : source === known.source))
+      return known;
     this.onCompile?.();
     const stamp = source === undefined ? stampOf(file) : "";
     const text = source ?? readText(file);
-    const compiled = new CompiledModule(text, this.transformOptions(file, text), stamp, { embedsMap: this.options.isDebugging, usesCodeCache: this.usesCodeCache });
+    const compiled = new CompiledModule(text, this.transformOptions(file, text), stamp, {
+      embedsMap: this.options.isDebugging,
+      usesCodeCache: this.usesCodeCache,
+    });
     if (this.usesCodeCache) this.#unsaved.push(compiled);
     this.#modules.set(file, compiled);
     return compiled;

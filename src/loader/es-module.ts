@@ -30,8 +30,13 @@ const lookupsByTables = new WeakMap<ModuleTables, Lookups>();
 function lookupsOf(tables: ModuleTables): Lookups {
   let lookups = lookupsByTables.get(tables);
   if (!lookups) {
-    const reexports: Lookups["reexports"] = new Map(tables.reexports.map(([name, request, source]) => [name, [request, source]]));
-    lookupsByTables.set(tables, (lookups = { own: new Set(tables.exports), mutable: new Set(tables.mutableExports), reexports }));
+    const reexports: Lookups["reexports"] = new Map(
+      tables.reexports.map(([name, request, source]) => [name, [request, source]]),
+    );
+    lookupsByTables.set(
+      tables,
+      (lookups = { own: new Set(tables.exports), mutable: new Set(tables.mutableExports), reexports }),
+    );
   }
   return lookups;
 }
@@ -126,12 +131,15 @@ export class EsModule implements Importable {
     const { stars } = this.#tables;
     if (stars.length === 0 || name === "default" || seen?.has(this)) return undefined;
     const visited = (seen ?? new Set<Importable>()).add(this);
-    for (const request of stars) if (this.#dependencies[request]?.provides(name, visited)) return this.#dependencies[request];
+    for (const request of stars)
+      if (this.#dependencies[request]?.provides(name, visited)) return this.#dependencies[request];
     return undefined;
   }
 
   isFixed(name: string): boolean {
-    const isLive = (this.#tables.mutableExports.length > 0 && lookupsOf(this.#tables).mutable.has(name)) || this.#liveForwards?.has(name);
+    const isLive =
+      (this.#tables.mutableExports.length > 0 && lookupsOf(this.#tables).mutable.has(name)) ||
+      this.#liveForwards?.has(name);
     return this.state === "done" && !isLive && !this.environment.forwardsLive;
   }
 
@@ -146,7 +154,12 @@ export class EsModule implements Importable {
     const origin = reexport ? this.#dependencies[reexport[0]] : this.#starProviding(name);
     if (!origin) return void (this.#wanted ??= new Set()).add(name);
     // Claiming the name first ends the search when re-exports form a cycle.
-    Object.defineProperty(this.exports, name, { value: undefined, writable: true, enumerable: true, configurable: true });
+    Object.defineProperty(this.exports, name, {
+      value: undefined,
+      writable: true,
+      enumerable: true,
+      configurable: true,
+    });
     if (reexport?.[1] === null) this.exports[name] = origin.namespace();
     else this.#forward(name, origin, reexport?.[1] ?? name);
   }
@@ -161,7 +174,8 @@ export class EsModule implements Importable {
   /** Makes every re-export again, for when `forwardsLive` has changed. */
   refreshForwards(): void {
     const { own } = lookupsOf(this.#tables);
-    for (const name of Object.keys(this.exports)) if (!own.has(name) && !this.#liveForwards?.has(name)) this.#fillIn(name);
+    for (const name of Object.keys(this.exports))
+      if (!own.has(name) && !this.#liveForwards?.has(name)) this.#fillIn(name);
   }
 
   names(): string[] {
@@ -172,9 +186,11 @@ export class EsModule implements Importable {
       for (const [name] of this.#tables.reexports) this.holderOf(name);
       for (const request of this.#tables.stars) {
         const origin = this.#dependencies[request];
-        for (const name of origin?.names() ?? []) if (name !== "default" && !Object.hasOwn(exports, name)) this.#forward(name, origin!, name);
+        for (const name of origin?.names() ?? [])
+          if (name !== "default" && !Object.hasOwn(exports, name)) this.#forward(name, origin!, name);
       }
-      this.#isComplete = this.state === "done" && this.#tables.stars.every((request) => this.#isSettled(this.#dependencies[request]));
+      this.#isComplete =
+        this.state === "done" && this.#tables.stars.every((request) => this.#isSettled(this.#dependencies[request]));
     }
     return Object.keys(this.exports);
   }
@@ -185,7 +201,8 @@ export class EsModule implements Importable {
 
   namespace(): object {
     if (!this.#isComplete && this.#tables.reexports.length + this.#tables.stars.length > 0) this.names();
-    if (!this.#isExposed) Object.setPrototypeOf(Object.defineProperty(this.exports, Symbol.toStringTag, { value: "Module" }), null);
+    if (!this.#isExposed)
+      Object.setPrototypeOf(Object.defineProperty(this.exports, Symbol.toStringTag, { value: "Module" }), null);
     this.#isExposed = true;
     return this.exports;
   }
@@ -221,7 +238,8 @@ export class EsModule implements Importable {
   }
 
   #checkExports({ names, specifier }: ImportRequest, dependency: EsModule): void {
-    const missing = dependency.state === "done" ? names.find((name) => !Object.hasOwn(dependency.exports, name)) : undefined;
+    const missing =
+      dependency.state === "done" ? names.find((name) => !Object.hasOwn(dependency.exports, name)) : undefined;
     if (missing === undefined || !this.environment.requiresExports(this)) return;
     const similar = nearest(missing, dependency.names());
     const message = `'${specifier}' has no export named '${missing}'.${similar ? ` The nearest is '${similar}'.` : ""}`;
@@ -248,7 +266,10 @@ export class EsModule implements Importable {
     for (let index = start; index < imports.length; index++) {
       if (onlyEarly && !imports[index]!.isEarly) continue;
       const found = this.environment.dependency(imports[index]!.specifier, this);
-      const pending = found instanceof Promise ? found.then((dependency) => this.#adopt(index, dependency)) : this.#adopt(index, found);
+      const pending =
+        found instanceof Promise
+          ? found.then((dependency) => this.#adopt(index, dependency))
+          : this.#adopt(index, found);
       if (pending) return pending.then(() => this.#importFrom(index + 1, onlyEarly));
     }
   }
@@ -260,7 +281,10 @@ export class EsModule implements Importable {
 
   #run(): MaybePromise<unknown> {
     const hoisted = this.#tables.hasHoistedCalls ? andThen(this.#importFrom(0, true), () => this.#step()) : undefined;
-    return andThen(andThen(hoisted, () => this.#importFrom(0, false)), () => this.#step());
+    return andThen(
+      andThen(hoisted, () => this.#importFrom(0, false)),
+      () => this.#step(),
+    );
   }
 
   #fail(error: unknown): never {
@@ -283,7 +307,10 @@ export class EsModule implements Importable {
     try {
       const result = this.#run();
       if (!(result instanceof Promise)) return void (this.state = "done");
-      return (this.#completion = result.then(() => void (this.state = "done"), (error) => this.#fail(error)));
+      return (this.#completion = result.then(
+        () => void (this.state = "done"),
+        (error) => this.#fail(error),
+      ));
     } catch (error) {
       return this.#fail(error);
     }

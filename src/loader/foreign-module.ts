@@ -25,7 +25,8 @@ export class ForeignModule implements Importable {
     interop: Interop,
   ) {
     this.#members = isObject(value) ? value : {};
-    this.#hasOwnDefault = interop === "named" || (interop === "babel" && Boolean(peek(value, "__esModule")) && "default" in this.#members);
+    this.#hasOwnDefault =
+      interop === "named" || (interop === "babel" && Boolean(peek(value, "__esModule")) && "default" in this.#members);
   }
 
   holderOf(name: string): Record<string, unknown> {
@@ -50,14 +51,19 @@ export class ForeignModule implements Importable {
     const members = this.#members;
     const read = (key: string | symbol): unknown => {
       if (key === "default") return this.value;
-      return key === Symbol.toStringTag ? "Module" : Object.hasOwn(members, key) || (key !== "then" && !(key in Function.prototype)) ? members[key as string] : undefined;
+      return key === Symbol.toStringTag
+        ? "Module"
+        : Object.hasOwn(members, key) || (key !== "then" && !(key in Function.prototype))
+          ? members[key as string]
+          : undefined;
     };
     const has = (key: string | symbol): boolean => typeof key === "string" && this.provides(key);
     return (this.#namespace ??= new Proxy(Object.create(null) as object, {
       get: (_, key) => read(key),
       has: (_, key) => has(key),
       ownKeys: () => [...new Set([...this.names(), "default"])],
-      getOwnPropertyDescriptor: (_, key) => (has(key) ? { value: read(key), writable: true, enumerable: true, configurable: true } : undefined),
+      getOwnPropertyDescriptor: (_, key) =>
+        has(key) ? { value: read(key), writable: true, enumerable: true, configurable: true } : undefined,
       set: (_, key, value) => Reflect.set(members, key, value),
       defineProperty: (_, key, descriptor) => Reflect.defineProperty(members, key, descriptor),
     }));

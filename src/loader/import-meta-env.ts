@@ -11,11 +11,17 @@ function read(name: string | symbol): unknown {
 }
 
 /** Vite's `import.meta.env`: a view of `process.env`, so it needs no resetting of its own. */
-export const importMetaEnv: object = new Proxy({}, {
-  get: (_, name) => read(name),
-  has: (_, name) => read(name) !== undefined,
-  set: (_, name, value) => Reflect.set(process.env, name, BOOLEANS.has(name) ? (value ? "1" : "") : value),
-  deleteProperty: (_, name) => Reflect.deleteProperty(process.env, name),
-  ownKeys: () => Object.keys({ ...defaults(), ...process.env }),
-  getOwnPropertyDescriptor: (_, name) => (read(name) === undefined ? undefined : { value: read(name), writable: true, enumerable: true, configurable: true }),
-});
+export const importMetaEnv: object = new Proxy(
+  {},
+  {
+    get: (_, name) => read(name),
+    has: (_, name) => read(name) !== undefined,
+    set: (_, name, value) => Reflect.set(process.env, name, BOOLEANS.has(name) ? (value ? "1" : "") : value),
+    deleteProperty: (_, name) => Reflect.deleteProperty(process.env, name),
+    ownKeys: () => Object.keys({ ...defaults(), ...process.env }),
+    getOwnPropertyDescriptor: (_, name) =>
+      read(name) === undefined
+        ? undefined
+        : { value: read(name), writable: true, enumerable: true, configurable: true },
+  },
+);

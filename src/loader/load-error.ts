@@ -11,11 +11,17 @@ import type { SyntaxFault } from "./transform/types.ts";
 export function placed<E extends Error>(error: E, title: string, location: Location): E {
   const { message } = error;
   error.stack = `${error.name}: ${message}\n    at ${location.file}:${location.line}:${location.column}`;
-  attachExplanation(error, () => ({ kind: "load", title, location, sections: [textSection(message), ...codeFrame(location)] }));
+  attachExplanation(error, () => ({
+    kind: "load",
+    title,
+    location,
+    sections: [textSection(message), ...codeFrame(location)],
+  }));
   return error;
 }
 
-export const syntaxError = (file: string, { fault, line, column }: SyntaxFault): Error => placed(new SyntaxError(fault), "Syntax error", { file, line, column });
+export const syntaxError = (file: string, { fault, line, column }: SyntaxFault): Error =>
+  placed(new SyntaxError(fault), "Syntax error", { file, line, column });
 
 export function locationAt(file: string, source: string, offset: number): Location {
   const lines = source.slice(0, Math.max(0, offset)).split("\n");
@@ -26,13 +32,17 @@ export function locationAt(file: string, source: string, offset: number): Locati
 export function locateRequest(file: string, specifier: string): Location {
   const source = readTextIfPresent(file) ?? "";
   const quoted = `["'\`]${escapeRegExp(specifier)}["'\`]`;
-  const offset = source.search(new RegExp(`(?<=^(?!\\s*(?://|\\*|import type)).*(?:from|import|require)\\s*\\(?\\s*)${quoted}`, "m"));
+  const offset = source.search(
+    new RegExp(`(?<=^(?!\\s*(?://|\\*|import type)).*(?:from|import|require)\\s*\\(?\\s*)${quoted}`, "m"),
+  );
   return locationAt(file, source, offset >= 0 ? offset : source.search(new RegExp(quoted)));
 }
 
 function missingMessage(specifier: string, reason?: string): string {
   const isPath = /^[./]|^[A-Za-z]:[\\/]/.test(specifier);
-  const advice = isPath ? "Check the path, which starts at the importing file." : "Check the name, and that the package is installed.";
+  const advice = isPath
+    ? "Check the path, which starts at the importing file."
+    : "Check the name, and that the package is installed.";
   const detail = reason && !reason.startsWith("Cannot find module") ? ` ${reason}.` : "";
   return `Cannot find module '${specifier}'.${detail} ${advice}`;
 }
@@ -47,7 +57,11 @@ export function explainedAsMissing(error: unknown, specifier: string): unknown {
   if (!messageOf(error).startsWith(`Cannot find module '${specifier}'`)) return error;
   attachExplanation(error as object, () => {
     const location = locationOf(error as Error);
-    return { kind: "load", title: "Missing module", sections: [textSection(missingMessage(specifier)), ...(location ? codeFrame(location) : [])] };
+    return {
+      kind: "load",
+      title: "Missing module",
+      sections: [textSection(missingMessage(specifier)), ...(location ? codeFrame(location) : [])],
+    };
   });
   return error;
 }

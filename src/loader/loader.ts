@@ -5,7 +5,14 @@ import { setImmediate } from "../system/clock.ts";
 import { isDependency } from "../system/files.ts";
 import { type MaybePromise, andThen, getOrCreate, noop } from "../system/values.ts";
 import { assetValue, isAsset } from "./assets.ts";
-import { type CommonJsModule, Module, createModule, installCommonJsHooks, requireFor, takeCommonJsCache } from "./commonjs.ts";
+import {
+  type CommonJsModule,
+  Module,
+  createModule,
+  installCommonJsHooks,
+  requireFor,
+  takeCommonJsCache,
+} from "./commonjs.ts";
 import { Compiler } from "./compiler.ts";
 import { EsModule, type ModuleEnvironment } from "./es-module.ts";
 import { ForeignModule, type Importable, type Interop } from "./foreign-module.ts";
@@ -47,14 +54,16 @@ export class Loader implements ModuleEnvironment {
     private readonly host: LoaderHost,
   ) {
     this.#served = new Map(Object.entries({ ...host.served, ...host.servedToProject }));
-    const isServed = (name: string, importer: string): boolean => this.#served.has(name) && (Object.hasOwn(host.served, name) || !isDependency(importer));
+    const isServed = (name: string, importer: string): boolean =>
+      this.#served.has(name) && (Object.hasOwn(host.served, name) || !isDependency(importer));
     this.resolver = new Resolver(options, isServed, host.warn);
     this.compiler = new Compiler(options, this.resolver);
     mapStackTraces(this.compiler);
     installCommonJsHooks({
       resolve: (specifier, importer) => this.resolver.resolve(specifier, importer, "require"),
       load: (specifier, importer, loadPlainly) => this.#require(specifier, importer, loadPlainly),
-      read: (module, file) => (isAsset(file) ? void (module.exports = assetValue(file, file, options.root)) : this.compiler.get(file).source),
+      read: (module, file) =>
+        isAsset(file) ? void (module.exports = assetValue(file, file, options.root)) : this.compiler.get(file).source,
       evaluate: (module, file, source) => this.#evaluateRequired(module, file, source),
     });
   }
@@ -85,11 +94,17 @@ export class Loader implements ModuleEnvironment {
 
   /** A module that does not exist can still be mocked, under the path or name that it would have. */
   #mockId(specifier: string, importer: string, kind: RequestKind): string {
-    return this.resolver.resolve(specifier, importer, kind) ?? (specifier.startsWith(".") ? path.resolve(path.dirname(importer), specifier) : specifier);
+    return (
+      this.resolver.resolve(specifier, importer, kind) ??
+      (specifier.startsWith(".") ? path.resolve(path.dirname(importer), specifier) : specifier)
+    );
   }
 
   mock(specifier: string, importer: string, definition: MockDefinition | undefined): void {
-    this.mocks.set([this.#mockId(specifier, importer, "import"), this.#mockId(specifier, importer, "require")], definition);
+    this.mocks.set(
+      [this.#mockId(specifier, importer, "import"), this.#mockId(specifier, importer, "require")],
+      definition,
+    );
   }
 
   isMocked(specifier: string, importer: string): boolean {
@@ -108,7 +123,9 @@ export class Loader implements ModuleEnvironment {
   }
 
   findExportedClass(name: string): unknown {
-    const exported = [...this.#modules.values()].flatMap((module) => Object.values(Object.getOwnPropertyDescriptors(module.exports)));
+    const exported = [...this.#modules.values()].flatMap((module) =>
+      Object.values(Object.getOwnPropertyDescriptors(module.exports)),
+    );
     return exported.find(({ value }) => typeof value === "function" && value.name === name)?.value;
   }
 
@@ -172,7 +189,11 @@ export class Loader implements ModuleEnvironment {
     const [, type, body] = /^data:([^,]*),(.*)$/s.exec(url) ?? [];
     const source = type?.endsWith(";base64") ? Buffer.from(body!, "base64").toString() : decodeURIComponent(body ?? "");
     if (type?.includes("json")) return new ForeignModule(JSON.parse(source), "node");
-    return getOrCreate(this.#modules, url, () => new EsModule(url, this.compiler.get(path.join(this.options.root, "data-url.mjs"), source), this));
+    return getOrCreate(
+      this.#modules,
+      url,
+      () => new EsModule(url, this.compiler.get(path.join(this.options.root, "data-url.mjs"), source), this),
+    );
   }
 
   #find(specifier: string, importer: string): MaybePromise<Importable> {
@@ -186,7 +207,9 @@ export class Loader implements ModuleEnvironment {
 
   linkable(specifier: string, importer: EsModule): EsModule | undefined {
     try {
-      const id = this.#mockOf(specifier, importer.file, "import") ? undefined : this.resolver.resolve(specifier, importer.file, "import");
+      const id = this.#mockOf(specifier, importer.file, "import")
+        ? undefined
+        : this.resolver.resolve(specifier, importer.file, "import");
       return id === undefined ? undefined : this.#esModule(id);
     } catch {
       // It is reported when its turn comes.
@@ -195,7 +218,9 @@ export class Loader implements ModuleEnvironment {
   }
 
   #namespaceOf(found: MaybePromise<Importable>): MaybePromise<object> {
-    return andThen(found, (module) => (module instanceof EsModule ? andThen(module.evaluate(), () => module.importable.namespace()) : module.namespace()));
+    return andThen(found, (module) =>
+      module instanceof EsModule ? andThen(module.evaluate(), () => module.importable.namespace()) : module.namespace(),
+    );
   }
 
   importDynamically(specifier: unknown, importer: string): Promise<object> {
@@ -236,15 +261,31 @@ export class Loader implements ModuleEnvironment {
   metaFor({ id, file }: EsModule): object {
     const url = pathToFileURL(file).href + id.slice(file.length);
     const resolve = (specifier: string): string => {
-      const found = specifier.startsWith(".") ? this.resolver.resolve(specifier, file, "import") : this.resolveOrThrow(specifier, file);
-      return found === undefined ? new URL(specifier, url).href : path.isAbsolute(found) ? pathToFileURL(found).href : found;
+      const found = specifier.startsWith(".")
+        ? this.resolver.resolve(specifier, file, "import")
+        : this.resolveOrThrow(specifier, file);
+      return found === undefined
+        ? new URL(specifier, url).href
+        : path.isAbsolute(found)
+          ? pathToFileURL(found).href
+          : found;
     };
-    return { url, filename: file, dirname: path.dirname(file), main: false, resolve, ...(!isDependency(file) && { env: importMetaEnv }) };
+    return {
+      url,
+      filename: file,
+      dirname: path.dirname(file),
+      main: false,
+      resolve,
+      ...(!isDependency(file) && { env: importMetaEnv }),
+    };
   }
 
   commonJsFor({ file }: EsModule): { module: CommonJsModule } {
     const module = createModule(file);
-    return Object.assign({ module }, { exports: module.exports, require: requireFor(module), __filename: file, __dirname: path.dirname(file) });
+    return Object.assign(
+      { module },
+      { exports: module.exports, require: requireFor(module), __filename: file, __dirname: path.dirname(file) },
+    );
   }
 
   // CommonJS.
@@ -291,7 +332,8 @@ export class Loader implements ModuleEnvironment {
     if (this.#modules.get(file)?.wasRequired) this.#modules.delete(file);
     const esModule = getOrCreate(this.#modules, file, () => new EsModule(file, compiled, this));
     esModule.wasRequired = true;
-    module.exports = esModule.commonJsModule?.exports ?? Object.defineProperty(esModule.namespace(), "__esModule", { value: true });
+    module.exports =
+      esModule.commonJsModule?.exports ?? Object.defineProperty(esModule.namespace(), "__esModule", { value: true });
     const wasRunning = esModule.state === "running";
     const completion = esModule.evaluate();
     completion?.catch(noop);

@@ -34,13 +34,17 @@ export class MockRegistry {
   instantiate(definition: MockDefinition): MaybePromise<ForeignModule> {
     const known = this.instances.get(definition);
     if (known) return known;
-    const remember = <T extends MaybePromise<ForeignModule>>(module: T): T => (this.instances.set(definition, module), module);
+    const remember = <T extends MaybePromise<ForeignModule>>(module: T): T => (
+      this.instances.set(definition, module),
+      module
+    );
     const finish = (value: unknown): ForeignModule => remember(new ForeignModule(value, definition.interop));
     const building = [...(underConstruction.getStore() ?? []), definition];
     const value = underConstruction.run(building, () => definition.create());
     // Callbacks that the factory left behind must see the mock.
     const release = (): void => void (building.length = 0);
-    if (definition.interop === "named" && value instanceof Promise) return remember(value.finally(release).then(finish));
+    if (definition.interop === "named" && value instanceof Promise)
+      return remember(value.finally(release).then(finish));
     release();
     return finish(value);
   }

@@ -17,7 +17,13 @@ export function readModuleCache(key: string, source: string, options: TransformO
   return { transformed: facts, compiledCode: end < entry.length ? entry.subarray(end) : undefined };
 }
 
-export function writeModuleCache(key: string, source: string, options: TransformOptions, { code, ...facts }: Transformed, compiledCode: Buffer = Buffer.alloc(0)): void {
+export function writeModuleCache(
+  key: string,
+  source: string,
+  options: TransformOptions,
+  { code, ...facts }: Transformed,
+  compiledCode: Buffer = Buffer.alloc(0),
+): void {
   const bytes = code === source ? undefined : Buffer.from(code);
   const head = Buffer.from(`${JSON.stringify([facts, bytes?.length ?? null])}\n`);
   writeCache(key, JSON.stringify(options) + source, Buffer.concat([head, bytes ?? Buffer.alloc(0), compiledCode]));

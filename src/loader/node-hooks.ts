@@ -19,7 +19,8 @@ export interface NodeHooks {
   hookRequire(): void;
 }
 
-const isProjectScript = (file: string): boolean => /\.[cm]?[jt]sx?$/.test(file) && !isDependency(file) && !isOwnFile(file) && !boot.isLoadingOwnCode;
+const isProjectScript = (file: string): boolean =>
+  /\.[cm]?[jt]sx?$/.test(file) && !isDependency(file) && !isOwnFile(file) && !boot.isLoadingOwnCode;
 
 export function createNodeHooks(): NodeHooks {
   const options = defaultLoaderOptions(process.cwd());
@@ -30,7 +31,10 @@ export function createNodeHooks(): NodeHooks {
     const text = readText(file);
     const result = transformer().transformForNode(text, compiler.transformOptions(file, text));
     if ("fault" in result) throw syntaxError(file, result);
-    return { format: result.isModule ? "module" : "commonjs", source: result.code + (result.map ? inlineSourceMap(result.map) : "") };
+    return {
+      format: result.isModule ? "module" : "commonjs",
+      source: result.code + (result.map ? inlineSourceMap(result.map) : ""),
+    };
   }
 
   function resolveFile(specifier: string, importer: string | undefined, kind: RequestKind): string | undefined {
@@ -41,7 +45,11 @@ export function createNodeHooks(): NodeHooks {
   }
 
   return {
-    resolve(specifier: string, context: { parentURL?: string; conditions: Iterable<string> }, next: AnyFunction): unknown {
+    resolve(
+      specifier: string,
+      context: { parentURL?: string; conditions: Iterable<string> },
+      next: AnyFunction,
+    ): unknown {
       const importer = context.parentURL?.startsWith("file:") ? fileURLToPath(context.parentURL) : undefined;
       const file = [...context.conditions].includes("import") ? resolveFile(specifier, importer, "import") : undefined;
       return file ? { url: pathToFileURL(file).href, shortCircuit: true } : next(specifier, context);
@@ -51,11 +59,19 @@ export function createNodeHooks(): NodeHooks {
       if (!isProjectScript(file)) return next(url, context);
       const { format, source } = transform(file);
       // With no source, Node hands CommonJS to `require`, and so to the hook below.
-      return { format, source: format === "module" || "registerHooks" in Module ? source : undefined, shortCircuit: true };
+      return {
+        format,
+        source: format === "module" || "registerHooks" in Module ? source : undefined,
+        shortCircuit: true,
+      };
     },
     hookRequire(): void {
-      wrapMethod(Module, "_resolveFilename", (resolve) => (specifier: string, parent?: CommonJsModule, ...rest: unknown[]) =>
-        resolveFile(specifier, parent?.filename, "require") ?? resolve.call(Module, specifier, parent, ...rest),
+      wrapMethod(
+        Module,
+        "_resolveFilename",
+        (resolve) =>
+          (specifier: string, parent?: CommonJsModule, ...rest: unknown[]) =>
+            resolveFile(specifier, parent?.filename, "require") ?? resolve.call(Module, specifier, parent, ...rest),
       );
       if ("registerHooks" in Module) return;
       wrapMethod(Module._extensions, ".js", (loadScript) => (module: CommonJsModule, file: string) => {

@@ -13,7 +13,12 @@ import type { TypeScriptSettings } from "./transform/types.ts";
 export type RequestKind = "import" | "require";
 
 const EXTENSIONS = [".js", ".ts", ".tsx", ".jsx", ".mjs", ".mts", ".cjs", ".cts", ".json", ".node"];
-const EXTENSION_ALIASES = { ".js": [".js", ".ts", ".tsx"], ".jsx": [".jsx", ".tsx"], ".mjs": [".mjs", ".mts"], ".cjs": [".cjs", ".cts"] };
+const EXTENSION_ALIASES = {
+  ".js": [".js", ".ts", ".tsx"],
+  ".jsx": [".jsx", ".tsx"],
+  ".mjs": [".mjs", ".mts"],
+  ".cjs": [".cjs", ".cts"],
+};
 const HELPERS = "@oxc-project/runtime/helpers/";
 const RELATIVE = /^\.\.?(?:[\\/]|$)/;
 
@@ -47,7 +52,11 @@ export class Resolver {
 
   /** Only successes are remembered: a test may create a module and then import it. */
   resolve(specifier: string, importer: string, kind: RequestKind): string | undefined {
-    const known = getOrCreate(this.#resolved, kind + importer.slice(0, importer.lastIndexOf(path.sep)), () => new Map<string, string>());
+    const known = getOrCreate(
+      this.#resolved,
+      kind + importer.slice(0, importer.lastIndexOf(path.sep)),
+      () => new Map<string, string>(),
+    );
     let id = known.get(specifier);
     if (id === undefined && (id = this.#resolveAnew(specifier, importer, kind)) !== undefined) known.set(specifier, id);
     return id;
@@ -60,8 +69,11 @@ export class Resolver {
     for (const { regExp, targets, replacesWhole } of this.#aliases) {
       const match = replacesWhole || !isDependency(importer) ? regExp.exec(specifier) : null;
       if (!match) continue;
-      const expand = (target: string): string => (replacesWhole ? target.replace(/\$(\d)/g, (_, group) => match[group] ?? "") : specifier.replace(regExp, target));
-      const ids = targets.map((target) => this.#resolvePlain(expand(target), importer, kind) ?? this.#fromRoot(expand(target), kind));
+      const expand = (target: string): string =>
+        replacesWhole ? target.replace(/\$(\d)/g, (_, group) => match[group] ?? "") : specifier.replace(regExp, target);
+      const ids = targets.map(
+        (target) => this.#resolvePlain(expand(target), importer, kind) ?? this.#fromRoot(expand(target), kind),
+      );
       this.lastFailure = `An alias maps it to ${targets.map(expand).join(" or ")}`;
       return ids.find((id) => id !== undefined);
     }
@@ -70,7 +82,9 @@ export class Resolver {
 
   /** In an alias, Vite reads `/src` as a path from the project's root. */
   #fromRoot(target: string, kind: RequestKind): string | undefined {
-    return /^\.?\//.test(target) ? this.#resolvePlain(`./${target}`, path.join(this.options.root, "package.json"), kind) : undefined;
+    return /^\.?\//.test(target)
+      ? this.#resolvePlain(`./${target}`, path.join(this.options.root, "package.json"), kind)
+      : undefined;
   }
 
   #resolvePlain(specifier: string, importer: string, kind: RequestKind): string | undefined {
@@ -105,7 +119,10 @@ export class Resolver {
 
   #lookUp(request: string, importer: string, kind: RequestKind): string | undefined {
     const attempt = (): string | undefined => {
-      const withPaths = !RELATIVE.test(request) && this.#hasTsconfig(importer) ? this.#factory(kind, true).resolveFileSync(importer, request) : undefined;
+      const withPaths =
+        !RELATIVE.test(request) && this.#hasTsconfig(importer)
+          ? this.#factory(kind, true).resolveFileSync(importer, request)
+          : undefined;
       const result = withPaths?.path ? withPaths : this.#factory(kind, false).sync(path.dirname(importer), request);
       this.lastFailure = withPaths?.error ?? result.error;
       return result.path;
@@ -121,14 +138,33 @@ export class Resolver {
     if (!this.#hasTsconfig(file)) return {};
     try {
       const options = this.#factory("import", true).findTsconfigSync(file)?.tsconfig.compilerOptions ?? {};
-      const { experimentalDecorators, emitDecoratorMetadata, verbatimModuleSyntax, jsx, jsxFactory, jsxFragmentFactory, jsxImportSource } = options;
+      const {
+        experimentalDecorators,
+        emitDecoratorMetadata,
+        verbatimModuleSyntax,
+        jsx,
+        jsxFactory,
+        jsxFragmentFactory,
+        jsxImportSource,
+      } = options;
       return {
-        ...{ experimentalDecorators, emitDecoratorMetadata, verbatimModuleSyntax, jsx, jsxFactory, jsxFragmentFactory, jsxImportSource },
+        ...{
+          experimentalDecorators,
+          emitDecoratorMetadata,
+          verbatimModuleSyntax,
+          jsx,
+          jsxFactory,
+          jsxFragmentFactory,
+          jsxImportSource,
+        },
         strictNullChecks: options.strictNullChecks ?? options.strict,
-        useDefineForClassFields: options.useDefineForClassFields ?? !/^es(?:[356]|201\d|202[01])$/i.test(options.target ?? ""),
+        useDefineForClassFields:
+          options.useDefineForClassFields ?? !/^es(?:[356]|201\d|202[01])$/i.test(options.target ?? ""),
       };
     } catch (error) {
-      this.warn(`${this.#tsconfigs.above(path.dirname(file))} is ignored, because it cannot be read as JSON in UTF-8 or extends a missing file: ${messageOf(error)}`);
+      this.warn(
+        `${this.#tsconfigs.above(path.dirname(file))} is ignored, because it cannot be read as JSON in UTF-8 or extends a missing file: ${messageOf(error)}`,
+      );
       return {};
     }
   }

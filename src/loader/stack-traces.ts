@@ -17,5 +17,6 @@ function formatSite(site: NodeJS.CallSite, compiler: Compiler): string {
 export function mapStackTraces(compiler: Compiler): void {
   // Node's own function puts the error's code in the first line.
   const heading = Error.prepareStackTrace ?? ((error: Error): string => Error.prototype.toString.call(error));
-  Error.prepareStackTrace = (error, sites): string => [heading(error, []), ...sites.map((site) => formatSite(site, compiler))].join("\n    at ");
+  Error.prepareStackTrace = (error, sites): string =>
+    [heading(error, []), ...sites.map((site) => formatSite(site, compiler))].join("\n    at ");
 }

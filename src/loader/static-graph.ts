@@ -28,10 +28,17 @@ export class StaticGraph {
     if (isAsset(file) || /\.(?:json|node)$/.test(file)) return reach;
     try {
       const { source, transformed } = this.compiler.get(file);
-      reach.isComplete = !transformed.hasComputedRequests && !/\b(?:spawnThread|command|toMatchFileSnapshot|(?:vi|jest)\.(?:do)?[mM]ock)\(/.test(source);
-      for (const specifier of [...(transformed.tables?.imports.map((request) => request.specifier) ?? []), ...transformed.requests]) {
-        const id = this.resolver.resolve(specifier, file, "import") ?? this.resolver.resolve(specifier, file, "require");
-        if (id === undefined || FILE_ACCESS.test(id) || /[\\/]node_modules[\\/].*(?:fs|glob|exec|spawn)/.test(id)) reach.isComplete = false;
+      reach.isComplete =
+        !transformed.hasComputedRequests &&
+        !/\b(?:spawnThread|command|toMatchFileSnapshot|(?:vi|jest)\.(?:do)?[mM]ock)\(/.test(source);
+      for (const specifier of [
+        ...(transformed.tables?.imports.map((request) => request.specifier) ?? []),
+        ...transformed.requests,
+      ]) {
+        const id =
+          this.resolver.resolve(specifier, file, "import") ?? this.resolver.resolve(specifier, file, "require");
+        if (id === undefined || FILE_ACCESS.test(id) || /[\\/]node_modules[\\/].*(?:fs|glob|exec|spawn)/.test(id))
+          reach.isComplete = false;
         else if (path.isAbsolute(id) && !isDependency(id)) reach.files.add(fileOf(id));
       }
     } catch {

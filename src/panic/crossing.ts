@@ -51,7 +51,10 @@ function rebuildClass([name, ...bases]: string[], findClass: (name: string) => u
   return Object.defineProperty(class extends Base {}, "name", { value: name });
 }
 
-export function unpackPanic({ failure, panicStack, payload, classNames, fields }: PackedPanic, findClass: (name: string) => unknown): unknown {
+export function unpackPanic(
+  { failure, panicStack, payload, classNames, fields }: PackedPanic,
+  findClass: (name: string) => unknown,
+): unknown {
   if (isObject(payload) && classNames.length > 0) {
     Object.setPrototypeOf(payload, rebuildClass(classNames, findClass).prototype as object);
     for (const [key, value] of Object.entries(fields)) {

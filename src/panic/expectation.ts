@@ -20,25 +20,48 @@ type Requirement = true | Class | string | RegExp | PanicMatcher;
 
 export type Expectation = Requirement | readonly Requirement[];
 
-type Primitive<E> = E extends StringConstructor ? string : E extends NumberConstructor ? number : E extends BooleanConstructor ? boolean : never;
-type PayloadOfOne<E> = [Primitive<E>] extends [never] ? (E extends Class<infer Instance> ? Instance : unknown) : Primitive<E>;
+type Primitive<E> = E extends StringConstructor
+  ? string
+  : E extends NumberConstructor
+    ? number
+    : E extends BooleanConstructor
+      ? boolean
+      : never;
+type PayloadOfOne<E> = [Primitive<E>] extends [never]
+  ? E extends Class<infer Instance>
+    ? Instance
+    : unknown
+  : Primitive<E>;
 
 /** The type of a payload that meets an expectation. */
-export type PayloadOf<E> = E extends readonly [infer First, ...infer Rest] ? PayloadOfOne<First> & PayloadOf<Rest> : PayloadOfOne<E>;
+export type PayloadOf<E> = E extends readonly [infer First, ...infer Rest]
+  ? PayloadOfOne<First> & PayloadOf<Rest>
+  : PayloadOfOne<E>;
 
-export const isPanicMatcher = (value: unknown): value is PanicMatcher => typeof peek(value, "matchesPanic") === "function";
+export const isPanicMatcher = (value: unknown): value is PanicMatcher =>
+  typeof peek(value, "matchesPanic") === "function";
 
 export function validateExpectation(expectation: unknown): asserts expectation is Expectation {
   const isValid = (each: unknown): boolean =>
-    each === true || typeof each === "string" || each instanceof RegExp || isPanicMatcher(each) || (typeof each === "function" && isObject(each.prototype));
+    each === true ||
+    typeof each === "string" ||
+    each instanceof RegExp ||
+    isPanicMatcher(each) ||
+    (typeof each === "function" && isObject(each.prototype));
   if (toArray(expectation).every(isValid)) return;
-  throw new TypeError(`A panic expectation is true, a class, a string, a RegExp, a matcher or an array of these, but got ${print(expectation)}.`);
+  throw new TypeError(
+    `A panic expectation is true, a class, a string, a RegExp, a matcher or an array of these, but got ${print(expectation)}.`,
+  );
 }
 
 function meets(thrown: unknown, requirement: Requirement): boolean {
   const payload = payloadOf(thrown);
   if (requirement === true) return true;
-  if (typeof requirement === "function") return thrown instanceof requirement || (payload !== null && payload !== undefined && Object(payload) instanceof requirement);
+  if (typeof requirement === "function")
+    return (
+      thrown instanceof requirement ||
+      (payload !== null && payload !== undefined && Object(payload) instanceof requirement)
+    );
   const message = messageOfPayload(payload);
   if (typeof requirement === "string") return message.includes(requirement);
   return requirement instanceof RegExp ? message.search(requirement) >= 0 : requirement.matchesPanic(payload, message);
@@ -63,23 +86,33 @@ export function isExpected(thrown: unknown, expectation: Expectation | undefined
 
 function describeRequirement(requirement: Requirement): string[] {
   if (requirement === true) return [];
-  if (typeof requirement === "function") return [`whose payload is ${withArticle(requirement.name || "instance of an unnamed class")}`];
+  if (typeof requirement === "function")
+    return [`whose payload is ${withArticle(requirement.name || "instance of an unnamed class")}`];
   if (typeof requirement === "string") return [`whose message contains ${printString(requirement)}`];
   return [requirement instanceof RegExp ? `whose message matches ${requirement}` : `that ${requirement.description}`];
 }
 
-const describe = (expectation: Expectation): string => `a panic ${listed(toArray<Requirement>(expectation).flatMap(describeRequirement))}`.trimEnd();
+const describe = (expectation: Expectation): string =>
+  `a panic ${listed(toArray<Requirement>(expectation).flatMap(describeRequirement))}`.trimEnd();
 
 export function explainNoPanic(subject: string, expectation: Expectation, returned: unknown): Explanation {
   const summary = `${subject} did not panic`;
-  return { title: summary, summary, sections: [textSection(describe(expectation), "expected"), textSection(printBlock(returned), "but it returned")] };
+  return {
+    title: summary,
+    summary,
+    sections: [textSection(describe(expectation), "expected"), textSection(printBlock(returned), "but it returned")],
+  };
 }
 
 export function explainOtherPanic(subject: string, expectation: Expectation, thrown: unknown): Explanation {
   const payload = payloadOf(thrown);
   const type = isObject(payload) ? classNameOf(payload) : typeof payload;
-  const isOtherType = toArray<Requirement>(expectation).some((each) => typeof each === "function" && !isExpected(thrown, each));
-  const got = isOtherType ? `${withArticle(type)}: ${print(peek(payload, "message") ?? payload)}` : printString(messageOfPayload(payload));
+  const isOtherType = toArray<Requirement>(expectation).some(
+    (each) => typeof each === "function" && !isExpected(thrown, each),
+  );
+  const got = isOtherType
+    ? `${withArticle(type)}: ${print(peek(payload, "message") ?? payload)}`
+    : printString(messageOfPayload(payload));
   const title = `${subject} panicked with another ${isOtherType ? "type" : "message"}`;
   return {
     title,

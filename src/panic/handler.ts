@@ -17,7 +17,10 @@ export interface HandlerOptions {
  * Runs `fn` and waits for the tasks and threads that it spawns. The signal fires at the first panic
  * in any of them, and when `fn` has finished, so that they know to stop.
  */
-export async function runAndHandlePanics<T>(fn: (signal: AbortSignal) => T, { logger }: HandlerOptions = {}): Promise<Handled<Awaited<T>>> {
+export async function runAndHandlePanics<T>(
+  fn: (signal: AbortSignal) => T,
+  { logger }: HandlerOptions = {},
+): Promise<Handled<Awaited<T>>> {
   requireFunction(fn, "runAndHandlePanics");
   catchStrayErrors();
   const scope = new Scope(currentScope());
@@ -28,7 +31,8 @@ export async function runAndHandlePanics<T>(fn: (signal: AbortSignal) => T, { lo
     onPanic(info) {
       const thrown = thrownOf(info);
       if (logger) logger(info);
-      else if (runHook(thrown, scope)) printFailure({ ...describeThrown(thrown), context: info.task && `in "${info.task}"` });
+      else if (runHook(thrown, scope))
+        printFailure({ ...describeThrown(thrown), context: info.task && `in "${info.task}"` });
       controller.abort();
     },
   };

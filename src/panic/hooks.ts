@@ -23,7 +23,10 @@ export class Panic<P = unknown> extends Error {
     this.payload = payload;
     attachExplanation(this, () => {
       const { location } = this;
-      const shown = typeof payload === "string" || payload === undefined || isError(payload) ? boundText(this.message) : printBlock(payload);
+      const shown =
+        typeof payload === "string" || payload === undefined || isError(payload)
+          ? boundText(this.message)
+          : printBlock(payload);
       const sections = [textSection(shown), ...(location ? codeFrame(location) : [])];
       const causes = isError(payload) ? [{ label: "with payload", failure: describeThrown(payload) }] : [];
       return { kind: "panic", title: "Panicked", sections, causes };

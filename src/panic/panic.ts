@@ -12,7 +12,8 @@ export function panic(payload?: unknown): never {
   throw error;
 }
 
-const withDetail = (text: string, detail: string | undefined): string => (detail === undefined ? text : `${text}: ${detail}`);
+const withDetail = (text: string, detail: string | undefined): string =>
+  detail === undefined ? text : `${text}: ${detail}`;
 
 export function todo(message?: string): never {
   panic(withDetail("not yet implemented", message));
@@ -22,7 +23,11 @@ export function unreachable(message?: string): never {
   panic(withDetail("entered unreachable code", message));
 }
 
-export type Unwrapped<T> = T extends { ok: true; value: infer Value } ? Value : T extends { ok: false } ? never : NonNullable<T>;
+export type Unwrapped<T> = T extends { ok: true; value: infer Value }
+  ? Value
+  : T extends { ok: false }
+    ? never
+    : NonNullable<T>;
 
 /** The value inside a nullable or an `{ ok }` result; panics when there is none. */
 export function unwrap<T>(value: T, message?: string): Unwrapped<T> {
@@ -30,7 +35,12 @@ export function unwrap<T>(value: T, message?: string): Unwrapped<T> {
   const ok = peek(value, "ok");
   if (ok === false) {
     const reason = peek(value, "error") ?? peek(value, "payload") ?? value;
-    panic(withDetail(message ?? "called unwrap on a failed result", reason === value ? print(value) : messageOfPayload(reason)));
+    panic(
+      withDetail(
+        message ?? "called unwrap on a failed result",
+        reason === value ? print(value) : messageOfPayload(reason),
+      ),
+    );
   }
   return (ok === true && "value" in (value as object) ? peek(value, "value") : value) as Unwrapped<T>;
 }
@@ -38,10 +48,20 @@ export function unwrap<T>(value: T, message?: string): Unwrapped<T> {
 export type Unwound<T> = { ok: true; value: T } | { ok: false; payload: unknown };
 
 /** `Async` when a function returns a promise, and `Sync` when it returns anything else or only throws. */
-export type ByReturn<R, Sync, Async> = [R] extends [never] ? Sync : 0 extends 1 & R ? Sync : [R] extends [PromiseLike<unknown>] ? Async : Sync;
+export type ByReturn<R, Sync, Async> = [R] extends [never]
+  ? Sync
+  : 0 extends 1 & R
+    ? Sync
+    : [R] extends [PromiseLike<unknown>]
+      ? Async
+      : Sync;
 
 /** Calls a function and continues with what it returned or threw, later if it returned a promise. */
-export function settle<T>(work: () => unknown, returned: (value: unknown) => T, threw: (thrown: unknown) => T): T | Promise<T> {
+export function settle<T>(
+  work: () => unknown,
+  returned: (value: unknown) => T,
+  threw: (thrown: unknown) => T,
+): T | Promise<T> {
   let value: unknown;
   try {
     value = work();
@@ -52,20 +72,28 @@ export function settle<T>(work: () => unknown, returned: (value: unknown) => T, 
 }
 
 export function requireFunction(value: unknown, caller: string): void {
-  if (typeof value !== "function") throw new TypeError(`${caller} needs a function to call, but got ${print(value)}. Wrap the code in () => …`);
+  if (typeof value !== "function")
+    throw new TypeError(`${caller} needs a function to call, but got ${print(value)}. Wrap the code in () => …`);
 }
 
 export function catchUnwind<R>(fn: () => R): ByReturn<R, Unwound<R>, Promise<Unwound<Awaited<R>>>>;
 export function catchUnwind(fn: () => unknown): unknown {
   requireFunction(fn, "catchUnwind");
-  return settle<Unwound<unknown>>(fn, (value) => ({ ok: true, value }), (thrown) => ({ ok: false, payload: payloadOf(thrown) }));
+  return settle<Unwound<unknown>>(
+    fn,
+    (value) => ({ ok: true, value }),
+    (thrown) => ({ ok: false, payload: payloadOf(thrown) }),
+  );
 }
 
 /** Keeps matching panics from the hook that is in force. It changes no verdict. */
 export function ignorePanics(filter: Expectation | ((info: PanicInfo) => boolean) = true): Disposable {
   const source = typeof filter === "function" ? Function.prototype.toString.call(filter) : "";
   const isClass = /^class\b|\[native code\]/.test(source) || peek(filter, "prototype") instanceof Error;
-  const predicate = typeof filter === "function" && !(isClass && filter.prototype) ? (filter as (info: PanicInfo) => boolean) : undefined;
+  const predicate =
+    typeof filter === "function" && !(isClass && filter.prototype)
+      ? (filter as (info: PanicInfo) => boolean)
+      : undefined;
   if (!predicate) validateExpectation(filter);
   const next = hookOf(currentScope());
   return setHook((info) => {

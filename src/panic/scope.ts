@@ -6,8 +6,8 @@ import type { PanicHook, PanicInfo } from "./hooks.ts";
 export interface Owner {
   /** `context` says how the error arrived, such as "an unhandled rejection". */
   fail(error: unknown, context: string): void;
-  /** Records a failed `check`. Absent where there is no test to record it on. */
-  recordCheck?(error: unknown): void;
+  /** Records a failed `check`, whose error is only made if it will be shown. Absent where there is no test. */
+  recordCheck?(makeError: () => unknown): void;
   /** Whether assertion statements act as checks. */
   readonly soft?: boolean;
 }

@@ -17,12 +17,16 @@ const { exit } = process;
 /** Node 20 forgets the async context of a microtask that throws. */
 let microtaskFailure: { error: unknown; scope: Scope } | undefined;
 
-const isStrayEvent = (event: unknown): event is StrayEvent => event === "uncaughtException" || event === "unhandledRejection";
+const isStrayEvent = (event: unknown): event is StrayEvent =>
+  event === "uncaughtException" || event === "unhandledRejection";
 
 /** Code under test may call `process.emit` itself, to exercise its own listeners. */
 const isRaisedByNode = (): boolean => {
   const files = callingFiles();
-  return files.length === 0 || files.some((file) => /^node:internal\/(?:process\/(?:execution|promises)|main\/worker_thread)/.test(file));
+  return (
+    files.length === 0 ||
+    files.some((file) => /^node:internal\/(?:process\/(?:execution|promises)|main\/worker_thread)/.test(file))
+  );
 };
 
 /** Ends a program that has no runner around it. */
@@ -45,7 +49,10 @@ function route(event: StrayEvent, error: unknown, emitToListeners: (event: Stray
   const heard = process.listenerCount(event) > 0 ? event : "uncaughtException";
   // Only the test's own listener excuses it. One left by a library or a neighbour would blind the runner.
   const listeners = process.listeners(heard as "uncaughtException");
-  const isExcused = owner.recordCheck !== undefined && !isAssertionFailure(error) && listeners.some((each) => listenerOwners.get(each) === owner);
+  const isExcused =
+    owner.recordCheck !== undefined &&
+    !isAssertionFailure(error) &&
+    listeners.some((each) => listenerOwners.get(each) === owner);
   try {
     emitToListeners(heard);
   } catch (listenerError) {
@@ -57,11 +64,17 @@ function route(event: StrayEvent, error: unknown, emitToListeners: (event: Stray
 
 /** Wraps `process.emit` instead of listening, as a listener could be removed and would change Node's defaults. */
 export const catchStrayErrors: () => void = lazy(() => {
-  wrapMethod(process, "emit", (emit) => function (this: unknown, event: unknown, ...args: unknown[]): unknown {
-    if (event === "newListener" && isStrayEvent(args[0])) listenerOwners.set(args[1] as object, currentScope().owner);
-    if (!isStrayEvent(event) || !isRaisedByNode()) return emit.call(this, event, ...args);
-    return route(event, args[0], (heard) => emit.call(this, heard, args[0], heard === event ? args[1] : event));
-  });
+  wrapMethod(
+    process,
+    "emit",
+    (emit) =>
+      function (this: unknown, event: unknown, ...args: unknown[]): unknown {
+        if (event === "newListener" && isStrayEvent(args[0]))
+          listenerOwners.set(args[1] as object, currentScope().owner);
+        if (!isStrayEvent(event) || !isRaisedByNode()) return emit.call(this, event, ...args);
+        return route(event, args[0], (heard) => emit.call(this, heard, args[0], heard === event ? args[1] : event));
+      },
+  );
   wrapMethod(globalThis, "queueMicrotask", (queue) => (callback: AnyFunction): void => {
     if (typeof callback !== "function") return queue(callback);
     const scope = currentScope();

@@ -29,7 +29,10 @@ export interface Task<T, P = unknown> {
   abort(reason?: unknown): void;
 }
 
-export type Ending = { how: "returned"; value: unknown } | { how: "panicked"; thrown: unknown } | { how: "cancelled"; reason: unknown };
+export type Ending =
+  | { how: "returned"; value: unknown }
+  | { how: "panicked"; thrown: unknown }
+  | { how: "cancelled"; reason: unknown };
 
 const programUnjoined = new Set<Unjoined>();
 const failProgramAtExit = lazy(() =>
@@ -83,7 +86,13 @@ export class RunningTask<T, P> implements Task<T, P> {
       // The task has ended already, so this error is for whoever is around it.
       if (!this.#threw(thrown)) void Promise.reject(thrown);
     };
-    void this.#scope.run(() => settle(() => work(this.#controller.signal), (value) => this.#end({ how: "returned", value }), threw));
+    void this.#scope.run(() =>
+      settle(
+        () => work(this.#controller.signal),
+        (value) => this.#end({ how: "returned", value }),
+        threw,
+      ),
+    );
   }
 
   #end(ending: Ending): void {
@@ -139,7 +148,10 @@ export class RunningTask<T, P> implements Task<T, P> {
 }
 
 /** Runs `fn` at once in an error scope of its own, which covers the callbacks that it leaves behind. */
-export function spawn<T, const E extends Expectation = never>(fn: (signal: AbortSignal) => T, options: SpawnOptions<E> = {}): Task<Awaited<T>, PayloadOf<E>> {
+export function spawn<T, const E extends Expectation = never>(
+  fn: (signal: AbortSignal) => T,
+  options: SpawnOptions<E> = {},
+): Task<Awaited<T>, PayloadOf<E>> {
   requireFunction(fn, "spawn");
   return new RunningTask(fn, options);
 }
@@ -150,7 +162,10 @@ export function endingOf(handle: Watchable): Promise<Ending> {
   if (handle instanceof RunningTask) return handle.ending();
   return Promise.resolve(handle).then(
     (value): Ending => ({ how: "returned", value }),
-    (thrown): Ending => (thrown instanceof Error && thrown.name === "AbortError" ? { how: "cancelled", reason: thrown } : { how: "panicked", thrown }),
+    (thrown): Ending =>
+      thrown instanceof Error && thrown.name === "AbortError"
+        ? { how: "cancelled", reason: thrown }
+        : { how: "panicked", thrown },
   );
 }
 
@@ -162,10 +177,14 @@ export interface WaitOptions {
 }
 
 /** Gives a task's value, or resumes its panic, expected or not. */
-export async function waitForPanics<T>(handle: Watchable<T>, { panicOnUnexpectedTermination = true, shutdown }: WaitOptions = {}): Promise<T> {
+export async function waitForPanics<T>(
+  handle: Watchable<T>,
+  { panicOnUnexpectedTermination = true, shutdown }: WaitOptions = {},
+): Promise<T> {
   const ending = await endingOf(handle);
   if (ending.how === "returned") return ending.value as T;
   if (ending.how === "panicked") throw ending.thrown;
-  if (panicOnUnexpectedTermination && !shutdown?.aborted) panic(`${"name" in handle ? handle.name : "a task"} was cancelled unexpectedly`);
+  if (panicOnUnexpectedTermination && !shutdown?.aborted)
+    panic(`${"name" in handle ? handle.name : "a task"} was cancelled unexpectedly`);
   return new Promise(noop);
 }

@@ -25,12 +25,23 @@ export type ThreadResult = { value: unknown } | { panic: PackedPanic };
 export const threadHost: { loaderOptions?: unknown; findExportedClass?(name: string): unknown } = {};
 
 /** Calls the default export of a module on a worker thread. A relative path starts at the calling file. */
-export function spawnThread<T = unknown, const E extends Expectation = never>(module: string | URL, options: ThreadOptions<E> = {}): Task<T, PayloadOf<E>> {
+export function spawnThread<T = unknown, const E extends Expectation = never>(
+  module: string | URL,
+  options: ThreadOptions<E> = {},
+): Task<T, PayloadOf<E>> {
   const specifier = toFilePath(String(module));
-  const job: ThreadJob = { specifier, importer: callerFile() ?? path.resolve("index.js"), args: options.args ?? [], loaderOptions: threadHost.loaderOptions };
-  const expectedClasses = toArray<unknown>(options.panics).flatMap((each) => (isPanicMatcher(each) ? each.classes : [each]));
+  const job: ThreadJob = {
+    specifier,
+    importer: callerFile() ?? path.resolve("index.js"),
+    args: options.args ?? [],
+    loaderOptions: threadHost.loaderOptions,
+  };
+  const expectedClasses = toArray<unknown>(options.panics).flatMap((each) =>
+    isPanicMatcher(each) ? each.classes : [each],
+  );
   const findClass = (name: string): unknown =>
-    expectedClasses.find((each) => typeof each === "function" && each.name === name) ?? threadHost.findExportedClass?.(name);
+    expectedClasses.find((each) => typeof each === "function" && each.name === name) ??
+    threadHost.findExportedClass?.(name);
 
   const resourceLimits = options.stackSizeMb === undefined ? {} : { stackSizeMb: options.stackSizeMb };
   const run = (signal: AbortSignal): Promise<unknown> =>
@@ -41,7 +52,11 @@ export function spawnThread<T = unknown, const E extends Expectation = never>(mo
       worker.on("error", reject);
       worker.on("message", (message) => (result ??= peek(message, "inquestResult") as ThreadResult | undefined));
       worker.on("exit", (status) => {
-        if (!result) reject(signal.reason ?? new Error(`The thread for ${specifier} exited with status ${status} before it had a result.`));
+        if (!result)
+          reject(
+            signal.reason ??
+              new Error(`The thread for ${specifier} exited with status ${status} before it had a result.`),
+          );
         else if ("value" in result) resolve(result.value);
         else reject(unpackPanic(result.panic, findClass));
       });

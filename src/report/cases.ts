@@ -13,14 +13,29 @@ export interface Case extends TestResult {
 const NO_OUTPUT: Output = { chunks: [], dropped: 0 };
 
 function caseOfError(file: string, { names, failure }: NamedFailure, output: Output): Case {
-  return { file, isTest: false, names, status: "failed", durationMs: 0, tags: [], location: failure.location, failures: [failure], retries: [], output };
+  return {
+    file,
+    isTest: false,
+    names,
+    status: "failed",
+    durationMs: 0,
+    tags: [],
+    location: failure.location,
+    failures: [failure],
+    retries: [],
+    output,
+  };
 }
 
 export function casesOf({ file, tests, errors, output }: FileResult): Case[] {
-  return [...errors.map((error, index) => caseOfError(file, error, index === 0 ? output : NO_OUTPUT)), ...tests.map((test) => ({ ...test, file, isTest: true }))];
+  return [
+    ...errors.map((error, index) => caseOfError(file, error, index === 0 ? output : NO_OUTPUT)),
+    ...tests.map((test) => ({ ...test, file, isTest: true })),
+  ];
 }
 
-export const casesOfRunErrors = ({ errors }: RunFinished): Case[] => errors.map((error) => caseOfError("", error, NO_OUTPUT));
+export const casesOfRunErrors = ({ errors }: RunFinished): Case[] =>
+  errors.map((error) => caseOfError("", error, NO_OUTPUT));
 
 /** For formats that have no other way to say that a run was cut short or found nothing. */
 export function casesOfOutcome(event: RunFinished): Case[] {
@@ -30,16 +45,22 @@ export function casesOfOutcome(event: RunFinished): Case[] {
     "no-tests": "No tests were found.",
   };
   const text = texts[outcome];
-  const ending = text === undefined ? [] : [caseOfError("", { names: [outcome], failure: plainFailure("usage", "Incomplete run", text) }, NO_OUTPUT)];
+  const ending =
+    text === undefined
+      ? []
+      : [caseOfError("", { names: [outcome], failure: plainFailure("usage", "Incomplete run", text) }, NO_OUTPUT)];
   return [...casesOfRunErrors(event), ...ending];
 }
 
 /** A case's failures, or a pointer to the one that it depends on. */
 export function failuresOf({ failures, failedThrough }: TestResult): Failure[] {
-  return failures.length > 0 || !failedThrough ? failures : [plainFailure("error", "Failed", `The test failed because ${failedThrough} did.`)];
+  return failures.length > 0 || !failedThrough
+    ? failures
+    : [plainFailure("error", "Failed", `The test failed because ${failedThrough} did.`)];
 }
 
-export const titleOf = ({ file, names }: Pick<Case, "file" | "names">): string => [file, ...names].filter(Boolean).join(" › ");
+export const titleOf = ({ file, names }: Pick<Case, "file" | "names">): string =>
+  [file, ...names].filter(Boolean).join(" › ");
 
 /** Keeps the results of a run, in an order that does not depend on the number of workers. */
 export class Results {

@@ -13,33 +13,51 @@ const MAX_OUTPUT_LINES = 200;
 export function shellWord(word: string): string {
   if (/^[\p{L}\p{N}_@%+=:,./-]+$/u.test(word)) return word;
   if (process.platform === "win32") return `"${oneLine(word).replaceAll('"', '""')}"`;
-  return oneLine(word) === word ? `'${word.replaceAll("'", "'\\''")}'` : `$'${oneLine(word.replace(/['\\]/g, "\\$&"))}'`;
+  return oneLine(word) === word
+    ? `'${word.replaceAll("'", "'\\''")}'`
+    : `$'${oneLine(word.replace(/['\\]/g, "\\$&"))}'`;
 }
 
 function rerunCommand({ file, names, location, isTest }: Case, root: string): string {
   const target = file.startsWith("-") ? `./${file}` : file;
   if (!isTest) return `inquest ${shellWord(target)}`;
   const isInFile = location?.file === path.resolve(root, file);
-  return isInFile ? `inquest ${shellWord(`${target}:${location.line}`)}` : `inquest ${shellWord(target)} --name=${shellWord(`^${escapeRegExp(names.join(" "))}$`)}`;
+  return isInFile
+    ? `inquest ${shellWord(`${target}:${location.line}`)}`
+    : `inquest ${shellWord(target)} --name=${shellWord(`^${escapeRegExp(names.join(" "))}$`)}`;
 }
 
 export const outputText = ({ chunks }: Output, stream: "stdout" | "stderr"): string =>
-  stripColor(chunks.filter((chunk) => chunk.stream === stream).map(({ text }) => text).join("")).replaceAll("\r\n", "\n");
+  stripColor(
+    chunks
+      .filter((chunk) => chunk.stream === stream)
+      .map(({ text }) => text)
+      .join(""),
+  ).replaceAll("\r\n", "\n");
 
-export const droppedNotice = ({ dropped }: Output): string => `… output truncated: ${counted(dropped, "more character")} not kept`;
+export const droppedNotice = ({ dropped }: Output): string =>
+  `… output truncated: ${counted(dropped, "more character")} not kept`;
 
 export function renderOutput(output: Output, { style }: Layout, qualifier = ""): string[] {
   const blocks = (["stdout", "stderr"] as const).flatMap((stream) => {
     const text = outputText(output, stream);
     if (text === "") return [];
     const lines = displayable(text).replace(/\n$/, "").split("\n");
-    const rest = lines.length > MAX_OUTPUT_LINES ? [style.muted(`  … ${counted(lines.length - MAX_OUTPUT_LINES, "more line")}`)] : [];
-    return [style.muted(`${stream}${qualifier}:`), ...lines.slice(0, MAX_OUTPUT_LINES).map((line) => `  ${style.muted("│")} ${line}`.trimEnd()), ...rest];
+    const rest =
+      lines.length > MAX_OUTPUT_LINES
+        ? [style.muted(`  … ${counted(lines.length - MAX_OUTPUT_LINES, "more line")}`)]
+        : [];
+    return [
+      style.muted(`${stream}${qualifier}:`),
+      ...lines.slice(0, MAX_OUTPUT_LINES).map((line) => `  ${style.muted("│")} ${line}`.trimEnd()),
+      ...rest,
+    ];
   });
   return output.dropped > 0 ? [...blocks, style.muted(`  ${droppedNotice(output)}`)] : blocks;
 }
 
-export const renderFailures = (failures: Failure[], layout: Layout): string[] => failures.flatMap((failure, index) => [...(index > 0 ? [""] : []), ...renderFailure(failure, layout)]);
+export const renderFailures = (failures: Failure[], layout: Layout): string[] =>
+  failures.flatMap((failure, index) => [...(index > 0 ? [""] : []), ...renderFailure(failure, layout)]);
 
 /** `fileOutput` is what the file wrote outside its tests. */
 export function renderFailedCase(failed: Case, layout: Layout, fileOutput?: Output): string[] {
@@ -51,5 +69,9 @@ export function renderFailedCase(failed: Case, layout: Layout, fileOutput?: Outp
     [...renderOutput(failed.output, inner), ...(fileOutput ? renderOutput(fileOutput, inner, " outside tests") : [])],
     failed.file ? [`${style.muted("rerun:")} ${rerunCommand(failed, layout.root)}`] : [],
   ];
-  return [`${style.failed("FAIL")} ${style.strong(oneLine(titleOf(failed)))}${attempts}`, ...blocks.filter((block) => block.length > 0).flatMap((block) => ["", ...indented(block)]), ""];
+  return [
+    `${style.failed("FAIL")} ${style.strong(oneLine(titleOf(failed)))}${attempts}`,
+    ...blocks.filter((block) => block.length > 0).flatMap((block) => ["", ...indented(block)]),
+    "",
+  ];
 }

@@ -20,8 +20,15 @@ export function createGithubReporter(sink: Sink, layout: Layout, workspace: stri
   function annotation(level: "error" | "warning", each: Case, failure: Failure): string {
     const location = failure.location && !isDependency(failure.location.file) ? failure.location : each.location;
     const file = location?.file ?? (each.file && path.resolve(layout.root, each.file));
-    const properties = { file: file && relativeTo(workspace, file), line: location?.line, col: location?.column, title: (level === "warning" ? "Flaky: " : "") + titleOf(each) };
-    const listed = Object.entries(properties).filter(([, value]) => value).map(([key, value]) => `${key}=${escapeProperty(String(value))}`);
+    const properties = {
+      file: file && relativeTo(workspace, file),
+      line: location?.line,
+      col: location?.column,
+      title: (level === "warning" ? "Flaky: " : "") + titleOf(each),
+    };
+    const listed = Object.entries(properties)
+      .filter(([, value]) => value)
+      .map(([key, value]) => `${key}=${escapeProperty(String(value))}`);
     return `::${level} ${listed.join(",")}::${escapeData(renderFailure(failure, layout).join("\n"))}`;
   }
 
@@ -30,7 +37,12 @@ export function createGithubReporter(sink: Sink, layout: Layout, workspace: stri
       results.add(event);
       if (event.type !== "run-finished") return;
       const annotate = (each: Case): string[] =>
-        isFlaky(each) ? each.retries.flat().slice(0, 1).map((failure) => annotation("warning", each, failure)) : each.failures.map((failure) => annotation("error", each, failure));
+        isFlaky(each)
+          ? each.retries
+              .flat()
+              .slice(0, 1)
+              .map((failure) => annotation("warning", each, failure))
+          : each.failures.map((failure) => annotation("error", each, failure));
       writeLines(sink, [...results.cases, ...casesOfOutcome(event)].flatMap(annotate));
     },
   };

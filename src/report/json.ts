@@ -13,8 +13,12 @@ export function createJsonReporter(sink: Sink): Reporter {
   return {
     onEvent(event): void {
       // JSON leaves these control characters as they are, and a terminal would act on them.
-      if (event.type !== "progress") lines.push(JSON.stringify(event).replace(/[\x7f-\x9f]/g, (character) => `\\u00${character.charCodeAt(0).toString(16)}`));
-      if (event.type === "run-finished") sink.write(`{"format":"${FORMAT}","version":${VERSION},"events":[\n${lines.join(",\n")}\n]}\n`);
+      if (event.type !== "progress")
+        lines.push(
+          JSON.stringify(event).replace(/[\x7f-\x9f]/g, (character) => `\\u00${character.charCodeAt(0).toString(16)}`),
+        );
+      if (event.type === "run-finished")
+        sink.write(`{"format":"${FORMAT}","version":${VERSION},"events":[\n${lines.join(",\n")}\n]}\n`);
     },
   };
 }
@@ -36,7 +40,9 @@ function parse(file: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    throw new UsageError(`${file} is truncated or is not JSON: ${messageOf(error)}. Write it again with --reporter json=FILE.`);
+    throw new UsageError(
+      `${file} is truncated or is not JSON: ${messageOf(error)}. Write it again with --reporter json=FILE.`,
+    );
   }
 }
 
@@ -46,18 +52,32 @@ function isWellFormed(event: RunEvent): boolean {
   if (event?.type === "run-started") return typeof event.root === "string" && hasArrays(event, "files");
   if (event?.type === "run-finished") return hasArrays(event, "errors", "unfinishedFiles");
   if (event?.type !== "file-finished") return typeof event?.type === "string";
-  return hasArrays(event.result, "tests", "errors", "leaks") && event.result.tests.every((test) => hasArrays(test, "names", "failures", "retries") && hasArrays(test.output, "chunks"));
+  return (
+    hasArrays(event.result, "tests", "errors", "leaks") &&
+    event.result.tests.every(
+      (test) => hasArrays(test, "names", "failures", "retries") && hasArrays(test.output, "chunks"),
+    )
+  );
 }
 
 export function readJsonReport(file: string): JsonReport {
   const report = parse(file);
   const [version, events] = [peek(report, "version"), peek(report, "events") as RunEvent[]];
-  if (peek(report, "format") !== FORMAT) throw new UsageError(`${file} is not an Inquest report. Write one with --reporter json=FILE.`);
-  if (version !== VERSION) throw new UsageError(`${file} has report version ${String(version)}, but this Inquest reads version ${VERSION}. Upgrade Inquest.`);
+  if (peek(report, "format") !== FORMAT)
+    throw new UsageError(`${file} is not an Inquest report. Write one with --reporter json=FILE.`);
+  if (version !== VERSION)
+    throw new UsageError(
+      `${file} has report version ${String(version)}, but this Inquest reads version ${VERSION}. Upgrade Inquest.`,
+    );
   const [started, finished] = Array.isArray(events) && events.every(isWellFormed) ? [events[0], events.at(-1)] : [];
-  const truncated = new UsageError(`${file} is truncated or damaged: it does not hold a whole run. Run that shard again.`);
+  const truncated = new UsageError(
+    `${file} is truncated or damaged: it does not hold a whole run. Run that shard again.`,
+  );
   if (started?.type !== "run-started" || finished?.type !== "run-finished") throw truncated;
-  const accountedFor = new Set([...finished.unfinishedFiles, ...events.flatMap((event) => (event.type === "file-finished" ? event.result.file : []))]);
+  const accountedFor = new Set([
+    ...finished.unfinishedFiles,
+    ...events.flatMap((event) => (event.type === "file-finished" ? event.result.file : [])),
+  ]);
   if (!started.files.every((each) => accountedFor.has(each))) throw truncated;
   return { file, events, started, finished };
 }

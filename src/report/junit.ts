@@ -17,26 +17,41 @@ const escape = (text: string): string => neutralize(text).replace(/[&<>"]/g, (ch
 const seconds = (ms: number): string => (ms / 1000).toFixed(3);
 
 function startTag(name: string, attributes: Attributes): string {
-  return `<${name}${Object.entries(attributes).map(([key, value]) => (value === undefined ? "" : ` ${key}="${escape(oneLine(String(value)))}"`)).join("")}`;
+  return `<${name}${Object.entries(attributes)
+    .map(([key, value]) => (value === undefined ? "" : ` ${key}="${escape(oneLine(String(value)))}"`))
+    .join("")}`;
 }
 
-const leaf = (name: string, attributes: Attributes, text: string): string => `${startTag(name, attributes)}${text === "" ? "/>" : `>${escape(text)}</${name}>`}`;
+const leaf = (name: string, attributes: Attributes, text: string): string =>
+  `${startTag(name, attributes)}${text === "" ? "/>" : `>${escape(text)}</${name}>`}`;
 
 const branch = (name: string, attributes: Attributes, children: string[]): string[] =>
-  children.length === 0 ? [leaf(name, attributes, "")] : [`${startTag(name, attributes)}>`, ...children.map((child) => `  ${child}`), `</${name}>`];
+  children.length === 0
+    ? [leaf(name, attributes, "")]
+    : [`${startTag(name, attributes)}>`, ...children.map((child) => `  ${child}`), `</${name}>`];
 
 function outputElements(output: Output): string[] {
-  const [out, err] = [outputText(output, "stdout") + (output.dropped > 0 ? `\n${droppedNotice(output)}` : ""), outputText(output, "stderr")];
+  const [out, err] = [
+    outputText(output, "stdout") + (output.dropped > 0 ? `\n${droppedNotice(output)}` : ""),
+    outputText(output, "stderr"),
+  ];
   return [...(out ? [leaf("system-out", {}, out)] : []), ...(err ? [leaf("system-err", {}, err)] : [])];
 }
 
 function verdictElements(each: Case, layout: Layout): string[] {
   const about = ([first]: Failure[]): Attributes => ({ message: first?.summary, type: first?.title ?? "Failed" });
   const explanation = (failures: Failure[]): string => renderFailures(failures, layout).join("\n");
-  if (each.status === "skipped" || each.status === "todo") return [leaf("skipped", { message: each.status === "todo" ? "todo" : each.skipReason }, "")];
-  const attempts = each.retries.flatMap((failures) => branch(each.status === "failed" ? "rerunFailure" : "flakyFailure", about(failures), [leaf("stackTrace", {}, explanation(failures))]));
+  if (each.status === "skipped" || each.status === "todo")
+    return [leaf("skipped", { message: each.status === "todo" ? "todo" : each.skipReason }, "")];
+  const attempts = each.retries.flatMap((failures) =>
+    branch(each.status === "failed" ? "rerunFailure" : "flakyFailure", about(failures), [
+      leaf("stackTrace", {}, explanation(failures)),
+    ]),
+  );
   const failures = failuresOf(each);
-  return each.status === "failed" ? [leaf(each.isTest ? "failure" : "error", about(failures), explanation(failures)), ...attempts] : attempts;
+  return each.status === "failed"
+    ? [leaf(each.isTest ? "failure" : "error", about(failures), explanation(failures)), ...attempts]
+    : attempts;
 }
 
 /** GitLab drops a case whose class and name it has seen before. */
@@ -66,10 +81,18 @@ export function createJunitReporter(sink: Sink, layout: Layout, withFileAttribut
     const names = uniqueNames(cases);
     const skipped = cases.filter(({ status }) => status === "skipped" || status === "todo").length;
     const elements = cases.flatMap((each, index) => {
-      const attributes = { classname: name, name: names[index], time: seconds(each.durationMs), file: (withFileAttribute && each.file) || undefined };
+      const attributes = {
+        classname: name,
+        name: names[index],
+        time: seconds(each.durationMs),
+        file: (withFileAttribute && each.file) || undefined,
+      };
       return branch("testcase", attributes, [...verdictElements(each, layout), ...outputElements(each.output)]);
     });
-    return branch("testsuite", { name, ...countsOf(cases), skipped, time: seconds(durationMs), timestamp }, [...elements, ...(output ? outputElements(output) : [])]);
+    return branch("testsuite", { name, ...countsOf(cases), skipped, time: seconds(durationMs), timestamp }, [
+      ...elements,
+      ...(output ? outputElements(output) : []),
+    ]);
   }
 
   return {
@@ -78,9 +101,14 @@ export function createJunitReporter(sink: Sink, layout: Layout, withFileAttribut
       if (event.type === "run-started") timestamp = event.startedAt;
       if (event.type !== "run-finished") return;
       const ofRun = casesOfOutcome(event);
-      const suites = results.files.flatMap((result) => suite(result.file, casesOf(result), result.durationMs, result.errors.length > 0 ? undefined : result.output));
+      const suites = results.files.flatMap((result) =>
+        suite(result.file, casesOf(result), result.durationMs, result.errors.length > 0 ? undefined : result.output),
+      );
       const attributes = { name: RUN, ...countsOf([...results.cases, ...ofRun]), time: seconds(event.durationMs) };
-      writeLines(sink, ['<?xml version="1.0" encoding="UTF-8"?>', ...branch("testsuites", attributes, [...suites, ...suite(RUN, ofRun, 0)])]);
+      writeLines(sink, [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        ...branch("testsuites", attributes, [...suites, ...suite(RUN, ofRun, 0)]),
+      ]);
     },
   };
 }

@@ -32,7 +32,11 @@ export class ProgressLine {
       const { file, tests, errors } = event.result;
       const { files, finished, failed } = this.#done;
       this.#running.delete(file);
-      this.#done = { files: files + 1, finished: finished + tests.length, failed: failed + errors.length + tests.filter(({ status }) => status === "failed").length };
+      this.#done = {
+        files: files + 1,
+        finished: finished + tests.length,
+        failed: failed + errors.length + tests.filter(({ status }) => status === "failed").length,
+      };
     } else if (event.type === "run-finished") {
       clearInterval(this.#timer);
       this.clear();
@@ -46,14 +50,20 @@ export class ProgressLine {
 
   #draw(): void {
     const { style, width } = this.layout;
-    const sum = (key: "finished" | "failed"): number => [...this.#running.values()].reduce((total, counts) => total + counts[key], this.#done[key]);
+    const sum = (key: "finished" | "failed"): number =>
+      [...this.#running.values()].reduce((total, counts) => total + counts[key], this.#done[key]);
     const failed = sum("failed") > 0 ? `, ${sum("failed")} failed` : "";
     const counts = `${this.#done.files}/${this.#total} files, ${counted(sum("finished"), "test")}`;
     let line = `${counts}${failed}  ${Math.floor((now() - this.#started) / 1000)} s  ${oneLine([...this.#running.keys()][0] ?? "")}`;
     // A line that wraps could not be cleared.
     while (widthOf(line) >= width) line = shorten(line, line.length - 1);
     const failedEnd = counts.length + failed.length;
-    this.sink.write(CLEAR_LINE + line.slice(0, counts.length) + style.failed(line.slice(counts.length, failedEnd)) + style.muted(line.slice(failedEnd)));
+    this.sink.write(
+      CLEAR_LINE +
+        line.slice(0, counts.length) +
+        style.failed(line.slice(counts.length, failedEnd)) +
+        style.muted(line.slice(failedEnd)),
+    );
     this.#isShown = true;
   }
 }

@@ -12,15 +12,23 @@ const SLOW_MS = 100;
 const MAX_SLOW = 5;
 const MAX_LISTED = 20;
 
-const limited = (lines: string[]): string[] => (lines.length > MAX_LISTED ? [...lines.slice(0, MAX_LISTED), `… ${counted(lines.length - MAX_LISTED, "more", "more")}`] : lines);
+const limited = (lines: string[]): string[] =>
+  lines.length > MAX_LISTED
+    ? [...lines.slice(0, MAX_LISTED), `… ${counted(lines.length - MAX_LISTED, "more", "more")}`]
+    : lines;
 
 /** All that the summary needs of a file. Keeping no more holds memory down in a big run. */
 export function noteworthyPartOf(result: FileResult): FileResult {
-  return { ...result, tests: result.tests.filter((test) => test.status === "failed" || isFlaky(test) || test.durationMs >= SLOW_MS) };
+  return {
+    ...result,
+    tests: result.tests.filter((test) => test.status === "failed" || isFlaky(test) || test.durationMs >= SLOW_MS),
+  };
 }
 
 function block(heading: string, lines: string[], layout: Layout): string[] {
-  return lines.length === 0 ? [] : [heading, ...indented(limited(lines).flatMap((line) => paragraph(line, narrowed(layout, 2)))), ""];
+  return lines.length === 0
+    ? []
+    : [heading, ...indented(limited(lines).flatMap((line) => paragraph(line, narrowed(layout, 2)))), ""];
 }
 
 function failuresOfFile(result: FileResult, layout: Layout): string[] {
@@ -28,37 +36,64 @@ function failuresOfFile(result: FileResult, layout: Layout): string[] {
   const explained = failed.filter(({ failures }) => failures.length > 0);
   const dependent = failed.filter(({ failures }) => failures.length === 0);
   return [
-    ...explained.flatMap((each, index) => renderFailedCase(each, layout, index === 0 && each.isTest ? result.output : undefined)),
+    ...explained.flatMap((each, index) =>
+      renderFailedCase(each, layout, index === 0 && each.isTest ? result.output : undefined),
+    ),
     ...[...new Set(dependent.map(({ failedThrough }) => failedThrough))].flatMap((cause) => {
-      const names = dependent.filter(({ failedThrough }) => failedThrough === cause).map((each) => oneLine(each.names.join(" › ")));
-      return block(`${layout.style.failed("FAIL")} ${oneLine(result.file)}: ${counted(names.length, "test")}, each because ${cause} failed`, names, layout);
+      const names = dependent
+        .filter(({ failedThrough }) => failedThrough === cause)
+        .map((each) => oneLine(each.names.join(" › ")));
+      return block(
+        `${layout.style.failed("FAIL")} ${oneLine(result.file)}: ${counted(names.length, "test")}, each because ${cause} failed`,
+        names,
+        layout,
+      );
     }),
   ];
 }
 
 function leakLines({ file, leaks }: FileResult, root: string): string[] {
-  return leaks.map(({ kind, owner, location }) => `${oneLine(titleOf({ file, names: owner }))} left ${withArticle(kind)} active${location ? `, from ${formatLocation(location, root)}` : ""}`);
+  return leaks.map(
+    ({ kind, owner, location }) =>
+      `${oneLine(titleOf({ file, names: owner }))} left ${withArticle(kind)} active${location ? `, from ${formatLocation(location, root)}` : ""}`,
+  );
 }
 
 const flakyLine = (test: Case): string =>
   `${oneLine(titleOf(test))} passed on attempt ${test.retries.length + 1}, after: ${oneLine(shorten(test.retries.flat()[0]?.summary ?? "a subtest failed", 100))}`;
 
 function snapshotCounts(files: FileResult[]): string[] {
-  const total = (key: keyof SnapshotCounts): number => files.reduce((sum, { snapshots }) => sum + (snapshots?.[key] ?? 0), 0);
-  const parts = (["written", "updated", "removed", "obsolete"] as const).filter(total).map((key) => `${total(key)} ${key}${key === "obsolete" ? " (remove with -u)" : ""}`);
+  const total = (key: keyof SnapshotCounts): number =>
+    files.reduce((sum, { snapshots }) => sum + (snapshots?.[key] ?? 0), 0);
+  const parts = (["written", "updated", "removed", "obsolete"] as const)
+    .filter(total)
+    .map((key) => `${total(key)} ${key}${key === "obsolete" ? " (remove with -u)" : ""}`);
   return parts.length > 0 ? [parts.join(", ")] : [];
 }
 
-function countLines({ counts, outcome, unfinishedFiles, durationMs }: RunFinished, files: FileResult[], seed: number | undefined, { style }: Layout): string[] {
-  const part = (count: number, label: string, paint: (text: string) => string): string[] => (count > 0 ? [paint(`${grouped(count)} ${label}`)] : []);
+function countLines(
+  { counts, outcome, unfinishedFiles, durationMs }: RunFinished,
+  files: FileResult[],
+  seed: number | undefined,
+  { style }: Layout,
+): string[] {
+  const part = (count: number, label: string, paint: (text: string) => string): string[] =>
+    count > 0 ? [paint(`${grouped(count)} ${label}`)] : [];
   const tests = [
     ...part(counts.failed, "failed", style.failed),
     ...part(counts.passed, counts.flaky > 0 ? `passed (${counts.flaky} flaky)` : "passed", style.passed),
     ...part(counts.skipped, "skipped", style.warning),
     ...part(counts.todo, "todo", style.muted),
   ];
-  const passedFiles = outcome === "interrupted" ? files.filter((each) => !unfinishedFiles.includes(each.file) && !hasFailed(each)).length : counts.files - counts.failedFiles;
-  const fileParts = [...part(counts.failedFiles, "failed", style.failed), ...part(passedFiles, "passed", style.passed), ...part(unfinishedFiles.length, "not finished", style.warning)];
+  const passedFiles =
+    outcome === "interrupted"
+      ? files.filter((each) => !unfinishedFiles.includes(each.file) && !hasFailed(each)).length
+      : counts.files - counts.failedFiles;
+  const fileParts = [
+    ...part(counts.failedFiles, "failed", style.failed),
+    ...part(passedFiles, "passed", style.passed),
+    ...part(unfinishedFiles.length, "not finished", style.warning),
+  ];
   const rows: [string, string[]][] = [
     ["Files", [fileParts.join(", ") || "none"]],
     ["Tests", [tests.join(", ") || "none"]],
@@ -71,17 +106,38 @@ function countLines({ counts, outcome, unfinishedFiles, durationMs }: RunFinishe
   return rows.flatMap(([label, values]) => values.map((value) => `${style.muted(label.padEnd(width))}  ${value}`));
 }
 
-export function renderSummary(results: Results, event: RunFinished, seed: number | undefined, layout: Layout): string[] {
+export function renderSummary(
+  results: Results,
+  event: RunFinished,
+  seed: number | undefined,
+  layout: Layout,
+): string[] {
   const { style, root } = layout;
   const { files, cases } = results;
-  const slowest = cases.filter(({ durationMs }) => durationMs >= SLOW_MS).toSorted((a, b) => b.durationMs - a.durationMs).slice(0, MAX_SLOW);
-  const endings = { passed: [], failed: [], interrupted: [style.warning("Interrupted.")], "no-tests": [style.failed("No tests were found. Check the filters, or use --pass-with-no-tests.")] };
+  const slowest = cases
+    .filter(({ durationMs }) => durationMs >= SLOW_MS)
+    .toSorted((a, b) => b.durationMs - a.durationMs)
+    .slice(0, MAX_SLOW);
+  const endings = {
+    passed: [],
+    failed: [],
+    interrupted: [style.warning("Interrupted.")],
+    "no-tests": [style.failed("No tests were found. Check the filters, or use --pass-with-no-tests.")],
+  };
   return [
     ...files.flatMap((result) => failuresOfFile(result, layout)),
     ...casesOfRunErrors(event).flatMap((each) => renderFailedCase(each, layout)),
-    ...block(style.warning("Leaked (--fail-on-leaks makes these fail):"), [...new Set(files.flatMap((result) => leakLines(result, root)))], layout),
+    ...block(
+      style.warning("Leaked (--fail-on-leaks makes these fail):"),
+      [...new Set(files.flatMap((result) => leakLines(result, root)))],
+      layout,
+    ),
     ...block(style.warning("Flaky:"), cases.filter(isFlaky).map(flakyLine), layout),
-    ...block(style.muted("Slowest:"), slowest.map((test) => `${duration(test.durationMs).padStart(7)}  ${oneLine(titleOf(test))}`), layout),
+    ...block(
+      style.muted("Slowest:"),
+      slowest.map((test) => `${duration(test.durationMs).padStart(7)}  ${oneLine(titleOf(test))}`),
+      layout,
+    ),
     ...countLines(event, files, seed, layout),
     ...endings[event.outcome],
   ];

@@ -10,7 +10,8 @@ import { type Sink, writeLines } from "./sink.ts";
 const escape = (text: string): string => oneLine(text).replace(/[\\#]/g, "\\$&");
 
 /** JSON is YAML, and keeps any text on one line where it cannot be taken for TAP. */
-const field = (key: string, value: unknown): string => `  ${key}: ${JSON.stringify(value, (_, each) => (typeof each === "string" ? neutralize(each) : each))}`;
+const field = (key: string, value: unknown): string =>
+  `  ${key}: ${JSON.stringify(value, (_, each) => (typeof each === "string" ? neutralize(each) : each))}`;
 
 function diagnostics(each: Case, layout: Layout): string[] {
   const failures = failuresOf(each);
@@ -22,13 +23,24 @@ function diagnostics(each: Case, layout: Layout): string[] {
     stdout: outputText(each.output, "stdout"),
     stderr: outputText(each.output, "stderr"),
   };
-  return ["  ---", ...Object.entries(fields).filter(([, value]) => value).map(([key, value]) => field(key, value)), "  ..."];
+  return [
+    "  ---",
+    ...Object.entries(fields)
+      .filter(([, value]) => value)
+      .map(([key, value]) => field(key, value)),
+    "  ...",
+  ];
 }
 
 function testPoint(each: Case, number: number, layout: Layout): string[] {
   // A final brace would open a subtest.
   const description = escape([each.file, ...each.names].filter(Boolean).join(" > ")).replace(/\{\s*$/, "{…");
-  const directives = { passed: "", failed: "", skipped: ` # SKIP ${escape(each.skipReason ?? "")}`.trimEnd(), todo: " # TODO" };
+  const directives = {
+    passed: "",
+    failed: "",
+    skipped: ` # SKIP ${escape(each.skipReason ?? "")}`.trimEnd(),
+    todo: " # TODO",
+  };
   const line = `${each.status === "failed" || each.status === "todo" ? "not ok" : "ok"} ${number} - ${description}${directives[each.status]}`;
   return each.status === "failed" ? [line, ...diagnostics(each, layout)] : [line];
 }

@@ -20,7 +20,11 @@ const DOTS_PER_LINE = 78;
 function fileLine(result: FileResult, { style }: Layout): string {
   const failed = result.tests.filter(({ status }) => status === "failed").length;
   const isIdle = result.tests.every(({ status }) => status === "skipped" || status === "todo");
-  const facts = [counted(result.tests.length, "test"), ...(failed > 0 ? [`${failed} failed`] : []), ...(result.errors.length > 0 ? [counted(result.errors.length, "error")] : [])];
+  const facts = [
+    counted(result.tests.length, "test"),
+    ...(failed > 0 ? [`${failed} failed`] : []),
+    ...(result.errors.length > 0 ? [counted(result.errors.length, "error")] : []),
+  ];
   const mark = hasFailed(result) ? style.failed("fail") : isIdle ? style.warning("skip") : style.passed("pass");
   return `${mark} ${oneLine(result.file)} ${style.muted(`(${facts.join(", ")}, ${duration(result.durationMs)})`)}`;
 }
@@ -28,16 +32,23 @@ function fileLine(result: FileResult, { style }: Layout): string {
 function testLines(result: FileResult, layout: Layout): string[] {
   const { style } = layout;
   const lines = casesOf(result).flatMap(({ status, names, durationMs, skipReason, output }) => {
-    const remark = status === "passed" || status === "failed" ? duration(durationMs) : status + (skipReason ? `: ${oneLine(skipReason)}` : "");
+    const remark =
+      status === "passed" || status === "failed"
+        ? duration(durationMs)
+        : status + (skipReason ? `: ${oneLine(skipReason)}` : "");
     // The output of a failure comes with its explanation.
     const said = status === "failed" ? [] : indented(renderOutput(output, layout));
-    return [`${style[ROLES[status]](MARKS[status])} ${oneLine(names.join(" › "))} ${style.muted(`(${remark})`)}`, ...said];
+    return [
+      `${style[ROLES[status]](MARKS[status])} ${oneLine(names.join(" › "))} ${style.muted(`(${remark})`)}`,
+      ...said,
+    ];
   });
   return indented([...(hasFailed(result) ? [] : renderOutput(result.output, layout, " outside tests")), ...lines]);
 }
 
 /** GitHub obeys a log line that looks like a workflow command, wherever its text came from. */
-const withoutWorkflowCommands = (text: string): string => text.replace(/^((?:\s|\x1b\[\d+m)*)::/gm, "$1\\::").replaceAll("##[", "##\\[");
+const withoutWorkflowCommands = (text: string): string =>
+  text.replace(/^((?:\s|\x1b\[\d+m)*)::/gm, "$1\\::").replaceAll("##[", "##\\[");
 
 export function createTerminalReporter(detail: Detail, sink: Sink, layout: Layout, isOnGitHub: boolean): Reporter {
   const results = new Results();
@@ -58,7 +69,11 @@ export function createTerminalReporter(detail: Detail, sink: Sink, layout: Layou
     if (result.tests.length + result.errors.length === 0) return;
     if (detail === "verbose") return say([fileLine(result, layout), ...testLines(result, layout)]);
     if (detail === "terminal") return say(!progress || hasFailed(result) ? [fileLine(result, layout)] : []);
-    sink.write(casesOf(result).map(({ status }) => layout.style[ROLES[status]](DOTS[status]) + (++dots % DOTS_PER_LINE === 0 ? "\n" : "")).join(""));
+    sink.write(
+      casesOf(result)
+        .map(({ status }) => layout.style[ROLES[status]](DOTS[status]) + (++dots % DOTS_PER_LINE === 0 ? "\n" : ""))
+        .join(""),
+    );
     hasWritten = true;
   }
 

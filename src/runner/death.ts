@@ -20,26 +20,55 @@ function toOriginal(frames: Frame[], file: string, options: LoaderOptions): Fram
   compiler.entry = file;
   return frames.map((frame) => {
     try {
-      return frame.internal ? frame : { ...frame, ...compiler.get(frame.file).originalPosition(frame.line, frame.column) };
+      return frame.internal
+        ? frame
+        : { ...frame, ...compiler.get(frame.file).originalPosition(frame.line, frame.column) };
     } catch {
       return frame;
     }
   });
 }
 
-export function explainHang({ lastWords }: Death, label: string, timeout: number, file: string, options: LoaderOptions): Failure {
+export function explainHang(
+  { lastWords }: Death,
+  label: string,
+  timeout: number,
+  file: string,
+  options: LoaderOptions,
+): Failure {
   const stack = toOriginal(parseStack(lastWords.slice(lastWords.lastIndexOf("KEYBOARD_INTERRUPT"))), file, options);
   const location = locate(stack);
   const summary = `${label} did not finish within ${timeout} ms`;
-  const cause = location ? "It kept the event loop busy, as an endless loop does, and was stopped here:" : "It did not respond, so its worker was stopped.";
-  return { kind: "timeout", title: "Timed out", summary, location, stack, sections: [textSection(`${summary}. ${cause}`), ...(location ? codeFrame(location) : [])] };
+  const cause = location
+    ? "It kept the event loop busy, as an endless loop does, and was stopped here:"
+    : "It did not respond, so its worker was stopped.";
+  return {
+    kind: "timeout",
+    title: "Timed out",
+    summary,
+    location,
+    stack,
+    sections: [textSection(`${summary}. ${cause}`), ...(location ? codeFrame(location) : [])],
+  };
 }
 
 export function explainCrash({ code, signal, lastWords }: Death, location: Location | undefined): Failure {
-  const isOutOfMemory = /heap out of memory|Fatal (?:process|JavaScript) (?:out of memory|OOM|invalid size)/i.test(lastWords);
-  const summary = isOutOfMemory ? "The worker ran out of memory" : signal ? `The worker was killed by ${signal}` : `The worker exited with status ${code}`;
-  const hint = isOutOfMemory ? "Look for unbounded growth, or raise the limit with NODE_OPTIONS=--max-old-space-size=<megabytes>." : signal && !location && SIGNAL_HINTS[signal];
+  const isOutOfMemory = /heap out of memory|Fatal (?:process|JavaScript) (?:out of memory|OOM|invalid size)/i.test(
+    lastWords,
+  );
+  const summary = isOutOfMemory
+    ? "The worker ran out of memory"
+    : signal
+      ? `The worker was killed by ${signal}`
+      : `The worker exited with status ${code}`;
+  const hint = isOutOfMemory
+    ? "Look for unbounded growth, or raise the limit with NODE_OPTIONS=--max-old-space-size=<megabytes>."
+    : signal && !location && SIGNAL_HINTS[signal];
   const words = isOutOfMemory ? /^.*(?:FATAL ERROR|Fatal).*$/m.exec(lastWords)?.[0] : lastWords.trim();
-  const sections = [textSection(`${summary}. ${hint || ""}`.trim()), ...(location ? codeFrame(location) : []), ...(words ? [textSection(boundText(words, 12), "its last words")] : [])];
+  const sections = [
+    textSection(`${summary}. ${hint || ""}`.trim()),
+    ...(location ? codeFrame(location) : []),
+    ...(words ? [textSection(boundText(words, 12), "its last words")] : []),
+  ];
   return { kind: "crash", title: "Crashed", summary, location, sections, stack: [] };
 }

@@ -37,14 +37,17 @@ export class FileJob {
 
   reportProgress(): void {
     const { finishedCount: finished } = this.ledger;
-    if (this.#reported < finished) this.emit({ type: "progress", file: this.#name, finished, failed: this.ledger.failedCount });
+    if (this.#reported < finished)
+      this.emit({ type: "progress", file: this.#name, finished, failed: this.ledger.failedCount });
     this.#reported = finished;
   }
 
   /** Returns whether the rest of the file can run in another worker. */
   chargeDeath(death: Death, hasHung: boolean): boolean {
     const canResume = this.ledger.charge(({ label, timeout }, location) =>
-      hasHung ? explainHang(death, label, timeout, this.target.file, this.settings.loader) : explainCrash(death, location),
+      hasHung
+        ? explainHang(death, label, timeout, this.target.file, this.settings.loader)
+        : explainCrash(death, location),
     );
     return canResume && ++this.#deaths < MAX_DEATHS;
   }
@@ -54,6 +57,11 @@ export class FileJob {
     for (const message of warnings) this.emit({ type: "warning", message });
     const isComplete = done !== undefined || !isInterrupted;
     const durationMs = done && this.#deaths === 0 ? done.durationMs : Math.round(now() - this.#started);
-    return { result: this.ledger.result(this.#name, durationMs, !isComplete), isComplete, inputs: done?.inputs, coverage: done?.coverage };
+    return {
+      result: this.ledger.result(this.#name, durationMs, !isComplete),
+      isComplete,
+      inputs: done?.inputs,
+      coverage: done?.coverage,
+    };
   }
 }

@@ -40,7 +40,11 @@ export class FileLedger {
   readonly #finished = new Set<string>();
   readonly #running = new Map<string, Activity>();
   readonly #file: Omit<FileResult, "file" | "durationMs" | "tests"> = { errors: [], leaks: [], output: emptyOutput() };
-  readonly #resume: Pick<Resume, "attemptsUsed" | "brokenSuites" | "isSerial"> = { attemptsUsed: {}, brokenSuites: [], isSerial: false };
+  readonly #resume: Pick<Resume, "attemptsUsed" | "brokenSuites" | "isSerial"> = {
+    attemptsUsed: {},
+    brokenSuites: [],
+    isSerial: false,
+  };
   #fileStep: Activity;
   #leftover: string | undefined;
   #unsettled: string[] = [];
@@ -58,13 +62,16 @@ export class FileLedger {
   }
 
   get failedCount(): number {
-    return [...this.#tests.values()].filter(({ failures, status }) => failures.length > 0 || status === "failed").length;
+    return [...this.#tests.values()].filter(({ failures, status }) => failures.length > 0 || status === "failed")
+      .length;
   }
 
   /** The innermost things that are running. */
   get activities(): Activity[] {
     const ids = [...this.#running.keys()];
-    return ids.length === 0 ? [this.#fileStep] : ids.filter((id) => !ids.some((other) => isInside(other, id))).map((id) => this.#running.get(id)!);
+    return ids.length === 0
+      ? [this.#fileStep]
+      : ids.filter((id) => !ids.some((other) => isInside(other, id))).map((id) => this.#running.get(id)!);
   }
 
   #outputOf(id: string | undefined): Output {
@@ -82,25 +89,39 @@ export class FileLedger {
 
   #addError(error: NamedFailure): void {
     // A resumed file loads again, and may fail again in the same way.
-    const isSame = ({ names, failure }: NamedFailure): boolean => names.join() === error.names.join() && JSON.stringify(failure) === JSON.stringify(error.failure);
+    const isSame = ({ names, failure }: NamedFailure): boolean =>
+      names.join() === error.names.join() && JSON.stringify(failure) === JSON.stringify(error.failure);
     if (!this.#file.errors.some(isSame)) this.#file.errors.push(error);
   }
 
   #startTest(record: RecordOf<"test">): void {
     const { id, names, tags, attempt } = record;
-    const test = getOrCreate(this.#tests, id, (): TestResult => ({ names, status: "passed", durationMs: 0, tags, failures: [], retries: [], output: emptyOutput() }));
-    if (this.#hasDied || attempt > 0) for (const other of this.#tests.keys()) if (isInside(other, id)) this.#tests.delete(other);
+    const test = getOrCreate(this.#tests, id, (): TestResult => ({
+      names,
+      status: "passed",
+      durationMs: 0,
+      tags,
+      failures: [],
+      retries: [],
+      output: emptyOutput(),
+    }));
+    if (this.#hasDied || attempt > 0)
+      for (const other of this.#tests.keys()) if (isInside(other, id)) this.#tests.delete(other);
     if (attempt > test.retries.length) test.retries.push(test.failures);
     test.failures = [];
     this.#finished.delete(id);
   }
 
-  #endTest(test: TestResult, { id, status = "passed", durationMs = 0, skipReason, failedThrough }: RecordOf<"end">): void {
+  #endTest(
+    test: TestResult,
+    { id, status = "passed", durationMs = 0, skipReason, failedThrough }: RecordOf<"end">,
+  ): void {
     Object.assign(test, { status, durationMs }, skipReason && { skipReason }, failedThrough && { failedThrough });
     this.#finished.add(id);
     this.finishedCount++;
     const size = status === "passed" ? sizeOf(test.output) : 0;
-    if (size > 0 && (this.#passingOutput += size) > PASSING_OUTPUT_CAP) test.output = { chunks: [], dropped: test.output.dropped + size };
+    if (size > 0 && (this.#passingOutput += size) > PASSING_OUTPUT_CAP)
+      test.output = { chunks: [], dropped: test.output.dropped + size };
   }
 
   apply(record: JournalRecord): void {
@@ -113,7 +134,12 @@ export class FileLedger {
       case "test":
       case "hook":
         if (record.type === "test") this.#startTest(record);
-        this.#running.set(record.id, { started: record, label: record.type === "test" ? "The test" : `The ${record.names.at(-1)}`, timeout: record.timeout, since });
+        this.#running.set(record.id, {
+          started: record,
+          label: record.type === "test" ? "The test" : `The ${record.names.at(-1)}`,
+          timeout: record.timeout,
+          since,
+        });
         this.#leftover = undefined;
         break;
       case "step":
@@ -194,7 +220,11 @@ export class FileLedger {
     const failure = explain(activity, this.dying?.location);
     const finishedSuspect = suspect !== undefined && this.#finished.has(suspect) ? this.#tests.get(suspect) : undefined;
     let canResume = true;
-    if (finishedSuspect) finishedSuspect.failures.push({ ...failure, context: "in code that the test left running after it had finished" });
+    if (finishedSuspect)
+      finishedSuspect.failures.push({
+        ...failure,
+        context: "in code that the test left running after it had finished",
+      });
     else if (!named && all.length > 1 && !this.#resume.isSerial) {
       this.#unattributed = { names: ["concurrent tests"], failure };
       this.#resume.isSerial = true;
@@ -216,17 +246,31 @@ export class FileLedger {
   }
 
   get resume(): Resume {
-    const unlocated = [...this.#tests].filter(([, test]) => test.failures.length > 0 && !test.location).map(([id]) => id);
+    const unlocated = [...this.#tests]
+      .filter(([, test]) => test.failures.length > 0 && !test.location)
+      .map(([id]) => id);
     return { ...this.#resume, finished: [...this.#finished], unlocated };
   }
 
   /** A test that began and never ended has failed, unless the run was interrupted. */
   result(file: string, durationMs: number, isInterrupted: boolean): FileResult {
-    const tests = [...this.#tests].toSorted(([a], [b]) => byPosition(a, b)).flatMap(([id, test]): TestResult[] => {
-      if (test.failures.length > 0) return [{ ...test, status: "failed" }];
-      if (this.#finished.has(id)) return [test];
-      return [isInterrupted ? { ...test, status: "skipped", skipReason: "interrupted" } : { ...test, status: "failed", failedThrough: "its worker" }];
-    });
-    return { file, durationMs, tests, ...this.#file, errors: [...this.#file.errors, ...(this.#unattributed ? [this.#unattributed] : [])] };
+    const tests = [...this.#tests]
+      .toSorted(([a], [b]) => byPosition(a, b))
+      .flatMap(([id, test]): TestResult[] => {
+        if (test.failures.length > 0) return [{ ...test, status: "failed" }];
+        if (this.#finished.has(id)) return [test];
+        return [
+          isInterrupted
+            ? { ...test, status: "skipped", skipReason: "interrupted" }
+            : { ...test, status: "failed", failedThrough: "its worker" },
+        ];
+      });
+    return {
+      file,
+      durationMs,
+      tests,
+      ...this.#file,
+      errors: [...this.#file.errors, ...(this.#unattributed ? [this.#unattributed] : [])],
+    };
   }
 }

@@ -15,7 +15,9 @@ function createFile(): { file: string; descriptor: number } {
       continue;
     }
   }
-  throw new UsageError(`Inquest needs a folder for temporary files, but cannot write to ${os.tmpdir()}. Set TMPDIR to a writable folder.`);
+  throw new UsageError(
+    `Inquest needs a folder for temporary files, but cannot write to ${os.tmpdir()}. Set TMPDIR to a writable folder.`,
+  );
 }
 
 function parseLines(text: string): JournalRecord[] | undefined {
@@ -49,7 +51,8 @@ export class JournalReader {
       const bytes = chunk.subarray(0, fs.readSync(this.#descriptor, chunk, 0, chunk.length, this.#position));
       this.#position += bytes.length;
       const end = bytes.lastIndexOf("\n") + 1;
-      const complete = end > 0 ? Buffer.concat([...this.#partial.splice(0), bytes.subarray(0, end - 1)]).toString() : undefined;
+      const complete =
+        end > 0 ? Buffer.concat([...this.#partial.splice(0), bytes.subarray(0, end - 1)]).toString() : undefined;
       if (end < bytes.length) this.#partial.push(Buffer.from(bytes.subarray(end)));
       const records = complete === undefined ? [] : parseLines(complete);
       if (!records) return false;

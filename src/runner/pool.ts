@@ -36,7 +36,8 @@ export class Pool {
   #guess: string | undefined;
 
   #lanesUpTo(count: number): Lane[] {
-    for (let id = this.#lanes.length + 1; id <= count; id++) this.#lanes.push(new Lane(() => new WorkerProcess(id, this.#isLongRun)));
+    for (let id = this.#lanes.length + 1; id <= count; id++)
+      this.#lanes.push(new Lane(() => new WorkerProcess(id, this.#isLongRun)));
     return this.#lanes.slice(0, count);
   }
 

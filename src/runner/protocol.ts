@@ -60,7 +60,11 @@ export interface Inputs {
 
 export interface ScriptCoverage {
   url: string;
-  functions: { functionName: string; isBlockCoverage: boolean; ranges: { startOffset: number; endOffset: number; count: number }[] }[];
+  functions: {
+    functionName: string;
+    isBlockCoverage: boolean;
+    ranges: { startOffset: number; endOffset: number; count: number }[];
+  }[];
 }
 
 /** A line of the journal. A `timeout` of 0 means none. */
@@ -84,4 +88,11 @@ export type JournalRecord =
   | { type: "leak"; leak: Leak }
   | { type: "warning"; message: string }
   | { type: "snapshots"; counts: SnapshotCounts }
-  | { type: "done"; durationMs: number; mustReplace: boolean; goesOn: boolean; inputs?: Inputs; coverage?: ScriptCoverage[] };
+  | {
+      type: "done";
+      durationMs: number;
+      mustReplace: boolean;
+      goesOn: boolean;
+      inputs?: Inputs;
+      coverage?: ScriptCoverage[];
+    };

@@ -15,7 +15,10 @@ export function reapIfOrphaned(pid: number): void {
   if (process.platform === "win32" || pids.has(pid)) return;
   pids.add(pid);
   if (!reaper) {
-    reaper = spawn("/bin/sh", ["-c", SCRIPT], { stdio: ["pipe", "ignore", "ignore"], detached: true }).on("error", noop);
+    reaper = spawn("/bin/sh", ["-c", SCRIPT], { stdio: ["pipe", "ignore", "ignore"], detached: true }).on(
+      "error",
+      noop,
+    );
     reaper.unref();
     (reaper.stdin as Socket | null)?.on("error", noop).unref();
   }

@@ -92,7 +92,8 @@ class Dispatcher implements Follower {
     }
     const death = await worker.ensureDead();
     this.lane.retire();
-    if (!this.#isStopped && job.chargeDeath(death, hasHung)) return this.#runTask([{ ...job.target, resume: job.ledger.resume }]);
+    if (!this.#isStopped && job.chargeDeath(death, hasHung))
+      return this.#runTask([{ ...job.target, resume: job.ledger.resume }]);
     this.#conclude(job);
   }
 

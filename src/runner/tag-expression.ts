@@ -6,7 +6,9 @@ const SYNONYMS: Record<string, string> = { "&&": "and", "||": "or", "!": "not" }
 
 /** Reads an expression such as `db and not (slow or flaky)`. */
 export function parseTagExpression(text: string): TagFilter {
-  const tokens = (text.match(/[()!]|&&|\|\||[^\s()!&|]+|\S/g) ?? []).map((token) => (Object.hasOwn(SYNONYMS, token) ? SYNONYMS[token]! : token));
+  const tokens = (text.match(/[()!]|&&|\|\||[^\s()!&|]+|\S/g) ?? []).map((token) =>
+    Object.hasOwn(SYNONYMS, token) ? SYNONYMS[token]! : token,
+  );
   const fail = (wanted: string): never => {
     const found = tokens[0] === undefined ? "the end" : `"${tokens[0]}"`;
     throw new UsageError(`--tag "${text}": expected ${wanted}, but found ${found}. Write it like "db and not slow".`);

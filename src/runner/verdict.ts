@@ -5,12 +5,22 @@ export const ExitCode = { passed: 0, failed: 1, usage: 2, interrupted: 130 } as 
 
 const EXIT_CODES: Record<RunFinished["outcome"], number> = { ...ExitCode, "no-tests": ExitCode.usage };
 
-export const hasFailed = ({ tests, errors }: FileResult): boolean => errors.length > 0 || tests.some(({ status }) => status === "failed");
+export const hasFailed = ({ tests, errors }: FileResult): boolean =>
+  errors.length > 0 || tests.some(({ status }) => status === "failed");
 
 export const isFlaky = ({ status, retries }: TestResult): boolean => status === "passed" && retries.length > 0;
 
 export class Tally {
-  readonly counts: Counts = { passed: 0, failed: 0, skipped: 0, todo: 0, flaky: 0, errors: 0, files: 0, failedFiles: 0 };
+  readonly counts: Counts = {
+    passed: 0,
+    failed: 0,
+    skipped: 0,
+    todo: 0,
+    flaky: 0,
+    errors: 0,
+    files: 0,
+    failedFiles: 0,
+  };
 
   add(result: FileResult): void {
     const { counts } = this;
@@ -27,12 +37,26 @@ export class Tally {
     return this.counts.failed + this.counts.errors;
   }
 
-  conclude(run: { errors: NamedFailure[]; unfinishedFiles: string[]; durationMs: number; isInterrupted: boolean; allowsNoTests: boolean }): RunFinished {
+  conclude(run: {
+    errors: NamedFailure[];
+    unfinishedFiles: string[];
+    durationMs: number;
+    isInterrupted: boolean;
+    allowsNoTests: boolean;
+  }): RunFinished {
     const { errors, unfinishedFiles, durationMs } = run;
     const counts = { ...this.counts, errors: this.counts.errors + errors.length };
     const hasFailures = counts.failed + counts.errors + unfinishedFiles.length > 0;
     const isEmpty = counts.files === 0 && !run.allowsNoTests;
     const outcome = run.isInterrupted ? "interrupted" : hasFailures ? "failed" : isEmpty ? "no-tests" : "passed";
-    return { type: "run-finished", exitCode: EXIT_CODES[outcome], outcome, counts, errors, unfinishedFiles, durationMs };
+    return {
+      type: "run-finished",
+      exitCode: EXIT_CODES[outcome],
+      outcome,
+      counts,
+      errors,
+      unfinishedFiles,
+      durationMs,
+    };
   }
 }

@@ -22,7 +22,13 @@ export async function supervise(worker: WorkerProcess, task: WorkerTask, followe
   const drain = (): void => {
     if (worker.journal.drain((record) => follower.onRecord(record))) return;
     // Only a test that writes to a descriptor that is not its own can do this.
-    follower.onRecord({ type: "error", error: { names: ["results"], failure: plainFailure("crash", "Crashed", "The worker's results were overwritten.") } });
+    follower.onRecord({
+      type: "error",
+      error: {
+        names: ["results"],
+        failure: plainFailure("crash", "Crashed", "The worker's results were overwritten."),
+      },
+    });
     worker.kill();
   };
   const poll = setInterval(() => {
@@ -33,7 +39,9 @@ export async function supervise(worker: WorkerProcess, task: WorkerTask, followe
     if (!follower.job) return;
     const { ledger } = follower.job;
     follower.job.reportProgress();
-    const isOverdue = ledger.activities.every(({ timeout, since }) => timeout > 0 && ledger.clock - since > timeout + GRACE_MS);
+    const isOverdue = ledger.activities.every(
+      ({ timeout, since }) => timeout > 0 && ledger.clock - since > timeout + GRACE_MS,
+    );
     if (!isOverdue || hasHung || task.settings.ignoresTimeouts) return;
     hasHung = true;
     worker.interrupt();

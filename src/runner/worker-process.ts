@@ -41,7 +41,11 @@ export class WorkerProcess {
       minThreads: 0,
       maxThreads: 1,
       idleTimeout: MAX_DELAY_MS,
-      execArgv: [...WORKER_FLAGS, ...(isForLongRun ? LONG_RUN_FLAGS : []), ...process.execArgv.filter((flag) => !flag.startsWith("--inspect"))],
+      execArgv: [
+        ...WORKER_FLAGS,
+        ...(isForLongRun ? LONG_RUN_FLAGS : []),
+        ...process.execArgv.filter((flag) => !flag.startsWith("--inspect")),
+      ],
       env: { NODE_ENV: "test", ...process.env, INQUEST_WORKER_ID: String(id), INQUEST_JOURNAL: this.journal.file },
     });
     this.#pool.on("error", noop);
@@ -49,7 +53,11 @@ export class WorkerProcess {
     this.#child = (this.#pool.threads[0] as unknown as { process: ChildProcess }).process;
     this.#child.stdin?.on("error", noop).end();
     for (const stream of ["stdout", "stderr"] as const) {
-      this.#child[stream]?.unpipe().setEncoding("utf8").on("data", (text: string) => this.#received(stream, text)).resume();
+      this.#child[stream]
+        ?.unpipe()
+        .setEncoding("utf8")
+        .on("data", (text: string) => this.#received(stream, text))
+        .resume();
     }
     this.#death = this.#watchForDeath();
   }
@@ -62,7 +70,8 @@ export class WorkerProcess {
   #watchForDeath(): Promise<Death> {
     const death = defer<Death>();
     const child = this.#child;
-    const settle = (): void => death.resolve({ code: child.exitCode, signal: child.signalCode, lastWords: this.#lastWords });
+    const settle = (): void =>
+      death.resolve({ code: child.exitCode, signal: child.signalCode, lastWords: this.#lastWords });
     child.on("close", settle).on("exit", () => {
       this.isAlive = false;
       forgetProcess(child.pid!);

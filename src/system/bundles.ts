@@ -1,4 +1,16 @@
-export type BundleName = "launcher" | "cli" | "worker" | "library" | "transform" | "expect" | "spy" | "snapshot" | "fake-timers" | "coverage" | "watcher" | "yaml";
+export type BundleName =
+  | "launcher"
+  | "cli"
+  | "worker"
+  | "library"
+  | "transform"
+  | "expect"
+  | "spy"
+  | "snapshot"
+  | "fake-timers"
+  | "coverage"
+  | "watcher"
+  | "yaml";
 
 /** The interface of `entries/boot.ts`, which every bundle receives as `inquestBoot`. */
 export interface Boot {

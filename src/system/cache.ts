@@ -29,7 +29,13 @@ export function cacheFolder(): string | null {
 
 /** Each key has one entry, so the cache grows with the project and not with its edits. */
 function entryPath(folder: string, key: string): string {
-  return path.join(folder, `${path.basename(key).slice(-40).replace(/[^\w.-]/g, "_")}-${crc32(key).toString(36)}`);
+  return path.join(
+    folder,
+    `${path
+      .basename(key)
+      .slice(-40)
+      .replace(/[^\w.-]/g, "_")}-${crc32(key).toString(36)}`,
+  );
 }
 
 /**

@@ -4,6 +4,8 @@ export class UsageError extends Error {
 
   /** Each bundle has its own copy of this class. */
   static override [Symbol.hasInstance](value: unknown): boolean {
-    return this === UsageError ? value instanceof Error && value.name === "UsageError" : super[Symbol.hasInstance](value);
+    return this === UsageError
+      ? value instanceof Error && value.name === "UsageError"
+      : super[Symbol.hasInstance](value);
   }
 }

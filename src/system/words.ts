@@ -8,9 +8,11 @@ export function listed(items: readonly string[], conjunction = "and"): string {
   return items.length < 2 ? items.join("") : `${items.slice(0, -1).join(", ")} ${conjunction} ${items.at(-1)}`;
 }
 
-export const withArticle = (noun: string): string => `${/^(?:[aeio]|u(?!int|r[il]|ser))/i.test(noun) ? "an" : "a"} ${noun}`;
+export const withArticle = (noun: string): string =>
+  `${/^(?:[aeio]|u(?!int|r[il]|ser))/i.test(noun) ? "an" : "a"} ${noun}`;
 
-export const duration = (ms: number): string => (ms < 1000 ? `${Math.round(ms)} ms` : `${Number((ms / 1000).toFixed(2))} s`);
+export const duration = (ms: number): string =>
+  ms < 1000 ? `${Math.round(ms)} ms` : `${Number((ms / 1000).toFixed(2))} s`;
 
 export const byCodePoint = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);
 
@@ -30,7 +32,8 @@ function editDistance(a: string, b: string): number {
 }
 
 export function nearest(word: string, candidates: readonly string[]): string | undefined {
-  const distance = (candidate: string): number => editDistance(word.toLowerCase().slice(0, 80), candidate.toLowerCase());
+  const distance = (candidate: string): number =>
+    editDistance(word.toLowerCase().slice(0, 80), candidate.toLowerCase());
   return candidates.toSorted((a, b) => distance(a) - distance(b))[0];
 }
 

@@ -79,7 +79,14 @@ it("fails on a misspelt property", () => { expect(true).to.be.ture; });`,
 
 export const JEST = {
   "package.json": JSON.stringify({
-    jest: { roots: ["<rootDir>/src"], transform: { "\\.[jt]sx?$": "@swc/jest" }, moduleNameMapper: { "^~/(.*)$": "<rootDir>/src/$1" }, setupFilesAfterEnv: ["<rootDir>/setup.js"], globals: { FLAG: 1 }, testPathIgnorePatterns: ["ignored"] },
+    jest: {
+      roots: ["<rootDir>/src"],
+      transform: { "\\.[jt]sx?$": "@swc/jest" },
+      moduleNameMapper: { "^~/(.*)$": "<rootDir>/src/$1" },
+      setupFilesAfterEnv: ["<rootDir>/setup.js"],
+      globals: { FLAG: 1 },
+      testPathIgnorePatterns: ["ignored"],
+    },
   }),
   "setup.js": "beforeEach(() => { global.ready = true; });",
   "outside.test.js": "throw 1;",
@@ -128,7 +135,8 @@ test("hoists in CommonJS", () => expect([counter(), (function () { return this; 
 export const MOCHA = {
   "package.json": '{ "scripts": { "test": "mocha --recursive" } }',
   ".mocharc.yml": "require: ./hooks.js\ntimeout: 100\nspec: checks",
-  "hooks.js": 'exports.mochaHooks = { beforeEach(done) { this.fromRoot = 1; done(); } };\nexports.mochaGlobalSetup = () => { process.env.GLOBAL = "yes"; };',
+  "hooks.js":
+    'exports.mochaHooks = { beforeEach(done) { this.fromRoot = 1; done(); } };\nexports.mochaGlobalSetup = () => { process.env.GLOBAL = "yes"; };',
   "checks/deep/bdd.js": `const assert = require("assert");
 describe("outer", function () {
   before("titled", function () { this.shared = 2; });

@@ -19,6 +19,10 @@ export function junitCases(text) {
   const cases = parseXml(text).children.flatMap((suite) => suite.children.filter(({ name }) => name === "testcase"));
   return cases.map(({ attributes, children }) => {
     const has = (...names) => children.some(({ name }) => names.includes(name));
-    return { ...attributes, children, verdict: has("failure", "error") ? "failed" : has("skipped") ? "skipped" : "passed" };
+    return {
+      ...attributes,
+      children,
+      verdict: has("failure", "error") ? "failed" : has("skipped") ? "skipped" : "passed",
+    };
   });
 }

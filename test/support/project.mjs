@@ -11,7 +11,8 @@ export const BIN = path.join(CHECKOUT, "bin/inquest.js");
 export const SLEEP = "const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));";
 export const ON_POSIX = { skip: process.platform === "win32" };
 
-const AMBIENT = /^(ASSERT2|NO_COLOR|FORCE_COLOR|CLICOLOR.*|CI|GITHUB_.*|GITLAB_CI|NODE_ENV|NODE_TEST_CONTEXT|NODE_EXTRA_CA_CERTS|INQUEST_.*|npm_.*)$/;
+const AMBIENT =
+  /^(ASSERT2|NO_COLOR|FORCE_COLOR|CLICOLOR.*|CI|GITHUB_.*|GITLAB_CI|NODE_ENV|NODE_TEST_CONTEXT|NODE_EXTRA_CA_CERTS|INQUEST_.*|npm_.*)$/;
 const DEADLINE_MS = 90_000;
 
 const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "inquest-test-")));
@@ -28,12 +29,20 @@ export const cleanEnv = (env) => ({
 });
 
 export async function until(condition, describe = () => String(condition)) {
-  for (const deadline = Date.now() + 30_000; !condition(); await delay(10)) assert(Date.now() < deadline, `never happened: ${describe()}`);
+  for (const deadline = Date.now() + 30_000; !condition(); await delay(10))
+    assert(Date.now() < deadline, `never happened: ${describe()}`);
 }
 
 /** `env` and `stdin` are optional. The result's `ended` resolves to its status and output. */
 export function launch(command, args, cwd, { env, stdin = "ignore", shell } = {}) {
-  const child = spawn(command, args, { cwd, env: cleanEnv(env), stdio: [stdin, "pipe", "pipe"], timeout: DEADLINE_MS, killSignal: "SIGKILL", shell });
+  const child = spawn(command, args, {
+    cwd,
+    env: cleanEnv(env),
+    stdio: [stdin, "pipe", "pipe"],
+    timeout: DEADLINE_MS,
+    killSignal: "SIGKILL",
+    shell,
+  });
   const running = { child, stdout: "", stderr: "", output: "" };
   children.add(child);
   for (const stream of ["stdout", "stderr"]) {
@@ -76,7 +85,11 @@ export class Project {
   link(...names) {
     for (const name of names) {
       fs.mkdirSync(path.dirname(this.path(`node_modules/${name}`)), { recursive: true });
-      fs.symlinkSync(name === "inquest" ? CHECKOUT : path.join(CHECKOUT, "node_modules", name), this.path(`node_modules/${name}`), "junction");
+      fs.symlinkSync(
+        name === "inquest" ? CHECKOUT : path.join(CHECKOUT, "node_modules", name),
+        this.path(`node_modules/${name}`),
+        "junction",
+      );
     }
     return this;
   }
@@ -96,7 +109,14 @@ export class Project {
     const events = fs.existsSync(report) ? JSON.parse(fs.readFileSync(report, "utf8")).events : [];
     const files = events.filter(({ type }) => type === "file-finished").map(({ result }) => result);
     const tests = files.flatMap((file) => file.tests);
-    return { ...ended, events, files, tests, verdicts: Object.fromEntries(tests.map(({ names, status }) => [names.at(-1), status])), project: this };
+    return {
+      ...ended,
+      events,
+      files,
+      tests,
+      verdicts: Object.fromEntries(tests.map(({ names, status }) => [names.at(-1), status])),
+      project: this,
+    };
   }
 }
 
@@ -104,9 +124,22 @@ export const run = (files, args, env) => new Project(files).run(args, env);
 
 /** For a project whose test names say what must become of them: "fails…", "skips…", or anything else to pass. */
 export function assertNamedVerdicts({ verdicts, tests, status, output, files }, count, { errors = 0 } = {}) {
-  const wanted = Object.keys(verdicts).map((name) => [name, name.startsWith("fails") ? "failed" : name.startsWith("skips") ? "skipped" : name.startsWith("todo") ? "todo" : "passed"]);
+  const wanted = Object.keys(verdicts).map((name) => [
+    name,
+    name.startsWith("fails")
+      ? "failed"
+      : name.startsWith("skips")
+        ? "skipped"
+        : name.startsWith("todo")
+          ? "todo"
+          : "passed",
+  ]);
   const wrong = tests.filter(({ names, status: got }) => got !== Object.fromEntries(wanted)[names.at(-1)]);
-  assert.deepEqual(wrong.map(({ names, status: got }) => `${names.join(" > ")}: ${got}`), [], output);
+  assert.deepEqual(
+    wrong.map(({ names, status: got }) => `${names.join(" > ")}: ${got}`),
+    [],
+    output,
+  );
   assert.equal(files.flatMap((file) => file.errors).length, errors, output);
   assert.equal(tests.length, count, output);
   assert.equal(status, errors > 0 || wanted.some(([, verdict]) => verdict === "failed") ? 1 : 0, output);
@@ -114,13 +147,16 @@ export function assertNamedVerdicts({ verdicts, tests, status, output, files }, 
 
 /** The terminal's report of one failed test. */
 export function reportOf({ output }, name) {
-  const report = output.split(/^(?=FAIL |Files )/m).find((part) => part.startsWith("FAIL") && part.split("\n")[0].includes(`› ${name}`));
+  const report = output
+    .split(/^(?=FAIL |Files )/m)
+    .find((part) => part.startsWith("FAIL") && part.split("\n")[0].includes(`› ${name}`));
   assert(report, `no report of "${name}" in:\n${output}`);
   return report;
 }
 
 export function assertShows(text, ...patterns) {
-  for (const pattern of patterns) assert(typeof pattern === "string" ? text.includes(pattern) : pattern.test(text), `${pattern} is not in:\n${text}`);
+  for (const pattern of patterns)
+    assert(typeof pattern === "string" ? text.includes(pattern) : pattern.test(text), `${pattern} is not in:\n${text}`);
 }
 
 export function assertUsageError({ status, output }, ...patterns) {
@@ -132,7 +168,10 @@ export function assertUsageError({ status, output }, ...patterns) {
 export function isAlive(pid) {
   try {
     // A zombie has ended, though it still answers to signals.
-    return process.kill(pid, 0) && !(process.platform === "linux" && /\) Z /.test(fs.readFileSync(`/proc/${pid}/stat`, "utf8")));
+    return (
+      process.kill(pid, 0) &&
+      !(process.platform === "linux" && /\) Z /.test(fs.readFileSync(`/proc/${pid}/stat`, "utf8")))
+    );
   } catch {
     return false;
   }

@@ -1,5 +1,15 @@
 // Checked by the compiler, never run. Each `@ts-expect-error` fails the check if its line compiles.
-import { assert, assertPanics, assertThat, catchUnwind, checkThat, defineConfig, matches, unwrap, verifyThat } from "inquest";
+import {
+  assert,
+  assertPanics,
+  assertThat,
+  catchUnwind,
+  checkThat,
+  defineConfig,
+  matches,
+  unwrap,
+  verifyThat,
+} from "inquest";
 import type { Reporter } from "inquest";
 import "inquest/globals";
 import * as m from "inquest/matchers";
@@ -19,7 +29,9 @@ typeOf(assertThat(reply, m.ok()).value).is<string>();
 typeOf(assertThat(mystery, m.instanceOf(RangeError))).is<RangeError>();
 typeOf(assertThat(mystery, m.like({ error: m.instanceOf(Error) })).error).is<Error>();
 typeOf(assertThat(maybe, m.some())).is<string>();
-typeOf(checkThat(user, m.like({ age: m.ge(18), tags: m.each(m.startsWith("a")), manager: { name: "Ada" } }))).is<boolean>();
+typeOf(
+  checkThat(user, m.like({ age: m.ge(18), tags: m.each(m.startsWith("a")), manager: { name: "Ada" } })),
+).is<boolean>();
 typeOf(checkThat(Promise.resolve(1), m.resolves(1))).is<Promise<boolean>>();
 typeOf(checkThat({ later: Promise.resolve(1) }, m.like({ later: m.resolves(1) }))).is<Promise<boolean>>();
 if (matches(reply, m.like({ ok: true }))) typeOf(reply.value).is<string>();

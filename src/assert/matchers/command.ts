@@ -19,11 +19,16 @@ export interface CommandResult {
 
 const MAX_OUTPUT_BYTES = 64 * 1024 * 1024;
 
-function runProgram(program: string, args: readonly string[], { cwd, env, input }: CommandOptions): Promise<CommandResult> {
+function runProgram(
+  program: string,
+  args: readonly string[],
+  { cwd, env, input }: CommandOptions,
+): Promise<CommandResult> {
   const { execFile } = boot.requireOwn<typeof import("node:child_process")>("node:child_process");
   return new Promise((resolve, reject) => {
     const child = execFile(program, args, { cwd, env, maxBuffer: MAX_OUTPUT_BYTES }, (error, stdout, stderr) => {
-      if (typeof error?.code === "string") reject(new Error(`Cannot run ${program}: ${error.message}. Check its name and path; no shell is used.`));
+      if (typeof error?.code === "string")
+        reject(new Error(`Cannot run ${program}: ${error.message}. Check its name and path; no shell is used.`));
       else resolve({ stdout, stderr, exitCode: child.exitCode });
     });
     // A program may end without reading its input.
@@ -49,15 +54,21 @@ export class Command {
 }
 
 /** No shell takes part, so the arguments need no quoting. */
-export const command = (program: string, args: readonly string[] = [], options: CommandOptions = {}): Command => new Command(program, args, options);
+export const command = (program: string, args: readonly string[] = [], options: CommandOptions = {}): Command =>
+  new Command(program, args, options);
 
-const outcome = <T>(field: keyof CommandResult, verb: string, noun: string) => (pattern: T | Matcher<T, unknown, boolean>): Matcher<Command, unknown, true> => {
-  const part = behaviourOf(pattern);
-  return matcher(
-    () => `${verb} ${nounFor(part, noun)}`,
-    async (value) => (value instanceof Command ? under(`'s ${field}`, part.test((await value.run())[field], undefined)) : inapplicable(value, "a command")),
-  );
-};
+const outcome =
+  <T>(field: keyof CommandResult, verb: string, noun: string) =>
+  (pattern: T | Matcher<T, unknown, boolean>): Matcher<Command, unknown, true> => {
+    const part = behaviourOf(pattern);
+    return matcher(
+      () => `${verb} ${nounFor(part, noun)}`,
+      async (value) =>
+        value instanceof Command
+          ? under(`'s ${field}`, part.test((await value.run())[field], undefined))
+          : inapplicable(value, "a command"),
+    );
+  };
 
 export const stdout = outcome<string>("stdout", "writes to stdout", "text");
 export const stderr = outcome<string>("stderr", "writes to stderr", "text");

@@ -2,7 +2,18 @@
 import { type Expectation, isFailureOnTheWay } from "../../panic/expectation.ts";
 import { messageOfPayload, payloadOf } from "../../panic/hooks.ts";
 import { type MaybePromise, isThenable, peek, toArray } from "../../system/values.ts";
-import { type Behaviour, Matcher, type Verdict, allOf, inapplicable, matcher, mismatch, nounFor, shown, under } from "./matcher.ts";
+import {
+  type Behaviour,
+  Matcher,
+  type Verdict,
+  allOf,
+  inapplicable,
+  matcher,
+  mismatch,
+  nounFor,
+  shown,
+  under,
+} from "./matcher.ts";
 import { behaviourOf } from "./pattern.ts";
 import { containsText, matchesRegex } from "./text.ts";
 import type { Accepted, IsAsync } from "./types.ts";
@@ -26,7 +37,11 @@ function testThrown(thrown: unknown, part: Behaviour, step: string): MaybePromis
   return under(step, part.test(payload, { payload, message: messageOfPayload(payload) }));
 }
 
-function testCall(value: unknown, returned: (result: unknown) => MaybePromise<Verdict>, threw: (thrown: unknown) => MaybePromise<Verdict>): MaybePromise<Verdict> {
+function testCall(
+  value: unknown,
+  returned: (result: unknown) => MaybePromise<Verdict>,
+  threw: (thrown: unknown) => MaybePromise<Verdict>,
+): MaybePromise<Verdict> {
   if (typeof value !== "function") return inapplicable(value, "a function");
   let result: unknown;
   try {
@@ -37,7 +52,11 @@ function testCall(value: unknown, returned: (result: unknown) => MaybePromise<Ve
   return returned(result);
 }
 
-async function testPromise(value: unknown, resolved: (result: unknown) => MaybePromise<Verdict>, rejected: (thrown: unknown) => MaybePromise<Verdict>): Promise<Verdict> {
+async function testPromise(
+  value: unknown,
+  resolved: (result: unknown) => MaybePromise<Verdict>,
+  rejected: (thrown: unknown) => MaybePromise<Verdict>,
+): Promise<Verdict> {
   const promise: unknown = typeof value === "function" ? Promise.resolve().then(() => value()) : value;
   return isThenable(promise) ? promise.then(resolved, rejected) : inapplicable(value, "a promise");
 }
@@ -47,16 +66,27 @@ export function returns(...patterns: unknown[]): Matcher<never, unknown, boolean
   const part = patternOr(patterns);
   return matcher(
     () => `returns ${nounFor(part, "a value")}`,
-    (value) => testCall(value, (result) => under("()", part.test(result, undefined)), (thrown) => mismatch(value, () => `throws ${shown(payloadOf(thrown))}`)),
+    (value) =>
+      testCall(
+        value,
+        (result) => under("()", part.test(result, undefined)),
+        (thrown) => mismatch(value, () => `throws ${shown(payloadOf(thrown))}`),
+      ),
   );
 }
 
 export function throws(expectation?: Expectation | object): Matcher<() => unknown> {
   const part = panicBehaviour(expectation);
-  const explainReturn = (result: unknown): string => (isThenable(result) ? "returns a promise; use rejects() for that" : `returns ${shown(result)}`);
+  const explainReturn = (result: unknown): string =>
+    isThenable(result) ? "returns a promise; use rejects() for that" : `returns ${shown(result)}`;
   return matcher(
     () => `throws ${nounFor(part, "something")}`,
-    (value) => testCall(value, (result) => mismatch(value, () => explainReturn(result)), (thrown) => testThrown(thrown, part, "'s throw")),
+    (value) =>
+      testCall(
+        value,
+        (result) => mismatch(value, () => explainReturn(result)),
+        (thrown) => testThrown(thrown, part, "'s throw"),
+      ),
   );
 }
 
@@ -67,7 +97,12 @@ export function resolves(...patterns: unknown[]): Matcher<never, unknown, boolea
   const part = patternOr(patterns);
   return matcher(
     () => `resolves to ${nounFor(part, "a value")}`,
-    (value) => testPromise(value, (result) => under("'s result", part.test(result, undefined)), (thrown) => mismatch(value, () => `rejects with ${shown(payloadOf(thrown))}`)),
+    (value) =>
+      testPromise(
+        value,
+        (result) => under("'s result", part.test(result, undefined)),
+        (thrown) => mismatch(value, () => `rejects with ${shown(payloadOf(thrown))}`),
+      ),
   );
 }
 
@@ -75,11 +110,20 @@ export function rejects(expectation?: Expectation | object): Matcher<Promised<un
   const part = panicBehaviour(expectation);
   return matcher(
     () => `rejects with ${nounFor(part, "something")}`,
-    (value) => testPromise(value, (result) => mismatch(value, () => `resolves to ${shown(result)}`), (thrown) => testThrown(thrown, part, "'s rejection")),
+    (value) =>
+      testPromise(
+        value,
+        (result) => mismatch(value, () => `resolves to ${shown(result)}`),
+        (thrown) => testThrown(thrown, part, "'s rejection"),
+      ),
   );
 }
 
-type Readable = AsyncIterable<unknown> | { readFile(): Promise<Uint8Array> } | { arrayBuffer(): Promise<ArrayBuffer> } | { getReader(): unknown };
+type Readable =
+  | AsyncIterable<unknown>
+  | { readFile(): Promise<Uint8Array> }
+  | { arrayBuffer(): Promise<ArrayBuffer> }
+  | { getReader(): unknown };
 
 async function readAll(source: unknown): Promise<Buffer | undefined> {
   const has = (method: PropertyKey): boolean => typeof peek(source, method) === "function";
@@ -92,14 +136,18 @@ async function readAll(source: unknown): Promise<Buffer | undefined> {
 }
 
 /** Reads a stream, a file handle or a blob to its end: as bytes for a pattern of bytes, and otherwise as UTF-8. */
-export function readsAs(pattern: string | Uint8Array | Matcher<string, unknown, boolean>): Matcher<Readable, unknown, true> {
+export function readsAs(
+  pattern: string | Uint8Array | Matcher<string, unknown, boolean>,
+): Matcher<Readable, unknown, true> {
   const wantsBytes = pattern instanceof Uint8Array;
   const part = behaviourOf(wantsBytes ? Buffer.from(pattern) : pattern);
   return matcher(
     () => `reads as ${nounFor(part, "text")}`,
     async (value) => {
       const bytes = await readAll(value);
-      return bytes ? under("'s content", part.test(wantsBytes ? bytes : bytes.toString(), undefined)) : inapplicable(value, "a stream, a file handle or a blob");
+      return bytes
+        ? under("'s content", part.test(wantsBytes ? bytes : bytes.toString(), undefined))
+        : inapplicable(value, "a stream, a file handle or a blob");
     },
   );
 }

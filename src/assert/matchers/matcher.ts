@@ -57,7 +57,9 @@ export class Matcher<T = unknown, Narrowed = unknown, Async extends boolean = fa
     return this.behaviour.classes ?? [];
   }
 
-  and<U, N, A extends boolean>(other: Matcher<U, N, A>): Matcher<unknown extends Narrowed ? T & U : T, Narrowed & N, Either<Async, A>> {
+  and<U, N, A extends boolean>(
+    other: Matcher<U, N, A>,
+  ): Matcher<unknown extends Narrowed ? T & U : T, Narrowed & N, Either<Async, A>> {
     return new Matcher(allOf([this.behaviour, behaviourOfMatcher(other, "and")]));
   }
 
@@ -87,13 +89,16 @@ function behaviourOfMatcher(other: unknown, method: string): Behaviour {
 }
 
 export function requireSync(verdict: MaybePromise<Verdict>, user: string): Verdict {
-  if (verdict instanceof Promise) throw new TypeError(`${user} cannot wait for an async matcher. Await assertThat or verifyThat instead.`);
+  if (verdict instanceof Promise)
+    throw new TypeError(`${user} cannot wait for an async matcher. Await assertThat or verifyThat instead.`);
   return verdict;
 }
 
 export const mismatch = (value: unknown, reason: () => string): Verdict => [{ path: "", value, reason }];
 
-export const inapplicable = (value: unknown, wanted: string): Verdict => [{ path: "", value, reason: () => `isn't ${wanted}`, isInapplicable: true }];
+export const inapplicable = (value: unknown, wanted: string): Verdict => [
+  { path: "", value, reason: () => `isn't ${wanted}`, isInapplicable: true },
+];
 
 /** Moves a part's mismatches to the whole. */
 export const under = (step: string, verdict: MaybePromise<Verdict>): MaybePromise<Verdict> =>
@@ -103,37 +108,68 @@ export function together<T>(results: MaybePromise<T>[]): MaybePromise<T[]> {
   return results.some((result) => result instanceof Promise) ? Promise.all(results) : (results as T[]);
 }
 
-export const combined = (verdicts: MaybePromise<Verdict>[]): MaybePromise<Verdict> => andThen(together(verdicts), (all) => all.flat());
+export const combined = (verdicts: MaybePromise<Verdict>[]): MaybePromise<Verdict> =>
+  andThen(together(verdicts), (all) => all.flat());
 
 export const phraseOf = (behaviour: Behaviour, isNegated = false): string =>
   behaviour.isCompound ? `(${behaviour.describe(isNegated)})` : behaviour.describe(isNegated);
 
 function compound(parts: Behaviour[], needsAll: boolean): Omit<Behaviour, "test"> {
   return {
-    describe: (isNegated) => listed(parts.map((part) => phraseOf(part, isNegated)), needsAll === isNegated ? "or" : "and") || (needsAll === isNegated ? "is nothing" : "is anything"),
+    describe: (isNegated) =>
+      listed(
+        parts.map((part) => phraseOf(part, isNegated)),
+        needsAll === isNegated ? "or" : "and",
+      ) || (needsAll === isNegated ? "is nothing" : "is anything"),
     classes: parts.flatMap((part) => part.classes ?? []),
     isCompound: parts.length > 1,
   };
 }
 
 /** Tests parts in order and stops when one decides, so that an earlier part can guard a later one. */
-function firstDeciding(parts: Behaviour[], value: unknown, panic: PanicContext, decides: (verdict: Verdict) => boolean): MaybePromise<Verdict | undefined> {
+function firstDeciding(
+  parts: Behaviour[],
+  value: unknown,
+  panic: PanicContext,
+  decides: (verdict: Verdict) => boolean,
+): MaybePromise<Verdict | undefined> {
   const [first, ...rest] = parts;
-  return first && andThen(first.test(value, panic), (verdict) => (decides(verdict) ? verdict : firstDeciding(rest, value, panic, decides)));
+  return (
+    first &&
+    andThen(first.test(value, panic), (verdict) =>
+      decides(verdict) ? verdict : firstDeciding(rest, value, panic, decides),
+    )
+  );
 }
 
 export function allOf(parts: Behaviour[]): Behaviour {
-  return { ...compound(parts, true), test: (value, panic) => andThen(firstDeciding(parts, value, panic, (verdict) => verdict.length > 0), (failed) => failed ?? []) };
+  return {
+    ...compound(parts, true),
+    test: (value, panic) =>
+      andThen(
+        firstDeciding(parts, value, panic, (verdict) => verdict.length > 0),
+        (failed) => failed ?? [],
+      ),
+  };
 }
 
 export function anyOf(parts: Behaviour[]): Behaviour {
   const shared = compound(parts, false);
   const test: Behaviour["test"] = (value, panic) =>
-    andThen(firstDeciding(parts, value, panic, (verdict) => verdict.length === 0), (passed) => passed ?? mismatch(value, () => shared.describe(true)));
+    andThen(
+      firstDeciding(parts, value, panic, (verdict) => verdict.length === 0),
+      (passed) => passed ?? mismatch(value, () => shared.describe(true)),
+    );
   return { ...shared, test };
 }
 
-const IRREGULAR_NEGATIONS: Record<string, string> = { is: "isn't", "isn't": "is", has: "doesn't have", can: "can't", does: "doesn't" };
+const IRREGULAR_NEGATIONS: Record<string, string> = {
+  is: "isn't",
+  "isn't": "is",
+  has: "doesn't have",
+  can: "can't",
+  does: "doesn't",
+};
 
 /** Turns "is even" into "isn't even", and "matches x" into "doesn't match x". */
 export function negate(phrase: string): string {
@@ -143,21 +179,32 @@ export function negate(phrase: string): string {
   return negated === undefined ? `doesn't satisfy "${phrase}"` : negated + phrase.slice(verb.length);
 }
 
-export const describedAs = (phrase: () => string): Behaviour["describe"] => (isNegated) => (isNegated ? negate(phrase()) : phrase());
+export const describedAs =
+  (phrase: () => string): Behaviour["describe"] =>
+  (isNegated) =>
+    isNegated ? negate(phrase()) : phrase();
 
 /** A matcher from a phrase and a test that records its own mismatches. */
-export function matcher<T, Narrowed = unknown, Async extends boolean = false>(phrase: () => string, test: Behaviour["test"], classes?: unknown[]): Matcher<T, Narrowed, Async> {
+export function matcher<T, Narrowed = unknown, Async extends boolean = false>(
+  phrase: () => string,
+  test: Behaviour["test"],
+  classes?: unknown[],
+): Matcher<T, Narrowed, Async> {
   return new Matcher({ describe: describedAs(phrase), test, classes });
 }
 
-export const verdictOf = (holds: boolean, value: unknown, phrase: () => string): Verdict => (holds ? [] : mismatch(value, () => negate(phrase())));
+export const verdictOf = (holds: boolean, value: unknown, phrase: () => string): Verdict =>
+  holds ? [] : mismatch(value, () => negate(phrase()));
 
 export const shown = (value: unknown): string => print(value, 60);
 
 const MAX_LISTED = 8;
 
 export const listedBriefly = <T>(items: readonly T[], describe: (item: T) => string): string =>
-  listed([...items.slice(0, MAX_LISTED).map(describe), ...(items.length > MAX_LISTED ? [`${grouped(items.length - MAX_LISTED)} more`] : [])]);
+  listed([
+    ...items.slice(0, MAX_LISTED).map(describe),
+    ...(items.length > MAX_LISTED ? [`${grouped(items.length - MAX_LISTED)} more`] : []),
+  ]);
 
 /** A pattern as a noun, such as "3" or "an element that is less than 10". */
 export function nounFor(part: Behaviour, noun: string): string {
@@ -167,6 +214,7 @@ export function nounFor(part: Behaviour, noun: string): string {
 
 export function elementList(parts: Behaviour[]): string {
   // Without brackets, "an element that is less than 5, 1 and 2" would read as one phrase.
-  const describe = (part: Behaviour): string => nounFor(part, "an element").replace(/^an element that .*/, parts.length > 1 ? "($&)" : "$&");
+  const describe = (part: Behaviour): string =>
+    nounFor(part, "an element").replace(/^an element that .*/, parts.length > 1 ? "($&)" : "$&");
   return listedBriefly(parts, describe) || "nothing";
 }

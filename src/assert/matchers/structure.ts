@@ -1,6 +1,17 @@
 import { enumerableKeys, stepTo } from "../../explain/shape.ts";
 import { peek } from "../../system/values.ts";
-import { type Behaviour, Matcher, describedAs, listedBriefly, matcher, mismatch, phraseOf, shown, under, verdictOf } from "./matcher.ts";
+import {
+  type Behaviour,
+  Matcher,
+  describedAs,
+  listedBriefly,
+  matcher,
+  mismatch,
+  phraseOf,
+  shown,
+  under,
+  verdictOf,
+} from "./matcher.ts";
 import { behaviourOf, isPlainObject, testFields } from "./pattern.ts";
 import type { Accepted, IsAsync, Shape } from "./types.ts";
 import { anything } from "./values.ts";
@@ -25,14 +36,19 @@ export function like<const P extends object>(fields: P): Matcher<Accepted<P>, Sh
   return new Matcher(partially(fields));
 }
 
-export function has<K extends PropertyKey, const P = Matcher>(property: K, pattern?: P): Matcher<Accepted<Record<K, P>>, Record<K, Shape<P>>, IsAsync<P>>;
+export function has<K extends PropertyKey, const P = Matcher>(
+  property: K,
+  pattern?: P,
+): Matcher<Accepted<Record<K, P>>, Record<K, Shape<P>>, IsAsync<P>>;
 export function has(property: PropertyKey, ...patterns: unknown[]): Matcher<never, unknown, boolean> {
   const part = behaviourOf(patterns.length > 0 ? patterns[0] : anything());
   return matcher(
     () => `has a property ${shown(property)}${patterns.length > 0 ? ` that ${phraseOf(part)}` : ""}`,
     (value) => {
       const isPresent = value !== null && value !== undefined && property in Object(value);
-      return isPresent ? under(stepTo(property), part.test(value[property], undefined)) : mismatch(value, () => `has no property ${shown(property)}`);
+      return isPresent
+        ? under(stepTo(property), part.test(value[property], undefined))
+        : mismatch(value, () => `has no property ${shown(property)}`);
     },
   );
 }
@@ -40,7 +56,10 @@ export function has(property: PropertyKey, ...patterns: unknown[]): Matcher<neve
 export function resultOf<T, const P>(derive: (value: T) => unknown, pattern: P): Matcher<T, unknown, IsAsync<P>> {
   const part = behaviourOf(pattern);
   const name = derive.name || "the function";
-  return matcher(() => `is a value for which ${name} gives a result that ${phraseOf(part)}`, (value) => under(` through ${name}`, part.test(derive(value), undefined)));
+  return matcher(
+    () => `is a value for which ${name} gives a result that ${phraseOf(part)}`,
+    (value) => under(` through ${name}`, part.test(derive(value), undefined)),
+  );
 }
 
 const isNone = (value: unknown): boolean => value === null || value === undefined;

@@ -1,4 +1,14 @@
-import { Matcher, type PanicContext, describedAs, inapplicable, matcher, phraseOf, shown, under, verdictOf } from "./matcher.ts";
+import {
+  Matcher,
+  type PanicContext,
+  describedAs,
+  inapplicable,
+  matcher,
+  phraseOf,
+  shown,
+  under,
+  verdictOf,
+} from "./matcher.ts";
 import { behaviourOf } from "./pattern.ts";
 import type { IsAsync } from "./types.ts";
 
@@ -29,19 +39,27 @@ export class TextMatcher<T = string> extends Matcher<T> {
   }
 }
 
-function textual<Wanted extends string | RegExp>(verb: string, holds: (text: string, wanted: Wanted, options: TextOptions) => boolean) {
+function textual<Wanted extends string | RegExp>(
+  verb: string,
+  holds: (text: string, wanted: Wanted, options: TextOptions) => boolean,
+) {
   return function create(wanted: Wanted, options: TextOptions = {}): TextMatcher {
     const ignored = [options.ignoreCase && "case", options.trim && "outer white space"].filter(Boolean).join(" and ");
     const phrase = (): string => `${verb} ${shown(wanted)}${ignored && `, ignoring ${ignored}`}`;
     const test = (value: unknown, panic: PanicContext): ReturnType<typeof verdictOf> => {
       const text = textOf(value, panic);
-      return text === undefined ? inapplicable(value, "a string") : verdictOf(holds(options.trim ? text.trim() : text, wanted, options), text, phrase);
+      return text === undefined
+        ? inapplicable(value, "a string")
+        : verdictOf(holds(options.trim ? text.trim() : text, wanted, options), text, phrase);
     };
     return new TextMatcher({ describe: describedAs(phrase), test }, (more) => create(wanted, { ...options, ...more }));
   };
 }
 
-function literally(verb: string, holds: (text: string, wanted: string) => boolean): (wanted: string, options?: TextOptions) => TextMatcher {
+function literally(
+  verb: string,
+  holds: (text: string, wanted: string) => boolean,
+): (wanted: string, options?: TextOptions) => TextMatcher {
   return textual<string>(verb, (text, wanted, { ignoreCase, trim }) => {
     const fold = (each: string): string => (ignoreCase ? each.toUpperCase().toLowerCase() : each);
     return holds(fold(text), fold(trim ? wanted.trim() : wanted));
@@ -54,13 +72,19 @@ export const endsWith = literally("ends with", (text, part) => text.endsWith(par
 export const includes = literally("includes", (text, part) => text.includes(part));
 export const excludes = literally("excludes", (text, part) => !text.includes(part));
 
-export const matchesRegex: (pattern: string | RegExp, options?: TextOptions) => TextMatcher = textual("matches", (text, pattern, { ignoreCase }) => {
-  const { source, flags } = new RegExp(pattern);
-  return new RegExp(source, ignoreCase && !flags.includes("i") ? `${flags}i` : flags).test(text);
-});
+export const matchesRegex: (pattern: string | RegExp, options?: TextOptions) => TextMatcher = textual(
+  "matches",
+  (text, pattern, { ignoreCase }) => {
+    const { source, flags } = new RegExp(pattern);
+    return new RegExp(source, ignoreCase && !flags.includes("i") ? `${flags}i` : flags).test(text);
+  },
+);
 
 /** Matches `String(value)`. */
 export function displaysAs<const P>(pattern: P): Matcher<unknown, unknown, IsAsync<P>> {
   const inner = behaviourOf(pattern);
-  return matcher(() => `displays as a string that ${phraseOf(inner)}`, (value) => under(".toString()", inner.test(String(value), undefined)));
+  return matcher(
+    () => `displays as a string that ${phraseOf(inner)}`,
+    (value) => under(".toString()", inner.test(String(value), undefined)),
+  );
 }

@@ -1,7 +1,15 @@
 import type { Backtrace, Format } from "../../explain/output-settings.ts";
 import type { Dialect, Environment, Isolation } from "../../runner/settings.ts";
 
-export const COVERAGE_REPORTERS = ["text", "text-summary", "lcov", "html", "cobertura", "json", "json-summary"] as const;
+export const COVERAGE_REPORTERS = [
+  "text",
+  "text-summary",
+  "lcov",
+  "html",
+  "cobertura",
+  "json",
+  "json-summary",
+] as const;
 
 export interface CoverageConfig {
   enabled?: boolean;

@@ -6,11 +6,24 @@ import { escapeRegExp, toMilliseconds } from "../../system/words.ts";
 import { type Foreign, type Project, type Warn, warnOfUnread } from "./project.ts";
 
 /** Inquest does the work of these itself. */
-const BUILT_IN_LOADER = /^(?:ts-node|tsx|esm|@babel\/register|babel-(?:core\/)?register|@swc(?:-node)?\/register|esbuild-register|sucrase|source-map-support|tsconfig-paths)(?:\/|$)/;
+const BUILT_IN_LOADER =
+  /^(?:ts-node|tsx|esm|@babel\/register|babel-(?:core\/)?register|@swc(?:-node)?\/register|esbuild-register|sucrase|source-map-support|tsconfig-paths)(?:\/|$)/;
 const HARMLESS = `$schema reporter reporter-option reporter-options slow color colors diff inline-diffs full-trace exit parallel jobs sort package watch watch-files watch-ignore
   enable-source-maps no-warnings`;
-const SHORT_FLAGS: Record<string, string> = { r: "require", t: "timeout", u: "ui", R: "reporter", b: "bail", g: "grep", f: "fgrep", s: "slow", c: "color", i: "invert" };
-const TAKES_VALUE = /^(?:require|import|loader|timeout|ui|reporter|reporter-options?|grep|fgrep|slow|extension|ignore|exclude|file|retries|spec|jobs|config|globals?)$/;
+const SHORT_FLAGS: Record<string, string> = {
+  r: "require",
+  t: "timeout",
+  u: "ui",
+  R: "reporter",
+  b: "bail",
+  g: "grep",
+  f: "fgrep",
+  s: "slow",
+  c: "color",
+  i: "invert",
+};
+const TAKES_VALUE =
+  /^(?:require|import|loader|timeout|ui|reporter|reporter-options?|grep|fgrep|slow|extension|ignore|exclude|file|retries|spec|jobs|config|globals?)$/;
 const LISTS = /^(?:require|import|extension|ignore|exclude|file|spec)$/;
 
 /** Many suites keep their settings in the `test` script, or in `mocha.opts`. */
@@ -37,18 +50,46 @@ export function mergeMochaOptions(layers: Foreign[]): Foreign {
 }
 
 export function fromMocha(mocha: Foreign, base: string, source: string, warn: Warn): Project {
-  const { spec, extension, recursive, ignore, exclude, require: required, import: imported, loader, file, timeout, retries, ui = "bdd", bail, grep, fgrep, ...rest } = mocha;
+  const {
+    spec,
+    extension,
+    recursive,
+    ignore,
+    exclude,
+    require: required,
+    import: imported,
+    loader,
+    file,
+    timeout,
+    retries,
+    ui = "bdd",
+    bail,
+    grep,
+    fgrep,
+    ...rest
+  } = mocha;
   const { "forbid-only": forbidsOnly, "node-option": nodeOptions, ...unread } = rest;
-  const foreignOptions = [...toArray<string>(loader), ...toArray<string>(nodeOptions)].filter((each) => !BUILT_IN_LOADER.test(each.replace(/^[\w-]+=/, "")));
-  warnOfUnread({ ...unread, [`ui: ${ui}`]: ui !== "bdd" && ui !== "tdd", "node-option": foreignOptions }, HARMLESS, source, warn);
+  const foreignOptions = [...toArray<string>(loader), ...toArray<string>(nodeOptions)].filter(
+    (each) => !BUILT_IN_LOADER.test(each.replace(/^[\w-]+=/, "")),
+  );
+  warnOfUnread(
+    { ...unread, [`ui: ${ui}`]: ui !== "bdd" && ui !== "tdd", "node-option": foreignOptions },
+    HARMLESS,
+    source,
+    warn,
+  );
 
-  const extensions = toArray<string>(extension ?? ["js", "cjs", "mjs"]).flatMap((each) => each.split(",")).map((each) => each.replace(/^\./, ""));
+  const extensions = toArray<string>(extension ?? ["js", "cjs", "mjs"])
+    .flatMap((each) => each.split(","))
+    .map((each) => each.replace(/^\./, ""));
   const names = `*.@(${extensions.join("|")})`;
   const toGlob = (each: string): string => {
     if (statOf(path.resolve(base, each))?.isDirectory()) return path.posix.join(each, recursive ? "**" : "", names);
     return /\.\w+$|[*})]$/.test(each) ? each : `${each}${names.slice(1)}`;
   };
-  const setup = [...toArray<string>(required), ...toArray<string>(imported), ...toArray<string>(file)].filter((each) => !BUILT_IN_LOADER.test(each));
+  const setup = [...toArray<string>(required), ...toArray<string>(imported), ...toArray<string>(file)].filter(
+    (each) => !BUILT_IN_LOADER.test(each),
+  );
   const hasFixtures = (each: string): boolean => isFile(each) && /mochaGlobal(?:Setup|Teardown)/.test(readText(each));
   return {
     base,
@@ -58,7 +99,9 @@ export function fromMocha(mocha: Foreign, base: string, source: string, warn: Wa
       include: toArray<string>(spec ?? "test").map(toGlob),
       exclude: [...toArray<string>(ignore), ...toArray<string>(exclude)],
       setup,
-      globalSetup: setup.filter((each) => ["", ".js", ".ts"].some((ending) => hasFixtures(path.resolve(base, each + ending)))),
+      globalSetup: setup.filter((each) =>
+        ["", ".js", ".ts"].some((ending) => hasFixtures(path.resolve(base, each + ending))),
+      ),
       timeout: timeout === undefined ? undefined : timeout === false ? 0 : toMilliseconds(timeout),
       retry: retries === undefined ? undefined : Number(retries),
       bail,

@@ -12,7 +12,8 @@ import { type Foreign, type Project, SCRIPT, type Warn } from "./project.ts";
 import { readConfigFile, readData } from "./read.ts";
 import { validateConfig } from "./validate.ts";
 
-const named = (stem: string, extensions: string): string[] => extensions.split(" ").map((extension) => `${stem}.${extension}`);
+const named = (stem: string, extensions: string): string[] =>
+  extensions.split(" ").map((extension) => `${stem}.${extension}`);
 
 const CONFIG_FILES: Record<Dialect, string[]> = {
   inquest: named("inquest.config", "ts mts js mjs json cts cjs"),
@@ -37,13 +38,21 @@ export const isConfigFileName = (name: string): boolean =>
 /** The `test` script, with the scripts that it calls written out. */
 function testCommand({ scripts = {} }: Foreign): string {
   const expand = (command: unknown, depth: number): string =>
-    String(command ?? "").replace(/\b(?:npm run|pnpm(?: run)?|yarn(?: run)?) ([\w:-]+)/g, (call, name) => (depth < 3 && scripts[name] ? expand(scripts[name], depth + 1) : call));
+    String(command ?? "").replace(/\b(?:npm run|pnpm(?: run)?|yarn(?: run)?) ([\w:-]+)/g, (call, name) =>
+      depth < 3 && scripts[name] ? expand(scripts[name], depth + 1) : call,
+    );
   return expand(scripts.test, 0);
 }
 
 function dialectOfFile(file: string): Dialect {
   const name = path.basename(file);
-  return /^vite(?:st)?\./.test(name) ? "vitest" : /^jest[.-]/.test(name) ? "jest" : /^\.?mocharc/.test(name) ? "mocha" : "inquest";
+  return /^vite(?:st)?\./.test(name)
+    ? "vitest"
+    : /^jest[.-]/.test(name)
+      ? "jest"
+      : /^\.?mocharc/.test(name)
+        ? "mocha"
+        : "inquest";
 }
 
 export interface ProjectRequest {
@@ -76,7 +85,12 @@ class Finder {
   #configuredRunner(): Dialect | undefined {
     const configured = RUNNERS.filter((runner) => this.#firstFile(CONFIG_FILES[runner]) ?? this.#manifest[runner]);
     const called = COMMANDS.filter(([, pattern]) => pattern.test(this.#command)).map(([dialect]) => dialect);
-    return called.find((runner) => configured.includes(runner as "jest")) ?? configured[0] ?? called[0] ?? (this.#firstFile(VITE_FILES) ? "vitest" : undefined);
+    return (
+      called.find((runner) => configured.includes(runner as "jest")) ??
+      configured[0] ??
+      called[0] ??
+      (this.#firstFile(VITE_FILES) ? "vitest" : undefined)
+    );
   }
 
   #installedRunner(): Dialect | undefined {
@@ -93,9 +107,15 @@ class Finder {
     let project: Project;
     try {
       if (runner === "vitest") project = await fromVitest(foreign ?? {}, folder, source, warn);
-      else project = runner === "jest" ? fromJest(foreign ?? this.#manifest.jest ?? {}, folder, source, warn) : fromMocha(this.#mochaOptions(foreign), root, source, warn);
+      else
+        project =
+          runner === "jest"
+            ? fromJest(foreign ?? this.#manifest.jest ?? {}, folder, source, warn)
+            : fromMocha(this.#mochaOptions(foreign), root, source, warn);
     } catch (error) {
-      throw new UsageError(`${source} has a setting of the wrong type: ${messageOf(error)}. Check it against the documentation of ${runner}.`);
+      throw new UsageError(
+        `${source} has a setting of the wrong type: ${messageOf(error)}. Check it against the documentation of ${runner}.`,
+      );
     }
     validateConfig(project.config, source);
     return project;
@@ -104,16 +124,27 @@ class Finder {
   #mochaOptions(fromFile: Foreign | undefined): Foreign {
     const opts = readTextIfPresent(path.join(this.request.root, "test/mocha.opts")) ?? "";
     const inScript = /mocha(?![\w.-])([^&|;>]*)/.exec(this.#command)?.[1] ?? "";
-    return mergeMochaOptions([parseMochaArguments(opts), this.#manifest.mocha ?? {}, fromFile ?? {}, parseMochaArguments(inScript)]);
+    return mergeMochaOptions([
+      parseMochaArguments(opts),
+      this.#manifest.mocha ?? {},
+      fromFile ?? {},
+      parseMochaArguments(inScript),
+    ]);
   }
 
   async load(): Promise<LoadedProject> {
     const { root, configFile, dialect } = this.request;
     const given = configFile === undefined ? this.#firstFile(CONFIG_FILES.inquest) : path.resolve(root, configFile);
-    if (given !== undefined && !isFile(given)) throw new UsageError(`--config: there is no file ${configFile}. Check the path.`);
+    if (given !== undefined && !isFile(given))
+      throw new UsageError(`--config: there is no file ${configFile}. Check the path.`);
     const configured = this.#configuredRunner();
     const hasOwnFile = dialect !== undefined && (this.#firstFile(CONFIG_FILES[dialect]) ?? this.#manifest[dialect]);
-    const runner = given === undefined ? (hasOwnFile ? dialect : (configured ?? (dialect === "mocha" ? dialect : "inquest"))) : dialectOfFile(given);
+    const runner =
+      given === undefined
+        ? hasOwnFile
+          ? dialect
+          : (configured ?? (dialect === "mocha" ? dialect : "inquest"))
+        : dialectOfFile(given);
     const project = await this.#translate(runner, given);
     const detected = runner === "inquest" ? (configured ?? this.#installedRunner() ?? runner) : runner;
     return { ...project, dialect: dialect ?? project.config.dialect ?? detected };

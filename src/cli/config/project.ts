@@ -36,21 +36,32 @@ export const prefixAlias = (prefix: string, target: string): Alias => ({
 
 /** Names the settings that were neither translated nor known to be without effect on a verdict. */
 export function warnOfUnread(rest: Foreign, harmless: string, source: string, warn: Warn): void {
-  const isSet = (value: unknown): boolean => value !== undefined && value !== null && value !== false && !(Array.isArray(value) && value.length === 0);
+  const isSet = (value: unknown): boolean =>
+    value !== undefined && value !== null && value !== false && !(Array.isArray(value) && value.length === 0);
   const names = Object.keys(rest).filter((key) => isSet(rest[key]) && !harmless.split(/\s+/).includes(key));
-  if (names.length > 0) warn(`${source}: Inquest does not support ${listed(names.map((name) => `"${name}"`))}, so results may differ.`);
+  if (names.length > 0)
+    warn(`${source}: Inquest does not support ${listed(names.map((name) => `"${name}"`))}, so results may differ.`);
 }
 
 export function workersFrom(given: unknown, cores: number): number | undefined {
-  const count = typeof given === "string" && given.endsWith("%") ? (cores * Number.parseFloat(given)) / 100 : Number(given ?? Number.NaN);
+  const count =
+    typeof given === "string" && given.endsWith("%")
+      ? (cores * Number.parseFloat(given)) / 100
+      : Number(given ?? Number.NaN);
   return Number.isNaN(count) ? undefined : Math.max(1, Math.floor(count));
 }
 
 const METRICS = ["lines", "statements", "functions", "branches"];
 
-export function coverageFrom({ enabled, include, exclude, reporters, directory, thresholds = {} }: Foreign, source: string, warn: Warn): CoverageConfig {
+export function coverageFrom(
+  { enabled, include, exclude, reporters, directory, thresholds = {} }: Foreign,
+  source: string,
+  warn: Warn,
+): CoverageConfig {
   const names = toArray<any>(reporters).map((reporter) => String(toArray(reporter)[0]).replace("lcovonly", "lcov"));
-  const percentages = METRICS.map((metric) => [metric, thresholds[100] ? 100 : thresholds[metric]]).filter(([, limit]) => limit >= 0);
+  const percentages = METRICS.map((metric) => [metric, thresholds[100] ? 100 : thresholds[metric]]).filter(
+    ([, limit]) => limit >= 0,
+  );
   const rest = Object.entries(thresholds).filter(([key]) => !percentages.some(([metric]) => metric === key));
   warnOfUnread(Object.fromEntries(rest), "100 autoUpdate", `${source}, in the coverage thresholds`, warn);
   return {

@@ -14,7 +14,9 @@ const VITE_ENVIRONMENT = { command: "serve", mode: "test", isSsrBuild: false, is
 export function readData(file: string): Foreign {
   try {
     const text = readText(file);
-    return /\.ya?ml$/.test(file) ? (boot.load<typeof Yaml>("yaml").parse(text) ?? {}) : JSON.parse(stripJsonComments(text, { trailingCommas: true }));
+    return /\.ya?ml$/.test(file)
+      ? (boot.load<typeof Yaml>("yaml").parse(text) ?? {})
+      : JSON.parse(stripJsonComments(text, { trailingCommas: true }));
   } catch (error) {
     throw new UsageError(`${path.relative("", file)} cannot be read: ${messageOf(error)}. Correct it and try again.`);
   }
@@ -24,7 +26,10 @@ export async function readConfigFile(file: string, modules: UserModules): Promis
   if (/\.(?:jsonc?|ya?ml)$/.test(file)) return readData(file);
   return modules.use(file, "The configuration", async (exports) => {
     const config = peek(exports, "default");
-    if (config === undefined) throw new UsageError(`${path.relative("", file)} has no default export. Export the configuration: export default { … }`);
+    if (config === undefined)
+      throw new UsageError(
+        `${path.relative("", file)} has no default export. Export the configuration: export default { … }`,
+      );
     return (await (typeof config === "function" ? config(VITE_ENVIRONMENT) : config)) as Foreign;
   });
 }

@@ -8,9 +8,13 @@ import { COVERAGE_REPORTERS, type Config, type CoverageConfig } from "./config.t
 /** Returns what is wrong with a value, as a sentence that names `key`. */
 type Rule = (value: unknown, key: string) => string | undefined;
 
-const rule = (wanted: string, holds: (value: any) => boolean): Rule => (value, key) => (holds(value) ? undefined : `"${key}" must be ${wanted}, but is ${print(value, 60)}.`);
+const rule =
+  (wanted: string, holds: (value: any) => boolean): Rule =>
+  (value, key) =>
+    holds(value) ? undefined : `"${key}" must be ${wanted}, but is ${print(value, 60)}.`;
 
-const isRecord = (value: unknown): value is object => typeof value === "object" && value !== null && !Array.isArray(value);
+const isRecord = (value: unknown): value is object =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
 const isText = (value: unknown): boolean => typeof value === "string" && value !== "";
 const isWhole = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
 
@@ -22,23 +26,40 @@ const percentage = rule("a number from 0 to 100", (value) => typeof value === "n
 const wholeOrFlag = rule("a whole number, true or false", (value) => isWhole(value) || typeof value === "boolean");
 const texts = rule("an array of strings", (value) => Array.isArray(value) && value.every(isText));
 const textOrTexts = rule("a string or an array of strings", (value) => [value].flat().every(isText));
-const textRecord = rule("an object of strings", (value) => isRecord(value) && Object.values(value).every((each) => typeof each === "string"));
+const textRecord = rule(
+  "an object of strings",
+  (value) => isRecord(value) && Object.values(value).every((each) => typeof each === "string"),
+);
 
-const oneOf = (choices: readonly string[]): Rule => (value, key) => {
-  const fault = rule(listed(choices.map((choice) => `"${choice}"`), "or"), (given) => choices.includes(given))(value, key);
-  return fault && `${fault} The nearest is "${nearest(String(value), choices)}".`;
-};
+const oneOf =
+  (choices: readonly string[]): Rule =>
+  (value, key) => {
+    const fault = rule(
+      listed(
+        choices.map((choice) => `"${choice}"`),
+        "or",
+      ),
+      (given) => choices.includes(given),
+    )(value, key);
+    return fault && `${fault} The nearest is "${nearest(String(value), choices)}".`;
+  };
 
-const listOf = (item: Rule): Rule => (value, key) => texts(value, key) ?? (value as unknown[]).map((each) => item(each, key)).find(Boolean);
+const listOf =
+  (item: Rule): Rule =>
+  (value, key) =>
+    texts(value, key) ?? (value as unknown[]).map((each) => item(each, key)).find(Boolean);
 
 function fields<T>(rules: Record<keyof T, Rule>): Rule {
   const known: Record<string, Rule> = rules;
   return (value, key) => {
-    if (!isRecord(value)) return `${key ? `"${key}"` : "The configuration"} must be an object, but is ${print(value, 60)}.`;
+    if (!isRecord(value))
+      return `${key ? `"${key}"` : "The configuration"} must be an object, but is ${print(value, 60)}.`;
     const prefix = key && `${key}.`;
     const faults = Object.entries(value).map(([name, each]) => {
       if (name === "$schema" || each === undefined) return undefined;
-      return Object.hasOwn(known, name) ? known[name]!(each, prefix + name) : `"${prefix}${name}" is not a setting. The nearest is "${prefix}${nearest(name, Object.keys(known))}".`;
+      return Object.hasOwn(known, name)
+        ? known[name]!(each, prefix + name)
+        : `"${prefix}${name}" is not a setting. The nearest is "${prefix}${nearest(name, Object.keys(known))}".`;
     });
     return faults.filter(Boolean).join("\n") || undefined;
   };
@@ -54,10 +75,41 @@ const coverage = fields<CoverageConfig>({
 });
 
 const config = fields<Config>({
-  ...{ include: texts, exclude: texts, setup: textOrTexts, globalSetup: textOrTexts, reporters: textOrTexts, conditions: texts },
-  ...{ timeout: time, hookTimeout: time, loadTimeout: time, retry: whole, bail: wholeOrFlag, shuffle: wholeOrFlag, workers: positive, maxConcurrency: positive },
-  ...{ isolate: oneOf(ISOLATIONS), format: oneOf(FORMATS), backtrace: oneOf(BACKTRACES), dialect: oneOf(DIALECTS), environment: oneOf(ENVIRONMENTS) },
-  ...{ soft: flag, failOnLeaks: flag, passWithNoTests: flag, clearMocks: flag, resetMocks: flag, restoreMocks: flag, unstubEnvs: flag, unstubGlobals: flag },
+  ...{
+    include: texts,
+    exclude: texts,
+    setup: textOrTexts,
+    globalSetup: textOrTexts,
+    reporters: textOrTexts,
+    conditions: texts,
+  },
+  ...{
+    timeout: time,
+    hookTimeout: time,
+    loadTimeout: time,
+    retry: whole,
+    bail: wholeOrFlag,
+    shuffle: wholeOrFlag,
+    workers: positive,
+    maxConcurrency: positive,
+  },
+  ...{
+    isolate: oneOf(ISOLATIONS),
+    format: oneOf(FORMATS),
+    backtrace: oneOf(BACKTRACES),
+    dialect: oneOf(DIALECTS),
+    environment: oneOf(ENVIRONMENTS),
+  },
+  ...{
+    soft: flag,
+    failOnLeaks: flag,
+    passWithNoTests: flag,
+    clearMocks: flag,
+    resetMocks: flag,
+    restoreMocks: flag,
+    unstubEnvs: flag,
+    unstubGlobals: flag,
+  },
   ...{ environmentOptions: rule("an object", isRecord), env: textRecord, alias: textRecord },
   coverage: (value, key) => (typeof value === "boolean" ? undefined : coverage(value, key)),
   junit: fields({ fileAttribute: flag }),

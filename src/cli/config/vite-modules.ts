@@ -7,9 +7,15 @@ import { VITEST_DEFAULTS } from "./from-vitest.ts";
 import type { Foreign } from "./project.ts";
 
 /** Plugins whose work Inquest does itself. */
-const BUILT_IN_PLUGINS = ["@vitejs/plugin-react", "@vitejs/plugin-react-swc", "@vitejs/plugin-react-oxc", "vite-tsconfig-paths"];
+const BUILT_IN_PLUGINS = [
+  "@vitejs/plugin-react",
+  "@vitejs/plugin-react-swc",
+  "@vitejs/plugin-react-oxc",
+  "vite-tsconfig-paths",
+];
 
-const isPlain = (value: unknown): value is Foreign => typeof value === "object" && value !== null && Object.getPrototypeOf(value) === Object.prototype;
+const isPlain = (value: unknown): value is Foreign =>
+  typeof value === "object" && value !== null && Object.getPrototypeOf(value) === Object.prototype;
 
 function mergeConfig(base: Foreign, overrides: Foreign): Foreign {
   const merged = { ...base };
@@ -17,13 +23,19 @@ function mergeConfig(base: Foreign, overrides: Foreign): Foreign {
     if (value === undefined || value === null) continue;
     const before: unknown = merged[key];
     const areLists = before !== undefined && (Array.isArray(before) || Array.isArray(value));
-    merged[key] = areLists ? [before, value].flat() : isPlain(before) && isPlain(value) ? mergeConfig(before, value) : value;
+    merged[key] = areLists
+      ? [before, value].flat()
+      : isPlain(before) && isPlain(value)
+        ? mergeConfig(before, value)
+        : value;
   }
   return merged;
 }
 
 function loadEnv(mode: string, folder: string, prefixes: string | string[] = "VITE_"): object {
-  const files = [".env", ".env.local", `.env.${mode}`, `.env.${mode}.local`].map((name) => parseEnv(readTextIfPresent(path.resolve(folder, name)) ?? ""));
+  const files = [".env", ".env.local", `.env.${mode}`, `.env.${mode}.local`].map((name) =>
+    parseEnv(readTextIfPresent(path.resolve(folder, name)) ?? ""),
+  );
   const variables = Object.entries<string>(Object.assign({}, ...files, process.env));
   return Object.fromEntries(variables.filter(([name]) => [prefixes].flat().some((prefix) => name.startsWith(prefix))));
 }

@@ -12,11 +12,15 @@ interface Knowledge {
   startedAt: number;
   finishedAt: number;
   /** Absent when the file's worker died before it could tell. */
-  inputs?: { modules: Set<string>; reads: Set<string>; stems: Set<string> } & Pick<Inputs, "hasMissedModule" | "isOpaque">;
+  inputs?: { modules: Set<string>; reads: Set<string>; stems: Set<string> } & Pick<
+    Inputs,
+    "hasMissedModule" | "isOpaque"
+  >;
 }
 
 /** `a.ts`, `a.js` and `a/index.ts` all answer to `./a`. */
-const stemOf = (file: string): string => file.replace(/(?:[\\/]index)?\.\w+$/, "").replace(`${path.sep}__mocks__${path.sep}`, path.sep);
+const stemOf = (file: string): string =>
+  file.replace(/(?:[\\/]index)?\.\w+$/, "").replace(`${path.sep}__mocks__${path.sep}`, path.sep);
 
 export class Dependencies {
   readonly #tests = new Map<string, Knowledge>();
@@ -51,7 +55,9 @@ export class Dependencies {
   /** A test's own writes must not start another run, or watching would never rest. */
   isWrittenByTest({ file, at }: Change): boolean {
     if (this.#written.get(file)?.stamp === stampOf(file)) return true;
-    return [...foldersUpFrom(path.dirname(file))].some((folder) => at < (this.#written.get(folder)?.at ?? -Infinity) + EVENT_LAG_MS);
+    return [...foldersUpFrom(path.dirname(file))].some(
+      (folder) => at < (this.#written.get(folder)?.at ?? -Infinity) + EVENT_LAG_MS,
+    );
   }
 
   /** Whether the test file is known to load the module; undefined if nothing is known. */
@@ -66,7 +72,9 @@ export class Dependencies {
     if (at < startedAt) return false;
     if (file === test || inputs?.modules.has(file)) return true;
     // What a child process or a dead worker wrote cannot be told from an edit, except by its time.
-    const mayBeUnseenWrite = [...this.#tests.values()].some((each) => (each.inputs?.isOpaque ?? true) && at > each.startedAt && at < each.finishedAt + EVENT_LAG_MS);
+    const mayBeUnseenWrite = [...this.#tests.values()].some(
+      (each) => (each.inputs?.isOpaque ?? true) && at > each.startedAt && at < each.finishedAt + EVENT_LAG_MS,
+    );
     if (!inputs || inputs.isOpaque) return !mayBeUnseenWrite;
     if (inputs.reads.has(file)) return true;
     if (kind === "changed") return false;

@@ -35,7 +35,14 @@ export class FileChanges {
     private readonly onChanges: (changes: Change[]) => void,
     warn: (message: string) => void,
   ) {
-    this.#watcher = boot.load<typeof Library>("watcher").watch(root, { ignored: (file) => this.#ignores(file), atomic: false, followSymlinks: false, ignorePermissionErrors: true });
+    this.#watcher = boot
+      .load<typeof Library>("watcher")
+      .watch(root, {
+        ignored: (file) => this.#ignores(file),
+        atomic: false,
+        followSymlinks: false,
+        ignorePermissionErrors: true,
+      });
     this.#watcher.on("error", (error) => warn(`Some changes may be missed: ${messageOf(error)}`));
     this.#watcher.on("all", (event, file) => {
       if (event.endsWith("Dir")) return;
@@ -45,7 +52,8 @@ export class FileChanges {
     // chokidar drops a change that follows another within 50 ms. Its raw events do not.
     this.#watcher.on("raw", (_, name, details) => {
       const { watchedPath } = details as { watchedPath?: string };
-      if (this.#isReady && watchedPath) this.#touch(this.#stamps.has(watchedPath) ? watchedPath : path.resolve(watchedPath, name ?? ""));
+      if (this.#isReady && watchedPath)
+        this.#touch(this.#stamps.has(watchedPath) ? watchedPath : path.resolve(watchedPath, name ?? ""));
     });
     this.ready = new Promise((resolve) => this.#watcher.once("ready", () => resolve(void (this.#isReady = true))));
   }
@@ -68,7 +76,9 @@ export class FileChanges {
       const [before = "", after] = [this.#stamps.get(file), statOf(file)?.isFile() ? stampOf(file) : ""];
       if (after === "") this.#stamps.delete(file);
       else this.#stamps.set(file, after);
-      return before === after ? [] : [{ file, at, kind: before === "" ? "added" : after === "" ? "removed" : "changed" }];
+      return before === after
+        ? []
+        : [{ file, at, kind: before === "" ? "added" : after === "" ? "removed" : "changed" }];
     });
     this.#touched.clear();
     if (changes.length > 0) this.onChanges(changes);
@@ -77,7 +87,13 @@ export class FileChanges {
   /** Also watches files outside the root, such as those of a workspace's other packages. */
   include(files: string[]): void {
     for (const file of files) {
-      if (file.startsWith(this.root + path.sep) || this.#extra.has(file) || /^\/(?:proc|sys|dev)\//.test(file) || !statOf(file)?.isFile()) continue;
+      if (
+        file.startsWith(this.root + path.sep) ||
+        this.#extra.has(file) ||
+        /^\/(?:proc|sys|dev)\//.test(file) ||
+        !statOf(file)?.isFile()
+      )
+        continue;
       this.#extra.add(file);
       this.#stamps.set(file, stampOf(file));
       this.#watcher.add(file);

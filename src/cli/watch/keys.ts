@@ -45,10 +45,12 @@ export class Keyboard {
   #pressed(text: string | undefined, { name, ctrl }: readline.Key): void {
     // In raw mode, the terminal leaves these signals to the program.
     if (ctrl && name === "c") return void process.emit("SIGINT", "SIGINT");
-    if (ctrl && name === "z" && process.platform !== "win32") return void (this.#setRaw(false), process.kill(0, "SIGTSTP"));
+    if (ctrl && name === "z" && process.platform !== "win32")
+      return void (this.#setRaw(false), process.kill(0, "SIGTSTP"));
     const prompt = this.#prompt;
     const isEnter = name === "return" || name === "enter";
-    if (!prompt) return this.onKey(ctrl && name === "d" ? "q" : isEnter ? (process.stdin.isTTY ? "enter" : "") : (text ?? ""));
+    if (!prompt)
+      return this.onKey(ctrl && name === "d" ? "q" : isEnter ? (process.stdin.isTTY ? "enter" : "") : (text ?? ""));
     if (isEnter || name === "escape") {
       this.#prompt = undefined;
       this.out.write("\n");

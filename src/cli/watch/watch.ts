@@ -59,7 +59,12 @@ class Watcher {
     this.#workspace = workspace;
     this.#targets = new Discovery(workspace.options).targets(filters, !workspace.options.allowsNoTests);
     this.#requests.push({ files: new Set(selectFiles(workspace, filters, true).targets.map(({ file }) => file)) });
-    this.#files = new FileChanges(workspace.options.root, (file) => this.#isOwnOutput(file), (changes) => this.#onChanges(changes), (message) => this.#say(`warning: ${message}`));
+    this.#files = new FileChanges(
+      workspace.options.root,
+      (file) => this.#isOwnOutput(file),
+      (changes) => this.#onChanges(changes),
+      (message) => this.#say(`warning: ${message}`),
+    );
     this.#keyboard = new Keyboard(this.#out, (key) => void this.#onKey(key));
     host.interruption.addEventListener("abort", () => this.#stop.abort());
     this.#stop.signal.addEventListener("abort", () => this.#wakeUp.resolve());
@@ -78,7 +83,11 @@ class Watcher {
   #isOwnOutput(file: string): boolean {
     const { options, reporters } = this.#workspace;
     const isIn = (folder: string | null): boolean => file === folder || file.startsWith(folder + path.sep);
-    return reporters.files.includes(file) || isIn(cacheFolder()) || (options.settings.collectsCoverage && isIn(coverageFolderOf(options)));
+    return (
+      reporters.files.includes(file) ||
+      isIn(cacheFolder()) ||
+      (options.settings.collectsCoverage && isIn(coverageFolderOf(options)))
+    );
   }
 
   #onChanges(changes: Change[]): void {
@@ -88,7 +97,11 @@ class Watcher {
     const graph = lazy(() => staticGraphFor(options));
     const edits = changes.filter((change) => isScript(change.file) && !this.#dependencies.isWrittenByTest(change));
     for (const [test, restart] of this.#running) {
-      const loads = ({ file }: Change): boolean => this.#dependencies.loads(test, file) ?? graph().reachOf([test, ...options.settings.setup]).files.has(file);
+      const loads = ({ file }: Change): boolean =>
+        this.#dependencies.loads(test, file) ??
+        graph()
+          .reachOf([test, ...options.settings.setup])
+          .files.has(file);
       const restarts = this.#restarts.get(test) ?? 0;
       if (restarts >= MAX_RESTARTS || !edits.some(loads)) continue;
       this.#restarts.set(test, restarts + 1);
@@ -103,7 +116,9 @@ class Watcher {
   }
 
   async #askForFilter(key: "t" | "p"): Promise<void> {
-    const answer = await this.#keyboard.ask(key === "t" ? "Test name (a regular expression; empty for all): " : "Path (empty for all): ");
+    const answer = await this.#keyboard.ask(
+      key === "t" ? "Test name (a regular expression; empty for all): " : "Path (empty for all): ",
+    );
     if (answer === undefined) return this.#wakeUp.resolve();
     try {
       if (key === "t") this.#namePattern = answer === "" ? undefined : new RegExp(answer).source;
@@ -124,7 +139,12 @@ class Watcher {
     } else if (key === "f" && this.#failed.size === 0) this.#say("No file has failed.");
     else if (key === "f") this.#request({ files: new Set(this.#failed), reason: "Running the files that failed." });
     else if (key === "enter" || key === "r") this.#request({ files: this.#lastFiles, reason: "Running again." });
-    else if (key === "u") this.#request({ files: new Set([...this.#lastFiles, ...this.#failed]), reason: "Updating snapshots.", overrides: { updateSnapshots: "all" } });
+    else if (key === "u")
+      this.#request({
+        files: new Set([...this.#lastFiles, ...this.#failed]),
+        reason: "Updating snapshots.",
+        overrides: { updateSnapshots: "all" },
+      });
     else if (key === "t" || key === "p") await this.#askForFilter(key);
     else if (key === "h" || key === "?") this.#say(...KEY_HELP);
   }
@@ -138,7 +158,8 @@ class Watcher {
   async #tearDown(): Promise<void> {
     const { options, globalSetup } = this.#workspace;
     this.host.pool.close();
-    for (const { failure } of await globalSetup.tearDown()) this.#out.write(`${renderFailure(failure, createLayout(options.output, options.root)).join("\n")}\n`);
+    for (const { failure } of await globalSetup.tearDown())
+      this.#out.write(`${renderFailure(failure, createLayout(options.output, options.root)).join("\n")}\n`);
   }
 
   /** Turns the changes so far into a request, if they affect anything. */
@@ -149,7 +170,10 @@ class Watcher {
     const others = new Set(changes.map(({ file }) => file)).size - 1;
     const reason = `${relativeTo(options.root, changes[0]!.file)} was ${changes[0]!.kind}${others > 0 ? `, with ${counted(others, "other file")}` : ""}.`;
     const shared = [...configFiles, ...options.globalSetup, path.resolve(options.flags.config ?? "")];
-    if (this.#isConfigBroken || changes.some(({ file }) => shared.includes(file) || isConfigFileName(path.basename(file)))) {
+    if (
+      this.#isConfigBroken ||
+      changes.some(({ file }) => shared.includes(file) || isConfigFileName(path.basename(file)))
+    ) {
       await this.#tearDown();
       this.#isConfigBroken = true;
       this.#workspace = await openWorkspace(this.host);
@@ -158,7 +182,9 @@ class Watcher {
       return { reason };
     }
     if (changes.some(({ kind }) => kind !== "changed")) this.#discover();
-    const affected = this.#targets.filter(({ file }) => changes.some((change) => this.#dependencies.isAffected(file, change)));
+    const affected = this.#targets.filter(({ file }) =>
+      changes.some((change) => this.#dependencies.isAffected(file, change)),
+    );
     return affected.length > 0 ? { files: new Set(affected.map(({ file }) => file)), reason } : undefined;
   }
 
@@ -172,7 +198,13 @@ class Watcher {
     this.#restarts.clear();
     pool.generation++;
     await runOnce({ ...this.host, interruption: this.#stop.signal }, this.#workspace, {
-      ...{ targets, mayBeEmpty: true, isOneOfMany: true, urgent: new Set(this.#failed), overrides: { namePattern, ...overrides } },
+      ...{
+        targets,
+        mayBeEmpty: true,
+        isOneOfMany: true,
+        urgent: new Set(this.#failed),
+        overrides: { namePattern, ...overrides },
+      },
       onStart: (file, restart) => {
         this.#running.set(file, restart);
         this.#dependencies.started(file);
@@ -188,7 +220,9 @@ class Watcher {
     if (this.#stop.signal.aborted) return;
     pool.warmUp(Math.min(this.#workspace.options.workers, this.#targets.length));
     const elsewhere = [...this.#failed].filter((file) => !this.#lastFiles.has(file)).length;
-    this.#say(`${elsewhere > 0 ? `${counted(elsewhere, "other file")} failed earlier. ` : ""}Watching for changes. Press h for help, q to quit.`);
+    this.#say(
+      `${elsewhere > 0 ? `${counted(elsewhere, "other file")} failed earlier. ` : ""}Watching for changes. Press h for help, q to quit.`,
+    );
   }
 
   async loop(): Promise<number> {
@@ -197,7 +231,9 @@ class Watcher {
     while (!this.#stop.signal.aborted) {
       this.#wakeUp = defer();
       try {
-        const request = this.#keyboard.isPrompting ? undefined : (this.#requests.shift() ?? (await this.#digestChanges()));
+        const request = this.#keyboard.isPrompting
+          ? undefined
+          : (this.#requests.shift() ?? (await this.#digestChanges()));
         await (request ? this.#run(request) : this.#wakeUp.promise);
       } catch (error) {
         if (!(error instanceof UsageError)) throw error;

@@ -24,11 +24,14 @@ function createHost(): ExpectHost {
   return {
     isJest,
     count: () => activeAttempt()?.state(createCount),
-    currentTest: () => ({ currentTestName: activeAttempt()?.test?.names.join(isJest ? " " : " > "), testPath: currentFileIfAny()?.path }),
+    currentTest: () => ({
+      currentTestName: activeAttempt()?.test?.names.join(isJest ? " " : " > "),
+      testPath: currentFileIfAny()?.path,
+    }),
     recordSoftly(error): void {
       const { owner } = currentScope();
       if (!owner?.recordCheck) throw error;
-      owner.recordCheck(error);
+      owner.recordCheck(() => error);
     },
     retry: waitFor,
     matchSnapshot: (request) => snapshotsOf().match(request, expectKit().matchesSubset),

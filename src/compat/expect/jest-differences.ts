@@ -12,7 +12,8 @@ const ALIASES = {
 };
 
 /** Jest leaves the class and the other properties of errors out of a comparison. */
-const compareErrors: Tester = (a, b) => (a instanceof Error && b instanceof Error ? a.name === b.name && a.message === b.message : undefined);
+const compareErrors: Tester = (a, b) =>
+  a instanceof Error && b instanceof Error ? a.name === b.name && a.message === b.message : undefined;
 
 export function adaptToJest(expect: Expect, extend: (matchers: MatchersObject) => void): void {
   const prototype = chai.Assertion.prototype as unknown as Record<string, AnyFunction>;
@@ -28,7 +29,8 @@ export function adaptToJest(expect: Expect, extend: (matchers: MatchersObject) =
   }
   extend({
     arrayOf: (actual: unknown, sample: unknown) => ({
-      pass: Array.isArray(actual) && actual.every((element) => expect.arrayContaining([sample]).asymmetricMatch([element])),
+      pass:
+        Array.isArray(actual) && actual.every((element) => expect.arrayContaining([sample]).asymmetricMatch([element])),
       message: () => "expected every element to match",
     }),
   });

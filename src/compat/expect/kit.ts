@@ -1,9 +1,22 @@
 // Builds `expect` from @vitest/expect and chai. This is a bundle of its own.
 import {
-  ChaiStyleAssertions, GLOBAL_EXPECT, JestAsymmetricMatchers, JestChaiExpect, JestExtend, type MatchersObject,
-  addCustomEqualityTesters, chai, customMatchers, equals, getState, iterableEquality, setState, subsetEquality,
+  ChaiStyleAssertions,
+  GLOBAL_EXPECT,
+  JestAsymmetricMatchers,
+  JestChaiExpect,
+  JestExtend,
+  type MatchersObject,
+  addCustomEqualityTesters,
+  chai,
+  customMatchers,
+  equals,
+  getState,
+  iterableEquality,
+  setState,
+  subsetEquality,
 } from "@vitest/expect";
 import type { AnyFunction } from "../../system/values.ts";
+import { exposeComparedCalls } from "./call-matchers.ts";
 import { adaptToJest } from "./jest-differences.ts";
 import { polling, softly } from "./modifiers.ts";
 import { quickAssertion } from "./quick-assertion.ts";
@@ -16,11 +29,13 @@ export { format, objDisplay, stringify } from "@vitest/utils/display";
 /** The build points @vitest/expect's `globalThis` at this, which keeps its registries off the real global object. */
 declare const expectGlobals: Record<symbol, unknown>;
 
-export const matchesSubset = (value: unknown, subset: unknown): boolean => equals(value, subset, [iterableEquality, subsetEquality]);
+export const matchesSubset = (value: unknown, subset: unknown): boolean =>
+  equals(value, subset, [iterableEquality, subsetEquality]);
 
 export function createExpect(host: ExpectHost): Expect {
   for (const plugin of [JestExtend, JestChaiExpect, ChaiStyleAssertions, JestAsymmetricMatchers]) chai.use(plugin);
   addSnapshotMatchers(host);
+  exposeComparedCalls();
 
   const expect = (actual: unknown, message?: string): Chai.Assertion => {
     const count = host.count();
@@ -44,7 +59,10 @@ export function createExpect(host: ExpectHost): Expect {
       host.taint();
       // `import * as matchers` may bring more than matchers.
       const functions = Object.entries(matchers).filter(([, matcher]) => typeof matcher === "function");
-      statics.extend(expect, Object.fromEntries(functions.map(([name, matcher]) => [name, withTestName(matcher as AnyFunction)])));
+      statics.extend(
+        expect,
+        Object.fromEntries(functions.map(([name, matcher]) => [name, withTestName(matcher as AnyFunction)])),
+      );
     },
     addEqualityTesters: (testers: never[]) => (host.taint(), addCustomEqualityTesters(testers)),
     addSnapshotSerializer: host.addSnapshotSerializer,

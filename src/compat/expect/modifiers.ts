@@ -23,7 +23,12 @@ export function softly(link: object, host: ExpectHost, owner?: object): object {
   });
 }
 
-export function polling(actual: () => unknown, options: PollOptions, host: ExpectHost, path: (string | symbol)[] = []): object {
+export function polling(
+  actual: () => unknown,
+  options: PollOptions,
+  host: ExpectHost,
+  path: (string | symbol)[] = [],
+): object {
   const run = (args: unknown[] | undefined): Promise<unknown> => {
     const { stack = "" } = new Error("poll");
     const attempt = async (): Promise<void> => {
@@ -37,7 +42,10 @@ export function polling(actual: () => unknown, options: PollOptions, host: Expec
     });
   };
   return new Proxy(noop, {
-    get: (_, key) => (key === "then" ? (...callbacks: AnyFunction[]) => run(undefined).then(...callbacks) : polling(actual, options, host, [...path, key])),
+    get: (_, key) =>
+      key === "then"
+        ? (...callbacks: AnyFunction[]) => run(undefined).then(...callbacks)
+        : polling(actual, options, host, [...path, key]),
     apply: (_, __, args) => run(args),
   });
 }

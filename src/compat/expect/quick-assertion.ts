@@ -26,14 +26,19 @@ class QuickAssertion {
   }
 
   toEqual(expected: unknown): unknown {
-    return !this.#full && equals(this.#actual, expected, TESTERS) ? this : QuickAssertion.fullOf(this)!.toEqual!(expected);
+    return !this.#full && equals(this.#actual, expected, TESTERS)
+      ? this
+      : QuickAssertion.fullOf(this)!.toEqual!(expected);
   }
 }
 
 // chai's methods keep their state on `this`, in `__flags`, which arrives here like any other property.
 Object.setPrototypeOf(
   QuickAssertion.prototype,
-  new Proxy(Object.create(chai.Assertion.prototype), { get: (_, key, receiver: object) => QuickAssertion.fullOf(receiver)?.[key] }),
+  new Proxy(Object.create(chai.Assertion.prototype), {
+    get: (_, key, receiver: object) => QuickAssertion.fullOf(receiver)?.[key],
+  }),
 );
 
-export const quickAssertion = (actual: unknown, message: string | undefined): Chai.Assertion => new QuickAssertion(actual, message) as unknown as Chai.Assertion;
+export const quickAssertion = (actual: unknown, message: string | undefined): Chai.Assertion =>
+  new QuickAssertion(actual, message) as unknown as Chai.Assertion;

@@ -14,7 +14,8 @@ export function saveSnapshotFile(file: string, text: string): void {
   const before = fs.readFileSync(file);
   const encoding = encodingOf(before);
   const decoded = new TextDecoder(encoding, { ignoreBOM: true }).decode(before);
-  if (encoding === "utf-8" && !Buffer.from(decoded).equals(before)) throw new Error(`${file} is not valid UTF-8, so a snapshot cannot be written to it safely. Save it as UTF-8.`);
+  if (encoding === "utf-8" && !Buffer.from(decoded).equals(before))
+    throw new Error(`${file} is not valid UTF-8, so a snapshot cannot be written to it safely. Save it as UTF-8.`);
   const usesCrlf = decoded.includes("\r\n") && !/(?<!\r)\n/.test(decoded);
   const content = (decoded.startsWith("\ufeff") ? "\ufeff" : "") + (usesCrlf ? text.replace(/\r?\n/g, "\r\n") : text);
   const bytes = Buffer.from(content, encoding === "utf-8" ? "utf8" : "utf16le");

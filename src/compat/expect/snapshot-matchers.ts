@@ -8,7 +8,8 @@ const { util } = chai;
 function thrownBy(assertion: object): unknown {
   const subject: unknown = util.flag(assertion, "object");
   if (util.flag(assertion, "promise") === "rejects") return subject;
-  if (typeof subject !== "function") throw new TypeError(`A function that throws is needed, but got ${util.inspect(subject)}.`);
+  if (typeof subject !== "function")
+    throw new TypeError(`A function that throws is needed, but got ${util.inspect(subject)}.`);
   try {
     subject();
   } catch (thrown) {
@@ -28,7 +29,12 @@ export function addSnapshotMatchers(host: ExpectHost): void {
       const request = toRequest(...args);
       const received: unknown = request.isThrown ? thrownBy(this) : util.flag(this, "object");
       const mismatch = host.matchSnapshot({ ...request, received, error: util.flag(this, "error") ?? new Error(name) });
-      if (mismatch) throw new chai.AssertionError(mismatch.message, { actual: mismatch.actual, expected: mismatch.expected, showDiff: true });
+      if (mismatch)
+        throw new chai.AssertionError(mismatch.message, {
+          actual: mismatch.actual,
+          expected: mismatch.expected,
+          showDiff: true,
+        });
       return request.kind === "raw" ? Promise.resolve() : undefined;
     }
     util.addMethod(chai.Assertion.prototype, name, wrapAssertion(util, name, match));

@@ -17,15 +17,25 @@ const HEADERS = {
 };
 
 /** The library has no public way to keep some unchecked snapshots and drop others. Its version is pinned and bundled. */
-type State = Omit<Library.SnapshotState, "_uncheckedKeys" | "_snapshotData"> & { _uncheckedKeys: Set<string>; _snapshotData: Record<string, string | undefined> };
+type State = Omit<Library.SnapshotState, "_uncheckedKeys" | "_snapshotData"> & {
+  _uncheckedKeys: Set<string>;
+  _snapshotData: Record<string, string | undefined>;
+};
 
-const snapshotPathOf = (file: string): string => path.join(path.dirname(file), "__snapshots__", `${path.basename(file)}.snap`);
+const snapshotPathOf = (file: string): string =>
+  path.join(path.dirname(file), "__snapshots__", `${path.basename(file)}.snap`);
 
 const jestMockSerializer = {
-  test: (value: unknown): boolean => peek(value, "_isMockFunction") === true && (value as { getMockName(): string }).getMockName() === "jest.fn()",
-  serialize({ mock }: { mock: { calls: unknown[]; results: unknown[] } }, ...[config, indentation, depth, refs, printer]: [object, string, number, unknown[], AnyFunction]): string {
+  test: (value: unknown): boolean =>
+    peek(value, "_isMockFunction") === true && (value as { getMockName(): string }).getMockName() === "jest.fn()",
+  serialize(
+    { mock }: { mock: { calls: unknown[]; results: unknown[] } },
+    ...[config, indentation, depth, refs, printer]: [object, string, number, unknown[], AnyFunction]
+  ): string {
     const { calls, results } = mock;
-    return calls.length === 0 ? "[MockFunction]" : `[MockFunction] ${printer({ calls, results }, { ...config, printBasicPrototype: false }, indentation, depth, refs)}`;
+    return calls.length === 0
+      ? "[MockFunction]"
+      : `[MockFunction] ${printer({ calls, results }, { ...config, printBasicPrototype: false }, indentation, depth, refs)}`;
   },
 };
 
@@ -43,7 +53,9 @@ class Snapshots {
       // The library would take a damaged file for an empty one, and then overwrite it.
       new Function("exports", content ?? "")({});
     } catch (error) {
-      throw new Error(`${snapshotPath} cannot be read: ${messageOf(error)}. Repair it, perhaps after a merge conflict, or delete it.`);
+      throw new Error(
+        `${snapshotPath} cannot be read: ${messageOf(error)}. Repair it, perhaps after a merge conflict, or delete it.`,
+      );
     }
     const header = /^\/\/.*Snapshot v1.*/.exec(content ?? "")?.[0];
     this.#isJest = header ? header.includes("Jest") : file.settings.dialect === "jest";
@@ -53,7 +65,11 @@ class Snapshots {
       saveSnapshotFile: async (target: string, text: string) => saveSnapshotFile(target, text),
       removeSnapshotFile: async (target: string) => removeSnapshotFile(target),
     };
-    const options = { updateSnapshot: file.settings.updateSnapshots, snapshotFormat: file.settings.compat.snapshotFormat, snapshotEnvironment };
+    const options = {
+      updateSnapshot: file.settings.updateSnapshots,
+      snapshotFormat: file.settings.compat.snapshotFormat,
+      snapshotEnvironment,
+    };
     this.#state = Reflect.construct(this.#library.SnapshotState, [file.path, snapshotPath, content, options]);
     if (this.#isJest) this.addSerializer(jestMockSerializer);
     file.atEnd.push(() => this.#save());
@@ -67,8 +83,14 @@ class Snapshots {
   #callSite({ error, expected }: SnapshotRequest): Error {
     const mayWrite = expected === undefined || this.file.settings.updateSnapshots === "all";
     // The true place needs a source map, and only matters for writing.
-    const { file, line, column } = (mayWrite && locationOf(error)) || { file: this.file.path, line: 1, column: ++this.#inlineCount };
-    return { stack: `Error\n    at __INLINE_SNAPSHOT_OFFSET_1__ (${file}:1:1)\n    at call (${file}:${line}:${column})` } as Error;
+    const { file, line, column } = (mayWrite && locationOf(error)) || {
+      file: this.file.path,
+      line: 1,
+      column: ++this.#inlineCount,
+    };
+    return {
+      stack: `Error\n    at __INLINE_SNAPSHOT_OFFSET_1__ (${file}:1:1)\n    at call (${file}:${line}:${column})`,
+    } as Error;
   }
 
   match(request: SnapshotRequest, isEqual: (value: unknown, subset: unknown) => boolean): SnapshotMismatch | undefined {
@@ -83,30 +105,48 @@ class Snapshots {
     client.snapshotStateMap.set(this.file.path, this.#state as unknown as Library.SnapshotState);
     const result = client.match({
       filepath: this.file.path,
-      name: attempt.test.names.join(separator).replace(/\r?\n/g, this.#isJest ? "\\n" : "$&") + (hint ? hintSeparator + hint : ""),
+      name:
+        attempt.test.names.join(separator).replace(/\r?\n/g, this.#isJest ? "\\n" : "$&") +
+        (hint ? hintSeparator + hint : ""),
       testId: attempt.id,
       received: request.isThrown && this.#isJest ? messageOf(request.received) : request.received,
       properties,
       isInline: kind === "inline",
-      inlineSnapshot: kind === "inline" && expected !== undefined ? this.#library.stripSnapshotIndentation(expected) : undefined,
+      inlineSnapshot:
+        kind === "inline" && expected !== undefined ? this.#library.stripSnapshotIndentation(expected) : undefined,
       error: kind === "inline" ? this.#callSite(request) : undefined,
-      rawSnapshot: rawFile === undefined ? undefined : { file: rawFile, content: readSnapshotFile(rawFile) ?? undefined },
+      rawSnapshot:
+        rawFile === undefined ? undefined : { file: rawFile, content: readSnapshotFile(rawFile) ?? undefined },
     });
     if (result.pass) return undefined;
-    if (result.expected === undefined) return { message: "The snapshot is missing, and none is written when CI is set. Run inquest -u and commit the result." };
-    return { message: `${result.message()}. If the change is intended, run inquest -u.`, actual: result.actual, expected: result.expected };
+    if (result.expected === undefined)
+      return {
+        message: "The snapshot is missing, and none is written when CI is set. Run inquest -u and commit the result.",
+      };
+    return {
+      message: `${result.message()}. If the change is intended, run inquest -u.`,
+      actual: result.actual,
+      expected: result.expected,
+    };
   }
 
   /** Only a test that ran to its end, or one that is gone from a file that ran in full, can make a snapshot obsolete. */
   #keepSnapshotsOfUnrunTests(): void {
     const { file } = this;
     const { tests } = file.root;
-    const namesOf = (passed: boolean): string[] => tests.filter((test) => file.passed.has(test.id) === passed).map((test) => test.names.join(this.#isJest ? " " : " > "));
+    const namesOf = (passed: boolean): string[] =>
+      tests
+        .filter((test) => file.passed.has(test.id) === passed)
+        .map((test) => test.names.join(this.#isJest ? " " : " > "));
     const [unrun, ran] = [namesOf(false), namesOf(true)];
-    const belongsTo = (key: string) => (name: string): boolean => key.startsWith(name) && /^(?: \d+$|: | > )/.test(key.slice(name.length));
+    const belongsTo =
+      (key: string) =>
+      (name: string): boolean =>
+        key.startsWith(name) && /^(?: \d+$|: | > )/.test(key.slice(name.length));
     const ranInFull = !file.hasErrors && unrun.length === 0;
     for (const key of this.#state.getUncheckedKeys()) {
-      if (unrun.some(belongsTo(key)) || !(ranInFull || ran.some(belongsTo(key)))) this.#state._uncheckedKeys.delete(key);
+      if (unrun.some(belongsTo(key)) || !(ranInFull || ran.some(belongsTo(key))))
+        this.#state._uncheckedKeys.delete(key);
     }
   }
 
@@ -115,9 +155,15 @@ class Snapshots {
     this.#keepSnapshotsOfUnrunTests();
     const unused = state.getUncheckedCount();
     const removed = this.file.settings.updateSnapshots === "all" ? unused : 0;
-    const counts = { written: state.added.total(), updated: state.updated.total(), removed, obsolete: unused - removed };
+    const counts = {
+      written: state.added.total(),
+      updated: state.updated.total(),
+      removed,
+      obsolete: unused - removed,
+    };
     // A retry leaves holes where its first attempt had added snapshots.
-    for (const [key, value] of Object.entries(state._snapshotData)) if (value === undefined) delete state._snapshotData[key];
+    for (const [key, value] of Object.entries(state._snapshotData))
+      if (value === undefined) delete state._snapshotData[key];
     if (counts.written + counts.updated + removed > 0) await state.pack();
     if (Object.values(counts).some(Boolean)) note({ type: "snapshots", counts });
   }

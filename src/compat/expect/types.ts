@@ -14,7 +14,9 @@ interface SnapshotMatchers {
 export interface CustomMatchers {}
 
 type Own = SnapshotMatchers & CustomMatchers;
-type Later<A> = { [K in keyof A]: A[K] extends (...args: infer Args) => unknown ? (...args: Args) => Promise<void> : A[K] };
+type Later<A> = {
+  [K in keyof A]: A[K] extends (...args: infer Args) => unknown ? (...args: Args) => Promise<void> : A[K];
+};
 
 export type Assertion<T> = { not: Own; resolves: Later<Own>; rejects: Later<Own> } & Own & Vitest.Assertion<T>;
 

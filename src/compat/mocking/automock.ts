@@ -7,9 +7,14 @@ const MOCKABLE = /^\[object (?:Object|Module|(?:Async)?(?:Generator)?Function)\]
 /** Own and inherited properties, short of those that every object or function has. */
 function propertiesOf(value: object): Map<string | symbol, PropertyDescriptor> {
   const properties = new Map<string | symbol, PropertyDescriptor>();
-  for (let owner: object | null = value; owner && owner !== Object.prototype && owner !== Function.prototype; owner = Object.getPrototypeOf(owner)) {
+  for (
+    let owner: object | null = value;
+    owner && owner !== Object.prototype && owner !== Function.prototype;
+    owner = Object.getPrototypeOf(owner)
+  ) {
     for (const key of Reflect.ownKeys(owner)) {
-      const isSkipped = properties.has(key) || key === "constructor" || (typeof value === "function" && FUNCTION_FIELDS.has(key));
+      const isSkipped =
+        properties.has(key) || key === "constructor" || (typeof value === "function" && FUNCTION_FIELDS.has(key));
       if (!isSkipped) properties.set(key, Object.getOwnPropertyDescriptor(owner, key)!);
     }
   }
@@ -27,7 +32,9 @@ export function automock<T>(root: T, { keepsBehaviour, adapt = (mock) => mock }:
   const copies = new Map<unknown, unknown>();
 
   function mockFunction(original: AnyFunction): Mock {
-    const methods = isObject(original.prototype) ? [...propertiesOf(original.prototype)].filter(([, { value }]) => typeof value === "function") : [];
+    const methods = isObject(original.prototype)
+      ? [...propertiesOf(original.prototype)].filter(([, { value }]) => typeof value === "function")
+      : [];
     const mock = spies().createMockInstance({
       name: original.name,
       prototypeMembers: methods.map(([key]) => key),
@@ -35,7 +42,8 @@ export function automock<T>(root: T, { keepsBehaviour, adapt = (mock) => mock }:
       keepMembersImplementation: keepsBehaviour,
     }) as Mock;
     copies.set(original, mock);
-    for (const [key, { value }] of methods) Object.defineProperty(mock.prototype, key, { value: copy(value), writable: true, configurable: true });
+    for (const [key, { value }] of methods)
+      Object.defineProperty(mock.prototype, key, { value: copy(value), writable: true, configurable: true });
     return adapt(mock);
   }
 
@@ -49,7 +57,13 @@ export function automock<T>(root: T, { keepsBehaviour, adapt = (mock) => mock }:
     const isModule = value === root;
     for (const [key, descriptor] of propertiesOf(value)) {
       const member = descriptor.get && !isModule && !keepsBehaviour ? undefined : copy(peek(value, key));
-      if (!Object.hasOwn(result, key)) Object.defineProperty(result, key, { value: member, writable: true, configurable: true, enumerable: descriptor.enumerable });
+      if (!Object.hasOwn(result, key))
+        Object.defineProperty(result, key, {
+          value: member,
+          writable: true,
+          configurable: true,
+          enumerable: descriptor.enumerable,
+        });
     }
     return result;
   }

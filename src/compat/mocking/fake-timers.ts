@@ -24,8 +24,15 @@ export class FakeTime {
     const now = config.now ?? (this.isDateOnly ? this.clock?.now : undefined) ?? wallClock();
     this.uninstall();
     const fakeTimers = library().withGlobal(globalThis);
-    const methods = toFake ?? (Object.keys(fakeTimers.timers) as FakeMethod[]).filter((method) => !toNotFake.includes(method));
-    this.clock = fakeTimers.install({ shouldClearNativeTimers: true, ignoreMissingTimers: true, ...config, now, toFake: methods });
+    const methods =
+      toFake ?? (Object.keys(fakeTimers.timers) as FakeMethod[]).filter((method) => !toNotFake.includes(method));
+    this.clock = fakeTimers.install({
+      shouldClearNativeTimers: true,
+      ignoreMissingTimers: true,
+      ...config,
+      now,
+      toFake: methods,
+    });
   }
 
   uninstall(): void {
@@ -48,7 +55,8 @@ const createFakeTime = (file: FileContext): FakeTime => new FakeTime(file);
 
 export const fakeTime = (): FakeTime => currentFile().state(createFakeTime);
 
-export const fakeClockIfAny = (): Clock | undefined => (currentFileIfAny() && fakeTime().hasFakeTimers ? fakeTime().clock : undefined);
+export const fakeClockIfAny = (): Clock | undefined =>
+  currentFileIfAny() && fakeTime().hasFakeTimers ? fakeTime().clock : undefined;
 
 /** The methods that `vi` and `jest` share. Each returns `api()`, for chaining. */
 export function timerMethods(api: () => object): object {
@@ -74,7 +82,10 @@ export function timerMethods(api: () => object): object {
         clock.tick(0);
       }
     },
-    setTimerTickMode: (clock, mode, delta) => clock.setTickMode(typeof mode === "string" ? { mode: mode === "nextTimerAsync" ? "nextAsync" : mode, delta } as never : mode),
+    setTimerTickMode: (clock, mode, delta) =>
+      clock.setTickMode(
+        typeof mode === "string" ? ({ mode: mode === "nextTimerAsync" ? "nextAsync" : mode, delta } as never) : mode,
+      ),
   };
   const methods = Object.entries(actions).map(([name, action]) => {
     const method = (...args: unknown[]): unknown => {

@@ -22,10 +22,13 @@ interface FakeTimersConfig {
 
 function fn(implementation?: AnyFunction): Mock {
   const mock = asJestMock(spies().fn());
-  return implementation ? Object.defineProperty(mock.mockImplementation(implementation), "length", { value: implementation.length }) : mock;
+  return implementation
+    ? Object.defineProperty(mock.mockImplementation(implementation), "length", { value: implementation.length })
+    : mock;
 }
 
-const generateMock = (specifier: string, importer: string): unknown => automock(currentFile().loader.requireActual(specifier, importer), { adapt: asJestMock });
+const generateMock = (specifier: string, importer: string): unknown =>
+  automock(currentFile().loader.requireActual(specifier, importer), { adapt: asJestMock });
 
 function mockAt(specifier: string, importer: string, factory?: () => unknown): void {
   const { loader } = currentFile();
@@ -38,7 +41,8 @@ function mockAt(specifier: string, importer: string, factory?: () => unknown): v
 
 function mock(specifier: string, factory?: () => unknown, options?: { virtual?: boolean }): void {
   const importer = importerOfCall();
-  if (!options?.virtual && !findManualMock(specifier, importer)) currentFile().loader.resolveOrThrow(specifier, importer);
+  if (!options?.virtual && !findManualMock(specifier, importer))
+    currentFile().loader.resolveOrThrow(specifier, importer);
   mockAt(specifier, importer, factory);
 }
 
@@ -81,22 +85,36 @@ function isolateModules(work: () => void): void {
 }
 
 function useFakeTimers(given: FakeTimersConfig | string = {}): void {
-  const config: FakeTimersConfig = { ...currentFile().settings.compat.fakeTimers, ...(typeof given === "string" ? { legacyFakeTimers: given === "legacy" } : given) };
+  const config: FakeTimersConfig = {
+    ...currentFile().settings.compat.fakeTimers,
+    ...(typeof given === "string" ? { legacyFakeTimers: given === "legacy" } : given),
+  };
   if (config.legacyFakeTimers) unsupported("Jest's legacyFakeTimers", "Use the modern fake timers.")();
   const { advanceTimers, doNotFake, now, timerLimit = 100_000 } = config;
   const advanceTimeDelta = typeof advanceTimers === "number" ? advanceTimers : undefined;
-  fakeTime().install({ now, loopLimit: timerLimit, toNotFake: doNotFake, shouldAdvanceTime: Boolean(advanceTimers), advanceTimeDelta });
+  fakeTime().install({
+    now,
+    loopLimit: timerLimit,
+    toNotFake: doNotFake,
+    shouldAdvanceTime: Boolean(advanceTimers),
+    advanceTimeDelta,
+  });
 }
 
 function replaceProperty(owner: object, key: PropertyKey, value: unknown): object {
   if (!(key in owner)) throw new TypeError(`jest.replaceProperty: the object has no property ${String(key)}.`);
   currentFile().loader.prepareForSpy(owner);
-  const replaced = { restore: propertyStubs().define(owner, key, value), replaceValue: (next: unknown) => (Reflect.set(owner, key, next), replaced) };
+  const replaced = {
+    restore: propertyStubs().define(owner, key, value),
+    replaceValue: (next: unknown) => (Reflect.set(owner, key, next), replaced),
+  };
   return replaced;
 }
 
 /** Makes a method return `jest`, for chaining. */
-const chained = (method: AnyFunction) => (...args: unknown[]): object => (method(...args), jest);
+const chained =
+  (method: AnyFunction) =>
+  (...args: unknown[]): object => (method(...args), jest);
 
 export const jest: object = {
   fn,
@@ -109,7 +127,12 @@ export const jest: object = {
   restoreAllMocks: chained(() => (spies().restoreAllMocks(), propertyStubs().restore())),
 
   ...{ mock: chained(mock), doMock: chained(mock), unstable_mockModule: chained(mockEsModule) },
-  ...{ unmock: chained(unmock), dontMock: chained(unmock), deepUnmock: chained(unmock), unstable_unmockModule: chained(unmock) },
+  ...{
+    unmock: chained(unmock),
+    dontMock: chained(unmock),
+    deepUnmock: chained(unmock),
+    unstable_unmockModule: chained(unmock),
+  },
   setMock: chained((specifier: string, exports: unknown) => mockAt(specifier, importerOfCall(), () => exports)),
   requireActual: (specifier: string) => currentFile().loader.requireActual(specifier, importerOfCall()),
   requireMock,
@@ -134,7 +157,7 @@ export const jest: object = {
     currentFile().root.options.timeout = ms;
     currentAttempt()?.setTimeout(ms);
   }),
-  retryTimes: chained((count: number) => (enclosingSuite() ?? currentFile().root).options.retry = Number(count)),
+  retryTimes: chained((count: number) => ((enclosingSuite() ?? currentFile().root).options.retry = Number(count))),
   getSeed: () => currentFile().settings.seed ?? 0,
   isEnvironmentTornDown: () => false,
 };

@@ -20,7 +20,9 @@ export function findManualMock(specifier: string, importer: string): string | un
   const id = resolver.resolve(specifier, importer, "import");
   const isProjectFile = id !== undefined && path.isAbsolute(id) && !isDependency(id);
   const beside = isProjectFile ? [path.join(path.dirname(id), MOCKS_FOLDER, path.parse(id).name)] : [];
-  const inRoots = specifier.startsWith(".") ? [] : rootsOf(file).map((root) => path.join(root, MOCKS_FOLDER, specifier.replace(/^node:/, "")));
+  const inRoots = specifier.startsWith(".")
+    ? []
+    : rootsOf(file).map((root) => path.join(root, MOCKS_FOLDER, specifier.replace(/^node:/, "")));
   return [...beside, ...inRoots].map((candidate) => resolver.resolve(candidate, importer, "import")).find(Boolean);
 }
 
@@ -31,8 +33,12 @@ export function manuallyMockedPackages(file: FileContext): string[] {
   return rootsOf(file).flatMap((root) =>
     getOrCreate(listings, `${file.task.generation}${root}`, () => {
       const folder = path.join(root, MOCKS_FOLDER);
-      const entries = statOf(folder)?.isDirectory() ? fs.readdirSync(folder, { recursive: true, encoding: "utf8" }) : [];
-      return entries.filter((entry) => /\.[cm]?[jt]sx?$/.test(entry)).map((entry) => toPosix(entry).replace(/(?:\/index)?\.\w+$/, ""));
+      const entries = statOf(folder)?.isDirectory()
+        ? fs.readdirSync(folder, { recursive: true, encoding: "utf8" })
+        : [];
+      return entries
+        .filter((entry) => /\.[cm]?[jt]sx?$/.test(entry))
+        .map((entry) => toPosix(entry).replace(/(?:\/index)?\.\w+$/, ""));
     }),
   );
 }

@@ -11,8 +11,15 @@ export class Stubs {
   /** Returns a function that undoes this one replacement. */
   define(owner: object, key: PropertyKey, value: unknown): () => void {
     const before = Object.getOwnPropertyDescriptor(owner, key);
-    Object.defineProperty(owner, key, { value, writable: true, enumerable: before?.enumerable ?? true, configurable: true });
-    return this.remember(() => void (before ? Reflect.defineProperty(owner, key, before) : Reflect.deleteProperty(owner, key)));
+    Object.defineProperty(owner, key, {
+      value,
+      writable: true,
+      enumerable: before?.enumerable ?? true,
+      configurable: true,
+    });
+    return this.remember(
+      () => void (before ? Reflect.defineProperty(owner, key, before) : Reflect.deleteProperty(owner, key)),
+    );
   }
 
   remember(undo: () => void): () => void {

@@ -13,11 +13,15 @@ type Factory = (importOriginal: () => Promise<object>) => unknown;
 
 /** An export that the factory forgot is an error where it is used, not a silent `undefined`. */
 function requiringExports(specifier: string, exports: unknown): object {
-  if (!isObject(exports)) throw new TypeError(`The factory of vi.mock("${specifier}") must return an object, such as { default: … }.`);
+  if (!isObject(exports))
+    throw new TypeError(`The factory of vi.mock("${specifier}") must return an object, such as { default: … }.`);
   return new Proxy(exports, {
     get(target, key) {
-      if (key in target || typeof key === "symbol" || ["then", "__esModule", "toJSON"].includes(key)) return target[key];
-      throw new Error(`No "${key}" export is defined on the "${specifier}" mock. Return it from the factory, or spread importOriginal() into the result.`);
+      if (key in target || typeof key === "symbol" || ["then", "__esModule", "toJSON"].includes(key))
+        return target[key];
+      throw new Error(
+        `No "${key}" export is defined on the "${specifier}" mock. Return it from the factory, or spread importOriginal() into the result.`,
+      );
     },
   });
 }
@@ -25,11 +29,16 @@ function requiringExports(specifier: string, exports: unknown): object {
 function createMock(specifier: string, importer: string, factory?: Factory | { spy?: boolean }): unknown {
   const { loader } = currentFile();
   if (typeof factory === "function") {
-    return andThen(factory(async () => loader.importActual(specifier, importer)), (exports) => requiringExports(specifier, exports));
+    return andThen(
+      factory(async () => loader.importActual(specifier, importer)),
+      (exports) => requiringExports(specifier, exports),
+    );
   }
   const manual = factory?.spy ? undefined : findManualMock(specifier, importer);
   if (manual) return loader.importFile(manual);
-  return andThen(loader.importActual(specifier, importer), (actual) => automock(actual, { keepsBehaviour: factory?.spy }));
+  return andThen(loader.importActual(specifier, importer), (actual) =>
+    automock(actual, { keepsBehaviour: factory?.spy }),
+  );
 }
 
 function mock(specifier: string, factory?: Factory | { spy?: boolean }): Disposable {
@@ -56,7 +65,12 @@ function setSystemTime(time: number | string | Date): void {
 
 const CONFIG_KEYS: Record<string, string> = {
   ...{ testTimeout: "timeout", hookTimeout: "hookTimeout", maxConcurrency: "maxConcurrency", clearMocks: "clearMocks" },
-  ...{ mockReset: "resetMocks", restoreMocks: "restoreMocks", unstubEnvs: "unstubEnvs", unstubGlobals: "unstubGlobals" },
+  ...{
+    mockReset: "resetMocks",
+    restoreMocks: "restoreMocks",
+    unstubEnvs: "unstubEnvs",
+    unstubGlobals: "unstubGlobals",
+  },
 };
 
 const configStubs = stubGroup();
@@ -71,7 +85,9 @@ function setConfig(config: Record<string, unknown>): void {
 }
 
 /** Makes a method return `vi`, for chaining. */
-const chained = (method: AnyFunction) => (...args: unknown[]): object => (method(...args), vi);
+const chained =
+  (method: AnyFunction) =>
+  (...args: unknown[]): object => (method(...args), vi);
 
 export const vi: object = {
   fn: (implementation?: AnyFunction) => spies().fn(implementation),
@@ -98,7 +114,12 @@ export const vi: object = {
 
   ...timerMethods(() => vi),
   useFakeTimers: chained((config?: Config) => {
-    fakeTime().install({ loopLimit: 10_000, toNotFake: ["nextTick", "queueMicrotask"], ...currentFile().settings.compat.fakeTimers, ...config });
+    fakeTime().install({
+      loopLimit: 10_000,
+      toNotFake: ["nextTick", "queueMicrotask"],
+      ...currentFile().settings.compat.fakeTimers,
+      ...config,
+    });
   }),
   isFakeTimers: () => fakeTime().hasFakeTimers,
   setSystemTime: chained(setSystemTime),

@@ -9,7 +9,11 @@ export interface WaitOptions {
 class NotYet extends Error {}
 
 /** Calls `attempt` until it stops throwing. Fake timers advance by the interval each time. */
-export async function waitFor<T>(attempt: () => T, options: WaitOptions | number = {}, isFinal: (error: unknown) => boolean = () => false): Promise<Awaited<T>> {
+export async function waitFor<T>(
+  attempt: () => T,
+  options: WaitOptions | number = {},
+  isFinal: (error: unknown) => boolean = () => false,
+): Promise<Awaited<T>> {
   const { timeout = 1000, interval = 50 } = typeof options === "number" ? { timeout: options } : options;
   const deadline = now() + timeout;
   const timedOut = new Error(`Timed out after ${timeout} ms of waiting.`);

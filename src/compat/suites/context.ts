@@ -51,11 +51,13 @@ function createContext(attempt: Attempt): TestContext {
 
 export const contextOf = (attempt: Attempt): TestContext => attempt.state(createContext);
 
-const inRunningTest = (name: "onTestFinished" | "onTestFailed"): TestContext[typeof name] => (callback) => {
-  const attempt = activeAttempt();
-  if (!attempt?.test) throw new Error(`${name}() can only be called inside a test.`);
-  contextOf(attempt)[name](callback);
-};
+const inRunningTest =
+  (name: "onTestFinished" | "onTestFailed"): TestContext[typeof name] =>
+  (callback) => {
+    const attempt = activeAttempt();
+    if (!attempt?.test) throw new Error(`${name}() can only be called inside a test.`);
+    contextOf(attempt)[name](callback);
+  };
 
 export const onTestFinished = inRunningTest("onTestFinished");
 export const onTestFailed = inRunningTest("onTestFailed");

@@ -29,19 +29,27 @@ function wantsCallback(fn: AnyFunction, style: Face, given: number): boolean {
 }
 
 /** Waits for a callback that takes an error, as `done` does. */
-export function untilDone(attempt: Attempt, call: (done: AnyFunction) => unknown, forbidsPromise: boolean): Promise<void> {
+export function untilDone(
+  attempt: Attempt,
+  call: (done: AnyFunction) => unknown,
+  forbidsPromise: boolean,
+): Promise<void> {
   return new Promise((resolve, reject) => {
     let [calls, hasReturned] = [0, false];
     let outcome: (() => void) | undefined;
     const done = (error?: unknown): void => {
-      if (++calls > 1) return attempt.fail(error || new Error("done() was called more than once."), "a second call of done()");
+      if (++calls > 1)
+        return attempt.fail(error || new Error("done() was called more than once."), "a second call of done()");
       outcome = () => (error ? reject(error) : resolve());
       if (hasReturned) outcome();
     };
-    const result = call(Object.assign(done, { fail: (error: unknown) => done(error ?? new Error("done.fail() was called.")) }));
+    const result = call(
+      Object.assign(done, { fail: (error: unknown) => done(error ?? new Error("done.fail() was called.")) }),
+    );
     if (isThenable(result)) {
       result.then(undefined, (error) => (calls > 0 ? attempt.fail(error, "after done() was called") : reject(error)));
-      if (forbidsPromise) throw new Error("The function both takes a done callback and returns a promise. Use one or the other.");
+      if (forbidsPromise)
+        throw new Error("The function both takes a done callback and returns a promise. Use one or the other.");
     }
     // A throw after done() must still fail, so nothing settles before the function has returned.
     hasReturned = true;
@@ -57,12 +65,20 @@ export interface Invocation {
   passesContext?: boolean;
 }
 
-export function invoke(fn: AnyFunction, attempt: Attempt, { style, suite, args = [], passesContext = true }: Invocation): unknown {
+export function invoke(
+  fn: AnyFunction,
+  attempt: Attempt,
+  { style, suite, args = [], passesContext = true }: Invocation,
+): unknown {
   const self = style === "vitest" ? undefined : sharedContextOf(suite);
   if (wantsCallback(fn, style, args.length) && !(passesContext && args.length > 0)) {
     return untilDone(attempt, (done) => fn.call(self, ...args, done), style === "jest" || style === "mocha");
   }
-  const takesContext = passesContext && style !== "jest" && style !== "mocha" && (fn.length > args.length || !/^(?:async )?\(\)/.test(String(fn)));
+  const takesContext =
+    passesContext &&
+    style !== "jest" &&
+    style !== "mocha" &&
+    (fn.length > args.length || !/^(?:async )?\(\)/.test(String(fn)));
   const call = (): unknown => (takesContext ? fn.call(self, ...args, contextOf(attempt)) : fn.apply(self, args));
   const fixtures = attempt.test && fixturesOfTest.get(attempt.test);
   return fixtures ? provideFixtures(attempt, fixtures, fn, passesContext ? args.length : Infinity).then(call) : call();

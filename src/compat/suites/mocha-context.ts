@@ -76,5 +76,9 @@ function createRootContext(): object {
 }
 
 export function sharedContextOf(suite: Suite): object {
-  return getOrCreate(contexts, suite, () => Object.create(suite.parent ? sharedContextOf(suite.parent) : createRootContext()) as object);
+  return getOrCreate(
+    contexts,
+    suite,
+    () => Object.create(suite.parent ? sharedContextOf(suite.parent) : createRootContext()) as object,
+  );
 }

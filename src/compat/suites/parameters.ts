@@ -26,5 +26,7 @@ function splitList(text: string): string[] {
 /** The keys that a parameter destructures, or nothing if it is no object pattern. */
 export function destructuredKeys(fn: AnyFunction, position = 0): string[] | undefined {
   const parameter = splitList(parametersOf(fn))[position];
-  return parameter?.startsWith("{") ? splitList(parameter.slice(1)).flatMap((item) => /^[\w$]+/.exec(item)?.[0] ?? []) : undefined;
+  return parameter?.startsWith("{")
+    ? splitList(parameter.slice(1)).flatMap((item) => /^[\w$]+/.exec(item)?.[0] ?? [])
+    : undefined;
 }

@@ -8,9 +8,14 @@ const PLACEHOLDER = /%[sdifjoOpc#$%]/g;
 export function rowsOf(table: unknown, cells: unknown[]): unknown[] {
   if (!Array.isArray(table)) throw new TypeError(`.each needs an array or a tagged template, but got ${print(table)}.`);
   if (!("raw" in table)) return table;
-  const headings = String(table[0]).split("|").map((heading) => heading.trim());
-  if (cells.length % headings.length !== 0) throw new TypeError(`The table has ${headings.length} headings, but its last row is incomplete.`);
-  return Array.from({ length: cells.length / headings.length }, (_, row) => Object.fromEntries(headings.map((name, column) => [name, cells[row * headings.length + column]])));
+  const headings = String(table[0])
+    .split("|")
+    .map((heading) => heading.trim());
+  if (cells.length % headings.length !== 0)
+    throw new TypeError(`The table has ${headings.length} headings, but its last row is incomplete.`);
+  return Array.from({ length: cells.length / headings.length }, (_, row) =>
+    Object.fromEntries(headings.map((name, column) => [name, cells[row * headings.length + column]])),
+  );
 }
 
 /** Snapshots are stored by title, so values are spelled as the suite's own runner spells them. */
@@ -33,5 +38,8 @@ export function titleFor(template: string, args: unknown[], index: number, isJes
     return placeholder === "%p" ? pretty(remaining.shift()) : format(placeholder, remaining.shift());
   };
   const placeholders = template.match(PLACEHOLDER) ?? [];
-  return template.split(PLACEHOLDER).map((text, position) => withFields(text) + (placeholders[position] ? filled(placeholders[position]) : "")).join("");
+  return template
+    .split(PLACEHOLDER)
+    .map((text, position) => withFields(text) + (placeholders[position] ? filled(placeholders[position]) : ""))
+    .join("");
 }

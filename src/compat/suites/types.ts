@@ -53,12 +53,15 @@ interface Modifiers<Self> {
 
 type Fixture<Value, Context> = Value | ((context: Context, use: (value: Value) => Promise<void>) => Promise<void>);
 
-export interface TestFunction<Fixtures = object> extends Declare<[TestContext & Fixtures]>, Modifiers<TestFunction<Fixtures>> {
+export interface TestFunction<Fixtures = object>
+  extends Declare<[TestContext & Fixtures]>, Modifiers<TestFunction<Fixtures>> {
   /** Marks a known bug: the test passes while it fails. */
   fails: TestFunction<Fixtures>;
   for<T>(table: readonly T[]): Declare<[T, TestContext & Fixtures]>;
   extend<More extends object>(fixtures: {
-    [K in keyof More]: Fixture<More[K], TestContext & Fixtures & Omit<More, K>> | [Fixture<More[K], Fixtures & Omit<More, K>>, { auto?: boolean; scope?: "test" | "file" }];
+    [K in keyof More]:
+      | Fixture<More[K], TestContext & Fixtures & Omit<More, K>>
+      | [Fixture<More[K], Fixtures & Omit<More, K>>, { auto?: boolean; scope?: "test" | "file" }];
   }): TestFunction<Fixtures & More>;
 }
 

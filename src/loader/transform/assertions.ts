@@ -10,7 +10,8 @@ const NODE_ASSERT = /^(?:node:)?assert(?:\/strict)?$/;
 const PROJECT_SPECIFIER = /^(?:[./#~$]|@\/|@?(?:src|tests?)\/)/;
 const PATTERN_ASSERTIONS = /^(?:assertThat|checkThat|verifyThat)$/;
 /** Calls that expect, or retry, what their callback throws. */
-const CATCHES_FAILURES = /^(?:expect|assert|throws?|rejects|doesNotThrow|doesNotReject|assertPanics|assertThat|checkThat|verifyThat|matches|catchUnwind|waitFor|waitUntil|poll|spawn|runAndHandlePanics|property|asyncProperty)$/;
+const CATCHES_FAILURES =
+  /^(?:expect|assert|throws?|rejects|doesNotThrow|doesNotReject|assertPanics|assertThat|checkThat|verifyThat|matches|catchUnwind|waitFor|waitUntil|poll|spawn|runAndHandlePanics|property|asyncProperty)$/;
 
 /** A quick test that spares most files the parse. */
 export const mayHoldAssertions = (code: string): boolean => /assert|\bcheck(?:That)?\b|verifyThat/i.test(code);
@@ -20,12 +21,17 @@ type Entry = "condition" | "debugCondition?." | "call";
 /** `a.b.c` as its names, or nothing if the callee is anything more, which could not be read twice. */
 function namesOf(node: Node): string[] | undefined {
   if (node.type === "Identifier") return [node.name];
-  if (node.type !== "MemberExpression" || node.computed || node.optional || node.property.type !== "Identifier") return undefined;
+  if (node.type !== "MemberExpression" || node.computed || node.optional || node.property.type !== "Identifier")
+    return undefined;
   const names = namesOf(node.object);
   return names && [...names, node.property.name];
 }
 
-function classify(call: NodeOf<"CallExpression">, scope: Scope, usesNodeTest: boolean): { entry: Entry; isForeign?: boolean } | undefined {
+function classify(
+  call: NodeOf<"CallExpression">,
+  scope: Scope,
+  usesNodeTest: boolean,
+): { entry: Entry; isForeign?: boolean } | undefined {
   const names = call.optional ? undefined : namesOf(call.callee);
   if (!names || !call.arguments[0] || call.arguments[0].type === "SpreadElement") return undefined;
   const foreign = { entry: "condition", isForeign: true } as const;
@@ -34,21 +40,32 @@ function classify(call: NodeOf<"CallExpression">, scope: Scope, usesNodeTest: bo
   if (origin?.module === undefined) return undefined;
   const path = origin.path.join(".");
   if (NODE_ASSERT.test(origin.module)) return /^(?:strict\.?)?(?:ok)?$/.test(path) ? foreign : undefined;
-  if (origin.module === "chai" || origin.module === "vitest") return /^assert(?:\.ok|\.isOk)?$/.test(path) ? foreign : undefined;
+  if (origin.module === "chai" || origin.module === "vitest")
+    return /^assert(?:\.ok|\.isOk)?$/.test(path) ? foreign : undefined;
   if (origin.module !== "inquest" && !PROJECT_SPECIFIER.test(origin.module)) return undefined;
   // A helper file may pass assertions on. Whether it does is only known at run time, by identity.
   if (PATTERN_ASSERTIONS.test(path)) return { entry: "call" };
   if (origin.module === "inquest" && path === "debugAssert") return { entry: "debugCondition?." };
-  return /^(?:assert(?:\.ok)?|check|debugAssert|ok)$/.test(path || names.join(".")) ? { entry: "condition" } : undefined;
+  return /^(?:assert(?:\.ok)?|check|debugAssert|ok)$/.test(path || names.join("."))
+    ? { entry: "condition" }
+    : undefined;
 }
 
 function isAssertionStatement(statement: NodeOf<"ExpressionStatement">, scope: Scope): boolean {
   let node = unwrapped(statement.expression);
   if (node.type === "AwaitExpression") node = unwrapped(node.argument);
-  for (; node.type === "CallExpression" || node.type === "MemberExpression"; node = unwrapped(node.type === "CallExpression" ? node.callee : node.object)) {
+  for (
+    ;
+    node.type === "CallExpression" || node.type === "MemberExpression";
+    node = unwrapped(node.type === "CallExpression" ? node.callee : node.object)
+  ) {
     if (node.type !== "CallExpression") continue;
     const origin = originOf(node.callee, scope);
-    if (NODE_ASSERT.test(origin?.module ?? "") || /^(?:assert(?:That|Panics)?|debugAssert|expect|fail)$/.test(origin?.path[0] ?? "")) return true;
+    if (
+      NODE_ASSERT.test(origin?.module ?? "") ||
+      /^(?:assert(?:That|Panics)?|debugAssert|expect|fail)$/.test(origin?.path[0] ?? "")
+    )
+      return true;
     if (namesOf(node.callee)?.[1] === "assert") return true;
   }
   return false;
@@ -60,7 +77,12 @@ function isThrowUsed(statement: Visit): boolean {
   for (let visit = statement; visit.parent; visit = visit.parent) {
     const { node } = visit.parent;
     if (isSameFunction && node.type === "TryStatement" && visit.key === "block" && node.handler) return true;
-    if (node.type === "CallExpression" && visit.key === "arguments" && CATCHES_FAILURES.test(namesOf(node.callee)?.at(-1) ?? "")) return true;
+    if (
+      node.type === "CallExpression" &&
+      visit.key === "arguments" &&
+      CATCHES_FAILURES.test(namesOf(node.callee)?.at(-1) ?? "")
+    )
+      return true;
     isSameFunction &&= !isFunction(node);
   }
   return false;
@@ -85,9 +107,12 @@ class AssertionRewriter {
     walk(program, (visit) => {
       const { node, scope } = visit;
       if (soften && node.type === "ExpressionStatement" && isAssertionStatement(node, scope) && !isThrowUsed(visit)) {
-        this.#pending.push(() => this.#surround(node, "try{", `}catch(__inquest_e){${RUNTIME_GLOBAL}.soften(__inquest_e)}`));
+        this.#pending.push(() =>
+          this.#surround(node, "try{", `}catch(__inquest_e){${RUNTIME_GLOBAL}.soften(__inquest_e)}`),
+        );
       }
-      if (isFunction(node) || node.type === "Program" || node.type === "StaticBlock") this.#pending.push(() => this.#declareVariables(node));
+      if (isFunction(node) || node.type === "Program" || node.type === "StaticBlock")
+        this.#pending.push(() => this.#declareVariables(node));
       const kind = node.type === "CallExpression" && classify(node, scope, usesNodeTest);
       if (kind) this.#pending.push(() => this.#rewrite(node, visit, kind.entry, kind.isForeign));
     });
@@ -104,7 +129,8 @@ class AssertionRewriter {
     const body = isFunction(owner) ? owner.body! : owner;
     // `var` is hoisted, and at the end it disturbs no directive.
     if (body.type === "Program") this.edits.append(`\n;var ${names};`);
-    else if (body.type === "BlockStatement" || body.type === "StaticBlock") this.edits.appendLeft(body.end - 1, `;var ${names};`);
+    else if (body.type === "BlockStatement" || body.type === "StaticBlock")
+      this.edits.appendLeft(body.end - 1, `;var ${names};`);
     else this.#surround(body, `{var ${names};return `, "}");
   }
 
@@ -124,13 +150,29 @@ class AssertionRewriter {
     const position = positionAt(this.code, call.start);
     const text = this.code.slice(first.start, last.end);
     const subject = unwrapped(first);
-    const isNamed = !isFunction(subject) && !/^(?:Literal|TemplateLiteral|ObjectExpression|ArrayExpression)$/.test(subject.type);
+    const isNamed =
+      !isFunction(subject) && !/^(?:Literal|TemplateLiteral|ObjectExpression|ArrayExpression)$/.test(subject.type);
     const term: Term =
       entry === "call"
-        ? { kind: "other", start: 0, end: text.length, children: [{ kind: isNamed ? "name" : "literal", start: 0, end: first.end - first.start, children: [] }] }
+        ? {
+            kind: "other",
+            start: 0,
+            end: text.length,
+            children: [{ kind: isNamed ? "name" : "literal", start: 0, end: first.end - first.start, children: [] }],
+          }
         : new TermRecorder(this.edits, visit.scope, variable, first).record(first);
-    const margin = /^[ \t]*/.exec(this.code.slice(this.code.lastIndexOf("\n", first.start) + 1, first.start))![0].length;
-    const site: AssertionSite = { file: this.file, ...position, callee: names.join("."), text, margin, term, isForeign };
+    const margin = /^[ \t]*/.exec(this.code.slice(this.code.lastIndexOf("\n", first.start) + 1, first.start))![0]
+      .length;
+    const site: AssertionSite = {
+      file: this.file,
+      ...position,
+      callee: names.join("."),
+      text,
+      margin,
+      isOnOwnLine: this.code.slice(call.start, first.start).includes("\n"),
+      term,
+      isForeign,
+    };
 
     const receiver = names.slice(0, -1).join(".") || "void 0";
     const opening = `${RUNTIME_GLOBAL}.${entry}(${JSON.stringify(JSON.stringify(site))},${variable}=[],${receiver},${names.join(".")},`;

@@ -9,13 +9,18 @@ export interface Origin {
 const MAX_ALIASES = 8;
 
 const extended = (origin: Origin | undefined, name: string | undefined): Origin | undefined =>
-  origin && name !== undefined ? { module: origin.module, path: name === "default" ? origin.path : [...origin.path, name] } : undefined;
+  origin && name !== undefined
+    ? { module: origin.module, path: name === "default" ? origin.path : [...origin.path, name] }
+    : undefined;
 
 function throughPattern(pattern: Node, name: string, origin: Origin | undefined): Origin | undefined {
   if (pattern.type === "Identifier") return pattern.name === name ? origin : undefined;
   if (pattern.type !== "ObjectPattern") return undefined;
   for (const property of pattern.properties) {
-    const found = property.type === "Property" && !property.computed && throughPattern(property.value, name, extended(origin, nameOf(property.key)));
+    const found =
+      property.type === "Property" &&
+      !property.computed &&
+      throughPattern(property.value, name, extended(origin, nameOf(property.key)));
     if (found) return found;
   }
   return undefined;
@@ -25,7 +30,8 @@ function originOfName(name: string, scope: Scope, depth: number): Origin | undef
   const binding = scope.lookup(name);
   if (!binding) return { module: undefined, path: [name] };
   const { node } = binding;
-  if (node.type === "VariableDeclarator") return node.init ? throughPattern(node.id, name, originOf(node.init, binding.scope, depth + 1)) : undefined;
+  if (node.type === "VariableDeclarator")
+    return node.init ? throughPattern(node.id, name, originOf(node.init, binding.scope, depth + 1)) : undefined;
   if (node.type === "TSImportEqualsDeclaration" && node.moduleReference.type === "TSExternalModuleReference") {
     return { module: node.moduleReference.expression.value, path: [] };
   }
@@ -41,10 +47,17 @@ export function originOf(expression: Node, scope: Scope, depth = 0): Origin | un
   if (depth > MAX_ALIASES) return undefined;
   if (node.type === "Identifier") return originOfName(node.name, scope, depth);
   if (node.type === "MemberExpression" && !node.optional) {
-    return extended(originOf(node.object, scope, depth), node.computed ? stringValue(node.property) : nameOf(node.property));
+    return extended(
+      originOf(node.object, scope, depth),
+      node.computed ? stringValue(node.property) : nameOf(node.property),
+    );
   }
   const isRequire = node.type === "CallExpression" && nameOf(node.callee) === "require";
-  const request = isRequire ? node.arguments[0] : node.type === "AwaitExpression" && node.argument.type === "ImportExpression" ? node.argument.source : undefined;
+  const request = isRequire
+    ? node.arguments[0]
+    : node.type === "AwaitExpression" && node.argument.type === "ImportExpression"
+      ? node.argument.source
+      : undefined;
   const module = stringValue(request);
   return module === undefined ? undefined : { module, path: [] };
 }

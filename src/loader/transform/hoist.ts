@@ -4,9 +4,14 @@ import { type Node, type Scope, type Visit, nameOf } from "./syntax.ts";
 
 export const MOCKING_MODULES = new Set(["vitest", "@jest/globals"]);
 
-const HOISTED_METHODS: Record<string, RegExp> = { vi: /^(?:mock|unmock|hoisted)$/, vitest: /^(?:mock|unmock|hoisted)$/, jest: /^(?:mock|unmock|deepUnmock|enableAutomock|disableAutomock)$/ };
+const HOISTED_METHODS: Record<string, RegExp> = {
+  vi: /^(?:mock|unmock|hoisted)$/,
+  vitest: /^(?:mock|unmock|hoisted)$/,
+  jest: /^(?:mock|unmock|deepUnmock|enableAutomock|disableAutomock)$/,
+};
 
-export const mayHoist = (code: string): boolean => /\b(?:vi|vitest|jest)\b/.test(code) && /\.\s*(?:mock|unmock|hoisted|deepUnmock|\w+Automock)\s*\(/.test(code);
+export const mayHoist = (code: string): boolean =>
+  /\b(?:vi|vitest|jest)\b/.test(code) && /\.\s*(?:mock|unmock|hoisted|deepUnmock|\w+Automock)\s*\(/.test(code);
 
 /** `vi`, `vitest` or `jest`, if the expression is a call of one of their hoisted methods. */
 export function hoistingApi(expression: Node | null, scope: Scope): string | undefined {
@@ -16,7 +21,9 @@ export function hoistingApi(expression: Node | null, scope: Scope): string | und
   const origin = originOf(object, scope);
   const isApi = origin?.path.length === 1 && (origin.module === undefined || MOCKING_MODULES.has(origin.module));
   const api = isApi ? origin.path[0]! : hoistingApi(object, scope);
-  return api !== undefined && Object.hasOwn(HOISTED_METHODS, api) && HOISTED_METHODS[api]!.test(nameOf(property) ?? "") ? api : undefined;
+  return api !== undefined && Object.hasOwn(HOISTED_METHODS, api) && HOISTED_METHODS[api]!.test(nameOf(property) ?? "")
+    ? api
+    : undefined;
 }
 
 export interface Hoisted {
@@ -29,11 +36,18 @@ export function hoistedAt({ node, parent, scope }: Visit, program: Node): Hoiste
   if (parent?.node.type !== "Program" && parent?.node.type !== "BlockStatement") return undefined;
   const declaration = node.type === "ExportNamedDeclaration" ? node.declaration : node;
   const isTopLevel = parent.node === program;
-  const expression = node.type === "ExpressionStatement" ? node.expression : declaration?.type === "VariableDeclaration" && isTopLevel ? declaration.declarations[0]!.init : null;
+  const expression =
+    node.type === "ExpressionStatement"
+      ? node.expression
+      : declaration?.type === "VariableDeclaration" && isTopLevel
+        ? declaration.declarations[0]!.init
+        : null;
   const api = hoistingApi(expression, scope);
   return api === undefined ? undefined : { statement: node, block: api === "jest" ? parent.node : program };
 }
 
 /** Constants that a mock factory may read although it runs before them; Jest's Babel plugin hoists these too. */
 export const isLiteralConstant = (node: Node): boolean =>
-  node.type === "VariableDeclaration" && node.kind === "const" && node.declarations.every(({ init }) => init?.type === "Literal");
+  node.type === "VariableDeclaration" &&
+  node.kind === "const" &&
+  node.declarations.every(({ init }) => init?.type === "Literal");

@@ -30,7 +30,11 @@ class Pipeline {
   }
 
   #parse(code: string, lang: Language, preserveParens: boolean): ReturnType<typeof parse> {
-    return parse(this.options.file, code, { lang, preserveParens, sourceType: this.options.isModule ? "module" : "unambiguous" });
+    return parse(this.options.file, code, {
+      lang,
+      preserveParens,
+      sourceType: this.options.isModule ? "module" : "unambiguous",
+    });
   }
 
   /** The tree of the current code, which by now holds no TypeScript. */
@@ -46,14 +50,18 @@ class Pipeline {
 
   apply(edits: MagicString): void {
     const code = edits.toString();
-    if (code !== this.code) this.#advance({ code, map: this.withMap ? edits.generateDecodedMap({ hires: true }) : undefined });
+    if (code !== this.code)
+      this.#advance({ code, map: this.withMap ? edits.generateDecodedMap({ hires: true }) : undefined });
   }
 
   /** Replacing the statement's first character, unlike inserting before it, maps the stop to that statement. */
   #breakAtStart(): void {
     const { body } = this.#parse(this.code, this.#language, true).program;
-    const first = body.find((statement) => !/^(?:Import|TS)/.test(statement.type) && !("directive" in statement && statement.directive));
-    if (first) this.apply(new MagicString(this.code).update(first.start, first.start + 1, `debugger;${this.code[first.start]}`));
+    const first = body.find(
+      (statement) => !/^(?:Import|TS)/.test(statement.type) && !("directive" in statement && statement.directive),
+    );
+    if (first)
+      this.apply(new MagicString(this.code).update(first.start, first.start + 1, `debugger;${this.code[first.start]}`));
   }
 
   toJavaScript(): void {
@@ -74,7 +82,11 @@ class Pipeline {
   get map(): string | undefined {
     if (this.#maps.length === 0) return undefined;
     const maps = this.#maps.map((map) => ({ version: 3, ...map })) as Parameters<typeof remapping>[0];
-    return JSON.stringify({ ...remapping(maps, () => null), sources: [this.options.file], sourcesContent: [this.source] });
+    return JSON.stringify({
+      ...remapping(maps, () => null),
+      sources: [this.options.file],
+      sourcesContent: [this.source],
+    });
   }
 
   /** An error in a later stage is at an offset of edited code, so the source itself is asked again. */
@@ -83,7 +95,8 @@ class Pipeline {
     try {
       if (this.code !== this.source) lower(this.source, this.#language, this.options, false);
     } catch (inSource) {
-      if (inSource instanceof ParseError) return { fault: inSource.message, ...positionAt(this.source, inSource.offset) };
+      if (inSource instanceof ParseError)
+        return { fault: inSource.message, ...positionAt(this.source, inSource.offset) };
     }
     return { fault: error.message, ...positionAt(this.source, error.offset) };
   }
@@ -94,7 +107,12 @@ export function transform(source: string, options: TransformOptions, withMap: bo
   const pipeline = new Pipeline(source, options, withMap);
   try {
     pipeline.toJavaScript();
-    const { edits, ...facts } = toModuleFunction(pipeline.code, pipeline.parsed.program, pipeline.isModule, options.isDependency);
+    const { edits, ...facts } = toModuleFunction(
+      pipeline.code,
+      pipeline.parsed.program,
+      pipeline.isModule,
+      options.isDependency,
+    );
     pipeline.apply(edits);
     return { ...facts, code: pipeline.code, map: pipeline.map };
   } catch (error) {
@@ -103,7 +121,10 @@ export function transform(source: string, options: TransformOptions, withMap: bo
 }
 
 /** For Node's own loader: the module syntax stays. */
-export function transformForNode(source: string, options: TransformOptions): { code: string; isModule: boolean; map?: string } | SyntaxFault {
+export function transformForNode(
+  source: string,
+  options: TransformOptions,
+): { code: string; isModule: boolean; map?: string } | SyntaxFault {
   const pipeline = new Pipeline(source, options, true);
   try {
     pipeline.toJavaScript();
@@ -116,11 +137,16 @@ export function transformForNode(source: string, options: TransformOptions): { c
 /** Finds the mistakes that only show when scopes are checked, such as a name declared twice. */
 export function findSyntaxFault(source: string, options: TransformOptions): SyntaxFault | undefined {
   try {
-    parse(options.file, source, { lang: languageOf(options), sourceType: options.isModule ? "module" : "unambiguous", showSemanticErrors: true });
+    parse(options.file, source, {
+      lang: languageOf(options),
+      sourceType: options.isModule ? "module" : "unambiguous",
+      showSemanticErrors: true,
+    });
     return undefined;
   } catch (error) {
     return new Pipeline(source, options, false).faultOf(error);
   }
 }
 
-export const parseScript = (file: string, code: string): unknown => parse(file, code, { lang: "js", sourceType: "commonjs", preserveParens: false }).program;
+export const parseScript = (file: string, code: string): unknown =>
+  parse(file, code, { lang: "js", sourceType: "commonjs", preserveParens: false }).program;

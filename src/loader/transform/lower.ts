@@ -35,11 +35,19 @@ export function hasDecorators(code: string, program: Node): boolean {
 
 export function needsLowering(code: string, program: Node): boolean {
   const isNew = (node: Node): boolean =>
-    node.type === "JSXElement" || node.type === "JSXFragment" || isDecorated(node) || (node.type === "VariableDeclaration" && node.kind.endsWith("using"));
+    node.type === "JSXElement" ||
+    node.type === "JSXFragment" ||
+    isDecorated(node) ||
+    (node.type === "VariableDeclaration" && node.kind.endsWith("using"));
   return /<\/|\/>|@|\b(?:using|accessor)\s/.test(code) && someNode(program, isNew);
 }
 
-export function lower(code: string, lang: Language, { file, isModule, typescript, nodeMajor }: TransformOptions, sourcemap: boolean): Stage {
+export function lower(
+  code: string,
+  lang: Language,
+  { file, isModule, typescript, nodeMajor }: TransformOptions,
+  sourcemap: boolean,
+): Stage {
   const assignsFields = lang.startsWith("ts") && typescript.useDefineForClassFields === false;
   const { jsxFactory: pragma, jsxFragmentFactory: pragmaFrag, jsxImportSource: importSource } = typescript;
   const result = oxc().transformSync(file, code, {
@@ -47,10 +55,20 @@ export function lower(code: string, lang: Language, { file, isModule, typescript
     sourceType: isModule ? "module" : "unambiguous",
     target: `node${nodeMajor}.19`,
     sourcemap,
-    jsx: typescript.jsx === "react" ? { runtime: "classic", pragma, pragmaFrag } : { runtime: "automatic", importSource },
+    jsx:
+      typescript.jsx === "react" ? { runtime: "classic", pragma, pragmaFrag } : { runtime: "automatic", importSource },
     assumptions: { setPublicClassFields: assignsFields },
-    decorator: { legacy: typescript.experimentalDecorators, emitDecoratorMetadata: typescript.emitDecoratorMetadata, strictNullChecks: typescript.strictNullChecks },
-    typescript: { onlyRemoveTypeImports: typescript.verbatimModuleSyntax, removeClassFieldsWithoutInitializer: assignsFields, jsxPragma: pragma, jsxPragmaFrag: pragmaFrag },
+    decorator: {
+      legacy: typescript.experimentalDecorators,
+      emitDecoratorMetadata: typescript.emitDecoratorMetadata,
+      strictNullChecks: typescript.strictNullChecks,
+    },
+    typescript: {
+      onlyRemoveTypeImports: typescript.verbatimModuleSyntax,
+      removeClassFieldsWithoutInitializer: assignsFields,
+      jsxPragma: pragma,
+      jsxPragmaFrag: pragmaFrag,
+    },
   });
   // This library counts in bytes.
   throwFirstError(result.errors, (bytes) => Buffer.from(code).subarray(0, bytes).toString().length);
@@ -59,6 +77,11 @@ export function lower(code: string, lang: Language, { file, isModule, typescript
 
 /** oxc leaves standard decorators as they are. */
 export function lowerDecorators(code: string, sourcemap: boolean): Stage {
-  const result = esbuild().transformSync(code, { supported: { decorators: false }, sourcemap, sourcesContent: false, charset: "utf8" });
+  const result = esbuild().transformSync(code, {
+    supported: { decorators: false },
+    sourcemap,
+    sourcesContent: false,
+    charset: "utf8",
+  });
   return { code: result.code, map: sourcemap ? JSON.parse(result.map) : undefined };
 }

@@ -18,7 +18,8 @@ const ancestor = (visit: Visit | undefined, test: (node: Node) => boolean): Visi
 
 function startsStatement(visit: Visit): boolean {
   let current = visit;
-  while (current.node.type !== "ExpressionStatement" && current.parent?.node.start === visit.node.start) current = current.parent;
+  while (current.node.type !== "ExpressionStatement" && current.parent?.node.start === visit.node.start)
+    current = current.parent;
   return current.node.type === "ExpressionStatement" && STATEMENT_LISTS.has(current.parent!.node.type);
 }
 
@@ -58,18 +59,26 @@ class ModuleRewriter {
     const read = binding?.node.type === "ImportDeclaration" ? this.#links!.read(node.name) : undefined;
     if (read === undefined) return;
     const parent = visit.parent!.node;
-    if (parent.type === "Property" && parent.shorthand) return void this.edits.update(node.start, node.end, `${node.name}:${read}`);
-    if (visit.key !== "tag" && !(visit.key === "callee" && parent.type === "CallExpression")) return void this.edits.update(node.start, node.end, read);
+    if (parent.type === "Property" && parent.shorthand)
+      return void this.edits.update(node.start, node.end, `${node.name}:${read}`);
+    if (visit.key !== "tag" && !(visit.key === "callee" && parent.type === "CallExpression"))
+      return void this.edits.update(node.start, node.end, read);
     // V8 places such a call at its parenthesis. Taking that along maps it back to the name.
     const parenthesis = this.edits.original[node.end] === "(" ? "(" : "";
-    this.edits.update(node.start, node.end + parenthesis.length, `${startsStatement(visit) ? ";" : ""}(0,${read})${parenthesis}`);
+    this.edits.update(
+      node.start,
+      node.end + parenthesis.length,
+      `${startsStatement(visit) ? ";" : ""}(0,${read})${parenthesis}`,
+    );
   }
 
   #visitCall(node: NodeOf<"CallExpression">, { scope }: Visit): void {
     const [first] = node.arguments;
     const method = nameOf(node.callee.type === "MemberExpression" ? node.callee.property : node.callee);
     if (/^(?:require|(?:require|import)(?:Actual|Mock))$/.test(method ?? "")) this.#noteRequest(first);
-    const namesModule = first?.type === "ImportExpression" && (hoistingApi(node, scope) !== undefined || method === "doMock" || method === "doUnmock");
+    const namesModule =
+      first?.type === "ImportExpression" &&
+      (hoistingApi(node, scope) !== undefined || method === "doMock" || method === "doUnmock");
     if (!namesModule) return;
     // `vi.mock(import("./x"))` only names the module.
     this.edits.update(first.start, first.start + "import".length, "");
@@ -127,20 +136,30 @@ class ModuleRewriter {
     if ((node.kind !== "var" && node.kind !== "await using") || ancestor(visit, isFunction)) return;
     this.#isAsync ||= node.kind === "await using";
     // Declaring a `var` again assigns to it.
-    for (const name of node.declarations.flatMap(({ id }) => namesBoundBy(id))) (this.#declaredVars.has(name) ? this.#reassigned : this.#declaredVars).add(name);
+    for (const name of node.declarations.flatMap(({ id }) => namesBoundBy(id)))
+      (this.#declaredVars.has(name) ? this.#reassigned : this.#declaredVars).add(name);
   }
 
   /** Moves statements to the top of their block, past its directives. Returns where the top ends. */
   #hoist(block: Node, statements: Node[]): Node | undefined {
-    const body = (block as NodeOf<"BlockStatement">).body.filter((statement) => !("directive" in statement && statement.directive));
-    const providesJest = (statement: Node): boolean => !this.#links && /require\(["']@jest\/globals/.test(this.edits.original.slice(statement.start, statement.end));
+    const body = (block as NodeOf<"BlockStatement">).body.filter(
+      (statement) => !("directive" in statement && statement.directive),
+    );
+    const providesJest = (statement: Node): boolean =>
+      !this.#links && /require\(["']@jest\/globals/.test(this.edits.original.slice(statement.start, statement.end));
     const isJest = block === this.program && /\bjest\b/.test(this.edits.original);
-    const moved = [...body.filter((statement) => providesJest(statement) || (isJest && isLiteralConstant(statement))), ...statements];
+    const moved = [
+      ...body.filter((statement) => providesJest(statement) || (isJest && isLiteralConstant(statement))),
+      ...statements,
+    ];
     const ordered = [...new Set(moved)];
     let inPlace = 0;
     while (ordered[inPlace] && ordered[inPlace] === body[inPlace]) inPlace++;
     for (const statement of ordered.slice(inPlace)) {
-      this.edits.appendLeft(statement.end, ";").prependRight(statement.start, ";").move(statement.start, statement.end, body[inPlace]!.start);
+      this.edits
+        .appendLeft(statement.end, ";")
+        .prependRight(statement.start, ";")
+        .move(statement.start, statement.end, body[inPlace]!.start);
       // Something must stay behind, or the neighbours could run together.
       this.edits.appendLeft(statement.start, ";");
     }
@@ -151,7 +170,10 @@ class ModuleRewriter {
     walk(this.program, (visit) => this.#visit(visit));
     const prologue = this.#links?.prologue(this.#reassigned);
     for (const block of new Set(this.#hoisted.map((each) => each.block))) {
-      const last = this.#hoist(block, this.#hoisted.filter((each) => each.block === block).map(({ statement }) => statement))!;
+      const last = this.#hoist(
+        block,
+        this.#hoisted.filter((each) => each.block === block).map(({ statement }) => statement),
+      )!;
       if (block !== this.program || !this.#links) continue;
       this.edits.appendLeft(last.end, ";yield;");
       this.#links.tables.hasHoistedCalls = true;
@@ -159,13 +181,24 @@ class ModuleRewriter {
     if (prologue !== undefined) {
       const names = this.isDependency ? [] : [...this.#commonJsNames];
       const commonJs = names.length > 0 ? `let{${names.join()}}=${HOST}.commonJs();` : "";
-      this.edits.prepend(`(${this.#isAsync ? "async " : ""}function*(${HOST}){"use strict";${commonJs}${prologue}\n`).append("\n})");
+      this.edits
+        .prepend(`(${this.#isAsync ? "async " : ""}function*(${HOST}){"use strict";${commonJs}${prologue}\n`)
+        .append("\n})");
     }
-    return { tables: this.#links?.tables, requests: [...this.#requests], hasComputedRequests: this.#hasComputedRequests };
+    return {
+      tables: this.#links?.tables,
+      requests: [...this.#requests],
+      hasComputedRequests: this.#hasComputedRequests,
+    };
   }
 }
 
-export function toModuleFunction(code: string, program: NodeOf<"Program">, isModule: boolean, isDependency: boolean): Omit<Transformed, "code"> & { edits: MagicString } {
+export function toModuleFunction(
+  code: string,
+  program: NodeOf<"Program">,
+  isModule: boolean,
+  isDependency: boolean,
+): Omit<Transformed, "code"> & { edits: MagicString } {
   const rewriter = new ModuleRewriter(code, program, isModule, isDependency);
   return { ...rewriter.run(), edits: rewriter.edits };
 }

@@ -24,7 +24,14 @@ function namesDeclaredBy(node: Node | null): string[] {
 }
 
 export class ModuleLinks {
-  readonly tables: ModuleTables = { imports: [], exports: [], mutableExports: [], reexports: [], stars: [], hasHoistedCalls: false };
+  readonly tables: ModuleTables = {
+    imports: [],
+    exports: [],
+    mutableExports: [],
+    reexports: [],
+    stars: [],
+    hasHoistedCalls: false,
+  };
   readonly #imported = new Map<string, ImportedName>();
   /** Each local name, with the names under which it is exported. */
   readonly #exported = new Map<string, string[]>();
@@ -50,7 +57,12 @@ export class ModuleLinks {
   }
 
   #request(specifier: string): number {
-    const request: ImportRequest = { specifier, names: [], namespaceSlots: [], ...(MOCKING_MODULES.has(specifier) && { isEarly: true }) };
+    const request: ImportRequest = {
+      specifier,
+      names: [],
+      namespaceSlots: [],
+      ...(MOCKING_MODULES.has(specifier) && { isEarly: true }),
+    };
     return getOrCreate(this.#requests, specifier, () => this.tables.imports.push(request) - 1);
   }
 
@@ -60,7 +72,8 @@ export class ModuleLinks {
 
   #declare(declaration: Node | null, statement: Node): string[] {
     const names = namesDeclaredBy(declaration);
-    for (const name of names) this.#declarations.set(name, { statement, isFunction: declaration?.type === "FunctionDeclaration" });
+    for (const name of names)
+      this.#declarations.set(name, { statement, isFunction: declaration?.type === "FunctionDeclaration" });
     return names;
   }
 
@@ -71,7 +84,12 @@ export class ModuleLinks {
   #readImport(node: NodeOf<"ImportDeclaration">): void {
     const request = this.#request(node.source.value);
     for (const specifier of node.specifiers) {
-      const name = specifier.type === "ImportSpecifier" ? nameOf(specifier.imported)! : specifier.type === "ImportDefaultSpecifier" ? "default" : null;
+      const name =
+        specifier.type === "ImportSpecifier"
+          ? nameOf(specifier.imported)!
+          : specifier.type === "ImportDefaultSpecifier"
+            ? "default"
+            : null;
       this.#imported.set(specifier.local.name, { request, name });
       if (name === null) this.tables.imports[request]!.namespaceSlots.push(this.#slots.push(specifier.local.name) - 1);
     }
@@ -86,7 +104,9 @@ export class ModuleLinks {
     }
     for (const specifier of node.specifiers) {
       const [local, name] = [nameOf(specifier.local)!, nameOf(specifier.exported)!];
-      const imported = node.source ? { request: this.#request(node.source.value), name: local } : this.#imported.get(local);
+      const imported = node.source
+        ? { request: this.#request(node.source.value), name: local }
+        : this.#imported.get(local);
       if (imported) this.tables.reexports.push([name, imported.request, imported.name]);
       else this.#export(local, name);
     }
@@ -122,7 +142,10 @@ export class ModuleLinks {
     this.edits.update(node.start, keywordEnd, `;${EXPORTS}.default=`);
     // An unnamed function or class takes its name from the property.
     if (/^(?:Class|Function|Arrow)/.test(declaration.type)) {
-      this.edits.prependRight(declaration.start, "({default:").appendLeft(declaration.end, "}).default").appendLeft(node.end, ";");
+      this.edits
+        .prependRight(declaration.start, "({default:")
+        .appendLeft(declaration.end, "}).default")
+        .appendLeft(node.end, ";");
     }
   }
 
@@ -132,7 +155,8 @@ export class ModuleLinks {
     if (name === null) return undefined;
     const request = this.tables.imports[index]!;
     if (!request.names.includes(name)) request.names.push(name);
-    const slot = (request[name === "default" ? "defaultSlot" : "namedSlot"] ??= this.#slots.push(`__inquest_i${this.#slots.length}`) - 1);
+    const slot = (request[name === "default" ? "defaultSlot" : "namedSlot"] ??=
+      this.#slots.push(`__inquest_i${this.#slots.length}`) - 1);
     return this.#slots[slot] + property(name);
   }
 
@@ -152,7 +176,8 @@ export class ModuleLinks {
           continue;
         }
         fields.push(`${JSON.stringify(name)}:${declaration.isFunction ? local : "void 0"}`);
-        if (!declaration.isFunction) this.edits.appendLeft(declaration.statement.end, `;${EXPORTS}${property(name)}=${local};`);
+        if (!declaration.isFunction)
+          this.edits.appendLeft(declaration.statement.end, `;${EXPORTS}${property(name)}=${local};`);
       }
     }
     const variables = this.#slots.length > 0 ? `let ${this.#slots.join()};` : "";

@@ -8,7 +8,8 @@ const COMPARISONS = new Set(["===", "!==", "==", "!=", "<", "<=", ">", ">=", "in
 const CONSTANTS = new Set(["undefined", "NaN", "Infinity"]);
 const EFFECTS = /^(?:Call|New|Await|Yield|Assignment|Update|TaggedTemplate)Expression$/;
 /** Calls so common in assertions, and so harmless, that no value needs copying for them. */
-const PURE_CALLS = /^(?:equal|matches|includes|has|startsWith|endsWith|indexOf|isArray|isNaN|isInteger|isFinite|is|abs|keys|join|trim|at)$/;
+const PURE_CALLS =
+  /^(?:equal|matches|includes|has|startsWith|endsWith|indexOf|isArray|isNaN|isInteger|isFinite|is|abs|keys|join|trim|at)$/;
 
 function calledName(node: Node): string {
   const callee = node.type === "CallExpression" ? unwrapped(node.callee) : undefined;
@@ -18,7 +19,9 @@ function calledName(node: Node): string {
 
 /** The offset at which the last effect of an expression takes place. */
 function endOfLastEffect(node: Node): number {
-  const isEffect = EFFECTS.test(node.type) ? !PURE_CALLS.test(calledName(node)) : node.type === "UnaryExpression" && node.operator === "delete";
+  const isEffect = EFFECTS.test(node.type)
+    ? !PURE_CALLS.test(calledName(node))
+    : node.type === "UnaryExpression" && node.operator === "delete";
   if (isEffect) return node.end;
   let end = 0;
   if (!isFunction(node)) forEachChild(node, (child) => (end = Math.max(end, endOfLastEffect(child))));
@@ -61,7 +64,10 @@ export class TermRecorder {
   record(outer: Node, canWrap = true): Term {
     const node = unwrapped(outer);
     const prelude: string[] = [];
-    const term = this.#describe(node.type === "ChainExpression" ? unwrapped(node.expression) : node, canWrap ? prelude : undefined);
+    const term = this.#describe(
+      node.type === "ChainExpression" ? unwrapped(node.expression) : node,
+      canWrap ? prelude : undefined,
+    );
     Object.assign(term, { start: node.start - this.root.start, end: node.end - this.root.start });
     if (canWrap) {
       this.edits.prependRight(outer.start, `${this.#opening(term, node)}(${prelude.join("")}`);
@@ -75,7 +81,8 @@ export class TermRecorder {
     const object = unwrapped(member.object);
     const isGlobal = object.type === "Identifier" && !this.scope.lookup(object.name);
     if (object.type === "Super" || object.type === "MetaProperty" || isGlobal) return this.#term(object, "literal");
-    if (object.type !== "Identifier" || !prelude) return this.record(member.object, member.optional || !hasOptionalLink(member.object));
+    if (object.type !== "Identifier" || !prelude)
+      return this.record(member.object, member.optional || !hasOptionalLink(member.object));
     // Reading a variable twice is harmless, and keeps its name in V8's "x.y is not a function".
     const term = this.#term(object, "name");
     prelude.push(`${this.#opening(term, object)}${object.name}),`);
@@ -86,16 +93,26 @@ export class TermRecorder {
     return nodes.flatMap((node) => {
       if (!node) return [];
       if (isFunction(unwrapped(node))) return [this.#term(node, "literal")];
-      return [node.type === "SpreadElement" ? this.#term(node, "other", [this.record(node.argument)]) : this.record(node)];
+      return [
+        node.type === "SpreadElement" ? this.#term(node, "other", [this.record(node.argument)]) : this.record(node),
+      ];
     });
   }
 
   #call(node: NodeOf<"CallExpression">, prelude: string[] | undefined): Term {
     const { callee } = node;
     const source = this.edits.original;
-    if (callee.type !== "MemberExpression") return { ...this.#term(node, "call", this.#list(node.arguments)), callee: source.slice(callee.start, callee.end) };
+    if (callee.type !== "MemberExpression")
+      return {
+        ...this.#term(node, "call", this.#list(node.arguments)),
+        callee: source.slice(callee.start, callee.end),
+      };
     const children = [this.#receiver(callee, prelude), ...this.#list(node.arguments)];
-    return { ...this.#term(node, "call", children), callee: source.slice(callee.object.end, callee.end).trim(), hasReceiver: true };
+    return {
+      ...this.#term(node, "call", children),
+      callee: source.slice(callee.object.end, callee.end).trim(),
+      hasReceiver: true,
+    };
   }
 
   #describe(node: Node, prelude: string[] | undefined): Term {
@@ -107,18 +124,31 @@ export class TermRecorder {
       case "ThisExpression":
         return this.#term(node, "name");
       case "LogicalExpression":
-        return { ...this.#term(node, node.operator === "&&" ? "and" : "or", [this.record(node.left), this.record(node.right)]), operator: node.operator };
+        return {
+          ...this.#term(node, node.operator === "&&" ? "and" : "or", [this.record(node.left), this.record(node.right)]),
+          operator: node.operator,
+        };
       case "BinaryExpression":
         if (node.left.type === "PrivateIdentifier") return this.#term(node, "other", [this.record(node.right)]);
-        return { ...this.#term(node, COMPARISONS.has(node.operator) ? "compare" : "arithmetic", [this.record(node.left), this.record(node.right)]), operator: node.operator };
+        return {
+          ...this.#term(node, COMPARISONS.has(node.operator) ? "compare" : "arithmetic", [
+            this.record(node.left),
+            this.record(node.right),
+          ]),
+          operator: node.operator,
+        };
       case "UnaryExpression": {
         const operand = unwrapped(node.argument);
-        const isUndeclared = node.operator === "typeof" && operand.type === "Identifier" && !this.scope.lookup(operand.name);
+        const isUndeclared =
+          node.operator === "typeof" && operand.type === "Identifier" && !this.scope.lookup(operand.name);
         if (node.operator === "delete" || isUndeclared) return this.#term(node, "other");
         return this.#term(node, node.operator === "!" ? "not" : "other", [this.record(node.argument)]);
       }
       case "MemberExpression":
-        return this.#term(node, "member", [this.#receiver(node, prelude), ...(node.computed ? [this.record(node.property)] : [])]);
+        return this.#term(node, "member", [
+          this.#receiver(node, prelude),
+          ...(node.computed ? [this.record(node.property)] : []),
+        ]);
       case "CallExpression":
         return this.#call(node, prelude);
       case "AwaitExpression": {

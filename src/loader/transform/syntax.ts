@@ -17,9 +17,16 @@ export class ParseError extends Error {
   }
 }
 
-export function throwFirstError(errors: { severity: string; message: string; helpMessage: string | null; labels: { start: number }[] }[], toOffset = (start: number): number => start): void {
+export function throwFirstError(
+  errors: { severity: string; message: string; helpMessage: string | null; labels: { start: number }[] }[],
+  toOffset = (start: number): number => start,
+): void {
   const error = errors.find(({ severity }) => severity === "Error");
-  if (error) throw new ParseError([error.message, error.helpMessage].filter(Boolean).join("\n"), toOffset(error.labels.at(-1)?.start ?? 0));
+  if (error)
+    throw new ParseError(
+      [error.message, error.helpMessage].filter(Boolean).join("\n"),
+      toOffset(error.labels.at(-1)?.start ?? 0),
+    );
 }
 
 export function parse(file: string, code: string, options: Oxc.ParserOptions): Oxc.ParseResult {
@@ -35,7 +42,8 @@ export function parse(file: string, code: string, options: Oxc.ParserOptions): O
 
 export function positionAt(code: string, offset: number): { line: number; column: number } {
   let [line, lineStart] = [1, 0];
-  for (let end = code.indexOf("\n"); end >= 0 && end < offset; end = code.indexOf("\n", end + 1)) [line, lineStart] = [line + 1, end + 1];
+  for (let end = code.indexOf("\n"); end >= 0 && end < offset; end = code.indexOf("\n", end + 1))
+    [line, lineStart] = [line + 1, end + 1];
   return { line, column: offset - lineStart + 1 };
 }
 
@@ -62,7 +70,9 @@ export function namesBoundBy(pattern: Node | null): string[] {
     case "Identifier":
       return [pattern.name];
     case "ObjectPattern":
-      return pattern.properties.flatMap((property) => namesBoundBy(property.type === "Property" ? property.value : property));
+      return pattern.properties.flatMap((property) =>
+        namesBoundBy(property.type === "Property" ? property.value : property),
+      );
     case "ArrayPattern":
       return pattern.elements.flatMap(namesBoundBy);
     case "RestElement":
@@ -97,18 +107,21 @@ export class Scope {
 
   declareStatement(node: Node | null): void {
     if (!node || ("declare" in node && node.declare)) return;
-    if (node.type === "VariableDeclaration") for (const declarator of node.declarations) this.declare(declarator.id, declarator);
+    if (node.type === "VariableDeclaration")
+      for (const declarator of node.declarations) this.declare(declarator.id, declarator);
     else if (node.type === "FunctionDeclaration" || node.type === "ClassDeclaration") this.declare(node.id, node);
     else if (node.type === "ImportDeclaration") for (const { local } of node.specifiers) this.declare(local, node);
     else if (node.type === "TSImportEqualsDeclaration") this.declare(node.id, node);
-    else if (node.type === "ExportNamedDeclaration" || node.type === "ExportDefaultDeclaration") this.declareStatement(node.declaration);
+    else if (node.type === "ExportNamedDeclaration" || node.type === "ExportDefaultDeclaration")
+      this.declareStatement(node.declaration);
   }
 
   /** `var` belongs to the function, however deep in its blocks it stands. */
   declareVars(node: Node): void {
     forEachChild(node, (child) => {
       if (child.type === "VariableDeclaration" && child.kind === "var") this.declareStatement(child);
-      else if (child.type !== "ExpressionStatement" && /Statement$|^SwitchCase$|^CatchClause$/.test(child.type)) this.declareVars(child);
+      else if (child.type !== "ExpressionStatement" && /Statement$|^SwitchCase$|^CatchClause$/.test(child.type))
+        this.declareVars(child);
     });
   }
 }
@@ -164,19 +177,23 @@ export function walk(program: Node, enter: (visit: Visit) => boolean | void): vo
   const descend = (node: Node, key: string, parent: Visit | undefined, outer: Scope): void => {
     const visit = { node, parent, key, scope: scopeFor(node, parent?.node, outer) };
     if (enter(visit) === false) return;
-    forEachChild(node, (child, childKey) => descend(child, childKey, visit, childKey === "discriminant" ? outer : visit.scope));
+    forEachChild(node, (child, childKey) =>
+      descend(child, childKey, visit, childKey === "discriminant" ? outer : visit.scope),
+    );
   };
   descend(program, "", undefined, new Scope());
 }
 
 /** Looks through parentheses and through syntax that only concerns types. */
 export function unwrapped(node: Node): Node {
-  const isWrapper = /^(?:ParenthesizedExpression|TS(?:As|Satisfies|NonNull|Instantiation)Expression|TSTypeAssertion)$/.test(node.type);
+  const isWrapper =
+    /^(?:ParenthesizedExpression|TS(?:As|Satisfies|NonNull|Instantiation)Expression|TSTypeAssertion)$/.test(node.type);
   return isWrapper ? unwrapped((node as Oxc.ParenthesizedExpression).expression) : node;
 }
 
 export function stringValue(node: Node | undefined): string | undefined {
-  if (node?.type === "TemplateLiteral" && node.expressions.length === 0) return node.quasis[0]!.value.cooked ?? undefined;
+  if (node?.type === "TemplateLiteral" && node.expressions.length === 0)
+    return node.quasis[0]!.value.cooked ?? undefined;
   return node?.type === "Literal" && typeof node.value === "string" ? node.value : undefined;
 }
 

@@ -80,7 +80,7 @@ export class Attempt implements Owner {
   ) {
     this.scope = new Scope(suite.scope, this);
     file.scopes.push(this.scope);
-    if (test) this.recordCheck = (error) => this.#recordCheck(error);
+    if (test) this.recordCheck = (makeError) => this.#recordCheck(makeError);
   }
 
   get soft(): boolean {
@@ -111,7 +111,8 @@ export class Attempt implements Owner {
     if (this.isFinished) failure.context = failure.context ? `${failure.context}, ${ending}` : ending;
     this.failures.push(failure);
     if (!this.test) return this.file.addError(this.names, failure);
-    if (this.#failureCount === 1) report({ type: "location", id: this.id, location: this.test.locationIn(this.file.path) });
+    if (this.#failureCount === 1)
+      report({ type: "location", id: this.id, location: this.test.locationIn(this.file.path) });
     report({ type: "failure", id: this.id, attempt: this.number, failure });
   }
 
@@ -121,8 +122,8 @@ export class Attempt implements Owner {
     this.record(() => ({ ...describeThrown(thrown), context }));
   }
 
-  #recordCheck(error: unknown): void {
-    this.record(() => ({ ...describeThrown(error), kind: "check", title: "Check failed" }));
+  #recordCheck(makeError: () => unknown): void {
+    this.record(() => ({ ...describeThrown(makeError()), kind: "check", title: "Check failed" }));
   }
 
   fail(error: unknown, context: string): void {
@@ -166,7 +167,10 @@ export class Attempt implements Owner {
   #timedOut({ label, timeout, trace }: Step, detail: string): StepResult {
     const location = locationOf(trace);
     const summary = `${label} did not finish within ${timeout} ms`;
-    const sections = [textSection(`${summary}. ${detail} To allow more time, give it a timeout or use --timeout.`), ...(location ? codeFrame(location, 0) : [])];
+    const sections = [
+      textSection(`${summary}. ${detail} To allow more time, give it a timeout or use --timeout.`),
+      ...(location ? codeFrame(location, 0) : []),
+    ];
     this.divert = undefined;
     this.record(() => ({ kind: "timeout", title: "Timed out", summary, location, sections, stack: [] }));
     this.#abort(new Error(`${summary}.`));
@@ -180,7 +184,8 @@ export class Attempt implements Owner {
   #arm(step: RunningStep): void {
     clearTimeout(step.timer);
     const expire = (): void => step.end!(this.#timedOut(step, "It was still waiting for a promise or a callback."));
-    if (step.timeout > 0) step.timer = untracked(() => setTimeout(expire, Math.max(0, step.started + step.timeout - now())));
+    if (step.timeout > 0)
+      step.timer = untracked(() => setTimeout(expire, Math.max(0, step.started + step.timeout - now())));
   }
 
   #concluded(step: RunningStep, result: StepResult): StepResult {
@@ -193,19 +198,35 @@ export class Attempt implements Owner {
   #await(step: RunningStep, pending: PromiseLike<unknown>): Promise<StepResult> {
     return new Promise((resolve) => {
       step.end = (result) => {
-        if (this.#step !== step) return result.how === "threw" && result.thrown !== this.#controller?.signal.reason ? this.recordThrown(result.thrown, "after it had been stopped") : undefined;
+        if (this.#step !== step)
+          return result.how === "threw" && result.thrown !== this.#controller?.signal.reason
+            ? this.recordThrown(result.thrown, "after it had been stopped")
+            : undefined;
         clearTimeout(step.timer);
         resolve(this.#concluded(step, result));
       };
       this.#arm(step);
-      this.scope.run(() => Promise.resolve(pending)).then((value) => step.end!({ how: "returned", value }), (thrown) => step.end!({ how: "threw", thrown }));
+      this.scope
+        .run(() => Promise.resolve(pending))
+        .then(
+          (value) => step.end!({ how: "returned", value }),
+          (thrown) => step.end!({ how: "threw", thrown }),
+        );
     });
   }
 
   /** Runs a body or a hook within its time. Synchronous code needs no timer, and gets none. */
   runStep(definition: Step): MaybePromise<StepResult> {
     const { label, trace, run } = definition;
-    const step: RunningStep = (this.#step = { label, trace, run, timeout: this.#limit(definition.timeout), started: 0, timer: undefined, end: undefined });
+    const step: RunningStep = (this.#step = {
+      label,
+      trace,
+      run,
+      timeout: this.#limit(definition.timeout),
+      started: 0,
+      timer: undefined,
+      end: undefined,
+    });
     report({ type: "step", id: this.id, label: step.label, timeout: step.timeout });
     step.started = now();
     try {
@@ -228,7 +249,12 @@ export class Attempt implements Owner {
     const omitted = this.#failureCount - MAX_FAILURES;
     if (omitted > 0 && this.test) {
       const summary = `${counted(omitted, "more failure")} not shown`;
-      report({ type: "failure", id: this.id, attempt: this.number, failure: { kind: "check", title: `… ${summary}`, summary, sections: [], stack: [] } });
+      report({
+        type: "failure",
+        id: this.id,
+        attempt: this.number,
+        failure: { kind: "check", title: `… ${summary}`, summary, sections: [], stack: [] },
+      });
     }
     this.isFinished = true;
   }

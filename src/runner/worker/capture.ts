@@ -26,7 +26,10 @@ export function reportDroppedOutput(): void {
 
 /** The real streams are never opened, which also keeps their descriptors blocking for code that writes to them directly. */
 export function captureOutput(): void {
-  for (const [name, fd] of [["stdout", 1], ["stderr", 2]] as const) {
+  for (const [name, fd] of [
+    ["stdout", 1],
+    ["stderr", 2],
+  ] as const) {
     const stream = new Writable({
       decodeStrings: false,
       highWaterMark: 2 ** 30,

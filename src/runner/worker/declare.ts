@@ -25,15 +25,21 @@ export function enclosingSuite(): Suite | undefined {
 
 export function openSuite(what: string): Suite {
   const file = currentFile();
-  if (currentAttempt()) throw new Error(`${what} cannot be called inside a test or a hook. Move it to the top level or into describe().`);
-  if (!file.isCollecting) throw new Error(`${what} was called after the file's tests had started. Await the work that declares it, at the top level.`);
+  if (currentAttempt())
+    throw new Error(`${what} cannot be called inside a test or a hook. Move it to the top level or into describe().`);
+  if (!file.isCollecting)
+    throw new Error(
+      `${what} was called after the file's tests had started. Await the work that declares it, at the top level.`,
+    );
   return enclosingSuite() ?? file.root;
 }
 
 function validate({ panics, timeout, retry, tags }: NodeOptions): void {
   if (panics !== undefined) validateExpectation(panics);
-  if (timeout !== undefined && !(typeof timeout === "number" && timeout >= 0)) throw new TypeError(`A timeout is a number of milliseconds, but got ${print(timeout)}.`);
-  if (retry !== undefined && !(Number.isInteger(retry) && retry >= 0)) throw new TypeError(`retry is a whole number, but got ${print(retry)}.`);
+  if (timeout !== undefined && !(typeof timeout === "number" && timeout >= 0))
+    throw new TypeError(`A timeout is a number of milliseconds, but got ${print(timeout)}.`);
+  if (retry !== undefined && !(Number.isInteger(retry) && retry >= 0))
+    throw new TypeError(`retry is a whole number, but got ${print(retry)}.`);
   if (tags?.some((tag) => typeof tag !== "string")) throw new TypeError(`Tags are strings, but got ${print(tags)}.`);
 }
 
@@ -45,7 +51,14 @@ export function addTest(parent: Suite, name: string, options: NodeOptions, body:
 }
 
 /** A deferred body runs once the enclosing one has finished, as in Vitest. */
-export function addSuite(parent: Suite, name: string, options: NodeOptions, body: (suite: Suite) => unknown, trace: Trace, isDeferred = false): Suite {
+export function addSuite(
+  parent: Suite,
+  name: string,
+  options: NodeOptions,
+  body: (suite: Suite) => unknown,
+  trace: Trace,
+  isDeferred = false,
+): Suite {
   validate(options);
   const file = currentFile();
   const suite = new Suite(name, parent, options, trace);

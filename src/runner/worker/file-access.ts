@@ -5,8 +5,29 @@ import { isOwnFile, toFilePath } from "../../system/call-site.ts";
 import { isDependency } from "../../system/files.ts";
 import { wrapMethod } from "../../system/values.ts";
 
-const READERS = ["readFile", "createReadStream", "readdir", "opendir", "stat", "lstat", "access", "exists", "openAsBlob", "glob"];
-const WRITERS = ["writeFile", "appendFile", "createWriteStream", "mkdir", "rm", "rmdir", "unlink", "truncate", "utimes"];
+const READERS = [
+  "readFile",
+  "createReadStream",
+  "readdir",
+  "opendir",
+  "stat",
+  "lstat",
+  "access",
+  "exists",
+  "openAsBlob",
+  "glob",
+];
+const WRITERS = [
+  "writeFile",
+  "appendFile",
+  "createWriteStream",
+  "mkdir",
+  "rm",
+  "rmdir",
+  "unlink",
+  "truncate",
+  "utimes",
+];
 const COPIERS = ["copyFile", "cp", "rename", "symlink", "link"];
 const MAX_FILES = 10_000;
 
@@ -22,16 +43,22 @@ function noteFile(files: Set<string>, target: unknown): void {
   }
 }
 
-const isWriteFlag = (flags: unknown): boolean => (typeof flags === "string" ? /[wa+]/.test(flags) : typeof flags === "number" && (flags & 3) !== 0);
+const isWriteFlag = (flags: unknown): boolean =>
+  typeof flags === "string" ? /[wa+]/.test(flags) : typeof flags === "number" && (flags & 3) !== 0;
 
 /** Works on `fs` and on `fs/promises` alike. */
 export function observeFileAccess(api: object): void {
   const observe = (names: string[], onCall: (first: unknown, second: unknown) => void): void => {
     for (const name of names.flatMap((each) => [each, `${each}Sync`])) {
-      wrapMethod(api, name, (original) => function (this: unknown, ...args: unknown[]) {
-        onCall(args[0], args[1]);
-        return original.apply(this, args);
-      });
+      wrapMethod(
+        api,
+        name,
+        (original) =>
+          function (this: unknown, ...args: unknown[]) {
+            onCall(args[0], args[1]);
+            return original.apply(this, args);
+          },
+      );
     }
   };
   observe(READERS, (file) => noteFile(fileAccess.reads, file));
@@ -43,6 +70,11 @@ export function observeFileAccess(api: object): void {
 /** What another process reads cannot be seen, so starting one is all that can be noted. */
 export function observeProcesses(childProcess: object): void {
   for (const name of ["spawnSync", "execSync", "execFileSync"]) {
-    wrapMethod(childProcess, name, (original) => (...args: unknown[]) => ((fileAccess.isOpaque = true), original(...args)));
+    wrapMethod(
+      childProcess,
+      name,
+      (original) =>
+        (...args: unknown[]) => ((fileAccess.isOpaque = true), original(...args)),
+    );
   }
 }

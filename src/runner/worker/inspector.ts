@@ -15,7 +15,9 @@ export function startCounting(): (isWanted: (file: string) => boolean) => Script
     let scripts: ScriptCoverage[] = [];
     // A session within the process answers at once.
     session.post("Profiler.takePreciseCoverage", (_, taken) => (scripts = taken.result));
-    return scripts.map(({ url, functions }) => ({ url: toFilePath(url), functions })).filter(({ url }) => isWanted(url));
+    return scripts
+      .map(({ url, functions }) => ({ url: toFilePath(url), functions }))
+      .filter(({ url }) => isWanted(url));
   };
 }
 

@@ -11,13 +11,47 @@ const HEAP_CHECK_MS = 50;
 
 /** Code meets instances of these without naming them. Other classes are only checked once their name has been used. */
 const COMMON_CLASSES = new Set([
-  "Object", "Function", "Array", "String", "Number", "Boolean", "Symbol", "BigInt", "Date", "RegExp", "Promise", "Map", "Set", "WeakMap", "WeakSet",
-  "Error", "TypeError", "RangeError", "SyntaxError", "ReferenceError", "JSON", "Math", "Reflect", "Proxy", "ArrayBuffer", "Uint8Array", "URL",
+  "Object",
+  "Function",
+  "Array",
+  "String",
+  "Number",
+  "Boolean",
+  "Symbol",
+  "BigInt",
+  "Date",
+  "RegExp",
+  "Promise",
+  "Map",
+  "Set",
+  "WeakMap",
+  "WeakSet",
+  "Error",
+  "TypeError",
+  "RangeError",
+  "SyntaxError",
+  "ReferenceError",
+  "JSON",
+  "Math",
+  "Reflect",
+  "Proxy",
+  "ArrayBuffer",
+  "Uint8Array",
+  "URL",
 ]);
 
 /** Functions that change state which cannot be read back. Calling one costs the worker its next file. */
 const IRREVERSIBLE: Record<string, string[]> = {
-  process: ["dlopen", "setuid", "setgid", "seteuid", "setegid", "setgroups", "setSourceMapsEnabled", "setUncaughtExceptionCaptureCallback"],
+  process: [
+    "dlopen",
+    "setuid",
+    "setgid",
+    "seteuid",
+    "setegid",
+    "setgroups",
+    "setSourceMapsEnabled",
+    "setUncaughtExceptionCaptureCallback",
+  ],
   console: ["count", "time", "group", "groupCollapsed"],
   async_hooks: ["createHook"],
   crypto: ["setFips", "setEngine"],
@@ -37,7 +71,16 @@ const IRREVERSIBLE_TO_LOAD = new Set(["domain", "inspector", "inspector/promises
 
 /** Prototypes that no global leads to. */
 function hiddenIntrinsics(): unknown[] {
-  const instances = [[].values(), new Map().values(), new Set().values(), ""[Symbol.iterator](), "".matchAll(/./g), async () => {}, function* () {}, async function* () {}];
+  const instances = [
+    [].values(),
+    new Map().values(),
+    new Set().values(),
+    ""[Symbol.iterator](),
+    "".matchAll(/./g),
+    async () => {},
+    function* () {},
+    async function* () {},
+  ];
   return instances.map((instance) => Object.getPrototypeOf(instance));
 }
 
@@ -45,7 +88,9 @@ export class Isolation {
   readonly #objects = new ObjectGuard();
   readonly #knownBuiltins = new Set<string>();
   readonly #emitters: NodeJS.EventEmitter[] = [process, process.stdout, process.stderr];
-  readonly #listeners = this.#emitters.map((emitter) => new Map(emitter.eventNames().map((event) => [event, emitter.rawListeners(event)])));
+  readonly #listeners = this.#emitters.map(
+    (emitter) => new Map(emitter.eventNames().map((event) => [event, emitter.rawListeners(event)])),
+  );
   readonly #env: [string, string | undefined][];
   readonly #cwd = process.cwd();
   #umask: number | undefined;
@@ -62,13 +107,15 @@ export class Isolation {
       return before;
     });
     this.#watchLazyGlobals();
-    for (const key of Object.getOwnPropertyNames(globalThis)) if (/^[A-Z]/.test(key) && !COMMON_CLASSES.has(key)) this.#watchFromFirstUse(key);
+    for (const key of Object.getOwnPropertyNames(globalThis))
+      if (/^[A-Z]/.test(key) && !COMMON_CLASSES.has(key)) this.#watchFromFirstUse(key);
     installGlobals();
     this.#env = Object.entries(process.env);
     this.#objects.watch(process);
     this.#objects.watchSetting(process, "exitCode");
     // Some of these hang on accessors, which watching does not follow.
-    for (const root of [Buffer, Module, process.stdout, process.stderr, globalThis, ...hiddenIntrinsics()]) this.#objects.watch(root);
+    for (const root of [Buffer, Module, process.stdout, process.stderr, globalThis, ...hiddenIntrinsics()])
+      this.#objects.watch(root);
     // Libraries hang things on these functions.
     for (const name of ["setTimeout", "fetch"]) this.#objects.watch(peek(globalThis, name));
   }
@@ -79,10 +126,15 @@ export class Isolation {
       const owner = steps.slice(0, -1).reduce(peek, exports);
       const taint = (): boolean => (this.#isTainted ||= !boot.isLoadingOwnCode);
       if (!isObject(owner)) continue;
-      wrapMethod(owner, steps.at(-1)!, (original) => function (this: unknown, ...args: unknown[]) {
-        taint();
-        return original.apply(this, args);
-      });
+      wrapMethod(
+        owner,
+        steps.at(-1)!,
+        (original) =>
+          function (this: unknown, ...args: unknown[]) {
+            taint();
+            return original.apply(this, args);
+          },
+      );
     }
   }
 
@@ -95,7 +147,9 @@ export class Isolation {
       const descriptor: PropertyDescriptor = {
         enumerable,
         configurable,
-        set: set && ((value) => Object.defineProperty(globalThis, key, { value, writable: true, enumerable, configurable })),
+        set:
+          set &&
+          ((value) => Object.defineProperty(globalThis, key, { value, writable: true, enumerable, configurable })),
         get: () => {
           if (key === "performance") this.#usedPerformance = true;
           if (made) return made.value;
@@ -151,7 +205,9 @@ export class Isolation {
 
   /** The listeners for an event of `process` that the file has added. */
   addedListeners(event: string): AnyFunction[] {
-    return this.#emitters[0]!.rawListeners(event).filter((listener) => !this.#listeners[0]!.get(event)?.includes(listener)) as AnyFunction[];
+    return this.#emitters[0]!.rawListeners(event).filter(
+      (listener) => !this.#listeners[0]!.get(event)?.includes(listener),
+    ) as AnyFunction[];
   }
 
   #restoreListeners(): void {
@@ -159,7 +215,8 @@ export class Isolation {
       const before = this.#listeners[index]!;
       for (const event of new Set([...emitter.eventNames(), ...before.keys()])) {
         const [wanted, present] = [before.get(event) ?? [], emitter.rawListeners(event)];
-        for (const listener of present) if (!wanted.includes(listener)) emitter.removeListener(event, listener as AnyFunction);
+        for (const listener of present)
+          if (!wanted.includes(listener)) emitter.removeListener(event, listener as AnyFunction);
         for (const listener of wanted) if (!present.includes(listener)) emitter.on(event, listener as AnyFunction);
       }
     }
@@ -169,7 +226,8 @@ export class Isolation {
     const { env } = process;
     for (const [name, value] of this.#env) if (env[name] !== value) env[name] = value;
     const names = Object.keys(env);
-    if (names.length > this.#env.length) for (const name of names) if (!this.#env.some(([known]) => known === name)) delete env[name];
+    if (names.length > this.#env.length)
+      for (const name of names) if (!this.#env.some(([known]) => known === name)) delete env[name];
   }
 
   /** Asking is slow beside a quick file, so it is done by the clock. */

@@ -27,7 +27,9 @@ export function watchLeftovers(): void {
   isWatching = true;
   const awaited = resources.filter((resource) => resource.keepsProcessAlive && resource.mayEndBy(now() + MAX_WAIT_MS));
   const owners = new Set([...requestOwners, ...awaited.map(({ owner }) => owner)]);
-  const ids = [...owners].flatMap((owner) => (owner instanceof Attempt && owner.test && owner.isFinished ? owner.id : []));
+  const ids = [...owners].flatMap((owner) =>
+    owner instanceof Attempt && owner.test && owner.isFinished ? owner.id : [],
+  );
   if (ids.join() !== unsettled) note({ type: "unsettled", ids });
   unsettled = ids.join();
 }

@@ -3,12 +3,33 @@
 import { types } from "node:util";
 import { isObject } from "../../system/values.ts";
 
-const { ownKeys, getOwnPropertyDescriptor, getPrototypeOf, setPrototypeOf, defineProperty, deleteProperty, isExtensible } = Reflect;
+const {
+  ownKeys,
+  getOwnPropertyDescriptor,
+  getPrototypeOf,
+  setPrototypeOf,
+  defineProperty,
+  deleteProperty,
+  isExtensible,
+} = Reflect;
 const { is } = Object;
 
 const MAX_DEPTH = 3;
 /** Node's own bookkeeping, which changes all the time, and what is guarded in another way. */
-const NOT_ENTERED = new Set<PropertyKey>(["moduleLoadList", "_cache", "_pathCache", "_events", "_writableState", "channel", "env", "config", "mainModule", "constructor", "globalThis", "global"]);
+const NOT_ENTERED = new Set<PropertyKey>([
+  "moduleLoadList",
+  "_cache",
+  "_pathCache",
+  "_events",
+  "_writableState",
+  "channel",
+  "env",
+  "config",
+  "mainModule",
+  "constructor",
+  "globalThis",
+  "global",
+]);
 /** Reading these would load a large part of Node. */
 const NOT_READ = /^(?:WebSocket|CloseEvent|MessageEvent|rootCertificates)$/;
 
@@ -21,23 +42,43 @@ interface Snapshot {
 }
 
 const isSame = (a: PropertyDescriptor | undefined, b: PropertyDescriptor): boolean =>
-  a !== undefined && is(a.value, b.value) && a.get === b.get && a.set === b.set && a.writable === b.writable && a.configurable === b.configurable && a.enumerable === b.enumerable;
+  a !== undefined &&
+  is(a.value, b.value) &&
+  a.get === b.get &&
+  a.set === b.set &&
+  a.writable === b.writable &&
+  a.configurable === b.configurable &&
+  a.enumerable === b.enumerable;
 
 /** A method has nothing on it that is worth a check after every file. */
 function isBareFunction(value: object): boolean {
   if (typeof value !== "function") return false;
   const prototype: unknown = getOwnPropertyDescriptor(value, "prototype")?.value;
-  return isObject(prototype) ? ownKeys(prototype).length <= 1 && ownKeys(value).length <= 3 : ownKeys(value).length <= 2;
+  return isObject(prototype)
+    ? ownKeys(prototype).length <= 1 && ownKeys(value).length <= 3
+    : ownKeys(value).length <= 2;
 }
 
 function takeSnapshot(target: object): Snapshot {
   const keys = ownKeys(target);
-  return { target, prototype: getPrototypeOf(target), wasExtensible: isExtensible(target), keys, descriptors: keys.map((key) => getOwnPropertyDescriptor(target, key)!) };
+  return {
+    target,
+    prototype: getPrototypeOf(target),
+    wasExtensible: isExtensible(target),
+    keys,
+    descriptors: keys.map((key) => getOwnPropertyDescriptor(target, key)!),
+  };
 }
 
 function isUnchanged({ target, prototype, wasExtensible, keys, descriptors }: Snapshot): boolean {
-  if (ownKeys(target).length !== keys.length || getPrototypeOf(target) !== prototype || isExtensible(target) !== wasExtensible) return false;
-  for (let index = 0; index < keys.length; index++) if (!isSame(getOwnPropertyDescriptor(target, keys[index]!), descriptors[index]!)) return false;
+  if (
+    ownKeys(target).length !== keys.length ||
+    getPrototypeOf(target) !== prototype ||
+    isExtensible(target) !== wasExtensible
+  )
+    return false;
+  for (let index = 0; index < keys.length; index++)
+    if (!isSame(getOwnPropertyDescriptor(target, keys[index]!), descriptors[index]!)) return false;
   return true;
 }
 
@@ -51,7 +92,8 @@ function putBack(snapshot: Snapshot): void {
     if (!isKnown) deleteProperty(target, present[index]!);
   }
   for (let index = 0; index < keys.length; index++) {
-    if (!isSame(getOwnPropertyDescriptor(target, keys[index]!), descriptors[index]!)) defineProperty(target, keys[index]!, descriptors[index]!);
+    if (!isSame(getOwnPropertyDescriptor(target, keys[index]!), descriptors[index]!))
+      defineProperty(target, keys[index]!, descriptors[index]!);
   }
 }
 
@@ -63,7 +105,14 @@ export class ObjectGuard {
 
   /** Watches an object, its prototypes and what it holds. `readsGetters` is for modules, whose getters are safe to call. */
   watch(target: unknown, readsGetters = false, depth = 0): void {
-    if (!isObject(target) || depth > MAX_DEPTH || this.#watched.has(target) || types.isProxy(target) || ArrayBuffer.isView(target)) return;
+    if (
+      !isObject(target) ||
+      depth > MAX_DEPTH ||
+      this.#watched.has(target) ||
+      types.isProxy(target) ||
+      ArrayBuffer.isView(target)
+    )
+      return;
     if (depth > 0 && isBareFunction(target)) return;
     this.#watched.add(target);
     const behindGetters = readsGetters ? this.#readGetters(target) : [];
@@ -122,7 +171,8 @@ export class ObjectGuard {
     }
     for (let index = 0; index < this.#settings.length; index++) {
       const { target, key, value } = this.#settings[index]!;
-      if (!is(Reflect.get(target, key), value)) isRestored &&= Reflect.set(target, key, value) && is(Reflect.get(target, key), value);
+      if (!is(Reflect.get(target, key), value))
+        isRestored &&= Reflect.set(target, key, value) && is(Reflect.get(target, key), value);
     }
     return isRestored;
   }

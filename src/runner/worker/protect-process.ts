@@ -19,10 +19,20 @@ function failForExit(code: unknown): never {
   const stack = framesOf(captureTrace(TRACE_DEPTH));
   const location = locate(stack);
   const summary = `process.exit(${code === undefined ? "" : print(code)}) was called`;
-  const sections = [textSection(`${summary}. To test code that exits, stub process.exit or run the code in a child process.`), ...(location ? codeFrame(location) : [])];
+  const sections = [
+    textSection(`${summary}. To test code that exits, stub process.exit or run the code in a child process.`),
+    ...(location ? codeFrame(location) : []),
+  ];
   const attempt = currentAttempt();
   if (attempt) attempt.divert = undefined;
-  (attempt ?? currentFile()).record(() => ({ kind: "crash", title: "Tried to exit", summary, location, sections, stack }));
+  (attempt ?? currentFile()).record(() => ({
+    kind: "crash",
+    title: "Tried to exit",
+    summary,
+    location,
+    sections,
+    stack,
+  }));
   abandon(summary);
 }
 
@@ -32,11 +42,18 @@ function announceDeath(): void {
 
 function guardSignals(): void {
   // Listening for SIGINT would replace the handler through which a stuck worker says where it is.
-  wrapMethod(process, "emit", (emit) => function (this: unknown, event: unknown, ...args: unknown[]) {
-    return event === "newListener" && args[0] === "SIGINT" ? false : emit.call(this, event, ...args);
-  });
+  wrapMethod(
+    process,
+    "emit",
+    (emit) =>
+      function (this: unknown, event: unknown, ...args: unknown[]) {
+        return event === "newListener" && args[0] === "SIGINT" ? false : emit.call(this, event, ...args);
+      },
+  );
   wrapMethod(process, "kill", (kill) => (pid: number, signal: string | number = "SIGTERM") => {
-    const name = Object.entries(os.constants.signals).find(([each, number]) => each === signal || number === signal)?.[0];
+    const name = Object.entries(os.constants.signals).find(
+      ([each, number]) => each === signal || number === signal,
+    )?.[0];
     const isHeard = name !== undefined && process.listenerCount(name) > 0;
     if (Number(pid) !== process.pid || name === undefined) return kill.call(process, pid, signal);
     if (name === "SIGINT" && isHeard) return Boolean(setImmediate(() => process.emit("SIGINT", "SIGINT")));
@@ -49,7 +66,12 @@ function guardSignals(): void {
 function guardListeners(): void {
   const emitter: NodeJS.EventEmitter = process;
   const vital = new Set<unknown>(VITAL_EVENTS.flatMap((event) => emitter.listeners(event)));
-  wrapMethod(process, "removeListener", (remove) => (event: string, listener: AnyFunction) => (vital.has(listener) ? process : remove.call(process, event, listener)));
+  wrapMethod(
+    process,
+    "removeListener",
+    (remove) => (event: string, listener: AnyFunction) =>
+      vital.has(listener) ? process : remove.call(process, event, listener),
+  );
   emitter.off = emitter.removeListener;
   emitter.removeAllListeners = (only?: string | symbol) => {
     for (const event of only === undefined ? emitter.eventNames() : [only]) {

@@ -62,7 +62,10 @@ export class Resource {
 
   /** A server gets its handle only after an address look-up, when the caller has left the stack. */
   get trace(): Trace {
-    const owners = this.kind === "server" ? Object.getOwnPropertySymbols(this.native).map((key) => Reflect.get(this.native, key) as object) : [];
+    const owners =
+      this.kind === "server"
+        ? Object.getOwnPropertySymbols(this.native).map((key) => Reflect.get(this.native, key) as object)
+        : [];
     return owners.map((owner) => listenTraces.get(owner)).find(Boolean) ?? this.creation;
   }
 
@@ -94,7 +97,8 @@ export class Resource {
   release(): boolean {
     if (this.type === "PROCESSWRAP" && this.keepsProcessAlive) this.native.kill?.(9);
     // Node's HTTP code keeps housekeeping timers that it would never start again.
-    const isNodesOwn = this.isTimer && !this.keepsProcessAlive && /node:internal\/(?:http|deps\/undici)/.test(this.creation.stack ?? "");
+    const isNodesOwn =
+      this.isTimer && !this.keepsProcessAlive && /node:internal\/(?:http|deps\/undici)/.test(this.creation.stack ?? "");
     if (this.isTimer && !isNodesOwn) clearTimeout(this.native as NodeJS.Timeout);
     return this.isTimer;
   }
@@ -132,9 +136,11 @@ export function untracked<T>(start: () => T): T {
 export const nextTurn = (): Promise<void> => new Promise((resolve) => untracked(() => setImmediate(resolve)));
 
 /** True for most files, which use timers at most and leave none running. */
-export const isSurelyIdle = (): boolean => !hasUsedIo && !getActiveResourcesInfo().some((type) => type === "Timeout" || type === "Immediate");
+export const isSurelyIdle = (): boolean =>
+  !hasUsedIo && !getActiveResourcesInfo().some((type) => type === "Timeout" || type === "Immediate");
 
-export const hasPendingRequests = (): boolean => getActiveResourcesInfo().some((type) => type.includes("Req") || type === "Immediate");
+export const hasPendingRequests = (): boolean =>
+  getActiveResourcesInfo().some((type) => type.includes("Req") || type === "Immediate");
 
 /** The owners of the requests, such as a file read, that may still be under way. */
 export function ownersOfPendingRequests(): Owner[] {
@@ -156,8 +162,13 @@ export function trackResources(): void {
   };
   // Newer versions of Node can leave promises out, which makes them faster.
   createHook({ init, ...{ trackPromises: false } }).enable();
-  wrapMethod(net.Server.prototype, "listen", (listen) => function (this: object, ...args: unknown[]) {
-    listenTraces.set(this, captureTrace(TRACE_DEPTH));
-    return listen.apply(this, args);
-  });
+  wrapMethod(
+    net.Server.prototype,
+    "listen",
+    (listen) =>
+      function (this: object, ...args: unknown[]) {
+        listenTraces.set(this, captureTrace(TRACE_DEPTH));
+        return listen.apply(this, args);
+      },
+  );
 }

@@ -46,7 +46,14 @@ async function withinLoadTime(file: FileContext, load: () => Promise<void>): Pro
     const check = (): void => {
       if (file.running.size > 0) lastProgress = now();
       if (ignoresTimeouts || loadTimeout === 0 || now() - lastProgress < loadTimeout) return;
-      reject(Object.assign(new Error(`Loading did not finish within ${loadTimeout} ms. A top-level await or an async describe block is still waiting. To allow more time, set loadTimeout.`), { name: "Timed out" }));
+      reject(
+        Object.assign(
+          new Error(
+            `Loading did not finish within ${loadTimeout} ms. A top-level await or an async describe block is still waiting. To allow more time, set loadTimeout.`,
+          ),
+          { name: "Timed out" },
+        ),
+      );
     };
     timer = untracked(() => setInterval(check, Math.min(HEARTBEAT_MS, loadTimeout || HEARTBEAT_MS)));
   });
@@ -63,7 +70,8 @@ async function collect(file: FileContext, faces: Faces, adopt: () => void): Prom
   try {
     await withinLoadTime(file, async () => {
       await faces.prepare(file, adopt);
-      for (const setup of settings.setup) await faces.onSetup(file, await loader.importFile(setup, settings.isolate === "none"));
+      for (const setup of settings.setup)
+        await faces.onSetup(file, await loader.importFile(setup, settings.isolate === "none"));
       await loader.importFile(file.path, settings.isolate === "none");
       await finishCollecting(file.root);
     });
@@ -79,10 +87,19 @@ async function collect(file: FileContext, faces: Faces, adopt: () => void): Prom
 function explainEmptyFile(file: FileContext): void {
   const { dialect, allowsEmptyFiles } = file.settings;
   if ((dialect === "jest" || dialect === "vitest") && !allowsEmptyFiles && !file.hasErrors) {
-    file.addError(["loading"], plainFailure("usage", "No tests", "The file declares no test. Add one, exclude the file, or use --pass-with-no-tests."));
+    file.addError(
+      ["loading"],
+      plainFailure(
+        "usage",
+        "No tests",
+        "The file declares no test. Add one, exclude the file, or use --pass-with-no-tests.",
+      ),
+    );
   }
   if (dialect === "mocha" && file.settings.setup.length === 0 && Object.values(file.root.hooks).flat().length > 0) {
-    file.warn(`${file.path} has root hooks and no tests. Files are isolated, so its hooks reach no other file: load it with --setup.`);
+    file.warn(
+      `${file.path} has root hooks and no tests. Files are isolated, so its hooks reach no other file: load it with --setup.`,
+    );
   }
 }
 
@@ -99,7 +116,8 @@ export async function runFile(file: FileContext, faces: Faces, adopt: () => void
   const runner = suiteRunnerOf(file);
   const isLoaded = await collect(file, faces, adopt);
   for (const test of task.resume ? root.tests : []) {
-    if (task.resume!.unlocated.includes(test.id)) note({ type: "location", id: test.id, location: test.locationIn(file.path) });
+    if (task.resume!.unlocated.includes(test.id))
+      note({ type: "location", id: test.id, location: test.locationIn(file.path) });
   }
   if (file.settings.listsOnly) {
     selectTests(file);
@@ -114,7 +132,11 @@ export async function runFile(file: FileContext, faces: Faces, adopt: () => void
     declared = root.children.length;
     if (isLoaded) await runner.runDeclared();
     await runner.tearDown(root);
-    report({ type: "file-step", label: "Work left at the end of the file", timeout: Math.max(file.settings.timeout ?? 5000, 2000) });
+    report({
+      type: "file-step",
+      label: "Work left at the end of the file",
+      timeout: Math.max(file.settings.timeout ?? 5000, 2000),
+    });
     isIdle = await waitForPendingWork();
   } while (isLoaded && root.children.length > declared);
   if (isLoaded && root.children.length === 0) explainEmptyFile(file);

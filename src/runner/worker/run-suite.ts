@@ -52,7 +52,12 @@ export class SuiteRunner {
 
   /** Runs the `beforeAll` hooks that have not run yet, if any test needs them. */
   async #prepare(suite: Suite): Promise<void> {
-    if (this.#hasBailed || this.#obstacleTo(suite) || !suite.tests.some((test) => this.#isDue(test) && !test.inherited("mode"))) return;
+    if (
+      this.#hasBailed ||
+      this.#obstacleTo(suite) ||
+      !suite.tests.some((test) => this.#isDue(test) && !test.inherited("mode"))
+    )
+      return;
     this.#setUp.add(suite);
     for (let hook = suite.hooks.beforeAll.shift(); hook; hook = suite.hooks.beforeAll.shift()) {
       if (!(await this.#runSuiteHook(suite, "beforeAll", hook))) return;
@@ -60,7 +65,8 @@ export class SuiteRunner {
   }
 
   async tearDown(suite: Suite): Promise<void> {
-    if (this.#setUp.delete(suite)) for (const hook of suite.hooks.afterAll) await this.#runSuiteHook(suite, "afterAll", hook);
+    if (this.#setUp.delete(suite))
+      for (const hook of suite.hooks.afterAll) await this.#runSuiteHook(suite, "afterAll", hook);
   }
 
   /** Returns whether anything failed. */
@@ -84,21 +90,26 @@ export class SuiteRunner {
   }
 
   #isConcurrent(child: Child): boolean {
-    const together = child.parent!.lineage.findLast((suite) => suite.childrenRunTogether !== undefined)?.childrenRunTogether;
+    const together = child.parent!.lineage.findLast(
+      (suite) => suite.childrenRunTogether !== undefined,
+    )?.childrenRunTogether;
     return (child.inherited("concurrent") ?? together) === true && !this.file.task.resume?.isSerial;
   }
 
   #inOrder(suite: Suite): Child[] {
     const { seed, dialect } = this.file.settings;
-    if (suite.inherited("shuffle") ?? seed !== undefined) return shuffled(suite.children, seed ?? 0, ({ name }) => name);
+    if (suite.inherited("shuffle") ?? seed !== undefined)
+      return shuffled(suite.children, seed ?? 0, ({ name }) => name);
     // Mocha runs a suite's own tests before the suites inside it.
-    return suite.children.toSorted((a, b) => (dialect === "mocha" ? Number(a instanceof Suite) - Number(b instanceof Suite) : 0));
+    return suite.children.toSorted((a, b) =>
+      dialect === "mocha" ? Number(a instanceof Suite) - Number(b instanceof Suite) : 0,
+    );
   }
 
   async #runChildren(suite: Suite): Promise<void> {
     await this.#prepare(suite);
     const children = this.#inOrder(suite);
-    for (let next = 0; next < children.length; ) {
+    for (let next = 0; next < children.length;) {
       if (!this.#isConcurrent(children[next]!)) {
         await this.#runChild(children[next++]!);
         continue;
@@ -106,7 +117,10 @@ export class SuiteRunner {
       const work = async (): Promise<void> => {
         while (next < children.length && this.#isConcurrent(children[next]!)) await this.#runChild(children[next++]!);
       };
-      const width = Math.min(children.length - next, suite.inherited("concurrency") ?? this.file.settings.maxConcurrency);
+      const width = Math.min(
+        children.length - next,
+        suite.inherited("concurrency") ?? this.file.settings.maxConcurrency,
+      );
       await Promise.all(Array.from({ length: width }, work));
     }
   }
@@ -143,7 +157,13 @@ export function subtestsOf(attempt: Attempt): NonNullable<Attempt["subtests"]> {
   if (attempt.subtests) return attempt.subtests;
   const { name, options, trace } = attempt.test!;
   const { timeout, defaultTimeout, concurrency, runsAsTodo } = options;
-  const suite = new Suite(name, attempt.suite, { timeout, defaultTimeout, concurrency, runsAsTodo, retry: 0 }, trace, attempt);
+  const suite = new Suite(
+    name,
+    attempt.suite,
+    { timeout, defaultTimeout, concurrency, runsAsTodo, retry: 0 },
+    trace,
+    attempt,
+  );
   suite.childrenRunTogether = concurrency === undefined ? undefined : concurrency > 1;
   return (attempt.subtests = { suite, pending: [], queue: Promise.resolve(), failed: 0 });
 }

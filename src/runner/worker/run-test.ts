@@ -1,7 +1,13 @@
 // Runs one test: its hooks, its body, its retries, and the rules by which its outcome is judged.
 import { type Explanation } from "../../explain/assertion-error.ts";
 import { plainFailure } from "../../explain/failure.ts";
-import { type Expectation, explainNoPanic, explainOtherPanic, isExpected, isFailureOnTheWay } from "../../panic/expectation.ts";
+import {
+  type Expectation,
+  explainNoPanic,
+  explainOtherPanic,
+  isExpected,
+  isFailureOnTheWay,
+} from "../../panic/expectation.ts";
 import { runHook } from "../../panic/hooks.ts";
 import { now } from "../../system/clock.ts";
 import type { TestStatus } from "../events.ts";
@@ -20,16 +26,29 @@ const timeoutOf = ({ settings }: FileContext, node: Test | Suite): number =>
 export function stepFor(file: FileContext, suite: Suite, label: string, hook: Hook): Step {
   const { hookTimeout } = file.settings;
   const inherited = suite.inherited("timeout");
-  const usual = hookTimeout === undefined ? timeoutOf(file, suite) : inherited === undefined ? hookTimeout : inherited && Math.max(inherited, hookTimeout);
+  const usual =
+    hookTimeout === undefined
+      ? timeoutOf(file, suite)
+      : inherited === undefined
+        ? hookTimeout
+        : inherited && Math.max(inherited, hookTimeout);
   return { label, timeout: hook.timeout ?? usual, trace: hook.trace, run: hook.body };
 }
 
 function judgePanic(attempt: Attempt, test: Test, expectation: Expectation, result: StepResult): void {
   const fail = (explanation: Explanation): void =>
-    attempt.record(() => ({ kind: "panic", title: explanation.summary, location: test.locationIn(attempt.file.path), stack: [], ...explanation }));
-  if (result.how === "returned") return attempt.skipped ? undefined : fail(explainNoPanic("The test", expectation, result.value));
+    attempt.record(() => ({
+      kind: "panic",
+      title: explanation.summary,
+      location: test.locationIn(attempt.file.path),
+      stack: [],
+      ...explanation,
+    }));
+  if (result.how === "returned")
+    return attempt.skipped ? undefined : fail(explainNoPanic("The test", expectation, result.value));
   if (result.how === "stopped" || isAbandon(result.thrown)) return;
-  if (isFailureOnTheWay(result.thrown, expectation)) attempt.recordThrown(result.thrown, "an assertion failure does not count as the expected panic");
+  if (isFailureOnTheWay(result.thrown, expectation))
+    attempt.recordThrown(result.thrown, "an assertion failure does not count as the expected panic");
   else if (!isExpected(result.thrown, expectation)) fail(explainOtherPanic("The test", expectation, result.thrown));
 }
 
@@ -40,8 +59,14 @@ async function runBody(attempt: Attempt, test: Test): Promise<void> {
   let hasFailedAsKnown = false;
   if (mayFail) attempt.divert = () => (hasFailedAsKnown = true);
   // The expected panic may come from a callback that the test is waiting for.
-  if (panics !== undefined) scope.claim = (thrown) => !isAbandon(thrown) && isExpected(thrown, panics) && attempt.endStepWith(thrown);
-  const result = await attempt.runStep({ label: "The test", timeout: timeoutOf(file, test), trace: test.trace, run: test.body });
+  if (panics !== undefined)
+    scope.claim = (thrown) => !isAbandon(thrown) && isExpected(thrown, panics) && attempt.endStepWith(thrown);
+  const result = await attempt.runStep({
+    label: "The test",
+    timeout: timeoutOf(file, test),
+    trace: test.trace,
+    run: test.body,
+  });
   scope.claim = undefined;
   if (result.how === "threw" && !isAbandon(result.thrown)) runHook(result.thrown, scope);
   if (panics !== undefined) judgePanic(attempt, test, panics, result);
@@ -63,23 +88,32 @@ async function runAttempt(attempt: Attempt, test: Test): Promise<void> {
   for (const prepare of file.beforeAttempt) prepare(attempt);
   let canRun = true;
   for (const suite of lineage) {
-    for (const hook of suite.hooks.beforeEach) canRun &&= await attempt.runHook(stepFor(file, suite, "A beforeEach hook", hook), "in a beforeEach hook");
+    for (const hook of suite.hooks.beforeEach)
+      canRun &&= await attempt.runHook(stepFor(file, suite, "A beforeEach hook", hook), "in a beforeEach hook");
   }
   if (canRun) await runBody(attempt, test);
-  const tearDown = (suite: Suite, hook: Hook): Promise<boolean> => attempt.runHook(stepFor(file, suite, "An afterEach hook", hook), "in an afterEach hook");
+  const tearDown = (suite: Suite, hook: Hook): Promise<boolean> =>
+    attempt.runHook(stepFor(file, suite, "An afterEach hook", hook), "in an afterEach hook");
   // In node:test, a test's own `after` hooks hang on the suite of its subtests.
   for (const hook of attempt.subtests?.suite.hooks.afterAll ?? []) await tearDown(test.parent, hook);
   for (const suite of lineage.toReversed()) for (const hook of suite.hooks.afterEach) await tearDown(suite, hook);
   const nextCallback = (): Hook["body"] | undefined => attempt.cleanUps.pop() ?? attempt.finishers.pop();
   for (let body = nextCallback(); body; body = nextCallback()) {
-    await attempt.runHook(stepFor(file, test.parent, "A clean-up callback", { body, trace: test.trace }), "in a clean-up callback");
+    await attempt.runHook(
+      stepFor(file, test.parent, "A clean-up callback", { body, trace: test.trace }),
+      "in a clean-up callback",
+    );
   }
   await nextTurn();
   attempt.scope.reportUnjoined();
 }
 
 /** Reports a test that does not run. */
-export function reportUnrun(test: Test, status: TestStatus, detail: { skipReason?: string; failedThrough?: string }): void {
+export function reportUnrun(
+  test: Test,
+  status: TestStatus,
+  detail: { skipReason?: string; failedThrough?: string },
+): void {
   note({ type: "test", id: test.id, names: test.names, tags: test.tags, timeout: 0, retriesLeft: 0, attempt: 0 });
   note({ type: "end", id: test.id, status, ...detail });
 }
@@ -90,7 +124,7 @@ export async function runTest(file: FileContext, test: Test): Promise<boolean> {
   // Read anew each time: in Mocha, a running test can ask for retries.
   const retries = (): number => test.inherited("retry") ?? file.settings.retry;
   let repeatsLeft = test.inherited("repeats") ?? 0;
-  for (let number = file.task.resume?.attemptsUsed[id] ?? 0; ; ) {
+  for (let number = file.task.resume?.attemptsUsed[id] ?? 0; ;) {
     const attempt = new Attempt(file, id, names, test.parent, test, number);
     note({ type: "test", id, names, tags, timeout: 0, retriesLeft: retries() - number, attempt: number });
     const started = now();
@@ -101,9 +135,22 @@ export async function runTest(file: FileContext, test: Test): Promise<boolean> {
     const hasFailed = attempt.hasFailed || Boolean(attempt.subtests?.failed);
     if (hasFailed ? ++number <= retries() : !attempt.skipped && repeatsLeft-- > 0) continue;
 
-    const status = hasFailed ? "failed" : attempt.skipped ? "skipped" : test.inherited("runsAsTodo") ? "todo" : "passed";
+    const status = hasFailed
+      ? "failed"
+      : attempt.skipped
+        ? "skipped"
+        : test.inherited("runsAsTodo")
+          ? "todo"
+          : "passed";
     const failedThrough = hasFailed && !attempt.hasFailed ? "a subtest" : undefined;
-    note({ type: "end", id, status, durationMs: Math.round((now() - started) * 100) / 100, skipReason: attempt.skipped?.reason, failedThrough });
+    note({
+      type: "end",
+      id,
+      status,
+      durationMs: Math.round((now() - started) * 100) / 100,
+      skipReason: attempt.skipped?.reason,
+      failedThrough,
+    });
     if (status === "passed") file.passed.add(id);
     watchLeftovers();
     // Among concurrent tests, another may end the process before anything else is written.

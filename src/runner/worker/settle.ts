@@ -7,7 +7,15 @@ import { withArticle } from "../../system/words.ts";
 import { Attempt } from "./attempt.ts";
 import type { FileContext } from "./file-context.ts";
 import { note } from "./journal.ts";
-import { MAX_WAIT_MS, type Resource, hasPendingRequests, isSurelyIdle, nextTurn, openResources, untracked } from "./resources.ts";
+import {
+  MAX_WAIT_MS,
+  type Resource,
+  hasPendingRequests,
+  isSurelyIdle,
+  nextTurn,
+  openResources,
+  untracked,
+} from "./resources.ts";
 
 const TICK_MS = 25;
 const MAX_LEAKS = 20;
@@ -17,9 +25,14 @@ let onIdle: (() => void) | undefined;
 
 /** Node emits `beforeExit` exactly when nothing is pending, whatever kind of work it might have been. */
 export function interceptIdle(): void {
-  wrapMethod(process, "emit", (emit) => function (this: unknown, event: unknown, ...args: unknown[]) {
-    return event === "beforeExit" && onIdle ? (onIdle(), true) : emit.call(this, event, ...args);
-  });
+  wrapMethod(
+    process,
+    "emit",
+    (emit) =>
+      function (this: unknown, event: unknown, ...args: unknown[]) {
+        return event === "beforeExit" && onIdle ? (onIdle(), true) : emit.call(this, event, ...args);
+      },
+  );
 }
 
 function becomesIdleWithin(ms: number): Promise<boolean> {
@@ -44,7 +57,8 @@ export async function waitForPendingWork(): Promise<boolean> {
   const deadline = now() + MAX_WAIT_MS;
   while (!(await becomesIdleWithin(TICK_MS))) {
     const active = openResources().filter((resource) => resource.keepsProcessAlive);
-    const isHopeless = active.length > 0 && !hasPendingRequests() && !active.some((resource) => resource.mayEndBy(deadline));
+    const isHopeless =
+      active.length > 0 && !hasPendingRequests() && !active.some((resource) => resource.mayEndBy(deadline));
     if (isHopeless || now() > deadline) return false;
   }
   return true;
@@ -54,7 +68,12 @@ function reportLeak(file: FileContext, kind: string, resource?: Resource): void 
   const attempt = resource?.owner instanceof Attempt ? resource.owner : undefined;
   const location = locationOf(resource?.trace);
   if (!file.settings.failOnLeaks) return note({ type: "leak", leak: { kind, owner: attempt?.names ?? [], location } });
-  const failure = plainFailure("leak", `Leaked ${withArticle(kind)}`, `The ${kind} was still active at the end of the file. Clear or close it.`, location);
+  const failure = plainFailure(
+    "leak",
+    `Leaked ${withArticle(kind)}`,
+    `The ${kind} was still active at the end of the file. Clear or close it.`,
+    location,
+  );
   if (location) failure.sections.push(...codeFrame(location));
   (attempt ?? file).record(() => failure);
 }
@@ -65,7 +84,11 @@ export async function clearLeaks(file: FileContext, isIdle: boolean): Promise<bo
   const active = open.filter((resource) => resource.keepsProcessAlive);
   // Pipes belong to a child process, and sockets with no line of their own to a server.
   const telling = active.filter((resource) => resource.kind !== "pipe" && locationOf(resource.trace));
-  for (const resource of (telling.length > 0 ? telling : active.filter(({ kind }) => kind !== "socket")).slice(0, MAX_LEAKS)) reportLeak(file, resource.kind, resource);
+  for (const resource of (telling.length > 0 ? telling : active.filter(({ kind }) => kind !== "socket")).slice(
+    0,
+    MAX_LEAKS,
+  ))
+    reportLeak(file, resource.kind, resource);
   const isShared = file.settings.isolate === "none";
   if (!isIdle && active.length === 0 && !isShared) reportLeak(file, "pending operation");
   // Without isolation, later files may rely on what this one started.

@@ -100,7 +100,13 @@ export class Suite extends TreeNode {
   unfinishedBody: (() => unknown) | undefined;
 
   /** `host` is given for the root of a file, and for the subtests of a running test. */
-  constructor(name: string, parent: Suite | undefined, options: NodeOptions, trace: Trace, host?: { id: string; scope: Scope }) {
+  constructor(
+    name: string,
+    parent: Suite | undefined,
+    options: NodeOptions,
+    trace: Trace,
+    host?: { id: string; scope: Scope },
+  ) {
     super(name, parent, options, trace, host?.id);
     this.childPrefix = host ? host.id && `${host.id}/` : `${this.id}.`;
     this.scope = host?.scope ?? new Scope(parent!.scope);

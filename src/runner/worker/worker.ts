@@ -46,7 +46,10 @@ class Worker {
       onBuiltin: (name, exports) => this.#handOut(name, exports),
       warn: (message) => currentFileIfAny()?.warn(message),
     });
-    Object.assign(threadHost, { loaderOptions: settings.loader, findExportedClass: (name: string) => this.#loader.findExportedClass(name) });
+    Object.assign(threadHost, {
+      loaderOptions: settings.loader,
+      findExportedClass: (name: string) => this.#loader.findExportedClass(name),
+    });
     wrapMethod(process, "getBuiltinModule", (get) => (id: string) => {
       const exports: unknown = get(id);
       if (exports) this.#handOut(id.replace(/^node:/, ""), exports);
@@ -97,7 +100,9 @@ class Worker {
   async #tidyUp(file: FileContext): Promise<void> {
     const isShared = file.settings.isolate === "none";
     // With a process of its own, the file would now exit.
-    const exitListeners = isShared ? [] : this.#isolation.addedListeners("exit").map((listener) => () => listener.call(process, 0));
+    const exitListeners = isShared
+      ? []
+      : this.#isolation.addedListeners("exit").map((listener) => () => listener.call(process, 0));
     for (const scope of file.scopes) scope.reportUnjoined();
     for (const step of [...exitListeners, ...file.atEnd.toReversed()]) {
       try {
@@ -109,7 +114,8 @@ class Worker {
   }
 
   async run({ files, ...shared }: WorkerTask): Promise<void> {
-    for (const [index, file] of files.entries()) if (!(await this.#runOne({ ...file, ...shared }, index < files.length - 1))) return;
+    for (const [index, file] of files.entries())
+      if (!(await this.#runOne({ ...file, ...shared }, index < files.length - 1))) return;
   }
 
   /** Returns whether to go on with the next file of the task. */
@@ -133,7 +139,9 @@ class Worker {
     const isClear = await clearLeaks(file, isIdle);
     reportDroppedOutput();
     const inputs = this.#inputs(settings);
-    const coverage = this.#takeCoverage?.((path) => path !== task.file && loader.compiler.loaded(path)?.options.isDependency === false);
+    const coverage = this.#takeCoverage?.(
+      (path) => path !== task.file && loader.compiler.loaded(path)?.options.isDependency === false,
+    );
 
     setCurrentFile(undefined);
     if (isShared) loader.forgetMocks();
@@ -146,7 +154,14 @@ class Worker {
     const goesOn = hasNext && !mustReplace && !fileAccess.isOpaque;
     Object.assign(fileAccess, { reads: new Set(), writes: new Set(), isOpaque: false });
     boot.saveCompiledCode();
-    report({ type: "done", durationMs: Math.round((now() - started) * 10) / 10, mustReplace, goesOn, inputs, coverage });
+    report({
+      type: "done",
+      durationMs: Math.round((now() - started) * 10) / 10,
+      mustReplace,
+      goesOn,
+      inputs,
+      coverage,
+    });
     return goesOn;
   }
 }
