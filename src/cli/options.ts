@@ -52,7 +52,10 @@ function loaderOptionsFor(
     prefixAlias(prefix, target.startsWith(".") ? path.join(base, target) : target),
   );
   return {
-    ...{ root, moduleFolders, aliases: [...own, ...aliases], conditions: config.conditions ?? [] },
+    root,
+    moduleFolders,
+    aliases: [...own, ...aliases],
+    conditions: config.conditions ?? [],
     likeBundler: dialect === "vitest" || dialect === "jest",
     soft: flags.soft ?? config.soft ?? false,
     isDebugging: flags.inspectBrk !== undefined,
@@ -91,7 +94,14 @@ export function resolveOptions(root: string, flags: Flags, project: LoadedProjec
     unstubGlobals = false,
   } = config;
   const settings: WorkerSettings = {
-    ...{ loader, dialect, timeout, clearMocks, resetMocks, restoreMocks, unstubEnvs, unstubGlobals },
+    loader,
+    dialect,
+    timeout,
+    clearMocks,
+    resetMocks,
+    restoreMocks,
+    unstubEnvs,
+    unstubGlobals,
     isolate: flags.isolate ?? config.isolate ?? "modules",
     setup: [
       ...modules(config.setup, "setup"),
@@ -123,7 +133,12 @@ export function resolveOptions(root: string, flags: Flags, project: LoadedProjec
     compat: { ...compat, snapshotSerializers: modules(compat.snapshotSerializers, "snapshotSerializers") },
   };
   return {
-    ...{ root, flags, project, settings, allowsNoTests, coverage },
+    root,
+    flags,
+    project,
+    settings,
+    allowsNoTests,
+    coverage,
     output: outputSettingsFor(flags, warn, config),
     workers: loader.isDebugging ? 1 : (flags.workers ?? config.workers ?? os.availableParallelism()),
     bail: Number(bail) || undefined,

@@ -82,7 +82,12 @@ export async function runOnce(
   const tally = new Tally();
   const isFiltered = settings.namePattern !== undefined || settings.tagExpression !== undefined;
   await runFiles(pool, tally, {
-    ...{ workers, settings, bail, emit, signal: interruption, onStart: request.onStart },
+    workers,
+    settings,
+    bail,
+    emit,
+    signal: interruption,
+    onStart: request.onStart,
     targets: errors.length > 0 ? [] : inOrder(request, workspace),
     onOutcome(target, outcome): void {
       if (outcome.isComplete) unfinished.delete(outcome.result.file);

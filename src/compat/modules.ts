@@ -25,7 +25,13 @@ export function withGetters<T extends object>(values: T, getters: Record<string,
 }
 
 const vitestExtras = (api: Declarations): object => ({
-  ...{ suite: api.describe, vi, vitest: vi, onTestFinished, onTestFailed, expectTypeOf: typeOnly, assertType: noop },
+  suite: api.describe,
+  vi,
+  vitest: vi,
+  onTestFinished,
+  onTestFailed,
+  expectTypeOf: typeOnly,
+  assertType: noop,
   aroundEach: unsupported("aroundEach()", "Use beforeEach and afterEach, or a fixture."),
   aroundAll: unsupported("aroundAll()", "Use beforeAll and afterAll."),
 });
@@ -41,8 +47,14 @@ const jestExtras = ({ test, describe }: Declarations): object => ({
 });
 
 const bddExtras = ({ test, describe, beforeAll, afterAll }: Declarations): object => ({
-  ...{ before: beforeAll, after: afterAll, context: describe, specify: test },
-  ...{ xit: test.skip, xspecify: test.skip, xdescribe: describe.skip, xcontext: describe.skip },
+  before: beforeAll,
+  after: afterAll,
+  context: describe,
+  specify: test,
+  xit: test.skip,
+  xspecify: test.skip,
+  xdescribe: describe.skip,
+  xcontext: describe.skip,
 });
 
 const tddExtras = (api: Declarations): object => ({

@@ -114,13 +114,14 @@ export function contextFor(attempt: Attempt, host: ContextHost): NodeContext {
   const assertions = lazy(() => countedAssertions(attempt, context));
   const mocks = lazy(() => createMockTracker((reset) => attempt.finishers.push(reset)));
   const context: NodeContext & Record<string, unknown> = {
-    ...{ name: node.name, fullName: node.names.join(" > "), filePath: attempt.file.path, attempt: attempt.number },
-    ...{
-      before: hook("beforeAll"),
-      after: hook("afterAll"),
-      beforeEach: hook("beforeEach"),
-      afterEach: hook("afterEach"),
-    },
+    name: node.name,
+    fullName: node.names.join(" > "),
+    filePath: attempt.file.path,
+    attempt: attempt.number,
+    before: hook("beforeAll"),
+    after: hook("afterAll"),
+    beforeEach: hook("beforeEach"),
+    afterEach: hook("afterEach"),
     get assert() {
       return assertions();
     },

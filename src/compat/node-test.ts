@@ -48,7 +48,9 @@ function readArguments(args: unknown[], flags: Options, api: AnyFunction): Decla
 function toNodeOptions({ skip, todo, timeout, expectFailure }: Options): NodeOptions {
   const isSet = (flag: unknown): boolean => flag !== undefined && flag !== false && flag !== null;
   return {
-    ...{ timeout, defaultTimeout: DEFAULT_TIMEOUT_MS, fails: expectFailure ? true : undefined },
+    timeout,
+    defaultTimeout: DEFAULT_TIMEOUT_MS,
+    fails: expectFailure ? true : undefined,
     mode: skip ? "skip" : undefined,
     skipReason: typeof skip === "string" ? skip : undefined,
     runsAsTodo: isSet(todo) || undefined,
@@ -157,13 +159,14 @@ export function createNodeTest(): object {
       declareHook(kind, fn, options);
   const noSnapshots = unsupported("node:test's snapshots", "Use expect(value).toMatchSnapshot().");
   Object.assign(test, {
-    ...{ test, it: test, describe, suite: describe },
-    ...{
-      before: hook("beforeAll"),
-      after: hook("afterAll"),
-      beforeEach: hook("beforeEach"),
-      afterEach: hook("afterEach"),
-    },
+    test,
+    it: test,
+    describe,
+    suite: describe,
+    before: hook("beforeAll"),
+    after: hook("afterAll"),
+    beforeEach: hook("beforeEach"),
+    afterEach: hook("afterEach"),
     assert: { register: registerAssertion },
     snapshot: { setResolveSnapshotPath: noSnapshots, setDefaultSnapshotSerializers: noSnapshots },
     run: unsupported("run() from node:test", "Run the inquest command instead."),

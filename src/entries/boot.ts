@@ -15,24 +15,24 @@ const privateModules = new Map<string, object>([
 ]);
 
 const privateGlobals = {
-  ...{
-    Array,
-    Buffer,
-    Date,
-    Error,
-    Map,
-    Number,
-    Object,
-    Promise,
-    RegExp,
-    Set,
-    String,
-    Symbol,
-    WeakMap,
-    WeakSet,
-    process,
-  },
-  ...{ JSON: copyOf(JSON), Math: copyOf(Math), Reflect: copyOf(Reflect) },
+  Array,
+  Buffer,
+  Date,
+  Error,
+  Map,
+  Number,
+  Object,
+  Promise,
+  RegExp,
+  Set,
+  String,
+  Symbol,
+  WeakMap,
+  WeakSet,
+  process,
+  JSON: copyOf(JSON),
+  Math: copyOf(Math),
+  Reflect: copyOf(Reflect),
 };
 
 /** These serve tests, and must see a faked `Date` just as tests do. */

@@ -21,13 +21,11 @@ function renderSource({ parts }: SourceSection, layout: Layout): string[] {
     for (const [index, piece] of text.split("\n").entries()) {
       const margin = index > 0 ? /^\s*/.exec(piece)![0] : "";
       if (index > 0) lines.push([{ text: margin, role: "plain" }]);
-      lines
-        .at(-1)!
-        .push({
-          text: piece.slice(margin.length),
-          role: role === "passed" ? "muted" : role,
-          marked: role === "failed",
-        });
+      lines.at(-1)!.push({
+        text: piece.slice(margin.length),
+        role: role === "passed" ? "muted" : role,
+        marked: role === "failed",
+      });
     }
   }
   return lines.flatMap((spans) => layOut(spans, layout));

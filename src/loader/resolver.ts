@@ -148,15 +148,13 @@ export class Resolver {
         jsxImportSource,
       } = options;
       return {
-        ...{
-          experimentalDecorators,
-          emitDecoratorMetadata,
-          verbatimModuleSyntax,
-          jsx,
-          jsxFactory,
-          jsxFragmentFactory,
-          jsxImportSource,
-        },
+        experimentalDecorators,
+        emitDecoratorMetadata,
+        verbatimModuleSyntax,
+        jsx,
+        jsxFactory,
+        jsxFragmentFactory,
+        jsxImportSource,
         strictNullChecks: options.strictNullChecks ?? options.strict,
         useDefineForClassFields:
           options.useDefineForClassFields ?? !/^es(?:[356]|201\d|202[01])$/i.test(options.target ?? ""),

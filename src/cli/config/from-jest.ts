@@ -74,12 +74,10 @@ export function fromJest(jest: Foreign, folder: string, source: string, warn: Wa
   ];
   const measured = globs(collectCoverageFrom ?? []);
   const coverage = {
-    ...{
-      enabled: collectCoverage,
-      reporters: coverageReporters,
-      thresholds: { ...thresholds, ...pathThresholds },
-      directory: coverageDirectory && expand(coverageDirectory),
-    },
+    enabled: collectCoverage,
+    reporters: coverageReporters,
+    thresholds: { ...thresholds, ...pathThresholds },
+    directory: coverageDirectory && expand(coverageDirectory),
     include: collectCoverageFrom && measured.filter((glob) => !glob.startsWith("!")),
     exclude: measured.filter((glob) => glob.startsWith("!")).map((glob) => glob.slice(1)),
   };
@@ -101,17 +99,21 @@ export function fromJest(jest: Foreign, folder: string, source: string, warn: Wa
     ],
     globalTeardown: paths(globalTeardown),
     compat: {
-      ...{
-        resetModules,
-        fakeTimers,
-        snapshotFormat,
-        snapshotSerializers: paths(snapshotSerializers),
-        mockRoots: rootFolders,
-      },
+      resetModules,
+      fakeTimers,
+      snapshotFormat,
+      snapshotSerializers: paths(snapshotSerializers),
+      mockRoots: rootFolders,
       define: Object.fromEntries(Object.entries(globals).map(([name, value]) => [name, JSON.stringify(value)])),
     },
     config: {
-      ...{ clearMocks, resetMocks, restoreMocks, maxConcurrency, bail, passWithNoTests, environmentOptions },
+      clearMocks,
+      resetMocks,
+      restoreMocks,
+      maxConcurrency,
+      bail,
+      passWithNoTests,
+      environmentOptions,
       include: wanted.length > 0 ? [`**/*.${SCRIPT}`] : globs(testMatch ?? DEFAULT_MATCH),
       setup: [...paths(setupFiles), ...paths(setupFilesAfterEnv)],
       globalSetup: paths(globalSetup),

@@ -65,7 +65,9 @@ export function coverageFrom(
   const rest = Object.entries(thresholds).filter(([key]) => !percentages.some(([metric]) => metric === key));
   warnOfUnread(Object.fromEntries(rest), "100 autoUpdate", `${source}, in the coverage thresholds`, warn);
   return {
-    ...{ enabled, directory, thresholds: Object.fromEntries(percentages) },
+    enabled,
+    directory,
+    thresholds: Object.fromEntries(percentages),
     include: include && toArray(include),
     exclude: exclude && toArray(exclude),
     reporters: reporters && COVERAGE_REPORTERS.filter((name) => names.includes(name)),

@@ -43,7 +43,10 @@ function loadEnv(mode: string, folder: string, prefixes: string | string[] = "VI
 const same = <T>(config: T): T => config;
 
 const helpers = (): object => ({
-  ...{ defineConfig: same, defineProject: same, mergeConfig, loadEnv },
+  defineConfig: same,
+  defineProject: same,
+  mergeConfig,
+  loadEnv,
   configDefaults: { ...VITEST_DEFAULTS, coverage: { exclude: [] } },
   coverageConfigDefaults: { exclude: [] },
   defaultInclude: VITEST_DEFAULTS.include,

@@ -35,14 +35,12 @@ export class FileChanges {
     private readonly onChanges: (changes: Change[]) => void,
     warn: (message: string) => void,
   ) {
-    this.#watcher = boot
-      .load<typeof Library>("watcher")
-      .watch(root, {
-        ignored: (file) => this.#ignores(file),
-        atomic: false,
-        followSymlinks: false,
-        ignorePermissionErrors: true,
-      });
+    this.#watcher = boot.load<typeof Library>("watcher").watch(root, {
+      ignored: (file) => this.#ignores(file),
+      atomic: false,
+      followSymlinks: false,
+      ignorePermissionErrors: true,
+    });
     this.#watcher.on("error", (error) => warn(`Some changes may be missed: ${messageOf(error)}`));
     this.#watcher.on("all", (event, file) => {
       if (event.endsWith("Dir")) return;

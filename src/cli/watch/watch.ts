@@ -198,13 +198,11 @@ class Watcher {
     this.#restarts.clear();
     pool.generation++;
     await runOnce({ ...this.host, interruption: this.#stop.signal }, this.#workspace, {
-      ...{
-        targets,
-        mayBeEmpty: true,
-        isOneOfMany: true,
-        urgent: new Set(this.#failed),
-        overrides: { namePattern, ...overrides },
-      },
+      targets,
+      mayBeEmpty: true,
+      isOneOfMany: true,
+      urgent: new Set(this.#failed),
+      overrides: { namePattern, ...overrides },
       onStart: (file, restart) => {
         this.#running.set(file, restart);
         this.#dependencies.started(file);

@@ -64,13 +64,14 @@ function setSystemTime(time: number | string | Date): void {
 }
 
 const CONFIG_KEYS: Record<string, string> = {
-  ...{ testTimeout: "timeout", hookTimeout: "hookTimeout", maxConcurrency: "maxConcurrency", clearMocks: "clearMocks" },
-  ...{
-    mockReset: "resetMocks",
-    restoreMocks: "restoreMocks",
-    unstubEnvs: "unstubEnvs",
-    unstubGlobals: "unstubGlobals",
-  },
+  testTimeout: "timeout",
+  hookTimeout: "hookTimeout",
+  maxConcurrency: "maxConcurrency",
+  clearMocks: "clearMocks",
+  mockReset: "resetMocks",
+  restoreMocks: "restoreMocks",
+  unstubEnvs: "unstubEnvs",
+  unstubGlobals: "unstubGlobals",
 };
 
 const configStubs = stubGroup();
@@ -100,7 +101,10 @@ export const vi: object = {
   resetAllMocks: chained(() => spies().resetAllMocks()),
   restoreAllMocks: chained(() => spies().restoreAllMocks()),
 
-  ...{ mock, doMock: mock, unmock, doUnmock: unmock },
+  mock,
+  doMock: mock,
+  unmock,
+  doUnmock: unmock,
   hoisted: (factory: () => unknown) => factory(),
   importActual: async (specifier: string) => currentFile().loader.importActual(specifier, importerOfCall()),
   importMock: async (specifier: string) => createMock(specifier, importerOfCall()),
