@@ -131,12 +131,31 @@ const SOURCE =
 
 for (const [encoding, bytes] of Object.entries({
   "UTF-8 with a BOM and CRLF": `\ufeff${SOURCE.replaceAll("\n", "\r\n")}`,
+  "lines that end in CR": SOURCE.replaceAll("\n", "\r"),
+  "a file with line separators": SOURCE.replace("// é😀", '/* \u2029 */ void ["\u2028", `\u2028`];'),
   "UTF-16LE": Buffer.from(`\ufeff${SOURCE}`, "utf16le"),
   "UTF-16BE without a BOM": Buffer.from(SOURCE, "utf16le").swap16(),
 })) {
   test(`positions are the original's in ${encoding}`, async () =>
     assertShows((await run({ "a.test.ts": bytes })).output, "Error at a.test.ts:6:32", "> 6 |   const é: A"));
 }
+
+test("line separators keep their values", async () => {
+  const values = '["\u2028", `\u2029`, String.raw`\u2028`, "a\\\u2028"].map(escape)';
+  const source = `it("same", () => expect(${values}).toEqual(["%u2028", "%u2029", "%u2028", "a"]));`;
+  assertNamedVerdicts(await run({ "a.test.ts": source }), 1);
+});
+
+test("a legacy code page gets a warning that names the line", async () => {
+  const result = await run({
+    "inquest.config.json": Buffer.from('{\n"env": { "WHO": "é" } }', "latin1"),
+    "a.test.js": Buffer.from('\n\nit("é", () => {});', "latin1"),
+    "b.test.js": 'it("a real \ufffd", () => {});',
+  });
+  assertShows(result.output, "inquest.config.json:2 has bytes that are not UTF-8", "a.test.js:3 has bytes");
+  assert(!result.output.includes("b.test.js:1"));
+  assert.equal(result.status, 0);
+});
 
 for (const [fault, source, ...shown] of [
   [

@@ -3,7 +3,7 @@ import vm from "node:vm";
 import { TraceMap, originalPositionFor } from "@jridgewell/trace-mapping";
 import { boot } from "../system/bundles.ts";
 import type { Location } from "../system/call-site.ts";
-import { isDependency, readText, stampOf } from "../system/files.ts";
+import { encodingWarning, isDependency, readText, stampOf } from "../system/files.ts";
 import { type AnyFunction, lazy, messageOf } from "../system/values.ts";
 import { syntaxError } from "./load-error.ts";
 import { readModuleCache, writeModuleCache } from "./module-cache.ts";
@@ -139,6 +139,7 @@ export class Compiler {
   constructor(
     private readonly options: LoaderOptions,
     private readonly resolver: Resolver,
+    private readonly warn?: (message: string) => void,
   ) {}
 
   transformOptions(file: string, source: string): TransformOptions {
@@ -163,6 +164,8 @@ export class Compiler {
     this.onCompile?.();
     const stamp = source === undefined ? stampOf(file) : "";
     const text = source ?? readText(file);
+    const warning = stamp && encodingWarning(file, text, this.options.root);
+    if (warning && !isDependency(file)) this.warn?.(warning);
     const compiled = new CompiledModule(text, this.transformOptions(file, text), stamp, {
       embedsMap: this.options.isDebugging,
       usesCodeCache: this.usesCodeCache,

@@ -24,7 +24,7 @@ export const syntaxError = (file: string, { fault, line, column }: SyntaxFault):
   placed(new SyntaxError(fault), "Syntax error", { file, line, column });
 
 export function locationAt(file: string, source: string, offset: number): Location {
-  const lines = source.slice(0, Math.max(0, offset)).split("\n");
+  const lines = source.slice(0, Math.max(0, offset)).split(/\r\n?|\n/);
   return { file, line: lines.length, column: lines.at(-1)!.length + 1 };
 }
 

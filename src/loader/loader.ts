@@ -57,7 +57,7 @@ export class Loader implements ModuleEnvironment {
     const isServed = (name: string, importer: string): boolean =>
       this.#served.has(name) && (Object.hasOwn(host.served, name) || !isDependency(importer));
     this.resolver = new Resolver(options, isServed, host.warn);
-    this.compiler = new Compiler(options, this.resolver);
+    this.compiler = new Compiler(options, this.resolver, host.warn);
     mapStackTraces(this.compiler);
     installCommonJsHooks({
       resolve: (specifier, importer) => this.resolver.resolve(specifier, importer, "require"),

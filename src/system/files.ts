@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import fs from "node:fs";
 import path from "node:path";
 
@@ -51,6 +52,16 @@ export function readText(file: string): string {
     text = new TextDecoder(encodingOf(bytes)).decode(bytes);
   }
   return text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
+}
+
+/** A warning, if `text` has lost characters because the file is in some other encoding. */
+export function encodingWarning(file: string, text: string, root: string): string | undefined {
+  const index = text.indexOf("\ufffd");
+  if (index < 0) return undefined;
+  const bytes = fs.readFileSync(file);
+  if (encodingOf(bytes) !== "utf-8" || isUtf8(bytes)) return undefined;
+  const place = `${relativeTo(root, file)}:${text.slice(0, index).split("\n").length}`;
+  return `${place} has bytes that are not UTF-8, and they are read as U+FFFD. Save the file as UTF-8.`;
 }
 
 export function readTextIfPresent(file: string): string | undefined {

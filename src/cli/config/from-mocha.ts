@@ -102,7 +102,7 @@ export function fromMocha(mocha: Foreign, base: string, source: string, warn: Wa
       globalSetup: setup.filter((each) =>
         ["", ".js", ".ts"].some((ending) => hasFixtures(path.resolve(base, each + ending))),
       ),
-      timeout: timeout === undefined ? undefined : timeout === false ? 0 : toMilliseconds(timeout),
+      timeout: timeout === false ? 0 : timeout ? toMilliseconds(timeout) : (timeout ?? undefined),
       retry: retries === undefined ? undefined : Number(retries),
       bail,
     },

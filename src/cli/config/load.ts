@@ -1,7 +1,7 @@
 // Finds the project's configuration, Inquest's or another runner's, and with it the dialect.
 import path from "node:path";
 import type { Dialect } from "../../runner/settings.ts";
-import { isFile, readTextIfPresent } from "../../system/files.ts";
+import { encodingWarning, isFile, readText, readTextIfPresent } from "../../system/files.ts";
 import { UsageError } from "../../system/usage-error.ts";
 import { messageOf } from "../../system/values.ts";
 import type { UserModules } from "../user-modules.ts";
@@ -102,6 +102,8 @@ class Finder {
     const file = given ?? this.#firstFile([...CONFIG_FILES[runner], ...(runner === "vitest" ? VITE_FILES : [])]);
     const [folder, source] = file ? [path.dirname(file), path.relative(root, file)] : [root, "package.json"];
     const foreign = file ? await readConfigFile(file, modules) : undefined;
+    const warning = file && encodingWarning(file, readText(file), root);
+    if (warning) warn(warning);
     if (runner === "inquest") return { base: folder, config: validateConfig(file ? foreign : {}, source) };
     if (runner === "node") return { base: root, config: { include: NODE_INCLUDE } };
     let project: Project;
@@ -117,7 +119,7 @@ class Finder {
         `${source} has a setting of the wrong type: ${messageOf(error)}. Check it against the documentation of ${runner}.`,
       );
     }
-    validateConfig(project.config, source);
+    validateConfig(project.config, `${source}, under Inquest's names for its settings`);
     return project;
   }
 

@@ -18,7 +18,9 @@ export function readData(file: string): Foreign {
       ? (boot.load<typeof Yaml>("yaml").parse(text) ?? {})
       : JSON.parse(stripJsonComments(text, { trailingCommas: true }));
   } catch (error) {
-    throw new UsageError(`${path.relative("", file)} cannot be read: ${messageOf(error)}. Correct it and try again.`);
+    // YAML follows its reason with an excerpt, and JSON has one in the middle of it.
+    const reason = messageOf(error).split(":\n\n")[0]!.replace(/\s+/g, " ");
+    throw new UsageError(`${path.relative("", file)} cannot be read: ${reason}. Correct it and try again.`);
   }
 }
 

@@ -2,6 +2,7 @@
 import remapping from "@jridgewell/remapping";
 import MagicString from "magic-string";
 import { mayHoldAssertions, rewriteAssertions } from "./assertions.ts";
+import { escapeSeparators, hasSeparators, withoutLoneReturns } from "./line-breaks.ts";
 import { type Language, type Stage, hasDecorators, lower, lowerDecorators, needsLowering } from "./lower.ts";
 import { toModuleFunction } from "./module-function.ts";
 import { ParseError, parse, positionAt } from "./syntax.ts";
@@ -17,15 +18,16 @@ function languageOf({ file, isDependency }: TransformOptions): Language {
 class Pipeline {
   readonly #maps: object[] = [];
   readonly #language: Language;
+  readonly #source: string;
   #parsed: ReturnType<typeof parse> | undefined;
   code: string;
 
   constructor(
-    private readonly source: string,
+    source: string,
     private readonly options: TransformOptions,
     private readonly withMap: boolean,
   ) {
-    this.code = source;
+    this.code = this.#source = withoutLoneReturns(source);
     this.#language = languageOf(options);
   }
 
@@ -66,6 +68,10 @@ class Pipeline {
 
   toJavaScript(): void {
     const { file, isDependency, soften, breaksAtStart } = this.options;
+    if (!isDependency && hasSeparators(this.code)) {
+      const { program, comments } = this.#parse(this.code, this.#language, true);
+      this.apply(escapeSeparators(this.code, program, comments));
+    }
     if (!isDependency && (soften || mayHoldAssertions(this.code))) {
       this.apply(rewriteAssertions(file, this.code, this.#parse(this.code, this.#language, true).program, soften));
     }
@@ -85,7 +91,7 @@ class Pipeline {
     return JSON.stringify({
       ...remapping(maps, () => null),
       sources: [this.options.file],
-      sourcesContent: [this.source],
+      sourcesContent: [this.#source],
     });
   }
 
@@ -93,12 +99,12 @@ class Pipeline {
   faultOf(error: unknown): SyntaxFault {
     if (!(error instanceof ParseError)) throw error;
     try {
-      if (this.code !== this.source) lower(this.source, this.#language, this.options, false);
+      if (this.code !== this.#source) lower(this.#source, this.#language, this.options, false);
     } catch (inSource) {
       if (inSource instanceof ParseError)
-        return { fault: inSource.message, ...positionAt(this.source, inSource.offset) };
+        return { fault: inSource.message, ...positionAt(this.#source, inSource.offset) };
     }
-    return { fault: error.message, ...positionAt(this.source, error.offset) };
+    return { fault: error.message, ...positionAt(this.#source, error.offset) };
   }
 }
 
