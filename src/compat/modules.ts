@@ -16,7 +16,7 @@ const typeOnly: object = new Proxy(noop, {
 });
 
 /** Getters, because `expect` is made anew after a file has extended it. */
-export function withGetters<T extends object>(values: T, getters: Record<string, () => unknown>): T {
+function withGetters<T extends object>(values: T, getters: Record<string, () => unknown>): T {
   for (const [key, get] of Object.entries(getters)) {
     const set = (value: unknown): unknown => Object.defineProperty(values, key, { value, writable: true });
     Object.defineProperty(values, key, { get, set, enumerable: true, configurable: true });

@@ -10,7 +10,7 @@ const MAX_CHANGE = 80;
 const BYTES_PER_ROW = 16;
 
 /** Cuts two long lines down to the place where they differ. */
-export function trimAroundChange(left: string, right: string, show: (text: string) => string): [string, string] {
+function trimAroundChange(left: string, right: string, show: (text: string) => string): [string, string] {
   if (left.length <= MAX_WHOLE && right.length <= MAX_WHOLE) return [show(left), show(right)];
   const prefix = commonPrefixLength(left, right);
   const suffix = commonSuffixLength(left, right, prefix);

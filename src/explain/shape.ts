@@ -5,7 +5,7 @@ import { counted } from "../system/words.ts";
 import { atCharacter, quote, reveal, shorten } from "./text.ts";
 
 /** Text that stands where a value would, such as a hole in an array. */
-export class Placeholder {
+class Placeholder {
   constructor(readonly text: string) {}
 }
 

@@ -8,7 +8,7 @@ const CONTROL = /[\0-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u206
 const INVISIBLE = /(?! )[\p{Cc}\p{Cf}\p{Cs}\p{Co}\p{Z}\p{Default_Ignorable_Code_Point}\u2800\ufffe\uffff]/gu;
 const COLOR_SEQUENCE = /\x1b\[[\d;]*m/g;
 
-export function escapeCharacter(character: string): string {
+function escapeCharacter(character: string): string {
   const code = character.codePointAt(0)!;
   const hex = code.toString(16);
   if (code < 0xa0) return NAMED_ESCAPES[character] ?? `\\x${hex.padStart(2, "0")}`;

@@ -1,6 +1,5 @@
 // The module graph of one test file. `reset` starts a fresh one, and keeps only what was compiled.
 import path from "node:path";
-import { pathToFileURL } from "node:url";
 import { setImmediate } from "../system/clock.ts";
 import { isDependency } from "../system/files.ts";
 import { type MaybePromise, andThen, getOrCreate, noop } from "../system/values.ts";
@@ -16,7 +15,7 @@ import {
 import { Compiler } from "./compiler.ts";
 import { EsModule, type ModuleEnvironment } from "./es-module.ts";
 import { ForeignModule, type Importable, type Interop } from "./foreign-module.ts";
-import { importMetaEnv } from "./import-meta-env.ts";
+import { createImportMeta } from "./import-meta.ts";
 import { explainedAsMissing, missingModule } from "./load-error.ts";
 import { type MockDefinition, MockRegistry } from "./mocks.ts";
 import type { LoaderOptions } from "./options.ts";
@@ -259,25 +258,11 @@ export class Loader implements ModuleEnvironment {
   }
 
   metaFor({ id, file }: EsModule): object {
-    const url = pathToFileURL(file).href + id.slice(file.length);
-    const resolve = (specifier: string): string => {
-      const found = specifier.startsWith(".")
+    return createImportMeta(id, file, (specifier) =>
+      specifier.startsWith(".")
         ? this.resolver.resolve(specifier, file, "import")
-        : this.resolveOrThrow(specifier, file);
-      return found === undefined
-        ? new URL(specifier, url).href
-        : path.isAbsolute(found)
-          ? pathToFileURL(found).href
-          : found;
-    };
-    return {
-      url,
-      filename: file,
-      dirname: path.dirname(file),
-      main: false,
-      resolve,
-      ...(!isDependency(file) && { env: importMetaEnv }),
-    };
+        : this.resolveOrThrow(specifier, file),
+    );
   }
 
   commonJsFor({ file }: EsModule): { module: CommonJsModule } {

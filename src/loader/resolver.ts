@@ -138,23 +138,14 @@ export class Resolver {
     if (!this.#hasTsconfig(file)) return {};
     try {
       const options = this.#factory("import", true).findTsconfigSync(file)?.tsconfig.compilerOptions ?? {};
-      const {
-        experimentalDecorators,
-        emitDecoratorMetadata,
-        verbatimModuleSyntax,
-        jsx,
-        jsxFactory,
-        jsxFragmentFactory,
-        jsxImportSource,
-      } = options;
       return {
-        experimentalDecorators,
-        emitDecoratorMetadata,
-        verbatimModuleSyntax,
-        jsx,
-        jsxFactory,
-        jsxFragmentFactory,
-        jsxImportSource,
+        experimentalDecorators: options.experimentalDecorators,
+        emitDecoratorMetadata: options.emitDecoratorMetadata,
+        verbatimModuleSyntax: options.verbatimModuleSyntax,
+        jsx: options.jsx,
+        jsxFactory: options.jsxFactory,
+        jsxFragmentFactory: options.jsxFragmentFactory,
+        jsxImportSource: options.jsxImportSource,
         strictNullChecks: options.strictNullChecks ?? options.strict,
         useDefineForClassFields:
           options.useDefineForClassFields ?? !/^es(?:[356]|201\d|202[01])$/i.test(options.target ?? ""),

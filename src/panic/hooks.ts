@@ -66,7 +66,7 @@ const passedToDefault = new WeakSet<PanicInfo>();
 const thrownBehind = new WeakMap<PanicInfo, unknown>();
 
 /** Only marks the panic: it is printed later, and only if it turns out that nobody expected it. */
-export const defaultHook: PanicHook = (info) => void passedToDefault.add(info);
+const defaultHook: PanicHook = (info) => void passedToDefault.add(info);
 
 export function infoOf(thrown: unknown, scope: Scope): PanicInfo {
   const payload = payloadOf(thrown);

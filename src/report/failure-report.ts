@@ -10,7 +10,7 @@ import { type Case, titleOf } from "./cases.ts";
 
 const MAX_OUTPUT_LINES = 200;
 
-export function shellWord(word: string): string {
+function shellWord(word: string): string {
   if (/^[\p{L}\p{N}_@%+=:,./-]+$/u.test(word)) return word;
   if (process.platform === "win32") return `"${oneLine(word).replaceAll('"', '""')}"`;
   return oneLine(word) === word

@@ -7,7 +7,7 @@ import type * as Library from "./timer-library.ts";
 
 const library = lazy(() => boot.load<typeof Library>("fake-timers"));
 
-export class FakeTime {
+class FakeTime {
   clock: Clock | undefined;
   /** Vitest can set the date without faking any timer. */
   isDateOnly = false;

@@ -1,5 +1,5 @@
 import type { Config } from "@sinonjs/fake-timers";
-import { importMetaEnv } from "../../loader/import-meta-env.ts";
+import { importMetaEnv } from "../../loader/import-meta.ts";
 import { currentFile } from "../../runner/worker/file-context.ts";
 import { type AnyFunction, andThen, isObject, peek } from "../../system/values.ts";
 import { automock } from "./automock.ts";

@@ -12,7 +12,7 @@ type Child = Suite | Test;
 
 const SET_UP = "its beforeAll hook";
 
-export class SuiteRunner {
+class SuiteRunner {
   #failures = 0;
   #hooksRun = 0;
   #turn = Promise.resolve();

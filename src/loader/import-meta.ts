@@ -1,3 +1,7 @@
+import path from "node:path";
+import { pathToFileURL } from "node:url";
+import { isDependency } from "../system/files.ts";
+
 const BOOLEANS = new Set<PropertyKey>(["DEV", "PROD", "SSR"]);
 
 const defaults = (): Record<PropertyKey, unknown> => {
@@ -25,3 +29,21 @@ export const importMetaEnv: object = new Proxy(
         : { value: read(name), writable: true, enumerable: true, configurable: true },
   },
 );
+
+/** `find` gives a module's id, or nothing for a relative path that leads to no file. */
+export function createImportMeta(id: string, file: string, find: (specifier: string) => string | undefined): object {
+  const url = pathToFileURL(file).href + id.slice(file.length);
+  const resolve = (specifier: string): string => {
+    const found = find(specifier);
+    if (found === undefined) return new URL(specifier, url).href;
+    return path.isAbsolute(found) ? pathToFileURL(found).href : found;
+  };
+  return {
+    url,
+    filename: file,
+    dirname: path.dirname(file),
+    main: false,
+    resolve,
+    ...(!isDependency(file) && { env: importMetaEnv }),
+  };
+}
