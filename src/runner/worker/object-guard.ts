@@ -77,8 +77,12 @@ function isUnchanged({ target, prototype, wasExtensible, keys, descriptors }: Sn
     isExtensible(target) !== wasExtensible
   )
     return false;
-  for (let index = 0; index < keys.length; index++)
-    if (!isSame(getOwnPropertyDescriptor(target, keys[index]!), descriptors[index]!)) return false;
+  for (let index = 0; index < keys.length; index++) {
+    const before = descriptors[index]!;
+    // What cannot change is not read, and it includes the slowest to read: a function's `caller` and `arguments`.
+    const canChange = before.configurable || before.writable;
+    if (canChange && !isSame(getOwnPropertyDescriptor(target, keys[index]!), before)) return false;
+  }
   return true;
 }
 
