@@ -26,6 +26,49 @@ test("Mocha's TDD interface and --require", async () => {
   assertNamedVerdicts(await run(files, ["--dialect", "mocha", "--require", "./helper.js"]), 1);
 });
 
+test("Mocha's test inside a test never runs, and gets a warning", async () => {
+  const files = { "test/a.js": 'it("outer", () => { it("inner", () => { throw new Error("ran"); }).timeout(1); });' };
+  const result = await run(files, ["--dialect", "mocha"]);
+  assertNamedVerdicts(result, 1);
+  assertShows(result.output, '"inner" is declared inside "outer"');
+});
+
+test("node:test's tests and hooks may be declared by work that loading began", async () => {
+  const head = 'const { test, after } = require("node:test"); const assert = require("node:assert"); const log = [];';
+  const result = await run(
+    {
+      "server.test.cjs": `${head}
+const server = require("node:net").createServer();
+for (const n of [1, 2, 3]) test("runs before the server is up " + n, () => assert.deepEqual(log, []));
+test("is under way when more are declared", () => new Promise((resolve) => server.once("listening", resolve)));
+server.listen(0, "127.0.0.1", () => {
+  log.push("up");
+  after(() => server.close());
+  test("runs before the last hook", () => assert(server.listening));
+});`,
+      "slow.test.cjs": `${head}
+setTimeout(() => test("fails long after loading", () => assert.fail()), 1200);`,
+      "hooks.test.cjs": `${head}
+after(() => assert.equal(log.push("after"), 1));
+test("first", () => {});
+setTimeout(() => test("second", () => {}), 50);
+const server = require("node:net").createServer().listen(0, "127.0.0.1");
+setTimeout(() => after(() => server.close()), 150);`,
+      "stray.test.cjs": `${head}
+process.nextTick(() => {});
+test("fails by a rejection", () => { Promise.reject(new Error("stray")); });
+test("is its neighbour", () => {});`,
+      "spin.test.cjs": `${head}
+process.nextTick(() => {});
+test("fails by a loop of microtasks", () => { (async () => { for (;;) await 0; })(); });
+test("comes after the loop", () => {});`,
+    },
+    ["--timeout", "2000"],
+  );
+  assertNamedVerdicts(result, 12);
+  assert.doesNotMatch(result.output, /leak/i);
+});
+
 test("what is not supported is named", async () => {
   const vitest = await run({
     "vite.config.js":

@@ -69,6 +69,7 @@ export function createFaces(ownModules: Faces["served"]): Faces {
     },
     async prepare(file, adopt): Promise<void> {
       const { dialect, compat } = file.settings;
+      file.mayDeclareLate = /["']node:test["']/.test(file.loader.compiler.get(file.path).source);
       prepareExpect(file);
       prepareEnvironment(file, adopt);
       if (compat.define) defineGlobals(file, compat.define);

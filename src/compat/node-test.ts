@@ -79,6 +79,7 @@ function place(parent: Attempt | undefined, add: (suite: Suite) => Test | Suite)
     );
   if (attempt?.test) return suiteRunnerOf(file).runSubtest(attempt, add(subtestsOf(attempt).suite));
   add(file.root);
+  file.mayDeclareLate = true;
   // Awaiting a test at the top level runs it there and then.
   const run = (): Promise<void> => suiteRunnerOf(file).runDeclared();
   return {

@@ -7,7 +7,7 @@ import { type AnyFunction, andThen, lazy, noop, peek, toArray } from "../../syst
 import { nearest } from "../../system/words.ts";
 import { type Fixtures, extendFixtures, fixturesOfTest, overridesOfSuite } from "./fixtures.ts";
 import { type Face, type Invocation, invoke, isLikeVitest, styleOf } from "./invoke.ts";
-import { handleOf } from "./mocha-context.ts";
+import { handleOf, suiteForNestedTest } from "./mocha-context.ts";
 import { rowsOf, titleFor } from "./tables.ts";
 import type { AllHook, DescribeFunction, EachHook, TestFunction } from "./types.ts";
 
@@ -131,7 +131,8 @@ function createHook(face: Face, kind: HookKind): AnyFunction {
 
 function createTest(face: Face, shared: object, fixtures?: Fixtures, initialFlags: Flags = {}): AnyFunction {
   const declare: Declarer = (name, options, fn, row, trace) => {
-    const [suite, style] = [openSuite("test()"), styleOf(face)];
+    const style = styleOf(face);
+    const suite = (style === "mocha" && suiteForNestedTest(name)) || openSuite("test()");
     if (!fn) options.mode ??= style === "mocha" ? "skip" : "todo";
     const test = addTest(
       suite,

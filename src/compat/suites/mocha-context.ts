@@ -1,5 +1,5 @@
 // Mocha's `this`: shared by the tests and hooks of a suite, and inherited by the suites inside it.
-import { type Attempt, activeAttempt } from "../../runner/worker/attempt.ts";
+import { type Attempt, activeAttempt, currentAttempt } from "../../runner/worker/attempt.ts";
 import { currentFile } from "../../runner/worker/file-context.ts";
 import { Suite, type Test } from "../../runner/worker/tree.ts";
 import { getOrCreate } from "../../system/values.ts";
@@ -81,4 +81,14 @@ export function sharedContextOf(suite: Suite): object {
     suite,
     () => Object.create(suite.parent ? sharedContextOf(suite.parent) : createRootContext()) as object,
   );
+}
+
+/** Mocha accepts a test inside a test, and never runs it. Such a test gets a suite outside the tree. */
+export function suiteForNestedTest(name: string): Suite | undefined {
+  const attempt = currentAttempt();
+  if (!attempt?.test) return undefined;
+  attempt.file.warn(
+    `The test "${name}" is declared inside "${attempt.test.name}", so it never runs, as in Mocha. Move it into describe().`,
+  );
+  return new Suite("", undefined, {}, {}, attempt);
 }

@@ -52,6 +52,10 @@ export class FileContext implements Owner {
   /** Scopes whose unjoined panics are to be reported at the end. */
   readonly scopes: Scope[] = [this.scope];
   isCollecting = true;
+  /** node:test lets a timer or a callback declare more tests. */
+  mayDeclareLate = false;
+  /** True from the end of loading until the callbacks that it set off get their first turn. */
+  isAheadOfLoadWork = false;
   #errors = 0;
   readonly #state = new Map<unknown, unknown>();
   readonly #warned = new Set<string>();

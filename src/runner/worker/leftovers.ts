@@ -18,10 +18,10 @@ const hook = createHook({
   },
 });
 
-/** Called after each test. */
-export function watchLeftovers(): void {
+/** Called after each test. If its ticks and microtasks have had no turn, they may be leftovers too. */
+export function watchLeftovers(hasHadTurn: boolean): void {
   const [resources, requestOwners] = [openResources(), ownersOfPendingRequests()];
-  if (resources.length + requestOwners.length === 0 && unsettled === "") return;
+  if (hasHadTurn && resources.length + requestOwners.length === 0 && unsettled === "") return;
   // The hook slows every callback, so it stays off until a test leaves something behind.
   if (!isWatching) hook.enable();
   isWatching = true;

@@ -108,6 +108,7 @@ let resources: Resource[] = [];
 let pruneAt = 256;
 const requestOwners = new Set<Owner>();
 let hasUsedIo = false;
+let hasQueuedTick = false;
 let isRunnersOwn = false;
 
 export function openResources(): Resource[] {
@@ -119,8 +120,11 @@ export function forgetResources(keepsOpen: boolean): void {
   resources = keepsOpen ? openResources() : [];
   for (const resource of resources) resource.isInherited = true;
   requestOwners.clear();
-  hasUsedIo = false;
+  hasUsedIo = hasQueuedTick = false;
 }
+
+/** Whether the file has queued any tick or begun any I/O. */
+export const hasStartedWork = (): boolean => hasQueuedTick || hasUsedIo;
 
 /** Starts a timer of the runner's, which is nobody's leak. */
 export function untracked<T>(start: () => T): T {
@@ -150,7 +154,8 @@ export function ownersOfPendingRequests(): Owner[] {
 
 export function trackResources(): void {
   const init = (_id: number, type: string, _trigger: number, native: object): void => {
-    if (type === "PROMISE" || type === "TickObject" || isRunnersOwn) return;
+    if (type === "PROMISE" || isRunnersOwn) return;
+    if (type === "TickObject") return void (hasQueuedTick = true);
     if (type !== "Timeout" && type !== "Immediate" && type !== "Microtask") hasUsedIo = true;
     if (type !== "Timeout" && HANDLE_KINDS[type] === undefined) {
       const { owner } = currentScope();

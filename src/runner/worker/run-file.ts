@@ -5,11 +5,11 @@ import { clearInterval, now, setInterval } from "../../system/clock.ts";
 import { finishCollecting } from "./declare.ts";
 import { type FileContext, isAbandon } from "./file-context.ts";
 import { note, report } from "./journal.ts";
-import { untracked } from "./resources.ts";
+import { hasStartedWork, nextTurn, untracked } from "./resources.ts";
 import { suiteRunnerOf } from "./run-suite.ts";
 import { reportUnrun } from "./run-test.ts";
 import { selectTests } from "./select.ts";
-import { waitForPendingWork } from "./settle.ts";
+import { waitForDeclarations, waitForPendingWork } from "./settle.ts";
 
 const HEARTBEAT_MS = 500;
 
@@ -110,10 +110,37 @@ function list(file: FileContext): void {
   }
 }
 
+/** node:test runs synchronous tests back to back, ahead of what loading set off, such as a server's start. */
+function keepAheadOfLoadWork(file: FileContext): void {
+  // A retry needs each stray error to come to light before the verdict.
+  file.isAheadOfLoadWork = file.mayDeclareLate && file.settings.retry === 0 && hasStartedWork();
+  if (file.isAheadOfLoadWork) void nextTurn().then(() => (file.isAheadOfLoadWork = false));
+}
+
+/** Runs the tests, those declared late too, and the last hooks. Returns whether the file's work has all ended. */
+async function runToEnd(file: FileContext, isLoaded: boolean): Promise<boolean> {
+  const { root } = file;
+  const runner = suiteRunnerOf(file);
+  let declared = 0;
+  const hasNewTests = (): boolean => isLoaded && root.children.length > declared;
+  const hasMore = (): boolean => hasNewTests() || runner.needsTearDown(root);
+  keepAheadOfLoadWork(file);
+  for (;;) {
+    while (hasNewTests()) {
+      declared = root.children.length;
+      await runner.runDeclared();
+    }
+    await runner.tearDown(root);
+    if (isLoaded && file.mayDeclareLate) await waitForDeclarations(file, hasMore);
+    if (hasMore()) continue;
+    const isIdle = await waitForPendingWork(file);
+    if (!hasMore()) return isIdle;
+  }
+}
+
 /** Returns whether the file's work has all ended. */
 export async function runFile(file: FileContext, faces: Faces, adopt: () => void): Promise<boolean> {
   const { root, task } = file;
-  const runner = suiteRunnerOf(file);
   const isLoaded = await collect(file, faces, adopt);
   for (const test of task.resume ? root.tests : []) {
     if (task.resume!.unlocated.includes(test.id))
@@ -125,20 +152,7 @@ export async function runFile(file: FileContext, faces: Faces, adopt: () => void
     return false;
   }
   note({ type: "file-step", label: "Code outside any test", timeout: file.settings.loadTimeout });
-  let isIdle: boolean;
-  let declared: number;
-  // node:test lets a timer or a callback declare more tests.
-  do {
-    declared = root.children.length;
-    if (isLoaded) await runner.runDeclared();
-    await runner.tearDown(root);
-    report({
-      type: "file-step",
-      label: "Work left at the end of the file",
-      timeout: Math.max(file.settings.timeout ?? 5000, 2000),
-    });
-    isIdle = await waitForPendingWork();
-  } while (isLoaded && root.children.length > declared);
+  const isIdle = await runToEnd(file, isLoaded);
   if (isLoaded && root.children.length === 0) explainEmptyFile(file);
   return isIdle;
 }

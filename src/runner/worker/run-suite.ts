@@ -65,8 +65,11 @@ class SuiteRunner {
   }
 
   async tearDown(suite: Suite): Promise<void> {
-    if (this.#setUp.delete(suite))
-      for (const hook of suite.hooks.afterAll) await this.#runSuiteHook(suite, "afterAll", hook);
+    while (this.needsTearDown(suite)) await this.#runSuiteHook(suite, "afterAll", suite.hooks.afterAll.shift()!);
+  }
+
+  needsTearDown(suite: Suite): boolean {
+    return this.#setUp.has(suite) && suite.hooks.afterAll.length > 0;
   }
 
   /** Returns whether anything failed. */

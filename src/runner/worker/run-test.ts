@@ -104,7 +104,7 @@ async function runAttempt(attempt: Attempt, test: Test): Promise<void> {
       "in a clean-up callback",
     );
   }
-  await nextTurn();
+  if (!file.isAheadOfLoadWork) await nextTurn();
   attempt.scope.reportUnjoined();
 }
 
@@ -152,7 +152,7 @@ export async function runTest(file: FileContext, test: Test): Promise<boolean> {
       failedThrough,
     });
     if (status === "passed") file.passed.add(id);
-    watchLeftovers();
+    watchLeftovers(!file.isAheadOfLoadWork);
     // Among concurrent tests, another may end the process before anything else is written.
     if (file.running.size > 0) flush();
     return hasFailed;

@@ -6,7 +6,7 @@ import { wrapMethod } from "../../system/values.ts";
 import { withArticle } from "../../system/words.ts";
 import { Attempt } from "./attempt.ts";
 import type { FileContext } from "./file-context.ts";
-import { note } from "./journal.ts";
+import { note, report } from "./journal.ts";
 import {
   MAX_WAIT_MS,
   type Resource,
@@ -14,11 +14,14 @@ import {
   isSurelyIdle,
   nextTurn,
   openResources,
+  ownersOfPendingRequests,
   untracked,
 } from "./resources.ts";
 
 const TICK_MS = 25;
 const MAX_LEAKS = 20;
+/** With timeouts off, a leak must still not hang the run. */
+const MAX_UNLIMITED_WAIT_MS = 60_000;
 
 const channel = process.channel as unknown as { ref(): void; unref(): void };
 let onIdle: (() => void) | undefined;
@@ -49,8 +52,15 @@ function becomesIdleWithin(ms: number): Promise<boolean> {
   });
 }
 
+/** Lets the parent stop leftover work that never yields. */
+function beginWait({ settings }: FileContext): void {
+  const timeout = Math.max(settings.timeout ?? 5000, 2000);
+  report({ type: "file-step", label: "Work left at the end of the file", timeout });
+}
+
 /** Returns whether all work has ended. There is no wait for what cannot end in time, such as a server. */
-export async function waitForPendingWork(): Promise<boolean> {
+export async function waitForPendingWork(file: FileContext): Promise<boolean> {
+  beginWait(file);
   await nextTurn();
   // Before Node emits `beforeExit` it waits for its compiler and collector threads, which takes milliseconds.
   if (isSurelyIdle()) return true;
@@ -62,6 +72,20 @@ export async function waitForPendingWork(): Promise<boolean> {
     if (isHopeless || now() > deadline) return false;
   }
   return true;
+}
+
+/** Waits for work that loading began, until it has declared something or cannot end in time. */
+export async function waitForDeclarations(file: FileContext, hasDeclared: () => boolean): Promise<void> {
+  const deadline = now() + (file.settings.loadTimeout || MAX_UNLIMITED_WAIT_MS);
+  const isUnderWay = (): boolean =>
+    ownersOfPendingRequests().includes(file) ||
+    openResources().some((each) => each.owner === file && each.keepsProcessAlive && each.mayEndBy(deadline));
+  beginWait(file);
+  await nextTurn();
+  while (!hasDeclared() && now() < deadline && isUnderWay()) {
+    beginWait(file);
+    await becomesIdleWithin(TICK_MS);
+  }
 }
 
 function reportLeak(file: FileContext, kind: string, resource?: Resource): void {
