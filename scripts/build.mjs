@@ -16,14 +16,15 @@ const BUNDLES = {
   cli: "src/cli/commands.ts",
   worker: "src/entries/worker.ts",
   library: "src/entries/library.ts",
-  transform: "src/loader/transform/index.ts",
+  transform: "src/entries/transform.ts",
+  "vite-host": "src/dialects/vitest/host/main.ts",
   coverage: "src/coverage/index.ts",
-  expect: "src/compat/expect/kit.ts",
-  snapshot: "src/compat/expect/snapshot-library.ts",
-  spy: "src/compat/mocking/spy-library.ts",
-  "fake-timers": "src/compat/mocking/timer-library.ts",
+  expect: "src/dialects/shared/expect/kit.ts",
+  snapshot: "src/dialects/shared/expect/snapshot-library.ts",
+  spy: "src/dialects/shared/mocking/spy-library.ts",
+  "fake-timers": "src/dialects/shared/mocking/timer-library.ts",
   watcher: "src/cli/watch/watcher-library.ts",
-  yaml: "src/cli/config/yaml-library.ts",
+  yaml: "src/dialects/shared/config/yaml-library.ts",
 };
 const PUBLIC_ENTRIES = { index: "inquest", matchers: "inquest/matchers", panic: "inquest/panic" };
 const LIBRARY = 'require("./library-entry.cjs")';
@@ -48,17 +49,11 @@ function patch(filter, search, replacement) {
   return { name: "patch", setup: (builder) => builder.onLoad({ filter }, load) };
 }
 
-const ISTANBUL_REPORTS = ["text", "text-summary", "lcovonly", "html", "cobertura", "json", "json-summary"];
+const ISTANBUL_REPORTS = ["text", "text-summary", "lcovonly", "html", "cobertura", "clover", "json", "json-summary"];
 
 const PATCHES = [
   // Keeps its registries off the global object, where they could be neither removed nor renewed.
   patch(/@vitest[\\/]expect[\\/]dist[\\/]index\.js$/, "globalThis", "expectGlobals"),
-  // Finds its child's entry beside the bundle.
-  patch(
-    /tinypool[\\/]dist[\\/]index\.js$/,
-    'fileURLToPath(import.meta.url + "/../entry/process.js")',
-    '__dirname + "/tinypool-process.cjs"',
-  ),
   // A bundler cannot follow a computed path.
   patch(
     /istanbul-reports[\\/]index\.js$/,
@@ -72,10 +67,7 @@ const edit = (file, search, replacement) =>
 
 async function bundle() {
   const { metafile } = await build({
-    entryPoints: {
-      ...BUNDLES,
-      "tinypool-process": path.join(path.dirname(require.resolve("tinypool/package.json")), "dist/entry/process.js"),
-    },
+    entryPoints: BUNDLES,
     outdir: "dist",
     outExtension: { ".js": ".cjs" },
     bundle: true,
@@ -104,7 +96,8 @@ async function bundle() {
 
 function writeEntries() {
   const write = (name, ...lines) => fs.writeFileSync(path.join("dist", name), `${lines.join("\n")}\n`);
-  write("worker-entry.cjs", 'module.exports = require("./boot.cjs").load("worker").handler;');
+  for (const name of ["worker", "vite-host"])
+    write(`${name}-entry.cjs`, `require("./boot.cjs").load("${name}").start();`);
   write("library-entry.cjs", 'module.exports = require("./boot.cjs").load("library");');
   write("thread.cjs", `${LIBRARY}.runThread();`);
   write("register.cjs", `${LIBRARY}.register();`);

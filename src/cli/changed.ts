@@ -2,18 +2,19 @@
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
-import { Compiler } from "../loader/compiler.ts";
-import { Resolver } from "../loader/resolver.ts";
+import { isConfigFileName } from "../dialects/detect.ts";
+import { allRules } from "../dialects/rules.ts";
+import { matcherFor } from "../dialects/shared/globs.ts";
+import { SourceReader } from "../loader/source-reader.ts";
 import { StaticGraph } from "../loader/static-graph.ts";
-import type { Target } from "../runner/protocol.ts";
-import { isDependency, statOf } from "../system/files.ts";
+import { isDependency, isInside, statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { messageOf, peek } from "../system/values.ts";
-import { isConfigFileName } from "./config/load.ts";
-import type { FileHistory, History } from "./history.ts";
-import type { Options } from "./options.ts";
+import type { FileHistory } from "./history.ts";
+import { lineageOf } from "./options.ts";
+import type { Project, ProjectTarget } from "./projects.ts";
+import type { Workspace } from "./workspace.ts";
 
-const SERVED = /^(?:inquest(?:\/\w+)?|vitest|@jest\/globals|mocha)$/;
 const LOCKFILE = /^(?:package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|pnpm-lock\.yaml|bun\.lockb?)$/;
 
 function changedFiles(root: string, ref: string | true): string[] {
@@ -42,41 +43,65 @@ function changedFiles(root: string, ref: string | true): string[] {
   }
 }
 
-export function staticGraphFor({ settings }: Options): StaticGraph {
-  const resolver = new Resolver(settings.loader, (name) => SERVED.test(name));
-  return new StaticGraph(new Compiler(settings.loader, resolver), resolver);
+export function staticGraphFor({ settings, tools }: Project): StaticGraph {
+  const served = allRules().flatMap(({ modules }) => modules);
+  const isServed = (name: string): boolean => /^inquest(?:\/\w+)?$/.test(name) || served.includes(name);
+  return new StaticGraph(new SourceReader(settings.loader, tools, isServed));
 }
+
+/** Whether the project's configuration says that a change to the file concerns every test. */
+export const isTrigger = ({ definition }: Project, file: string): boolean =>
+  lineageOf(definition).some(({ triggers = [], base }) => matcherFor(triggers, base)(file));
+
+const touches = (changed: string[], input: string): boolean =>
+  changed.some((file) => file === input || isInside(input, file));
 
 /** Whether an earlier run saw all that the file depends on, and none of it has changed since or is among the changes. */
 function isKnownUnaffected(history: FileHistory | undefined, changed: string[]): boolean {
   const seen = history?.seen;
   if (!seen || seen.isOpaque || seen.hasMissedModule) return false;
   const inputs = [...seen.modules, ...seen.reads.filter((file) => !seen.writes.includes(file))];
-  const isTouched = (input: string): boolean =>
-    changed.some((file) => file === input || file.startsWith(input + path.sep));
-  return !inputs.some((input) => isTouched(input) || (statOf(input)?.ctimeMs ?? Infinity) > seen.at);
+  return !inputs.some((input) => touches(changed, input) || (statOf(input)?.ctimeMs ?? Infinity) > seen.at);
 }
 
-export function selectChanged(
-  targets: Target[],
-  ref: string | true,
-  options: Options,
-  history: History,
-  configFiles: string[],
-): Target[] {
-  const changed = changedFiles(options.root, ref);
-  if (changed.length === 0) return [];
-  const graph = staticGraphFor(options);
-  const shared = new Set([...configFiles, ...graph.reachOf([...options.globalSetup, ...options.globalTeardown]).files]);
+async function affectedIn(
+  project: Project,
+  targets: ProjectTarget[],
+  changed: string[],
+  workspace: Workspace,
+): Promise<ProjectTarget[]> {
+  const { configFiles, globalSetup, history } = workspace;
   const affectsAll = (file: string): boolean =>
-    shared.has(file) ||
     isConfigFileName(path.basename(file)) ||
     LOCKFILE.test(path.basename(file)) ||
-    file.includes("__mocks__");
-  if (changed.some(affectsAll)) return targets;
-  return targets.filter(({ file }) => {
-    const { files, isComplete } = graph.reachOf([file, ...options.settings.setup]);
-    files.add(path.join(path.dirname(file), "__snapshots__", `${path.basename(file)}.snap`));
-    return changed.some((each) => files.has(each)) || (!isComplete && !isKnownUnaffected(history.of(file), changed));
-  });
+    file.includes("__mocks__") ||
+    isTrigger(project, file);
+  if (targets.length === 0 || changed.some(affectsAll)) return targets;
+  const graph = staticGraphFor(project);
+  const shared = await graph.reachOf(globalSetup.filesOf(lineageOf(project.definition)));
+  if ([...configFiles, ...shared.files].some((input) => touches(changed, input))) return targets;
+  const affected: ProjectTarget[] = [];
+  for (const target of targets) {
+    const { file } = target;
+    const { files, isComplete } = await graph.reachOf([file, ...project.settings.setup]);
+    const isItsSnapshot = (each: string): boolean => path.basename(each) === `${path.basename(file)}.snap`;
+    const isReached = changed.some(isItsSnapshot) || [...files].some((input) => touches(changed, input));
+    const isSure = isComplete && !project.definition.hasUnseenInputs;
+    if (isReached || (!isSure && !isKnownUnaffected(history.of(target), changed))) affected.push(target);
+  }
+  return affected;
+}
+
+export async function selectChanged(
+  targets: ProjectTarget[],
+  ref: string | true,
+  workspace: Workspace,
+): Promise<ProjectTarget[]> {
+  const changed = changedFiles(workspace.options.root, ref);
+  const affected: ProjectTarget[] = [];
+  for (const project of changed.length > 0 ? workspace.projects : []) {
+    const own = targets.filter((target) => target.project === project);
+    affected.push(...(await affectedIn(project, own, changed, workspace)));
+  }
+  return affected;
 }

@@ -1,4 +1,5 @@
 import { ExitCode } from "../runner/verdict.ts";
+import { initialEnv } from "../runner/worker-process.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { type Flags, parseCommandLine } from "./flags.ts";
 import { list } from "./list.ts";
@@ -7,7 +8,7 @@ import { printError } from "./print-error.ts";
 import { runOnce } from "./run.ts";
 import { selectFiles } from "./select.ts";
 import { watch } from "./watch/watch.ts";
-import { type Host, openWorkspace } from "./workspace.ts";
+import { type Host, closeServices, openWorkspace } from "./workspace.ts";
 
 /** Returns the exit status. */
 export async function runCommand(
@@ -16,6 +17,8 @@ export async function runCommand(
   strayError: Promise<never>,
 ): Promise<number> {
   let flags: Flags = {};
+  // Projects choose a database by this, so it is set before any of their code runs.
+  process.env.NODE_ENV = initialEnv.NODE_ENV;
   const execute = async (): Promise<number> => {
     const invocation = parseCommandLine(argv);
     if (!invocation) return ExitCode.passed;
@@ -25,9 +28,13 @@ export async function runCommand(
       throw new UsageError(`--watch cannot be used with ${command === "run" ? "--shard" : command}. Drop one of them.`);
     if (flags.watch) return watch(host, operands);
     const workspace = await openWorkspace(host);
-    if (command === "merge") return merge(workspace, operands);
-    if (command === "list") return list(host, workspace, operands);
-    return (await runOnce(host, workspace, selectFiles(workspace, operands))).exitCode;
+    try {
+      if (command === "merge") return await merge(workspace, operands);
+      if (command === "list") return await list(host, workspace, operands);
+      return (await runOnce(host, workspace, await selectFiles(workspace, operands))).exitCode;
+    } finally {
+      closeServices(workspace);
+    }
   };
   try {
     return await Promise.race([execute(), strayError]);

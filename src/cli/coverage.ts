@@ -1,19 +1,20 @@
-// Gathers the workers' counters, and turns them into coverage, reports and a verdict.
+// Gathers the workers' counters, and turns them into coverage of the user's source.
 import path from "node:path";
 import type * as Library from "../coverage/index.ts";
-import { plainFailure } from "../explain/failure.ts";
-import { Compiler, transformer } from "../loader/compiler.ts";
-import { Resolver } from "../loader/resolver.ts";
-import type { NamedFailure, RunEvent } from "../runner/events.ts";
+import { SCRIPT } from "../dialects/shared/file-names.ts";
+import { findFiles, matcherFor } from "../dialects/shared/globs.ts";
+import { transformer } from "../loader/compiled-module.ts";
+import { SourceReader } from "../loader/source-reader.ts";
 import type { ScriptCoverage } from "../runner/protocol.ts";
 import { boot } from "../system/bundles.ts";
-import { relativeTo, toPosix } from "../system/files.ts";
-import { lazy, messageOf } from "../system/values.ts";
-import { SCRIPT } from "./config/project.ts";
-import { findScripts, matcherFor } from "./discover.ts";
+import { isInside, isScript, relativeTo, toPosix } from "../system/files.ts";
+import { getOrCreate, lazy, messageOf } from "../system/values.ts";
+import { Discovery } from "./discover.ts";
 import type { Options } from "./options.ts";
+import type { Project, ProjectTarget } from "./projects.ts";
+import type { Workspace } from "./workspace.ts";
 
-const library = lazy(() => boot.load<typeof Library>("coverage"));
+export const coverageLibrary = lazy(() => boot.load<typeof Library>("coverage"));
 
 const NEVER_MEASURED = [`**/*.{test,spec}.${SCRIPT}`, "**/{__tests__,__mocks__}/**"];
 const NOT_MEASURED_BY_DEFAULT = [
@@ -23,109 +24,88 @@ const NOT_MEASURED_BY_DEFAULT = [
   "**/.*",
   "**/.*/**",
 ];
+/** Files that hold code, where the project's tools compile them. */
+const COMPONENT = /\.(?:vue|svelte|astro|marko)$/;
 
-export const coverageFolderOf = ({ project, coverage }: Options): string =>
-  path.resolve(project.base, coverage.directory ?? "coverage");
+export const coverageFolderOf = ({ top, coverage }: Options): string =>
+  path.resolve(top.base, coverage.directory ?? "coverage");
+
+/** Counters only add up for the same code, and each project, in each of its variants, may compile a file its own way. */
+interface Counted {
+  project: Project;
+  counters?: ScriptCoverage;
+}
 
 export class CoverageCollector {
-  readonly #counters = new Map<string, ScriptCoverage>();
+  readonly #counted = new Map<string, Counted[]>();
+  readonly #readers = new Map<Project, SourceReader>();
 
-  constructor(private readonly options: Options) {}
+  constructor(private readonly workspace: Workspace) {}
 
-  add(scripts: ScriptCoverage[]): void {
+  add(project: Project, scripts: ScriptCoverage[]): void {
     for (const script of scripts) {
-      const earlier = this.#counters.get(script.url);
-      this.#counters.set(script.url, earlier ? library().mergeScripts([earlier, script]) : script);
+      const all = getOrCreate(this.#counted, script.url, () => []);
+      const earlier = all.find((each) => each.project === project && each.counters!.variant === script.variant);
+      if (earlier) earlier.counters!.functions = coverageLibrary().mergeScripts([earlier.counters!, script]).functions;
+      else all.push({ project, counters: script });
     }
   }
 
-  #sourceFiles(testFiles: string[]): string[] {
-    const { project, coverage, settings, globalSetup, globalTeardown } = this.options;
-    const isExcluded = matcherFor(
-      [
-        ...NEVER_MEASURED,
-        ...(coverage.include ? [] : NOT_MEASURED_BY_DEFAULT),
-        ...(coverage.exclude ?? []),
-        coverageFolderOf(this.options),
-      ],
-      project.base,
+  #sourceFiles(targets: ProjectTarget[]): string[] {
+    const { options, projects, globalSetup } = this.workspace;
+    const { top, coverage } = options;
+    const { measures, onlyLoaded } = top.coverage ?? {};
+    const defaults = measures ? [] : [...NEVER_MEASURED, ...(coverage.include ? [] : NOT_MEASURED_BY_DEFAULT)];
+    const isExcluded = matcherFor([...defaults, ...(coverage.exclude ?? []), coverageFolderOf(options)], top.base);
+    const holdsOnlyTests = ({ file, project }: ProjectTarget): boolean =>
+      !project.definition.inSource ||
+      matcherFor(project.definition.config.include ?? [], project.definition.base)(file);
+    const notSource = new Set([
+      ...[...new Discovery(this.workspace).all(), ...targets].filter(holdsOnlyTests).map(({ file }) => file),
+      ...projects.flatMap(({ settings }) => settings.setup),
+      ...globalSetup.filesOf(),
+    ]);
+    const takesAnyFile = projects.some(({ definition }) => definition.takesAnyFile);
+    const globs = coverage.include?.flatMap((glob) =>
+      /\*$|\.\w+$|[})]$/.test(glob) ? glob : path.posix.join(glob, "**"),
     );
-    const notSource = new Set([...testFiles, ...settings.setup, ...globalSetup, ...globalTeardown]);
-    const globs = coverage.include?.flatMap((glob) => (/\*$|\.\w+$|[})]$/.test(glob) ? glob : `${glob}/**`)) ?? [
-      `**/*.${SCRIPT}`,
-    ];
-    return findScripts(globs, project.base)
-      .filter((file) => !notSource.has(file) && !isExcluded(file) && (project.measures?.(toPosix(file)) ?? true))
+    const loaded = measures ? [...this.#counted.keys()].filter((file) => isInside(top.base, file)) : [];
+    const candidates = [...loaded, ...(onlyLoaded ? [] : findFiles(globs ?? ["**/*"], top.base, { takesAnyFile }))];
+    return [...new Set(candidates)]
+      .filter((file) => isScript(file) || COMPONENT.test(file))
+      .filter((file) => !notSource.has(file) && !isExcluded(file) && (measures?.(toPosix(file)) ?? true))
       .toSorted();
   }
 
-  async convert(testFiles: string[], warn: (message: string) => void): Promise<Library.CoverageFiles> {
-    const { root, settings } = this.options;
-    const compiler = new Compiler(settings.loader, new Resolver(settings.loader));
-    const files: Library.CoverageFiles = {};
-    for (const file of this.#sourceFiles(testFiles)) {
+  /** The innermost project that holds a file which no test loaded. */
+  #ownerOf(file: string): Project {
+    const { projects } = this.workspace;
+    const holders = projects.filter(({ definition }) => isInside(definition.base, file));
+    return holders.toSorted((a, b) => b.definition.base.length - a.definition.base.length)[0] ?? projects[0]!;
+  }
+
+  async #convertOne(file: string, { project, counters }: Counted): Promise<object | undefined> {
+    const reader = getOrCreate(this.#readers, project, () => new SourceReader(project.settings.loader, project.tools));
+    const script = await reader.settle(() => {
+      const compiled = reader.compiler.get(file);
+      return { file, code: compiled.transformed.code, map: compiled.sourceMap(), headerLength: compiled.headerLength };
+    }, counters?.variant);
+    return coverageLibrary().toIstanbul({ ...script, ast: transformer().parseScript(file, script.code) }, counters);
+  }
+
+  async convert(targets: ProjectTarget[], warn: (message: string) => void): Promise<Library.CoverageFiles[]> {
+    const parts: Library.CoverageFiles[] = [];
+    for (const file of this.workspace.projects.length > 0 ? this.#sourceFiles(targets) : []) {
+      const name = relativeTo(this.workspace.options.root, file);
       try {
-        const compiled = compiler.get(file);
-        const { code } = compiled.transformed;
-        const script = {
-          file,
-          code,
-          map: compiled.sourceMap(),
-          headerLength: compiled.headerLength,
-          ast: transformer().parseScript(file, code),
-        };
-        const data = await library().toIstanbul(script, this.#counters.get(file));
-        if (data) files[relativeTo(root, file)] = data;
+        for (const counted of this.#counted.get(file) ?? [{ project: this.#ownerOf(file) }]) {
+          const data = await this.#convertOne(file, counted);
+          if (data) parts.push({ [name]: data });
+        }
       } catch (error) {
-        warn(`${relativeTo(root, file)} is left out of the coverage: ${messageOf(error)}`);
+        warn(`${name} is left out of the coverage: ${messageOf(error)}`);
       }
     }
-    return files;
+    return parts;
   }
-}
-
-export interface CoverageOutcome {
-  event: RunEvent;
-  errors: NamedFailure[];
-  /** The text reports. */
-  text: string;
-}
-
-/** A shard sees only part of the coverage, so its thresholds wait for `inquest merge`. */
-export function concludeCoverage(parts: Library.CoverageFiles[], options: Options, isWhole: boolean): CoverageOutcome {
-  const { root, coverage } = options;
-  const merged = library().mergeCoverage(parts, root);
-  const errors: NamedFailure[] = [];
-  const fail = (name: string, title: string, text: string): unknown =>
-    errors.push({ names: [name], failure: plainFailure("usage", title, text) });
-  for (const [metric, least] of isWhole ? Object.entries(coverage.thresholds ?? {}) : []) {
-    const { pct, covered, total } = merged.totals[metric as Library.Metric];
-    if (total === 0 && least > 0 && Object.keys(merged.byPath).length === 0)
-      fail(
-        `coverage of ${metric}`,
-        "Nothing was measured",
-        "No source file matches coverage.include, so the threshold cannot be met.",
-      );
-    else if (pct < least)
-      fail(
-        `coverage of ${metric}`,
-        "Coverage is too low",
-        `${pct}% of ${metric} are covered (${covered} of ${total}), below the threshold of ${least}%.`,
-      );
-  }
-  let text = "";
-  try {
-    const names = (coverage.reporters ?? ["text", "lcov", "html", "cobertura"]).map((name) =>
-      name === "lcov" ? "lcovonly" : name,
-    );
-    text = merged.report(names, coverageFolderOf(options), process.stdout.columns || 120);
-  } catch (error) {
-    fail(
-      "coverage reports",
-      "Cannot write the coverage reports",
-      `${messageOf(error)}. Set coverage.directory to a writable folder.`,
-    );
-  }
-  const files = Object.fromEntries(Object.entries(merged.byPath).map(([file, data]) => [relativeTo(root, file), data]));
-  return { event: { type: "coverage", files }, errors, text };
 }

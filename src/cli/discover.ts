@@ -1,119 +1,111 @@
-// Finds test files, and applies the command line's filters to them.
+// Finds each project's test files, and applies the command line's filters to them.
 import fs from "node:fs";
 import path from "node:path";
 import fastGlob from "fast-glob";
-import picomatch from "picomatch";
-import type { Target } from "../runner/protocol.ts";
-import { isFile, relativeTo, statOf, toPosix } from "../system/files.ts";
+import { rulesOf } from "../dialects/rules.ts";
+import { SCRIPT } from "../dialects/shared/file-names.ts";
+import { findFiles, matcherFor } from "../dialects/shared/globs.ts";
+import { targetKey } from "../runner/project.ts";
+import { isInside, readTextIfPresent, relativeTo, statOf, toPosix } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { lazy } from "../system/values.ts";
 import { byCodePoint } from "../system/words.ts";
-import { SCRIPT } from "./config/project.ts";
-import type { Options } from "./options.ts";
+import type { Project, ProjectTarget } from "./projects.ts";
+import type { Workspace } from "./workspace.ts";
 
 const DEFAULT_INCLUDE = [`**/*.{test,spec}.${SCRIPT}`, `**/__tests__/**/*.${SCRIPT}`];
-const ALWAYS_IGNORED = ["**/node_modules/**", "**/.git/**"];
 const IGNORED_BY_DEFAULT = ["**/dist/**", "**/__tests__/**/__mocks__/**"];
 
-export const isScript = (file: string): boolean => /\.[cm]?[jt]sx?$/.test(file) && !/\.d\.[cm]?ts$/.test(file);
+class ProjectFiles {
+  readonly root: string;
+  readonly include: string[];
+  readonly isExcluded: (file: string) => boolean;
+  readonly all: () => Set<string>;
 
-/** Folders behind links are not entered, as they may form a cycle; files behind links are found. */
-export function findScripts(globs: string[], cwd: string, ignore: string[] = []): string[] {
-  const entries = fastGlob.sync(globs, {
-    cwd,
-    ignore: [...ALWAYS_IGNORED, ...ignore],
-    dot: true,
-    followSymbolicLinks: false,
-    onlyFiles: false,
-    objectMode: true,
-    suppressErrors: true,
-  });
-  return entries.flatMap(({ path: name, dirent }) => {
-    const file = path.resolve(cwd, name);
-    return !isScript(name)
-      ? []
-      : dirent.isFile()
-        ? file
-        : dirent.isSymbolicLink() && isFile(file)
-          ? fs.realpathSync(file)
-          : [];
-  });
-}
+  constructor(readonly project: Project) {
+    const { base, searchRoot = base, config, accepts = () => true } = project.definition;
+    this.root = searchRoot;
+    this.include = config.include ?? DEFAULT_INCLUDE;
+    this.isExcluded = matcherFor(config.exclude ?? [], searchRoot);
+    this.all = lazy(() => new Set(this.findIn(searchRoot).filter((file) => accepts(toPosix(file)))));
+  }
 
-/** A pattern is a glob, or the literal path of a file or a folder. */
-export function matcherFor(patterns: string[], base: string): (file: string) => boolean {
-  if (patterns.length === 0) return () => false;
-  const globs = patterns.map(
-    (pattern) =>
-      (path.isAbsolute(pattern) ? relativeTo(base, pattern) : toPosix(pattern)).replace(/^\.\/|\/$/g, "") || ".",
-  );
-  const matchesGlob = picomatch(
-    globs.flatMap((glob) => [glob, `${glob}/**`]),
-    { dot: true },
-  );
-  return (file) => {
-    const name = relativeTo(base, file);
-    return matchesGlob(name) || globs.some((glob) => name === glob || name.startsWith(`${glob}/`));
-  };
+  findIn(folder: string): string[] {
+    const { config, inSource, takesAnyFile } = this.project.definition;
+    const ignore = config.include ? [] : IGNORED_BY_DEFAULT;
+    const holdsTests = (file: string): boolean => readTextIfPresent(file)?.includes(inSource!.marker) === true;
+    return [
+      ...findFiles(this.include, folder, { ignore, takesAnyFile }),
+      ...(inSource ? findFiles(inSource.include, folder, { takesAnyFile }).filter(holdsTests) : []),
+    ].filter((file) => !this.isExcluded(file) && !this.project.settings.setup.includes(file));
+  }
 }
 
 export class Discovery {
-  readonly #isExcluded: (file: string) => boolean;
-  readonly all: () => string[];
+  readonly #projects: ProjectFiles[];
 
-  constructor(private readonly options: Options) {
-    const { base, config, accepts = () => true } = options.project;
-    this.#isExcluded = matcherFor(config.exclude ?? [], base);
-    this.all = lazy(() => this.#find(base).filter((file) => accepts(toPosix(file))));
+  constructor(private readonly workspace: Pick<Workspace, "options" | "projects">) {
+    this.#projects = workspace.projects.map((project) => new ProjectFiles(project));
   }
 
-  get #include(): string[] {
-    return this.options.project.config.include ?? DEFAULT_INCLUDE;
+  all(isWanted: (file: string) => boolean = () => true): ProjectTarget[] {
+    return this.#projects.flatMap(({ project, all }) => [...all()].filter(isWanted).map((file) => ({ project, file })));
   }
 
-  #find(folder: string): string[] {
-    const { project, settings } = this.options;
-    const ignore = project.config.include ? [] : IGNORED_BY_DEFAULT;
-    return findScripts(this.#include, folder, ignore).filter(
-      (file) => !this.#isExcluded(file) && !settings.setup.includes(file),
-    );
+  /** The project for a path that none has claimed: the innermost that holds it, or else the first. */
+  #nearestTo(file: string): ProjectFiles | undefined {
+    const holders = this.#projects.filter(({ root }) => isInside(root, file) || root === file);
+    return holders.toSorted((a, b) => b.root.length - a.root.length)[0] ?? this.#projects[0];
   }
 
-  #inFolder(folder: string): string[] {
-    const known = this.all().filter((file) => file.startsWith(path.join(folder, path.sep)));
-    if (known.length > 0) return known;
+  #named(file: string): ProjectTarget[] {
+    const claims = this.#projects.length > 1 ? this.all((each) => each === file) : [];
+    if (claims.length > 0) return claims;
+    const nearest = this.#nearestTo(file);
+    return nearest ? [{ project: nearest.project, file }] : [];
+  }
+
+  #inFolder(folder: string): ProjectTarget[] {
+    const known = this.all((file) => isInside(folder, file));
+    const nearest = this.#nearestTo(folder);
+    if (known.length > 0 || !nearest || this.workspace.options.flags.project) return known;
     // The folder is one that discovery skips, or lies outside the project.
-    return this.options.settings.dialect === "mocha" ? findScripts([`*.${SCRIPT}`], folder) : this.#find(folder);
+    const { project } = nearest;
+    const files = rulesOf(project.settings.dialect).runsWholeFolders
+      ? findFiles([`*.${SCRIPT}`], folder)
+      : nearest.findIn(folder);
+    return files.map((file) => ({ project, file }));
   }
 
-  #matching(filter: string): Target[] {
-    const { root } = this.options;
+  #matching(filter: string): ProjectTarget[] {
+    const { root } = this.workspace.options;
     const literal = path.resolve(root, filter);
     const stat = statOf(literal);
-    const targets = (files: string[]): Target[] => files.map((file) => ({ file }));
     if (stat)
-      return targets(stat.isDirectory() ? this.#inFolder(fs.realpathSync(literal)) : [fs.realpathSync(literal)]);
+      return stat.isDirectory() ? this.#inFolder(fs.realpathSync(literal)) : this.#named(fs.realpathSync(literal));
     const [, name, line] = /^(.+?):(\d+)(?::\d+)?$/.exec(filter) ?? [];
-    if (name !== undefined) return this.#matching(name).map(({ file }) => ({ file, lines: [Number(line)] }));
+    if (name !== undefined) return this.#matching(name).map((target) => ({ ...target, lines: [Number(line)] }));
     const piece = toPosix(filter);
-    const globbed = fastGlob.isDynamicPattern(piece)
-      ? findScripts([piece], root).filter((file) => !this.#isExcluded(file))
-      : [];
+    const globbed = fastGlob.isDynamicPattern(piece) ? findFiles([piece], root) : [];
     // A glob that does not say how its files end, such as `src/**`, means the tests among them.
-    const files = piece.endsWith("*") ? globbed.filter((file) => this.all().includes(file)) : globbed;
-    return targets(
-      files.length > 0
-        ? files
-        : this.all().filter((file) => relativeTo(root, file).includes(piece.replace(/^\.\//, ""))),
-    );
+    const targets = piece.endsWith("*")
+      ? this.all((file) => globbed.includes(file))
+      : globbed
+          .flatMap((file) => this.#named(file))
+          .filter(({ file, project }) => !this.#filesOf(project).isExcluded(file));
+    return targets.length > 0
+      ? targets
+      : this.all((file) => relativeTo(root, file).includes(piece.replace(/^\.\//, "")));
   }
 
-  /** In order of their names. With `isStrict`, a filter that matches nothing is an error. */
-  targets(filters: string[], isStrict: boolean): Target[] {
-    const { root, flags } = this.options;
-    const lines = new Map<string, number[] | undefined>(
-      filters.length === 0 ? this.all().map((file) => [file, undefined]) : [],
-    );
+  #filesOf(project: Project): ProjectFiles {
+    return this.#projects.find((each) => each.project === project)!;
+  }
+
+  /** By project, and in order of their names. With `isStrict`, a filter that matches nothing is an error. */
+  targets(filters: string[], isStrict: boolean): ProjectTarget[] {
+    const { options, projects } = this.workspace;
+    const targets = new Map(filters.length === 0 ? this.all().map((target) => [targetKey(target), target]) : []);
     for (const filter of filters) {
       const found = this.#matching(filter);
       if (found.length === 0 && isStrict)
@@ -121,18 +113,27 @@ export class Discovery {
           `No test file matches "${filter}". A filter is a file, file:line, a folder, a glob, or a piece of a test file's path.`,
         );
       for (const target of found) {
-        const isWhole = !target.lines || (lines.has(target.file) && !lines.get(target.file));
-        lines.set(target.file, isWhole ? undefined : [...(lines.get(target.file) ?? []), ...target.lines!]);
+        const earlier = targets.get(targetKey(target));
+        const isWhole = !target.lines || (earlier && !earlier.lines);
+        targets.set(targetKey(target), {
+          ...target,
+          lines: isWhole ? undefined : [...(earlier?.lines ?? []), ...target.lines!],
+        });
       }
     }
-    const isLeftOut = matcherFor(flags.exclude ?? [], root);
-    return [...lines]
-      .filter(([file]) => !isLeftOut(file))
-      .map(([file, each]) => ({ file, lines: each }))
-      .toSorted((a, b) => byCodePoint(toPosix(a.file), toPosix(b.file)));
+    const isLeftOut = matcherFor(options.flags.exclude ?? [], options.root);
+    return [...targets.values()]
+      .filter(({ file }) => !isLeftOut(file))
+      .toSorted(
+        (a, b) =>
+          projects.indexOf(a.project) - projects.indexOf(b.project) || byCodePoint(toPosix(a.file), toPosix(b.file)),
+      );
   }
 
   get nothingFound(): string {
-    return `No test files were found in ${this.options.project.base}. Name them to match ${this.#include.join(" or ")}, set "include", or use --pass-with-no-tests.`;
+    const [only, another] = this.#projects;
+    return only && !another
+      ? `No test files were found in ${only.root}. Name them to match ${only.include.join(" or ")}, set "include", or use --pass-with-no-tests.`
+      : 'No test files were found in the selected projects. Check --project and each "include", or use --pass-with-no-tests.';
   }
 }

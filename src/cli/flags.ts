@@ -1,19 +1,15 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import { ENVIRONMENTS, type Environment } from "../dialects/inquest/config.ts";
+import { DIALECTS, type Dialect } from "../dialects/list.ts";
 import { BACKTRACES, type Backtrace, FORMATS, type Format } from "../explain/output-settings.ts";
-import {
-  DIALECTS,
-  type Dialect,
-  ENVIRONMENTS,
-  type Environment,
-  ISOLATIONS,
-  type Isolation,
-} from "../runner/settings.ts";
+import { ISOLATIONS, type Isolation } from "../runner/settings.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { messageOf } from "../system/values.ts";
 
 export interface Flags {
   name?: string;
   tag?: string;
+  project?: string[];
   exclude?: string[];
   changed?: string | true;
   lastFailed?: boolean;
@@ -39,6 +35,7 @@ export interface Flags {
   config?: string;
   setup?: string[];
   require?: string[];
+  ignoreSetting?: string[];
   dialect?: Dialect;
   environment?: Environment;
 }
@@ -79,7 +76,7 @@ function regExpSource(text: string): string {
   }
 }
 
-function shard(text: string): Flags["shard"] {
+export function parseShard(text: string): Flags["shard"] {
   const [index, count] = /^(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number) ?? [];
   if (index && count && index <= count && count <= 10_000) return { index, count };
   throw new InvalidArgumentError("Give i/n with i from 1 to n, such as 2/3.");
@@ -99,10 +96,11 @@ function createProgram(): Command {
     .optionsGroup("Selection:")
     .option("-t, --name <regex>", "only tests whose full name matches", regExpSource)
     .option("--tag <expression>", 'only tests with these tags: "db and not slow"')
+    .option("--project <name>", 'only these projects: "web", "e2e-*", "!slow" (repeatable)', repeatable)
     .option("--exclude <glob>", "leave out these files (repeatable)", repeatable)
     .option("--changed [ref]", "only files affected by changes since a git ref (default: uncommitted changes)")
     .option("--last-failed", "only files that failed last time")
-    .option("--shard <i/n>", "run one of n parts of the files", shard)
+    .option("--shard <i/n>", "run one of n parts of the files", parseShard)
     .option("--shard-timings <json>", "balance the parts by an earlier JSON report", repeatable)
     .optionsGroup("Running:")
     .option("-w, --watch", "rerun what each change affects")
@@ -132,10 +130,16 @@ function createProgram(): Command {
     .option("--no-color", "turn colour off")
     .addOption(choice("--backtrace <level>", "how much of a stack is shown", BACKTRACES))
     .option("--coverage", "measure coverage")
+    .option("--no-coverage", "do not, whatever the configuration says")
     .optionsGroup("Project:")
     .option("--config <file>", "the configuration to read")
     .option("--setup <file>", "run a module before each file (repeatable)", repeatable)
     .option("-r, --require <file>", "the same as --setup", repeatable)
+    .option(
+      "--ignore-setting <name>",
+      "run without a setting of another runner that is refused (repeatable)",
+      repeatable,
+    )
     .addOption(choice("--dialect <name>", "whose rules apply (default: detected)", DIALECTS))
     .addOption(choice("--environment <name>", "the globals that tests see", ENVIRONMENTS))
     .addHelpText("after", AFTER_HELP)

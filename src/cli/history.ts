@@ -1,6 +1,7 @@
 // What earlier runs have shown about each file. It orders and selects files, and never stands in for a result.
 import type { FileOutcome } from "../runner/file-job.ts";
-import type { Inputs, Target } from "../runner/protocol.ts";
+import { type Target, targetKey } from "../runner/project.ts";
+import type { Inputs } from "../runner/protocol.ts";
 import { hasFailed } from "../runner/verdict.ts";
 import { readCache, writeCache } from "../system/cache.ts";
 import { wallClock } from "../system/clock.ts";
@@ -26,13 +27,13 @@ export class History {
     return `${this.root}/history`;
   }
 
-  of(file: string): FileHistory | undefined {
-    return this.#files.get(file);
+  of(target: Target): FileHistory | undefined {
+    return this.#files.get(targetKey(target));
   }
 
   /** A run of some of a file's tests can show that it fails, but not that it passes or what it reads. */
-  record(file: string, { result, inputs, isComplete }: FileOutcome, isPartial: boolean): void {
-    const before = this.of(file);
+  record(target: Target, { result, inputs, isComplete }: FileOutcome, isPartial: boolean): void {
+    const [file, before] = [targetKey(target), this.of(target)];
     if (!isComplete || isPartial)
       return void this.#files.set(file, {
         durationMs: 0,
@@ -45,8 +46,8 @@ export class History {
   }
 
   /** A long file that starts last would leave the other workers idle. */
-  longestFirst(targets: Target[]): Target[] {
-    const weight = ({ file }: Target): number => Math.max(LONG_MS, this.of(file)?.durationMs ?? 0);
+  longestFirst<T extends Target>(targets: T[]): T[] {
+    const weight = (target: T): number => Math.max(LONG_MS, this.of(target)?.durationMs ?? 0);
     return targets.toSorted((a, b) => weight(b) - weight(a));
   }
 

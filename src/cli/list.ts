@@ -1,21 +1,23 @@
 // `inquest list`: loads the files and prints their tests.
 import { createLayout } from "../explain/layout.ts";
 import { oneLine } from "../explain/text.ts";
-import { Results } from "../report/cases.ts";
+import { Results, fileTitleOf } from "../report/cases.ts";
 import { renderFailedCase } from "../report/failure-report.ts";
 import { runFiles } from "../runner/schedule.ts";
+import type { WorkerSettings } from "../runner/settings.ts";
 import { ExitCode, Tally } from "../runner/verdict.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { noop } from "../system/values.ts";
-import { settingsFor } from "./run.ts";
+import type { Project } from "./projects.ts";
 import { selectFiles } from "./select.ts";
 import type { Host, Workspace } from "./workspace.ts";
 
 export async function list({ pool, interruption }: Host, workspace: Workspace, filters: string[]): Promise<number> {
   const { workers, output, root, allowsNoTests } = workspace.options;
-  const { targets, mayBeEmpty } = selectFiles(workspace, filters);
+  const { targets, mayBeEmpty } = await selectFiles(workspace, filters);
   const [results, tally] = [new Results(), new Tally()];
-  const settings = settingsFor(workspace, {
+  const settingsOf = (project: Project): WorkerSettings => ({
+    ...workspace.globalSetup.settingsOf(project),
     listsOnly: true,
     failOnLeaks: false,
     forbidOnly: false,
@@ -25,7 +27,7 @@ export async function list({ pool, interruption }: Host, workspace: Workspace, f
   await runFiles(pool, tally, {
     targets,
     workers,
-    settings,
+    settingsOf,
     signal: interruption,
     emit: (event) => results.add(event),
     onOutcome: noop,
@@ -35,9 +37,9 @@ export async function list({ pool, interruption }: Host, workspace: Workspace, f
   const { cases } = results;
   const lines = cases
     .filter(({ isTest }) => isTest)
-    .map(({ file, location, names, tags }) => {
+    .map(({ file, project, location, names, tags }) => {
       return oneLine(
-        `${file}${location ? `:${location.line}` : ""} › ${names.join(" › ")}${tags.length > 0 ? ` [${tags.join(", ")}]` : ""}`,
+        `${fileTitleOf({ file, project })}${location ? `:${location.line}` : ""} › ${names.join(" › ")}${tags.length > 0 ? ` [${tags.join(", ")}]` : ""}`,
       );
     });
   const problems = [

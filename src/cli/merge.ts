@@ -7,7 +7,7 @@ import { Tally } from "../runner/verdict.ts";
 import { statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { listed } from "../system/words.ts";
-import { concludeCoverage } from "./coverage.ts";
+import { concludeCoverage } from "./coverage-verdict.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** Not every shell expands a glob. */

@@ -5,7 +5,7 @@ import { UsageError } from "../system/usage-error.ts";
 import { noop } from "../system/values.ts";
 import type { Flags } from "./flags.ts";
 import { outputSettingsFor } from "./options.ts";
-import { ExplainedError } from "./user-modules.ts";
+import { ExplainedError } from "../dialects/shared/config/user-modules.ts";
 
 export function printError(error: unknown, flags: Flags): void {
   const layout = createLayout(outputSettingsFor(flags, noop), process.cwd(), process.stderr.columns);

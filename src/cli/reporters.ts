@@ -1,6 +1,7 @@
 // Turns `--reporter` options into reporters.
 import fs from "node:fs";
 import path from "node:path";
+import { UserModules } from "../dialects/shared/config/user-modules.ts";
 import { type Layout, createLayout } from "../explain/layout.ts";
 import { neutralize } from "../explain/text.ts";
 import { createGithubReporter } from "../report/github.ts";
@@ -15,8 +16,8 @@ import { UsageError } from "../system/usage-error.ts";
 import { messageOf, peek, toArray } from "../system/values.ts";
 import { listed, nearest } from "../system/words.ts";
 import { Broadcast } from "./broadcast.ts";
-import { type Options, findModule, isOn } from "./options.ts";
-import { type UserModules } from "./user-modules.ts";
+import { type Options, isOn } from "./options.ts";
+import { findModule, loaderOptionsFor } from "./projects.ts";
 
 const FOR_PEOPLE = ["terminal", "verbose", "dot"] as const;
 const BUILT_IN = [...FOR_PEOPLE, "junit", "json", "tap", "github"];
@@ -45,7 +46,7 @@ function ensureWritable(file: string, given: string): void {
   }
 }
 
-function readChoices({ flags, project, root }: Options): Choice[] {
+function readChoices({ flags, top: project, root }: Options): Choice[] {
   const folder = flags.reporter ? root : project.base;
   const choices = toArray(flags.reporter ?? project.config.reporters).map((given): Choice => {
     const [, name, file] = /^([^=]*)(?:=(.*))?$/s.exec(given)!;
@@ -70,12 +71,10 @@ function readChoices({ flags, project, root }: Options): Choice[] {
 
 export class Reporters {
   readonly #choices: Choice[];
+  #modules: UserModules | undefined;
 
   /** Checks the options, so that a bad one is an error before any test runs. */
-  constructor(
-    private readonly options: Options,
-    private readonly modules: UserModules,
-  ) {
+  constructor(private readonly options: Options) {
     this.#choices = readChoices(options);
   }
 
@@ -89,25 +88,30 @@ export class Reporters {
   }
 
   async #loadModule(name: string, sink: Sink): Promise<Reporter> {
-    const { root, settings } = this.options;
-    return this.modules.use(findModule(name, root, "--reporter", settings.loader), "The reporter", async (exports) => {
-      const exported = peek(exports, "default") ?? exports;
-      const context = { write: (text: string) => sink.write(text) };
-      const isClass = typeof peek(peek(exported, "prototype"), "onEvent") === "function";
-      const reporter: unknown = isClass
-        ? Reflect.construct(exported as never, [context])
-        : typeof exported === "function"
-          ? await exported(context)
-          : exported;
-      if (typeof peek(reporter, "onEvent") === "function") return reporter as Reporter;
-      throw new UsageError(
-        `--reporter: ${name} is no reporter. Its default export must be { onEvent(event) { … } }, or a function that returns one.`,
-      );
-    });
+    const loader = { ...loaderOptionsFor(this.options, this.options.top), isDebugging: false };
+    this.#modules ??= new UserModules(loader);
+    return this.#modules.use(
+      findModule(name, this.options.root, "--reporter", loader),
+      "The reporter",
+      async (exports) => {
+        const exported = peek(exports, "default") ?? exports;
+        const context = { write: (text: string) => sink.write(text) };
+        const isClass = typeof peek(peek(exported, "prototype"), "onEvent") === "function";
+        const reporter: unknown = isClass
+          ? Reflect.construct(exported as never, [context])
+          : typeof exported === "function"
+            ? await exported(context)
+            : exported;
+        if (typeof peek(reporter, "onEvent") === "function") return reporter as Reporter;
+        throw new UsageError(
+          `--reporter: ${name} is no reporter. Its default export must be { onEvent(event) { … } }, or a function that returns one.`,
+        );
+      },
+    );
   }
 
   #create({ name, file }: Choice, sink: Sink, root: string): Reporter | Promise<Reporter> {
-    const { output, project } = this.options;
+    const { output, top: project } = this.options;
     const plain = (): Layout => createLayout({ ...output, color: false }, root);
     const { env, stdout } = process;
     if (isForPeople(name))
@@ -133,10 +137,7 @@ export class Reporters {
       const parts: string[] = [];
       if (choice.file) files.set(choice.file, parts);
       const isLive =
-        !choice.file &&
-        process.stdout.isTTY === true &&
-        process.env.TERM !== "dumb" &&
-        !this.options.settings.loader.isDebugging;
+        !choice.file && process.stdout.isTTY === true && process.env.TERM !== "dumb" && !this.options.isDebugging;
       const sink: Sink = {
         isLive,
         write: (text) => void (choice.file ? parts.push(text) : process.stdout.write(text)),

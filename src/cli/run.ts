@@ -1,55 +1,58 @@
 // One run: from the selected files to the verdict.
 import type { NamedFailure, RunFinished } from "../runner/events.ts";
-import type { Target } from "../runner/protocol.ts";
+import { targetKey } from "../runner/project.ts";
 import { type Schedule, runFiles } from "../runner/schedule.ts";
 import type { WorkerSettings } from "../runner/settings.ts";
 import { Tally } from "../runner/verdict.ts";
 import { now } from "../system/clock.ts";
 import { relativeTo } from "../system/files.ts";
 import { shuffled } from "../system/random.ts";
-import { defer } from "../system/values.ts";
-import { CoverageCollector, concludeCoverage } from "./coverage.ts";
-import { Discovery } from "./discover.ts";
+import { defer, getOrCreate } from "../system/values.ts";
+import { CoverageCollector } from "./coverage.ts";
+import { concludeCoverage } from "./coverage-verdict.ts";
+import type { Project, ProjectTarget } from "./projects.ts";
 import type { Selection } from "./select.ts";
 import type { Host, Workspace } from "./workspace.ts";
 
-const initialEnv = { ...process.env };
-
-export interface RunRequest extends Selection, Partial<Pick<Schedule, "onStart" | "onOutcome">> {
+export interface RunRequest extends Selection, Partial<Pick<Schedule<Project>, "onStart" | "onOutcome">> {
   overrides?: Partial<WorkerSettings>;
-  /** Start before all others. */
+  /** The keys of those that start before all others. */
   urgent?: ReadonlySet<string>;
   /** More runs follow, so the global set-up stays. */
   isOneOfMany?: boolean;
 }
 
-function inOrder({ targets, urgent }: RunRequest, { options, history }: Workspace): Target[] {
-  const { seed } = options.settings;
-  const ordered =
-    seed !== undefined
-      ? shuffled(targets, seed, ({ file }) => relativeTo(options.root, file))
-      : options.workers > 1
-        ? history.longestFirst(targets)
-        : targets;
-  return urgent ? ordered.toSorted((a, b) => Number(urgent.has(b.file)) - Number(urgent.has(a.file))) : ordered;
+async function inOrder(
+  project: Project,
+  { targets: all, urgent }: RunRequest,
+  { options, history }: Workspace,
+): Promise<ProjectTarget[]> {
+  const { seed } = project.settings;
+  let targets = all.filter((target) => target.project === project);
+  const sorted = await project.definition.services?.sort?.(targets.map(({ file }) => file));
+  if (sorted) targets = sorted.flatMap((file) => targets.filter((target) => target.file === file));
+  else if (seed !== undefined) targets = shuffled(targets, seed, ({ file }) => relativeTo(options.root, file));
+  else if (project.workers > 1) targets = history.longestFirst(targets);
+  const isUrgent = (target: ProjectTarget): number => Number(urgent!.has(targetKey(target)));
+  return urgent ? targets.toSorted((a, b) => isUrgent(b) - isUrgent(a)) : targets;
 }
 
-/** Workers start before the configuration and the global set-up have run, and must be told what those set. */
-export function settingsFor({ options }: Workspace, overrides?: Partial<WorkerSettings>): WorkerSettings {
-  const changed = Object.entries(process.env).filter(([name, value]) => initialEnv[name] !== value);
-  return {
-    ...options.settings,
-    env: { ...Object.fromEntries(changed), ...options.settings.env } as Record<string, string>,
-    ...overrides,
-  };
+/** Projects run together if they are of one group and allow as many workers. */
+function phasesOf(projects: Project[]): Project[][] {
+  const phases = new Map<string, Project[]>();
+  const groupOf = ({ definition }: Project): number => definition.group ?? 0;
+  for (const project of projects.toSorted((a, b) => groupOf(a) - groupOf(b) || b.workers - a.workers))
+    getOrCreate(phases, `${groupOf(project)}/${project.workers}`, () => []).push(project);
+  return [...phases.values()];
 }
 
-/** Stops waiting for the global set-up when the run is interrupted. */
-function unlessAborted(setUp: Promise<NamedFailure[]>, signal: AbortSignal): Promise<NamedFailure[]> {
+/** Stops waiting for the user's code when the run is interrupted. */
+function unlessAborted(work: Promise<NamedFailure[]>, signal: AbortSignal): Promise<NamedFailure[]> {
   const outcome = defer<NamedFailure[]>();
   const giveUp = (): void => outcome.resolve([]);
+  if (signal.aborted) giveUp();
   signal.addEventListener("abort", giveUp);
-  setUp.then(outcome.resolve, outcome.reject);
+  work.then(outcome.resolve, outcome.reject);
   return outcome.promise.finally(() => signal.removeEventListener("abort", giveUp));
 }
 
@@ -59,59 +62,73 @@ export async function runOnce(
   request: RunRequest,
 ): Promise<RunFinished> {
   const { options, reporters, globalSetup, history } = workspace;
-  const { root, workers, bail } = options;
+  const { root, bail } = options;
   const started = request.isOneOfMany ? now() : now() - process.uptime() * 1000;
   const broadcast = await reporters.open();
   const { emit } = broadcast;
   const warn = (message: string): void => emit({ type: "warning", message });
-  const unfinished = new Set(request.targets.map(({ file }) => relativeTo(root, file)));
+  const unfinished = new Set(request.targets);
+  const namesOf = (targets: Iterable<ProjectTarget>): string[] =>
+    [...targets].map(({ file }) => relativeTo(root, file));
   emit({
     type: "run-started",
     root,
-    files: [...unfinished],
+    files: namesOf(unfinished),
+    settings: workspace.origin,
     startedAt: new Date().toISOString(),
-    seed: options.settings.seed,
+    seed: options.seed,
     shard: request.shard,
   });
+  // In watch mode, once is enough.
+  workspace.origin = undefined;
   for (const message of workspace.warnings.splice(0)) warn(message);
 
-  const hasGlobalSetup = unfinished.size > 0 && options.globalSetup.length + options.globalTeardown.length > 0;
-  const errors = hasGlobalSetup ? [...(await unlessAborted(globalSetup.setUp(), interruption))] : [];
-  const settings = settingsFor(workspace, request.overrides);
-  const collector = settings.collectsCoverage ? new CoverageCollector(options) : undefined;
+  const projects = [...new Set(request.targets.map(({ project }) => project))];
+  const errors = [...(await unlessAborted(globalSetup.setUp(projects), interruption))];
+  const ready = errors.length > 0 ? [] : projects;
+  const settings = new Map(ready.map((each) => [each, { ...globalSetup.settingsOf(each), ...request.overrides }]));
+  const collector = options.coverage.enabled ? new CoverageCollector(workspace) : undefined;
   const tally = new Tally();
-  const isFiltered = settings.namePattern !== undefined || settings.tagExpression !== undefined;
-  await runFiles(pool, tally, {
-    workers,
-    settings,
-    bail,
-    emit,
-    signal: interruption,
-    onStart: request.onStart,
-    targets: errors.length > 0 ? [] : inOrder(request, workspace),
-    onOutcome(target, outcome): void {
-      if (outcome.isComplete) unfinished.delete(outcome.result.file);
-      history.record(target.file, outcome, isFiltered || target.lines !== undefined);
-      collector?.add(outcome.coverage ?? []);
-      request.onOutcome?.(target, outcome);
-    },
-  });
+  for (const { definition } of ready) definition.services?.beforeRun?.();
+  for (const phase of phasesOf(ready)) {
+    await runFiles<Project>(pool, tally, {
+      bail,
+      emit,
+      workers: phase[0]!.workers,
+      settingsOf: (project) => settings.get(project)!,
+      signal: interruption,
+      onStart: request.onStart,
+      targets: (await Promise.all(phase.map((project) => inOrder(project, request, workspace)))).flat(),
+      onOutcome(target, outcome): void {
+        const { namePattern, tagExpression } = settings.get(target.project)!;
+        if (outcome.isComplete) unfinished.delete(target);
+        history.record(target, outcome, (namePattern ?? tagExpression ?? target.lines) !== undefined);
+        collector?.add(target.project, outcome.coverage ?? []);
+        request.onOutcome?.(target, outcome);
+      },
+    });
+  }
+  for (const { services } of ready.map(({ definition }) => definition))
+    if (services?.afterRun) errors.push(...(await unlessAborted(services.afterRun(), interruption)));
   if (!request.isOneOfMany) {
     pool.close();
     errors.push(...(await globalSetup.tearDown()));
   }
   history.save();
 
-  const testFiles = (): string[] => [...new Discovery(options).all(), ...request.targets.map(({ file }) => file)];
   const coverage =
     collector && !interruption.aborted
-      ? concludeCoverage([await collector.convert(testFiles(), warn)], options, !request.shard && !request.isOneOfMany)
+      ? concludeCoverage(
+          await collector.convert(request.targets, warn),
+          options,
+          !request.shard && !request.isOneOfMany,
+        )
       : undefined;
   if (coverage) emit(coverage.event);
   await broadcast.flush();
   const finished = tally.conclude({
     errors: [...errors, ...(coverage?.errors ?? []), ...broadcast.errors],
-    unfinishedFiles: [...unfinished],
+    unfinishedFiles: namesOf(unfinished),
     durationMs: now() - started,
     isInterrupted: interruption.aborted,
     allowsNoTests: options.allowsNoTests || request.mayBeEmpty,

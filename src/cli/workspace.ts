@@ -1,12 +1,18 @@
-// A project with its configuration read: what every command starts from.
+// A run's projects with their configuration read: what every command starts from.
+import { type DetectionRequest, Detector } from "../dialects/detect.ts";
+import type { ProjectDefinition, Services } from "../dialects/shared/config/project.ts";
+import { UserModules } from "../dialects/shared/config/user-modules.ts";
 import type { Pool } from "../runner/pool.ts";
-import { loadProject } from "./config/load.ts";
+import { cacheFolder } from "../system/cache.ts";
 import type { Flags } from "./flags.ts";
 import { GlobalSetup } from "./global-setup.ts";
 import { History } from "./history.ts";
-import { type Options, resolveOptions } from "./options.ts";
+import { type Options, lineageOf, resolveOptions } from "./options.ts";
+import { type Project, resolveProjects } from "./projects.ts";
 import { Reporters } from "./reporters.ts";
-import { UserModules } from "./user-modules.ts";
+
+/** Long enough for a slow compiler on a busy machine. */
+const TOOL_TIMEOUT_MS = 20_000;
 
 /** What lasts for the whole command. */
 export interface Host {
@@ -18,35 +24,74 @@ export interface Host {
 
 export interface Workspace {
   options: Options;
+  /** Those that are selected. */
+  projects: Project[];
+  /** Says which other runner's settings were taken, and from where. */
+  origin: string | undefined;
   reporters: Reporters;
   globalSetup: GlobalSetup;
   history: History;
-  /** The configuration's modules. */
+  services: Services[];
+  /** What the configuration was made from. A folder stands for its listing. */
   configFiles: string[];
+  /** Other runners' settings that the user has asked to go without. */
+  ignoredSettings: string[];
   /** Waiting to be reported with the next run. */
   warnings: string[];
 }
 
-export async function openWorkspace({ flags }: Host): Promise<Workspace> {
-  const root = process.cwd();
-  const warnings: string[] = [];
-  const warn = (message: string): void => void warnings.push(message);
-  const configModules = new UserModules();
-  const project = await loadProject({
-    root,
+export function detectionRequestFor(flags: Flags, warn: (message: string) => void): DetectionRequest {
+  return {
+    root: process.cwd(),
     configFile: flags.config,
     dialect: flags.dialect,
-    modules: configModules,
+    modules: new UserModules(),
+    ignored: [...(flags.ignoreSetting ?? [])],
+    toolTimeout:
+      flags.inspectBrk === undefined && flags.timeout !== 0 ? Math.max(TOOL_TIMEOUT_MS, flags.timeout ?? 0) : 0,
     warn,
-  });
-  const options = resolveOptions(root, flags, project, warn);
-  const modules = new UserModules({ ...options.settings.loader, isDebugging: false });
-  return {
-    options,
-    warnings,
-    reporters: new Reporters(options, modules),
-    globalSetup: new GlobalSetup(options, modules),
-    history: new History(root),
-    configFiles: configModules.files,
   };
+}
+
+const servicesOf = (definitions: ProjectDefinition[]): Services[] => [
+  ...new Set(definitions.flatMap(lineageOf).flatMap(({ services }) => services ?? [])),
+];
+
+export async function openWorkspace({ flags }: Host): Promise<Workspace> {
+  const warnings: string[] = [];
+  const warn = (message: string): void => void warnings.push(message);
+  const request = detectionRequestFor(flags, warn);
+  const { root, modules, ignored } = request;
+  // Settled now, before any configuration runs in another folder.
+  cacheFolder();
+  const { projects: definitions, origin } = await new Detector(request).detect();
+  const services = servicesOf(definitions);
+  // What a global set-up leaves running may read them at any time.
+  const contexts = new Set(definitions.map(({ context }) => context!));
+  if (contexts.size === 1) Object.assign(process.env, definitions[0]!.context!.variables);
+  try {
+    const options = resolveOptions(root, flags, definitions, warn);
+    const projects = resolveProjects(options, definitions);
+    return {
+      options,
+      projects,
+      origin,
+      services,
+      warnings,
+      ignoredSettings: ignored,
+      reporters: new Reporters(options),
+      globalSetup: new GlobalSetup(options, projects),
+      history: new History(root),
+      configFiles: [
+        ...new Set([...modules.files, ...definitions.flatMap(lineageOf).flatMap(({ inputs = [] }) => inputs)]),
+      ],
+    };
+  } catch (error) {
+    closeServices({ services });
+    throw error;
+  }
+}
+
+export function closeServices({ services }: Pick<Workspace, "services">): void {
+  for (const each of services) each.close?.();
 }

@@ -38,15 +38,20 @@ export async function toIstanbul(
   counters: ScriptCoverage | undefined,
 ): Promise<object | undefined> {
   const url = pathToFileURL(file).href;
+  const parsed = map === undefined ? undefined : JSON.parse(map);
+  const sources = parsed?.sources.map((source: string) => (source === file ? url : `${url}.other`));
   const converted = await convert({
     code,
     wrapperLength: headerLength,
-    sourceMap: map === undefined ? undefined : { ...JSON.parse(map), sources: [url] },
+    sourceMap: parsed && { ...parsed, sources },
     coverage: { url, functions: counters?.functions ?? [] },
     ast: ast as never,
     ignoreNode: ignoreNode as never,
   });
-  return JSON.parse(JSON.stringify(Object.values(converted)[0] ?? null)) ?? undefined;
+  return (
+    JSON.parse(JSON.stringify(Object.values(converted).find((each) => !each.path.endsWith(".other")) ?? null)) ??
+    undefined
+  );
 }
 
 function mapOf(parts: CoverageFiles[], root: string): CoverageMap {
@@ -58,9 +63,11 @@ function mapOf(parts: CoverageFiles[], root: string): CoverageMap {
 
 export type Metric = "lines" | "statements" | "functions" | "branches";
 
+export type Totals = Record<Metric, { total: number; covered: number; pct: number }>;
+
 export interface MergedCoverage {
   byPath: Record<string, object>;
-  totals: Record<Metric, { total: number; covered: number; pct: number }>;
+  totalsOf(files: string[]): Totals;
   /** Writes the report files, and returns what the text reports have to say. */
   report(names: string[], folder: string, width: number): string;
 }
@@ -69,7 +76,9 @@ export function mergeCoverage(parts: CoverageFiles[], root: string): MergedCover
   const map = mapOf(parts, root);
   return {
     byPath: JSON.parse(JSON.stringify(map)),
-    totals: map.getCoverageSummary().data,
+    totalsOf: (files) =>
+      files.reduce((sum, file) => sum.merge(map.fileCoverageFor(file).toSummary()), libCoverage.createCoverageSummary())
+        .data,
     report(names, folder, width): string {
       let text = "";
       // Istanbul's own writers colour by rules of their own, and do not write atomically.

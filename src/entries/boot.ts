@@ -88,8 +88,23 @@ function requireOwn<T>(name: string): T {
   }
 }
 
+async function loadOutsideGraph<T>(load: () => Promise<T>): Promise<T> {
+  const testsModules = takeModuleCache();
+  ownLoadsUnderWay++;
+  try {
+    return await load();
+  } finally {
+    ownLoadsUnderWay--;
+    takeModuleCache();
+    Object.assign(moduleCache, testsModules);
+  }
+}
+
 const boot: Boot = {
   requireOwn,
+  loadOutsideGraph,
+  // This file is a module, so unlike the bundles it may import.
+  importNatively: new Function("url", "return import(url)") as Boot["importNatively"],
   get isLoadingOwnCode() {
     return ownLoadsUnderWay > 0;
   },

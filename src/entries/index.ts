@@ -1,14 +1,15 @@
 // The public interface of `inquest`.
-import { getExpect } from "../compat/expect/index.ts";
-import type { Expect } from "../compat/expect/types.ts";
-import { type Declarations, createDeclarations } from "../compat/suites/declarations.ts";
+import { getExpect } from "../dialects/shared/expect/index.ts";
+import type { Expect } from "../dialects/shared/expect/types.ts";
+import { type Declarations, createDeclarations } from "../dialects/shared/suites/declarations.ts";
+import { IMPORTED_STYLE } from "../dialects/shared/suites/style.ts";
 
 export { type Message, assert, assertPanics, check, debugAssert, equal, fail } from "../assert/assertions.ts";
 export { type Verified, assertThat, checkThat, matches, verifyThat } from "../assert/that.ts";
-export { type Config, defineConfig } from "../cli/config/config.ts";
-export type { Assertion, CustomMatchers, Expect } from "../compat/expect/types.ts";
-export { onTestFailed, onTestFinished } from "../compat/suites/context.ts";
-export type { TestContext, TestOptions } from "../compat/suites/types.ts";
+export { type Config, type ProjectConfig, defineConfig } from "../dialects/inquest/config.ts";
+export type { Assertion, CustomMatchers, Expect } from "../dialects/shared/expect/types.ts";
+export { onTestFailed, onTestFinished } from "../dialects/shared/suites/context.ts";
+export type { TestContext, TestOptions } from "../dialects/shared/suites/types.ts";
 export { AssertionError } from "../explain/assertion-error.ts";
 export type { Failure, Location, Section } from "../explain/failure.ts";
 export type { Expectation } from "../panic/expectation.ts";
@@ -17,7 +18,7 @@ export { type Unwound, catchUnwind, panic, todo, unreachable, unwrap } from "../
 export type * from "../runner/events.ts";
 
 export const { test, it, describe, beforeAll, afterAll, beforeEach, afterEach }: Declarations =
-  createDeclarations("inquest");
+  createDeclarations(IMPORTED_STYLE);
 
 /** Forwards to the worker's current `expect`, which is only built when it is first used. */
 export const expect = new Proxy(() => {}, {

@@ -1,5 +1,5 @@
-import { createFaces } from "../compat/faces.ts";
-import { createHandler } from "../runner/worker/worker.ts";
+import { createFaces } from "../dialects/faces.ts";
+import { serve } from "../worker/worker.ts";
 import { ownModules } from "./own-modules.ts";
 
-export const handler = createHandler(createFaces({ ...ownModules, "inquest/register": () => ({}) }));
+export const start = (): void => serve(createFaces({ ...ownModules, "inquest/register": () => ({}) }));

@@ -1,7 +1,7 @@
 // One evaluation of an ES module: its exports, its links to other modules, and its state.
 import { type MaybePromise, andThen } from "../system/values.ts";
 import { nearest } from "../system/words.ts";
-import type { CompiledModule } from "./compiler.ts";
+import type { CompiledModule } from "./compiled-module.ts";
 import { ForeignModule, type Importable } from "./foreign-module.ts";
 import { locateRequest, placed } from "./load-error.ts";
 import type { ImportRequest, ModuleTables } from "./transform/types.ts";

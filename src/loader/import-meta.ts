@@ -1,6 +1,5 @@
 import path from "node:path";
 import { pathToFileURL } from "node:url";
-import { isDependency } from "../system/files.ts";
 
 const BOOLEANS = new Set<PropertyKey>(["DEV", "PROD", "SSR"]);
 
@@ -38,12 +37,5 @@ export function createImportMeta(id: string, file: string, find: (specifier: str
     if (found === undefined) return new URL(specifier, url).href;
     return path.isAbsolute(found) ? pathToFileURL(found).href : found;
   };
-  return {
-    url,
-    filename: file,
-    dirname: path.dirname(file),
-    main: false,
-    resolve,
-    ...(!isDependency(file) && { env: importMetaEnv }),
-  };
+  return { url, filename: file, dirname: path.dirname(file), main: false, resolve };
 }

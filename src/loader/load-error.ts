@@ -5,7 +5,6 @@ import type { Location } from "../system/call-site.ts";
 import { readTextIfPresent } from "../system/files.ts";
 import { messageOf } from "../system/values.ts";
 import { escapeRegExp } from "../system/words.ts";
-import type { SyntaxFault } from "./transform/types.ts";
 
 /** Points an error at a place in the user's source, which no stack frame names. */
 export function placed<E extends Error>(error: E, title: string, location: Location): E {
@@ -20,8 +19,8 @@ export function placed<E extends Error>(error: E, title: string, location: Locat
   return error;
 }
 
-export const syntaxError = (file: string, { fault, line, column }: SyntaxFault): Error =>
-  placed(new SyntaxError(fault), "Syntax error", { file, line, column });
+export const syntaxError = (fault: string, location: Location): Error =>
+  placed(new SyntaxError(fault), "Syntax error", location);
 
 export function locationAt(file: string, source: string, offset: number): Location {
   const lines = source.slice(0, Math.max(0, offset)).split(/\r\n?|\n/);

@@ -15,18 +15,22 @@ import {
 import { Compiler } from "./compiler.ts";
 import { EsModule, type ModuleEnvironment } from "./es-module.ts";
 import { ForeignModule, type Importable, type Interop } from "./foreign-module.ts";
-import { createImportMeta } from "./import-meta.ts";
+import { createImportMeta, importMetaEnv } from "./import-meta.ts";
 import { explainedAsMissing, missingModule } from "./load-error.ts";
 import { type MockDefinition, MockRegistry } from "./mocks.ts";
 import type { LoaderOptions } from "./options.ts";
 import { type RequestKind, Resolver, fileOf } from "./resolver.ts";
 import { mapStackTraces } from "./stack-traces.ts";
+import type { Toolchain } from "./toolchain.ts";
 
 export interface LoaderHost {
   /** Modules that Inquest provides by name, such as `inquest` and `vitest`. */
   served: Record<string, () => unknown>;
   /** The same, but dependencies get the real thing. */
   servedToProject?: Record<string, () => unknown>;
+  toolchain?: Toolchain;
+  /** More properties for a module's `import.meta`. */
+  metaFor?(id: string): object | undefined;
   onBuiltin?(name: string, exports: unknown): void;
   warn?(message: string): void;
 }
@@ -55,7 +59,7 @@ export class Loader implements ModuleEnvironment {
     this.#served = new Map(Object.entries({ ...host.served, ...host.servedToProject }));
     const isServed = (name: string, importer: string): boolean =>
       this.#served.has(name) && (Object.hasOwn(host.served, name) || !isDependency(importer));
-    this.resolver = new Resolver(options, isServed, host.warn);
+    this.resolver = new Resolver(options, { isServed, warn: host.warn, toolchain: host.toolchain });
     this.compiler = new Compiler(options, this.resolver, host.warn);
     mapStackTraces(this.compiler);
     installCommonJsHooks({
@@ -110,8 +114,17 @@ export class Loader implements ModuleEnvironment {
     return this.#mockOf(specifier, importer, "require") !== undefined;
   }
 
+  /** Whether a module counts as the project's: its own, or one of a dependency that only a compiler makes loadable. */
+  #isCompiledAsOwn(id: string): boolean {
+    const compiled = isDependency(id) ? this.compiler.loaded(id) : undefined;
+    if (!compiled) return !isDependency(id);
+    return compiled.mode.compilation !== undefined || !(compiled.options.isModule && /\.m?js$/.test(id));
+  }
+
   #mockOf(specifier: string, importer: string, kind: RequestKind): MockDefinition | undefined {
-    return this.mocks.isEmpty ? undefined : this.mocks.find(this.#mockId(specifier, importer, kind));
+    if (this.mocks.isEmpty) return undefined;
+    if (this.options.confinesMocks && (kind === "require" || !this.#isCompiledAsOwn(importer))) return undefined;
+    return this.mocks.find(this.#mockId(specifier, importer, kind));
   }
 
   /** Called before a spy is set on `object`, in case that is a module which others re-export. */
@@ -142,22 +155,24 @@ export class Loader implements ModuleEnvironment {
     if (known || !path.isAbsolute(id)) return known;
     const file = fileOf(id);
     this.files.add(file);
-    if (NOT_A_SCRIPT.test(file) || isAsset(id)) return undefined;
-    const compiled = this.compiler.get(file);
+    const isTaken = this.resolver.toolchain?.takes(id);
+    if (!isTaken && (NOT_A_SCRIPT.test(file) || isAsset(id))) return undefined;
+    const compiled = this.compiler.get(isTaken ? id : file);
     if (!compiled.transformed.tables) return undefined;
     const module = new EsModule(id, compiled, this);
     this.#modules.set(id, module);
     return module;
   }
 
-  /** A test file that imports Vitest or Jest was written for their rules, whatever the project's dialect. */
+  /** A test file that imports a runner's mocking API was written for its rules, whatever the project's dialect. */
   #isLikeBundler(): boolean {
     const imports = this.compiler.loaded(this.compiler.entry ?? "")?.transformed.tables?.imports;
     return this.options.likeBundler || imports?.some(({ isEarly }) => isEarly) === true;
   }
 
   #interopFor(importer: string): Interop {
-    const runsOnNodeAsIs = /\.m?js$/.test(importer) && this.compiler.loaded(importer)?.options.isModule;
+    const { options, mode } = this.compiler.loaded(importer) ?? {};
+    const runsOnNodeAsIs = /\.m?js$/.test(importer) && options?.isModule && !mode?.compilation;
     return runsOnNodeAsIs && (isDependency(importer) || !this.#isLikeBundler()) ? "node" : "babel";
   }
 
@@ -258,14 +273,16 @@ export class Loader implements ModuleEnvironment {
   }
 
   metaFor({ id, file }: EsModule): object {
-    return createImportMeta(id, file, (specifier) =>
+    const meta = createImportMeta(id, fileOf(file), (specifier) =>
       specifier.startsWith(".")
         ? this.resolver.resolve(specifier, file, "import")
         : this.resolveOrThrow(specifier, file),
     );
+    return Object.assign(meta, this.#isCompiledAsOwn(file) && { env: importMetaEnv }, this.host.metaFor?.(id));
   }
 
-  commonJsFor({ file }: EsModule): { module: CommonJsModule } {
+  commonJsFor({ id }: EsModule): { module: CommonJsModule } {
+    const file = fileOf(id);
     const module = createModule(file);
     return Object.assign(
       { module },

@@ -6,7 +6,8 @@ import { isOwnFile } from "../system/call-site.ts";
 import { isDependency, readText } from "../system/files.ts";
 import { type AnyFunction, wrapMethod } from "../system/values.ts";
 import { type CommonJsModule, Module } from "./commonjs.ts";
-import { Compiler, inlineSourceMap, transformer } from "./compiler.ts";
+import { inlineSourceMap, transformer } from "./compiled-module.ts";
+import { Compiler } from "./compiler.ts";
 import { syntaxError } from "./load-error.ts";
 import { defaultLoaderOptions } from "./options.ts";
 import { type RequestKind, Resolver, fileOf } from "./resolver.ts";
@@ -30,7 +31,7 @@ export function createNodeHooks(): NodeHooks {
   function transform(file: string): { format: string; source: string } {
     const text = readText(file);
     const result = transformer().transformForNode(text, compiler.transformOptions(file, text));
-    if ("fault" in result) throw syntaxError(file, result);
+    if ("fault" in result) throw syntaxError(result.fault, { file, line: result.line, column: result.column });
     return {
       format: result.isModule ? "module" : "commonjs",
       source: result.code + (result.map ? inlineSourceMap(result.map) : ""),

@@ -1,3 +1,5 @@
+import type { TypeScriptSettings } from "./transform/types.ts";
+
 export interface Alias {
   /** The source and flags of a regular expression, so that options stay plain data. */
   pattern: string;
@@ -16,6 +18,10 @@ export interface LoaderOptions {
   moduleFolders: string[];
   /** Behave as Vite and Babel do: honour `__esModule` everywhere, and let a missing export be undefined. */
   likeBundler: boolean;
+  /** Mocks reach only what the project's own modules import: neither `require` nor the imports of dependencies. */
+  confinesMocks?: boolean;
+  /** These outrank tsconfig.json. */
+  typescript?: TypeScriptSettings;
   soft: boolean;
   /** Embeds source maps, and stops at the start of each test file. */
   isDebugging: boolean;

@@ -8,6 +8,7 @@ import { isDependency, isFile } from "../system/files.ts";
 import { getOrCreate, messageOf } from "../system/values.ts";
 import type { LoaderOptions } from "./options.ts";
 import { NearestFile } from "./project-files.ts";
+import type { Toolchain } from "./toolchain.ts";
 import type { TypeScriptSettings } from "./transform/types.ts";
 
 export type RequestKind = "import" | "require";
@@ -28,7 +29,14 @@ export function fileOf(id: string): string {
   return query < 0 ? id : id.slice(0, query);
 }
 
+export interface ResolverHost {
+  isServed?(name: string, importer: string): boolean;
+  warn?(message: string): void;
+  toolchain?: Toolchain;
+}
+
 export class Resolver {
+  readonly toolchain: Toolchain | undefined;
   /** Why the last resolution failed. */
   lastFailure: string | undefined;
   readonly #resolved = new Map<string, Map<string, string>>();
@@ -38,13 +46,14 @@ export class Resolver {
 
   constructor(
     private readonly options: LoaderOptions,
-    private readonly isServed: (name: string, importer: string) => boolean = () => false,
-    private readonly warn: (message: string) => void = () => {},
+    private readonly host: ResolverHost = {},
   ) {
+    this.toolchain = host.toolchain;
     this.#aliases = options.aliases.map((alias) => ({ ...alias, regExp: new RegExp(alias.pattern, alias.flags) }));
   }
 
   forget(): void {
+    this.toolchain?.forget();
     this.#resolved.clear();
     this.#tsconfigs = new NearestFile(["tsconfig.json"]);
     for (const factory of this.#factories.values()) factory.clearCache();
@@ -52,6 +61,9 @@ export class Resolver {
 
   /** Only successes are remembered: a test may create a module and then import it. */
   resolve(specifier: string, importer: string, kind: RequestKind): string | undefined {
+    const isOwn = !this.toolchain || specifier.startsWith(HELPERS) || this.host.isServed?.(specifier, importer);
+    const found = isOwn ? undefined : this.toolchain!.resolve(specifier, importer, kind);
+    if (found !== undefined) return found;
     const known = getOrCreate(
       this.#resolved,
       kind + importer.slice(0, importer.lastIndexOf(path.sep)),
@@ -64,7 +76,7 @@ export class Resolver {
 
   #resolveAnew(specifier: string, importer: string, kind: RequestKind): string | undefined {
     this.lastFailure = undefined;
-    if (this.isServed(specifier, importer)) return specifier;
+    if (this.host.isServed?.(specifier, importer)) return specifier;
     if (specifier.startsWith(HELPERS)) return this.#lookUp(specifier, path.join(__dirname, "boot.cjs"), "require");
     for (const { regExp, targets, replacesWhole } of this.#aliases) {
       const match = replacesWhole || !isDependency(importer) ? regExp.exec(specifier) : null;
@@ -151,7 +163,7 @@ export class Resolver {
           options.useDefineForClassFields ?? !/^es(?:[356]|201\d|202[01])$/i.test(options.target ?? ""),
       };
     } catch (error) {
-      this.warn(
+      this.host.warn?.(
         `${this.#tsconfigs.above(path.dirname(file))} is ignored, because it cannot be read as JSON in UTF-8 or extends a missing file: ${messageOf(error)}`,
       );
       return {};

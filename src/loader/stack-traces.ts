@@ -7,7 +7,7 @@ function formatSite(site: NodeJS.CallSite, compiler: Compiler): string {
   if (!compiled || line === null || column === null) return text;
   try {
     const original = compiled.originalPosition(line, column);
-    return text.replace(/:\d+:\d+(?=\)?$)/, `:${original.line}:${original.column}`);
+    return text.replace(`${file}:${line}:${column}`, () => `${original.file}:${original.line}:${original.column}`);
   } catch {
     return text;
   }

@@ -3,56 +3,65 @@ import path from "node:path";
 import { isDependency } from "../system/files.ts";
 import { getOrCreate } from "../system/values.ts";
 import { isAsset } from "./assets.ts";
-import type { Compiler } from "./compiler.ts";
-import { type Resolver, fileOf } from "./resolver.ts";
+import { fileOf } from "./resolver.ts";
+import type { SourceReader } from "./source-reader.ts";
 
 /** With these, code can depend on files that no import names. */
 export const FILE_ACCESS = /^(?:node:)?(?:fs(?:\/promises)?|child_process|worker_threads|cluster|module)$/;
 
 export interface Reach {
+  /** A folder stands for its listing. */
   files: Set<string>;
   /** False when the code computes a specifier, reads files, or does not load. */
   isComplete: boolean;
 }
 
+interface Imports {
+  ids: string[];
+  reads: string[];
+  isComplete: boolean;
+}
+
 export class StaticGraph {
-  readonly #direct = new Map<string, Reach>();
+  readonly #direct = new Map<string, Promise<Imports>>();
 
-  constructor(
-    private readonly compiler: Compiler,
-    private readonly resolver: Resolver,
-  ) {}
+  constructor(private readonly reader: SourceReader) {}
 
-  #importsOf(file: string): Reach {
-    const reach: Reach = { files: new Set(), isComplete: true };
-    if (isAsset(file) || /\.(?:json|node)$/.test(file)) return reach;
-    try {
-      const { source, transformed } = this.compiler.get(file);
-      reach.isComplete =
+  #importsOf(id: string): Imports {
+    const { compiler, resolver } = this.reader;
+    const isTaken = resolver.toolchain?.takes(id);
+    const file = isTaken ? id : fileOf(id);
+    if (!isTaken && (isAsset(id) || /\.(?:json|node)$/.test(file))) return { ids: [], reads: [], isComplete: true };
+    const { source, transformed, mode } = compiler.get(file);
+    const specifiers = [
+      ...(transformed.tables?.imports.map(({ specifier }) => specifier) ?? []),
+      ...transformed.requests,
+    ];
+    const ids = specifiers.map(
+      (specifier) => resolver.resolve(specifier, file, "import") ?? resolver.resolve(specifier, file, "require"),
+    );
+    const isOpaque = (each: string | undefined): boolean =>
+      each === undefined || FILE_ACCESS.test(each) || /[\\/]node_modules[\\/].*(?:fs|glob|exec|spawn)/.test(each);
+    return {
+      ids: ids.filter((each): each is string => each !== undefined && path.isAbsolute(each) && !isDependency(each)),
+      reads: mode.compilation?.reads ?? [],
+      isComplete:
         !transformed.hasComputedRequests &&
-        !/\b(?:spawnThread|command|toMatchFileSnapshot|(?:vi|jest)\.(?:do)?[mM]ock)\(/.test(source);
-      for (const specifier of [
-        ...(transformed.tables?.imports.map((request) => request.specifier) ?? []),
-        ...transformed.requests,
-      ]) {
-        const id =
-          this.resolver.resolve(specifier, file, "import") ?? this.resolver.resolve(specifier, file, "require");
-        if (id === undefined || FILE_ACCESS.test(id) || /[\\/]node_modules[\\/].*(?:fs|glob|exec|spawn)/.test(id))
-          reach.isComplete = false;
-        else if (path.isAbsolute(id) && !isDependency(id)) reach.files.add(fileOf(id));
-      }
-    } catch {
-      reach.isComplete = false;
-    }
-    return reach;
+        !/(?:\b(?:spawnThread|command|toMatchFileSnapshot)|\.(?:do)?[mM]ock)\(/.test(source) &&
+        !ids.some(isOpaque),
+    };
   }
 
-  reachOf(entries: string[]): Reach {
-    const reach: Reach = { files: new Set(entries), isComplete: true };
-    for (const file of reach.files) {
-      const direct = getOrCreate(this.#direct, file, () => this.#importsOf(file));
+  async reachOf(entries: string[]): Promise<Reach> {
+    const reach: Reach = { files: new Set(), isComplete: true };
+    const ids = new Set(entries);
+    for (const id of ids) {
+      const direct = await getOrCreate(this.#direct, id, () =>
+        this.reader.settle(() => this.#importsOf(id)).catch(() => ({ ids: [], reads: [], isComplete: false })),
+      );
       reach.isComplete &&= direct.isComplete;
-      for (const imported of direct.files) reach.files.add(imported);
+      for (const file of [fileOf(id), ...direct.reads]) reach.files.add(file);
+      for (const imported of direct.ids) ids.add(imported);
     }
     return reach;
   }

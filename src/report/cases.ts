@@ -6,6 +6,7 @@ import { byCodePoint, counted } from "../system/words.ts";
 export interface Case extends TestResult {
   /** Empty for a failure that belongs to no file. */
   file: string;
+  project?: string;
   /** False for a failure outside any test. */
   isTest: boolean;
 }
@@ -27,10 +28,10 @@ function caseOfError(file: string, { names, failure }: NamedFailure, output: Out
   };
 }
 
-export function casesOf({ file, tests, errors, output }: FileResult): Case[] {
+export function casesOf({ file, project, tests, errors, output }: FileResult): Case[] {
   return [
-    ...errors.map((error, index) => caseOfError(file, error, index === 0 ? output : NO_OUTPUT)),
-    ...tests.map((test) => ({ ...test, file, isTest: true })),
+    ...errors.map((error, index) => ({ ...caseOfError(file, error, index === 0 ? output : NO_OUTPUT), project })),
+    ...tests.map((test) => ({ ...test, file, project, isTest: true })),
   ];
 }
 
@@ -59,8 +60,12 @@ export function failuresOf({ failures, failedThrough }: TestResult): Failure[] {
     : [plainFailure("error", "Failed", `The test failed because ${failedThrough} did.`)];
 }
 
-export const titleOf = ({ file, names }: Pick<Case, "file" | "names">): string =>
-  [file, ...names].filter(Boolean).join(" › ");
+/** A file as reports name it, so that its results in two projects can be told apart. */
+export const fileTitleOf = ({ file, project }: Pick<Case, "file" | "project">): string =>
+  project ? `[${project}] ${file}` : file;
+
+export const titleOf = (each: Pick<Case, "file" | "project" | "names">): string =>
+  [fileTitleOf(each), ...each.names].filter(Boolean).join(" › ");
 
 /** Keeps the results of a run, in an order that does not depend on the number of workers. */
 export class Results {
@@ -71,7 +76,7 @@ export class Results {
   }
 
   get files(): FileResult[] {
-    return this.#files.toSorted((a, b) => byCodePoint(a.file, b.file));
+    return this.#files.toSorted((a, b) => byCodePoint(a.project ?? "", b.project ?? "") || byCodePoint(a.file, b.file));
   }
 
   get cases(): Case[] {

@@ -27,6 +27,8 @@ function rerunCommand({ file, names, location, isTest }: Case, root: string): st
     : `inquest ${shellWord(target)} --name=${shellWord(`^${escapeRegExp(names.join(" "))}$`)}`;
 }
 
+const projectOption = ({ project }: Case): string => (project ? ` --project=${shellWord(project)}` : "");
+
 export const outputText = ({ chunks }: Output, stream: "stdout" | "stderr"): string =>
   stripColor(
     chunks
@@ -67,7 +69,7 @@ export function renderFailedCase(failed: Case, layout: Layout, fileOutput?: Outp
   const blocks = [
     renderFailures(failed.failures, inner),
     [...renderOutput(failed.output, inner), ...(fileOutput ? renderOutput(fileOutput, inner, " outside tests") : [])],
-    failed.file ? [`${style.muted("rerun:")} ${rerunCommand(failed, layout.root)}`] : [],
+    failed.file ? [`${style.muted("rerun:")} ${rerunCommand(failed, layout.root)}${projectOption(failed)}`] : [],
   ];
   return [
     `${style.failed("FAIL")} ${style.strong(oneLine(titleOf(failed)))}${attempts}`,

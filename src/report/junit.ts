@@ -3,7 +3,7 @@ import type { Failure } from "../explain/failure.ts";
 import type { Layout } from "../explain/layout.ts";
 import { neutralize, oneLine } from "../explain/text.ts";
 import type { Output, Reporter } from "../runner/events.ts";
-import { type Case, Results, casesOf, casesOfOutcome, failuresOf } from "./cases.ts";
+import { type Case, Results, casesOf, casesOfOutcome, failuresOf, fileTitleOf } from "./cases.ts";
 import { droppedNotice, outputText, renderFailures } from "./failure-report.ts";
 import { type Sink, writeLines } from "./sink.ts";
 
@@ -102,7 +102,12 @@ export function createJunitReporter(sink: Sink, layout: Layout, withFileAttribut
       if (event.type !== "run-finished") return;
       const ofRun = casesOfOutcome(event);
       const suites = results.files.flatMap((result) =>
-        suite(result.file, casesOf(result), result.durationMs, result.errors.length > 0 ? undefined : result.output),
+        suite(
+          fileTitleOf(result),
+          casesOf(result),
+          result.durationMs,
+          result.errors.length > 0 ? undefined : result.output,
+        ),
       );
       const attributes = { name: RUN, ...countsOf([...results.cases, ...ofRun]), time: seconds(event.durationMs) };
       writeLines(sink, [

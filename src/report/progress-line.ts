@@ -3,6 +3,7 @@ import { oneLine, shorten, widthOf } from "../explain/text.ts";
 import type { RunEvent } from "../runner/events.ts";
 import { now } from "../system/clock.ts";
 import { counted } from "../system/words.ts";
+import { fileTitleOf } from "./cases.ts";
 import type { Sink } from "./sink.ts";
 
 const CLEAR_LINE = "\r\x1b[2K";
@@ -26,12 +27,12 @@ export class ProgressLine {
     if (event.type === "run-started") {
       this.#total = event.files.length;
       this.#timer = setInterval(() => this.#draw(), REDRAW_MS).unref();
-    } else if (event.type === "file-started") this.#running.set(event.file, { finished: 0, failed: 0 });
-    else if (event.type === "progress") this.#running.set(event.file, event);
+    } else if (event.type === "file-started") this.#running.set(fileTitleOf(event), { finished: 0, failed: 0 });
+    else if (event.type === "progress") this.#running.set(fileTitleOf(event), event);
     else if (event.type === "file-finished") {
-      const { file, tests, errors } = event.result;
+      const { tests, errors } = event.result;
       const { files, finished, failed } = this.#done;
-      this.#running.delete(file);
+      this.#running.delete(fileTitleOf(event.result));
       this.#done = {
         files: files + 1,
         finished: finished + tests.length,

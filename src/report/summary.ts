@@ -5,7 +5,7 @@ import { oneLine, shorten } from "../explain/text.ts";
 import type { FileResult, RunFinished, SnapshotCounts } from "../runner/events.ts";
 import { hasFailed, isFlaky } from "../runner/verdict.ts";
 import { counted, duration, grouped, withArticle } from "../system/words.ts";
-import { type Case, type Results, casesOf, casesOfRunErrors, titleOf } from "./cases.ts";
+import { type Case, type Results, casesOf, casesOfRunErrors, fileTitleOf, titleOf } from "./cases.ts";
 import { renderFailedCase } from "./failure-report.ts";
 
 const SLOW_MS = 100;
@@ -44,7 +44,7 @@ function failuresOfFile(result: FileResult, layout: Layout): string[] {
         .filter(({ failedThrough }) => failedThrough === cause)
         .map((each) => oneLine(each.names.join(" › ")));
       return block(
-        `${layout.style.failed("FAIL")} ${oneLine(result.file)}: ${counted(names.length, "test")}, each because ${cause} failed`,
+        `${layout.style.failed("FAIL")} ${oneLine(fileTitleOf(result))}: ${counted(names.length, "test")}, each because ${cause} failed`,
         names,
         layout,
       );
@@ -52,10 +52,10 @@ function failuresOfFile(result: FileResult, layout: Layout): string[] {
   ];
 }
 
-function leakLines({ file, leaks }: FileResult, root: string): string[] {
+function leakLines({ file, project, leaks }: FileResult, root: string): string[] {
   return leaks.map(
     ({ kind, owner, location }) =>
-      `${oneLine(titleOf({ file, names: owner }))} left ${withArticle(kind)} active${location ? `, from ${formatLocation(location, root)}` : ""}`,
+      `${oneLine(titleOf({ file, project, names: owner }))} left ${withArticle(kind)} active${location ? `, from ${formatLocation(location, root)}` : ""}`,
   );
 }
 

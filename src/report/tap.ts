@@ -3,7 +3,7 @@ import type { Layout } from "../explain/layout.ts";
 import { neutralize, oneLine } from "../explain/text.ts";
 import type { Reporter } from "../runner/events.ts";
 import { relativeTo } from "../system/files.ts";
-import { type Case, Results, casesOfOutcome, failuresOf } from "./cases.ts";
+import { type Case, Results, casesOfOutcome, failuresOf, fileTitleOf } from "./cases.ts";
 import { outputText, renderFailures } from "./failure-report.ts";
 import { type Sink, writeLines } from "./sink.ts";
 
@@ -34,7 +34,7 @@ function diagnostics(each: Case, layout: Layout): string[] {
 
 function testPoint(each: Case, number: number, layout: Layout): string[] {
   // A final brace would open a subtest.
-  const description = escape([each.file, ...each.names].filter(Boolean).join(" > ")).replace(/\{\s*$/, "{…");
+  const description = escape([fileTitleOf(each), ...each.names].filter(Boolean).join(" > ")).replace(/\{\s*$/, "{…");
   const directives = {
     passed: "",
     failed: "",

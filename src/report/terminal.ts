@@ -4,7 +4,7 @@ import { oneLine } from "../explain/text.ts";
 import type { FileResult, Reporter, RunEvent, TestStatus } from "../runner/events.ts";
 import { hasFailed } from "../runner/verdict.ts";
 import { counted, duration } from "../system/words.ts";
-import { Results, casesOf } from "./cases.ts";
+import { Results, casesOf, fileTitleOf } from "./cases.ts";
 import { renderOutput } from "./failure-report.ts";
 import { ProgressLine } from "./progress-line.ts";
 import type { Sink } from "./sink.ts";
@@ -26,7 +26,7 @@ function fileLine(result: FileResult, { style }: Layout): string {
     ...(result.errors.length > 0 ? [counted(result.errors.length, "error")] : []),
   ];
   const mark = hasFailed(result) ? style.failed("fail") : isIdle ? style.warning("skip") : style.passed("pass");
-  return `${mark} ${oneLine(result.file)} ${style.muted(`(${facts.join(", ")}, ${duration(result.durationMs)})`)}`;
+  return `${mark} ${oneLine(fileTitleOf(result))} ${style.muted(`(${facts.join(", ")}, ${duration(result.durationMs)})`)}`;
 }
 
 function testLines(result: FileResult, layout: Layout): string[] {
@@ -83,6 +83,7 @@ export function createTerminalReporter(detail: Detail, sink: Sink, layout: Layou
     switch (event.type) {
       case "run-started":
         seed = event.seed;
+        if (event.settings) say([layout.style.muted(oneLine(event.settings))]);
         // Said first as well, for a run that never reaches its summary.
         return say(seed === undefined ? [] : [layout.style.muted(`Shuffled with seed ${seed}`)]);
       case "file-finished":

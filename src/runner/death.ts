@@ -2,9 +2,7 @@
 import { type Failure, type Frame, type Location, textSection } from "../explain/failure.ts";
 import { codeFrame, locate, parseStack } from "../explain/stack.ts";
 import { boundText } from "../explain/text.ts";
-import { Compiler } from "../loader/compiler.ts";
-import type { LoaderOptions } from "../loader/options.ts";
-import { Resolver } from "../loader/resolver.ts";
+import type { SourceReader } from "../loader/source-reader.ts";
 import type { Death } from "./worker-process.ts";
 
 const SIGNAL_HINTS: Partial<Record<NodeJS.Signals, string>> = {
@@ -14,29 +12,17 @@ const SIGNAL_HINTS: Partial<Record<NodeJS.Signals, string>> = {
   SIGKILL: "If the test did not send it, the system may have run out of memory.",
 };
 
-/** The worker is gone, so its positions are mapped here, from the same cache. */
-function toOriginal(frames: Frame[], file: string, options: LoaderOptions): Frame[] {
-  const compiler = new Compiler(options, new Resolver(options));
-  compiler.entry = file;
-  return frames.map((frame) => {
-    try {
-      return frame.internal
-        ? frame
-        : { ...frame, ...compiler.get(frame.file).originalPosition(frame.line, frame.column) };
-    } catch {
-      return frame;
-    }
-  });
+/** Where a stuck worker said that it was. It is gone, so its positions are mapped here, from the same cache. */
+export function stackOfHang({ lastWords }: Death, reader: SourceReader, variant: string | undefined): Promise<Frame[]> {
+  const toOriginal = async (frame: Frame): Promise<Frame> => {
+    if (frame.internal) return frame;
+    const find = (): Location => reader.compiler.get(frame.file).originalPosition(frame.line, frame.column);
+    return { ...frame, ...(await reader.settle(find, variant).catch(() => undefined)) };
+  };
+  return Promise.all(parseStack(lastWords.slice(lastWords.lastIndexOf("KEYBOARD_INTERRUPT"))).map(toOriginal));
 }
 
-export function explainHang(
-  { lastWords }: Death,
-  label: string,
-  timeout: number,
-  file: string,
-  options: LoaderOptions,
-): Failure {
-  const stack = toOriginal(parseStack(lastWords.slice(lastWords.lastIndexOf("KEYBOARD_INTERRUPT"))), file, options);
+export function explainHang(stack: Frame[], label: string, timeout: number): Failure {
   const location = locate(stack);
   const summary = `${label} did not finish within ${timeout} ms`;
   const cause = location

@@ -7,7 +7,10 @@ export interface RunStarted {
   type: "run-started";
   /** Files are named relative to this folder; locations are absolute. */
   root: string;
+  /** A file that runs in several projects is listed once for each. */
   files: string[];
+  /** Says which other runner's settings were taken, and from where. */
+  settings?: string;
   /** An ISO 8601 time. */
   startedAt: string;
   /** Set under `--shuffle`. */
@@ -25,12 +28,14 @@ export interface Shard {
 export interface FileStarted {
   type: "file-started";
   file: string;
+  project?: string;
 }
 
 /** Provisional counts for a running file: a late error can still fail a test that has returned. */
 export interface Progress {
   type: "progress";
   file: string;
+  project?: string;
   finished: number;
   failed: number;
 }
@@ -79,6 +84,8 @@ export interface Counts {
 
 export interface FileResult {
   file: string;
+  /** Set where the configuration has several projects. */
+  project?: string;
   durationMs: number;
   tests: TestResult[];
   /** Failures outside tests: in loading, in `beforeAll` and `afterAll`, or with no owner. */

@@ -1,10 +1,13 @@
 // One file on its way to a result, across as many workers as it takes.
+import type { Frame } from "../explain/failure.ts";
+import { SourceReader } from "../loader/source-reader.ts";
 import { now } from "../system/clock.ts";
 import { relativeTo } from "../system/files.ts";
-import { explainCrash, explainHang } from "./death.ts";
+import { explainCrash, explainHang, stackOfHang } from "./death.ts";
 import type { FileResult, RunEvent } from "./events.ts";
 import { FileLedger } from "./file-ledger.ts";
-import type { Inputs, ScriptCoverage, Target } from "./protocol.ts";
+import type { Target } from "./project.ts";
+import type { Inputs, ScriptCoverage } from "./protocol.ts";
 import type { WorkerSettings } from "./settings.ts";
 import type { Death } from "./worker-process.ts";
 
@@ -32,22 +35,33 @@ export class FileJob {
     private readonly emit: (event: RunEvent) => void,
   ) {
     this.#name = relativeTo(settings.loader.root, target.file);
-    emit({ type: "file-started", file: this.#name });
+    emit({ type: "file-started", file: this.#name, project: target.project.label });
   }
 
   reportProgress(): void {
     const { finishedCount: finished } = this.ledger;
     if (this.#reported < finished)
-      this.emit({ type: "progress", file: this.#name, finished, failed: this.ledger.failedCount });
+      this.emit({
+        type: "progress",
+        file: this.#name,
+        project: this.target.project.label,
+        finished,
+        failed: this.ledger.failedCount,
+      });
     this.#reported = finished;
   }
 
+  #stackOf(hang: Death): Promise<Frame[]> {
+    const reader = new SourceReader(this.settings.loader, this.target.project.tools);
+    reader.compiler.entry = this.target.file;
+    return stackOfHang(hang, reader, this.ledger.variant);
+  }
+
   /** Returns whether the rest of the file can run in another worker. */
-  chargeDeath(death: Death, hasHung: boolean): boolean {
+  async chargeDeath(death: Death, hasHung: boolean): Promise<boolean> {
+    const stack = hasHung ? await this.#stackOf(death) : undefined;
     const canResume = this.ledger.charge(({ label, timeout }, location) =>
-      hasHung
-        ? explainHang(death, label, timeout, this.target.file, this.settings.loader)
-        : explainCrash(death, location),
+      stack ? explainHang(stack, label, timeout) : explainCrash(death, location),
     );
     return canResume && ++this.#deaths < MAX_DEATHS;
   }
@@ -58,7 +72,7 @@ export class FileJob {
     const isComplete = done !== undefined || !isInterrupted;
     const durationMs = done && this.#deaths === 0 ? done.durationMs : Math.round(now() - this.#started);
     return {
-      result: this.ledger.result(this.#name, durationMs, !isComplete),
+      result: { project: this.target.project.label, ...this.ledger.result(this.#name, durationMs, !isComplete) },
       isComplete,
       inputs: done?.inputs,
       coverage: done?.coverage,

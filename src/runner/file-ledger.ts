@@ -34,6 +34,7 @@ export class FileLedger {
   clock = 0;
   done: RecordOf<"done"> | undefined;
   dying: RecordOf<"dying"> | undefined;
+  variant: string | undefined;
   finishedCount = 0;
   readonly warnings: string[] = [];
   readonly #tests = new Map<string, TestResult>();
@@ -130,6 +131,9 @@ export class FileLedger {
     switch (record.type) {
       case "file-step":
         this.#fileStep = { started: undefined, label: record.label, timeout: record.timeout, since };
+        break;
+      case "variant":
+        this.variant = record.variant;
         break;
       case "test":
       case "hook":

@@ -1,24 +1,6 @@
 import fs from "node:fs";
-import os from "node:os";
-import path from "node:path";
-import { cacheFolder } from "../system/cache.ts";
-import { UsageError } from "../system/usage-error.ts";
+import { createScratchFile } from "../system/scratch.ts";
 import type { JournalRecord } from "./protocol.ts";
-
-function createFile(): { file: string; descriptor: number } {
-  const name = `inquest-${process.pid}-${Math.random().toString(36).slice(2)}.journal`;
-  for (const folder of [os.tmpdir(), cacheFolder(), "/dev/shm"]) {
-    try {
-      const file = path.join(folder ?? os.tmpdir(), name);
-      return { file, descriptor: fs.openSync(file, "wx+", 0o600) };
-    } catch {
-      continue;
-    }
-  }
-  throw new UsageError(
-    `Inquest needs a folder for temporary files, but cannot write to ${os.tmpdir()}. Set TMPDIR to a writable folder.`,
-  );
-}
 
 function parseLines(text: string): JournalRecord[] | undefined {
   try {
@@ -42,7 +24,7 @@ export class JournalReader {
   #isClosed = false;
 
   constructor() {
-    ({ file: this.file, descriptor: this.#descriptor } = createFile());
+    ({ file: this.file, descriptor: this.#descriptor } = createScratchFile("journal"));
   }
 
   /** Hands over the records that were completed since the last call. Returns false if they are damaged. */

@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import { readCache, writeCache } from "../system/cache.ts";
+import type { Launch, RunnerProject } from "./project.ts";
 import { WorkerProcess } from "./worker-process.ts";
 
 const LONG_RUN_FILES = 16;
@@ -8,13 +9,18 @@ const guessEntry = (): [key: string, input: string] => [`${process.cwd()}/worker
 
 /** A place for one worker, which is started when needed and kept warm between files and between runs. */
 export class Lane {
+  /** The project that its worker serves. A worker takes on one for life, with its first task. */
+  project: RunnerProject | undefined;
   #worker: WorkerProcess | undefined;
 
-  constructor(private readonly start: () => WorkerProcess) {}
+  constructor(private readonly start: (launch: Launch | undefined) => WorkerProcess) {}
 
-  worker(): WorkerProcess {
-    if (this.#worker?.isAlive === false) this.retire();
-    return (this.#worker ??= this.start());
+  /** With no project, it is the last one's, or one that can still serve most. */
+  worker(project = this.project): WorkerProcess {
+    const isUnfit = project !== this.project && (this.project !== undefined || project?.launch !== undefined);
+    if (isUnfit || this.#worker?.isAlive === false) this.retire();
+    this.project = project;
+    return (this.#worker ??= this.start(project?.launch));
   }
 
   /** Stops the worker, and leaves its journal to be read. */
@@ -37,7 +43,7 @@ export class Pool {
 
   #lanesUpTo(count: number): Lane[] {
     for (let id = this.#lanes.length + 1; id <= count; id++)
-      this.#lanes.push(new Lane(() => new WorkerProcess(id, this.#isLongRun)));
+      this.#lanes.push(new Lane((launch) => new WorkerProcess(id, this.#isLongRun, launch)));
     return this.#lanes.slice(0, count);
   }
 
@@ -66,6 +72,9 @@ export class Pool {
   }
 
   close(): void {
-    for (const lane of this.#lanes) lane.retire();
+    for (const lane of this.#lanes) {
+      lane.retire();
+      lane.project = undefined;
+    }
   }
 }

@@ -19,7 +19,12 @@ export const LONG_RUN_FLAGS = [
   ...(V8_MAJOR === 11 ? ["--interrupt-budget=1000000", "--min-semi-space-size=16"] : []),
 ];
 
-export interface Target {
+/** A worker blocks on this descriptor while the project's tools answer. Each way, a message is a line of JSON. */
+export const QUESTION_DESCRIPTOR = 4;
+
+export type Reply = { answer: unknown } | { fault: string };
+
+export interface FileRequest {
   file: string;
   /** From `file:line` filters. */
   lines?: number[];
@@ -27,7 +32,7 @@ export interface Target {
 
 export interface WorkerTask {
   /** The worker may stop after any of them. */
-  files: (Target & { resume?: Resume })[];
+  files: (FileRequest & { resume?: Resume })[];
   settings: WorkerSettings;
   /** Changes when files on disk may have. */
   generation: number;
@@ -60,6 +65,8 @@ export interface Inputs {
 
 export interface ScriptCoverage {
   url: string;
+  /** The toolchain's, for a module that it compiled. */
+  variant?: string;
   functions: {
     functionName: string;
     isBlockCoverage: boolean;
@@ -70,6 +77,8 @@ export interface ScriptCoverage {
 /** A line of the journal. A `timeout` of 0 means none. */
 export type JournalRecord =
   | { type: "file-step"; label: string; timeout: number }
+  /** The way in which the toolchain compiles for this file. */
+  | { type: "variant"; variant: string }
   | { type: "test"; id: string; names: string[]; tags: string[]; timeout: number; retriesLeft: number; attempt: number }
   | { type: "hook"; id: string; suite: string; names: string[]; timeout: number; isSetUp: boolean }
   | { type: "step"; id: string; label: string; timeout: number }

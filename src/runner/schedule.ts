@@ -1,9 +1,11 @@
 // Hands files to workers, and sees each through to its result.
 import { setMaxListeners } from "node:events";
+import { getOrCreate } from "../system/values.ts";
 import type { RunEvent } from "./events.ts";
 import { FileJob, type FileOutcome } from "./file-job.ts";
 import type { Lane, Pool } from "./pool.ts";
-import type { JournalRecord, Target, WorkerTask } from "./protocol.ts";
+import type { RunnerProject, Target } from "./project.ts";
+import type { JournalRecord, Resume, WorkerTask } from "./protocol.ts";
 import type { WorkerSettings } from "./settings.ts";
 import type { Tally } from "./verdict.ts";
 import { type Follower, supervise } from "./watchdog.ts";
@@ -11,17 +13,48 @@ import { type Follower, supervise } from "./watchdog.ts";
 /** Quick files go out in batches of about this long, as a round trip would cost as much as a file. */
 const BATCH_MS = 100;
 
-export interface Schedule {
-  /** In the order in which they start. */
-  targets: Target[];
+export interface Schedule<Project extends RunnerProject = RunnerProject> {
+  /** In the order in which they start, as far as workers can stay with a project. */
+  targets: Target<Project>[];
   workers: number;
-  settings: WorkerSettings;
   bail?: number;
   signal: AbortSignal;
+  settingsOf(project: Project): WorkerSettings;
   emit(event: RunEvent): void;
-  onOutcome(target: Target, outcome: FileOutcome): void;
+  onOutcome(target: Target<Project>, outcome: FileOutcome): void;
   /** Given a way to stop a running file that has become outdated, and start it again. */
-  onStart?(file: string, restart: () => void): void;
+  onStart?(target: Target<Project>, restart: () => void): void;
+}
+
+/** The files that wait, by project. */
+class Queue {
+  length: number;
+  readonly #waiting = new Map<RunnerProject, Target[]>();
+
+  constructor(
+    targets: Target[],
+    private readonly lanes: Lane[],
+  ) {
+    this.length = targets.length;
+    for (const target of targets) getOrCreate(this.#waiting, target.project, () => []).push(target);
+  }
+
+  /** Changing projects costs a new worker. So a lane stays with its own, and then prefers one that no other has. */
+  take(lane: Lane, count: number): Target[] {
+    const open = [...this.#waiting].filter(([, targets]) => targets.length > 0);
+    const [, targets] =
+      open.find(([project]) => project === lane.project) ??
+      open.find(([project]) => !this.lanes.some((other) => other.project === project)) ??
+      open.reduce((most, each) => (each[1].length > most[1].length ? each : most));
+    const taken = targets.splice(0, count);
+    this.length -= taken.length;
+    return taken;
+  }
+
+  putBack(targets: Target[]): void {
+    if (targets[0]) this.#waiting.get(targets[0].project)!.unshift(...targets);
+    this.length += targets.length;
+  }
 }
 
 class Dispatcher implements Follower {
@@ -34,7 +67,7 @@ class Dispatcher implements Follower {
 
   constructor(
     private readonly lane: Lane,
-    private readonly queue: Target[],
+    private readonly queue: Queue,
     private readonly pool: Pool,
     private readonly tally: Tally,
     private readonly schedule: Schedule,
@@ -53,15 +86,15 @@ class Dispatcher implements Follower {
   }
 
   #begin(target: Target): void {
-    this.job = new FileJob(target, this.schedule.settings, this.schedule.emit);
-    this.schedule.onStart?.(target.file, this.#stop);
+    this.job = new FileJob(target, this.schedule.settingsOf(target.project), this.schedule.emit);
+    this.schedule.onStart?.(target, this.#stop);
   }
 
   #conclude(job: FileJob): void {
     const { signal, emit, onOutcome } = this.schedule;
     const outcome = job.outcome(this.#isStopped);
     this.job = undefined;
-    if (!outcome.isComplete && !signal.aborted) return void this.queue.unshift(job.target);
+    if (!outcome.isComplete && !signal.aborted) return this.queue.putBack([job.target]);
     this.#lastDurationMs = outcome.result.durationMs;
     onOutcome(job.target, outcome);
     this.tally.add(outcome.result);
@@ -78,12 +111,19 @@ class Dispatcher implements Follower {
     this.#begin(this.#batch.shift()!);
   }
 
-  async #runTask(files: WorkerTask["files"]): Promise<void> {
-    const { settings, bail } = this.schedule;
-    const worker = this.lane.worker();
-    const failuresLeft = bail === undefined ? undefined : bail - this.tally.failures;
-    const hasHung = await supervise(worker, { files, settings, generation: this.pool.generation, failuresLeft }, this);
-    this.queue.unshift(...this.#batch.splice(0));
+  async #runTask(targets: Target[], resume?: Resume): Promise<void> {
+    const { bail } = this.schedule;
+    const { project } = targets[0]!;
+    const worker = this.lane.worker(project);
+    const task: WorkerTask = {
+      files: targets.map(({ file, lines }) => ({ file, lines, resume })),
+      settings: this.schedule.settingsOf(project),
+      generation: this.pool.generation,
+      failuresLeft: bail === undefined ? undefined : bail - this.tally.failures,
+    };
+    worker.tools = project.tools;
+    const hasHung = await supervise(worker, task, this);
+    this.queue.putBack(this.#batch.splice(0));
     const job = this.job!;
     if (job.ledger.done) {
       if (this.#mustReplace || hasHung) this.lane.retire();
@@ -92,8 +132,8 @@ class Dispatcher implements Follower {
     }
     const death = await worker.ensureDead();
     this.lane.retire();
-    if (!this.#isStopped && job.chargeDeath(death, hasHung))
-      return this.#runTask([{ ...job.target, resume: job.ledger.resume }]);
+    if (!this.#isStopped && (await job.chargeDeath(death, hasHung)) && !this.#isStopped)
+      return this.#runTask([job.target], job.ledger.resume);
     this.#conclude(job);
   }
 
@@ -101,7 +141,7 @@ class Dispatcher implements Follower {
     const { signal, bail = Infinity } = this.schedule;
     signal.addEventListener("abort", this.#stop);
     while (this.queue.length > 0 && !signal.aborted && this.tally.failures < bail) {
-      const files = this.queue.splice(0, this.#batchSize());
+      const files = this.queue.take(this.lane, this.#batchSize());
       this.#isStopped = false;
       this.#batch = files.slice(1);
       this.#begin(files[0]!);
@@ -112,9 +152,13 @@ class Dispatcher implements Follower {
 }
 
 /** Runs files until all are done, enough have failed, or the signal fires. */
-export async function runFiles(pool: Pool, tally: Tally, schedule: Schedule): Promise<void> {
-  const queue = [...schedule.targets];
-  const lanes = pool.prepare(schedule.workers, queue.length);
+export async function runFiles<Project extends RunnerProject>(
+  pool: Pool,
+  tally: Tally,
+  schedule: Schedule<Project>,
+): Promise<void> {
+  const lanes = pool.prepare(schedule.workers, schedule.targets.length);
+  const queue = new Queue(schedule.targets, lanes);
   setMaxListeners(lanes.length + 10, schedule.signal);
   await Promise.all(lanes.map((lane) => new Dispatcher(lane, queue, pool, tally, schedule).run()));
 }

@@ -1,35 +1,30 @@
 import type { LoaderOptions } from "../loader/options.ts";
 
-export const DIALECTS = ["inquest", "vitest", "jest", "mocha", "node"] as const;
 export const ISOLATIONS = ["modules", "process", "none"] as const;
-export const ENVIRONMENTS = ["node", "jsdom", "happy-dom"] as const;
 
-export type Dialect = (typeof DIALECTS)[number];
 export type Isolation = (typeof ISOLATIONS)[number];
-export type Environment = (typeof ENVIRONMENTS)[number];
 
-/** Settings that only another runner's configuration can make. */
-export interface CompatSettings {
-  resetModules?: boolean;
-  fakeTimers?: Record<string, unknown>;
-  snapshotFormat?: Record<string, unknown>;
-  snapshotSerializers?: string[];
-  /** Global values, as JavaScript expressions by dotted name. */
-  define?: Record<string, string>;
-  /** What global set-up has provided to Vitest's `inject`. */
-  provided?: Record<string, unknown>;
-  /** Folders whose `__mocks__` stand in for packages. */
-  mockRoots?: string[];
+/** Where runners differ in how they run a tree of tests. A dialect switches on those that it needs. */
+export interface EngineRules {
+  failsEmptyFiles?: boolean;
+  failsEmptySuites?: boolean;
+  runsTestsBeforeSuites?: boolean;
+  /** The runner lets a file's root hooks reach other files, which isolation does not. */
+  warnsOfLoneRootHooks?: boolean;
 }
 
-/** What a worker needs to know. It is plain data, sent with each file. */
+/** What a worker needs to know about its project. It is plain data, sent with each file. */
 export interface WorkerSettings {
   loader: LoaderOptions;
-  dialect: Dialect;
+  /** Chooses the worker's face. */
+  dialect: string;
+  rules: EngineRules;
   isolate: Isolation;
+  /** The working directory of the tests. */
+  cwd: string;
   setup: string[];
   env: Record<string, string>;
-  environment: Environment;
+  environment: string;
   environmentOptions: Record<string, unknown>;
   /** Unset, each dialect has its own default. Zero turns a limit off. */
   timeout?: number;
@@ -54,5 +49,6 @@ export interface WorkerSettings {
   reportsModules: boolean;
   listsOnly: boolean;
   inspectPort?: number;
-  compat: CompatSettings;
+  /** The dialect's own settings, which only its face reads. */
+  compat: object;
 }

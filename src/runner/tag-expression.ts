@@ -1,4 +1,5 @@
 import { UsageError } from "../system/usage-error.ts";
+import { wildcardPattern } from "../system/words.ts";
 
 export type TagFilter = (tags: readonly string[]) => boolean;
 
@@ -26,7 +27,8 @@ export function parseTagExpression(text: string): TagFilter {
     }
     if (tokens[0] === undefined || ["and", "or", ")", "&", "|"].includes(tokens[0])) fail("a tag");
     const tag = tokens.shift()!;
-    return (tags) => tags.includes(tag);
+    const pattern = wildcardPattern(tag);
+    return (tags) => tags.some((each) => pattern.test(each));
   }
 
   const chain = (operator: string, next: () => TagFilter, quantifier: "every" | "some") => (): TagFilter => {

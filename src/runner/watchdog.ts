@@ -33,7 +33,8 @@ export async function supervise(worker: WorkerProcess, task: WorkerTask, followe
   };
   const poll = setInterval(() => {
     // Time for which the parent itself was held up, as by Ctrl-Z, does not count against a test.
-    if (follower.job) follower.job.ledger.clock += Math.min(now() - lastPoll, POLL_MS * 3);
+    // Nor does waiting for the project's tools, which have a limit of their own.
+    if (follower.job && !worker.isWaitingForTools) follower.job.ledger.clock += Math.min(now() - lastPoll, POLL_MS * 3);
     lastPoll = now();
     drain();
     if (!follower.job) return;

@@ -1,11 +1,12 @@
-import type { ChildProcess } from "node:child_process";
+import { type ChildProcess, fork } from "node:child_process";
 import type { Socket } from "node:net";
 import path from "node:path";
-import { Tinypool } from "tinypool";
-import { MAX_DELAY_MS } from "../system/clock.ts";
-import { defer, noop } from "../system/values.ts";
+import type { Tools } from "../loader/source-reader.ts";
+import { keepAliveFor } from "../system/child.ts";
+import { defer, messageOf, noop } from "../system/values.ts";
 import { JournalReader } from "./journal-reader.ts";
-import { LONG_RUN_FLAGS, WORKER_FLAGS, type WorkerTask } from "./protocol.ts";
+import type { Launch } from "./project.ts";
+import { LONG_RUN_FLAGS, QUESTION_DESCRIPTOR, type Reply, WORKER_FLAGS, type WorkerTask } from "./protocol.ts";
 import { forgetProcess, reapIfOrphaned } from "./reaper.ts";
 
 export interface Death {
@@ -19,47 +20,55 @@ const LAST_WORDS = 16_000;
 const TRACE_WAIT_MS = 1000;
 const PIPE_WAIT_MS = 100;
 
-/**
- * One child process, in a tinypool of its own. A shared pool would not say which process has which file,
- * and the watchdog must be able to signal, read and replace exactly that one.
- */
+/** Taken before the configuration runs, so that a worker starts the same whenever it is started. */
+export const initialEnv: NodeJS.ProcessEnv = { NODE_ENV: "test", ...process.env };
+
+/** One child process, which the watchdog can signal, read and replace. */
 export class WorkerProcess {
   readonly journal = new JournalReader();
   isAlive = true;
+  isWaitingForTools = false;
+  /** Those of the project that it serves. */
+  tools: Tools | undefined;
   /** Bytes that bypassed capture, such as those of a child process. */
   onRawOutput: ((stream: "stdout" | "stderr", text: string) => void) | undefined;
-  readonly #pool: Tinypool;
   readonly #child: ChildProcess;
   readonly #death: Promise<Death>;
-  readonly #ready: Promise<unknown>;
   #lastWords = "";
 
-  constructor(id: number, isForLongRun: boolean) {
-    this.#pool = new Tinypool({
-      runtime: "child_process",
-      filename: path.join(__dirname, "worker-entry.cjs"),
-      minThreads: 0,
-      maxThreads: 1,
-      idleTimeout: MAX_DELAY_MS,
+  constructor(id: number, isForLongRun: boolean, launch: Launch | undefined) {
+    this.#child = fork(path.join(__dirname, "worker-entry.cjs"), {
+      stdio: ["pipe", "pipe", "pipe", "ipc", "pipe"],
+      serialization: "advanced",
       execArgv: [
         ...WORKER_FLAGS,
         ...(isForLongRun ? LONG_RUN_FLAGS : []),
         ...process.execArgv.filter((flag) => !flag.startsWith("--inspect")),
+        ...(launch?.nodeFlags ?? []),
       ],
-      env: { NODE_ENV: "test", ...process.env, INQUEST_WORKER_ID: String(id), INQUEST_JOURNAL: this.journal.file },
+      env: { ...initialEnv, ...launch?.env, INQUEST_WORKER_ID: String(id), INQUEST_JOURNAL: this.journal.file },
     });
-    this.#pool.on("error", noop);
-    this.#ready = this.#pool.run(null).catch(noop);
-    this.#child = (this.#pool.threads[0] as unknown as { process: ChildProcess }).process;
-    this.#child.stdin?.on("error", noop).end();
-    for (const stream of ["stdout", "stderr"] as const) {
-      this.#child[stream]
-        ?.unpipe()
-        .setEncoding("utf8")
-        .on("data", (text: string) => this.#received(stream, text))
-        .resume();
-    }
     this.#death = this.#watchForDeath();
+    this.#child.stdin?.on("error", noop).end();
+    for (const stream of ["stdout", "stderr"] as const)
+      this.#child[stream]?.setEncoding("utf8").on("data", (text: string) => this.#received(stream, text));
+    this.#answerQuestions(this.#child.stdio?.[QUESTION_DESCRIPTOR] as Socket | undefined);
+    keepAliveFor(this.#child, false);
+  }
+
+  #answerQuestions(channel: Socket | undefined): void {
+    let question = "";
+    const answer = async (line: string): Promise<Reply> => ({ answer: await this.tools!.answer(JSON.parse(line)) });
+    channel?.setEncoding("utf8").on("error", noop);
+    channel?.on("data", async (text: string) => {
+      question += text;
+      if (!text.endsWith("\n")) return;
+      this.isWaitingForTools = true;
+      const reply = answer(question).catch((error): Reply => ({ fault: messageOf(error) }));
+      question = "";
+      channel.write(`${JSON.stringify(await reply)}\n`);
+      this.isWaitingForTools = false;
+    });
   }
 
   #received(stream: "stdout" | "stderr", text: string): void {
@@ -80,6 +89,7 @@ export class WorkerProcess {
     });
     child.on("error", (error) => {
       if (child.pid !== undefined) return;
+      this.isAlive = false;
       this.#lastWords = error.message;
       settle();
     });
@@ -90,12 +100,13 @@ export class WorkerProcess {
   async run(task: WorkerTask): Promise<void> {
     if (this.#child.pid !== undefined) reapIfOrphaned(this.#child.pid);
     this.#lastWords &&= "";
-    const answer = this.#ready.then(() => (this.isAlive ? this.#pool.run(task) : undefined)).catch(noop);
+    if (!this.isAlive) return;
+    keepAliveFor(this.#child, true);
     await new Promise((resolve) => {
-      const done = (): void => resolve(this.#child.off("exit", done));
-      this.#child.on("exit", done);
-      void answer.then(done);
+      const done = (): void => resolve(this.#child.off("exit", done).off("error", done).off("message", done));
+      this.#child.on("exit", done).on("error", done).on("message", done).send({ inquestTask: task });
     });
+    if (this.isAlive) keepAliveFor(this.#child, false);
   }
 
   /** Ends a worker that is stuck, after letting it print where. */
@@ -106,6 +117,7 @@ export class WorkerProcess {
 
   /** For a worker that ended its task without a result. Neither answered nor dead is no state to go on from. */
   async ensureDead(): Promise<Death> {
+    keepAliveFor(this.#child, true);
     const timer = setTimeout(() => this.kill(), TRACE_WAIT_MS);
     return this.#death.finally(() => clearTimeout(timer));
   }
@@ -119,9 +131,6 @@ export class WorkerProcess {
     this.kill();
     forgetProcess(this.#child.pid!);
     this.journal.close();
-    for (const stream of [this.#child.stdout, this.#child.stderr]) (stream as Socket | null)?.destroy();
-    this.#pool.destroy().catch(noop);
-    // tinypool raised these for the pipes that it made.
-    for (const stream of [process.stdout, process.stderr]) stream.setMaxListeners(stream.getMaxListeners() - 1);
+    for (const stream of this.#child.stdio ?? []) stream?.destroy();
   }
 }

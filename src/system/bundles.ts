@@ -10,6 +10,7 @@ export type BundleName =
   | "fake-timers"
   | "coverage"
   | "watcher"
+  | "vite-host"
   | "yaml";
 
 /** The interface of `entries/boot.ts`, which every bundle receives as `inquestBoot`. */
@@ -22,6 +23,9 @@ export interface Boot {
   readonly isLoadingOwnCode: boolean;
   /** Loads a package from Inquest's own installation. */
   requireOwn<T>(name: string): T;
+  /** Leaves to Node all that is loaded until `load` settles. No code of a test may run meanwhile. */
+  loadOutsideGraph<T>(load: () => Promise<T>): Promise<T>;
+  importNatively<T = Record<string, any>>(url: string): Promise<T>;
 }
 
 declare const inquestBoot: Boot;

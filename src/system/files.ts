@@ -78,6 +78,10 @@ export const toPosix = (file: string): string => (path.sep === "/" ? file : file
 export const relativeTo = (root: string, file: string): string =>
   file.startsWith(root + path.sep) ? toPosix(file.slice(root.length + 1)) : toPosix(path.relative(root, file));
 
+export const isScript = (file: string): boolean => /\.[cm]?[jt]sx?$/.test(file) && !/\.d\.[cm]?ts$/.test(file);
+
+export const isInside = (folder: string, file: string): boolean => file.startsWith(path.join(folder, path.sep));
+
 export const isDependency = (file: string): boolean => /[\\/]node_modules[\\/]/.test(file);
 
 export function* foldersUpFrom(folder: string): Generator<string> {

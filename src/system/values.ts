@@ -56,6 +56,16 @@ export const noop = (): void => {};
 export const toArray = <T>(value: T | readonly T[] | undefined): T[] =>
   value === undefined ? [] : Array.isArray(value) ? [...value] : [value as T];
 
+/** A copy that can be sent to another process. Functions, cycles and instances of classes are left out. */
+export function plainData<T>(value: T, ancestors: unknown[] = []): T {
+  if (typeof value === "symbol" || ancestors.includes(value)) return undefined as T;
+  if (!isObject(value) || [RegExp, Date, Map, Set].some((kind) => value instanceof kind)) return value;
+  const inner = [...ancestors, value];
+  if (Array.isArray(value)) return value.map((each) => plainData(each, inner)) as T;
+  if (![Object.prototype, null].includes(Object.getPrototypeOf(value))) return undefined as T;
+  return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, plainData(each, inner)])) as T;
+}
+
 export const messageOf = (error: unknown): string => String(peek(error, "message") ?? error);
 
 /** Replaces a method and keeps its name, length and other properties, such as `util.promisify.custom`. */

@@ -18,6 +18,10 @@ export const byCodePoint = (a: string, b: string): number => (a < b ? -1 : a > b
 
 export const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
 
+/** Matches the whole of a name, with `*` for any run of characters. */
+export const wildcardPattern = (text: string, flags = ""): RegExp =>
+  new RegExp(`^${text.split("*").map(escapeRegExp).join(".*")}$`, flags);
+
 function editDistance(a: string, b: string): number {
   let previous = Array.from({ length: b.length + 1 }, (_, index) => index);
   for (let row = 1; row <= a.length; row++) {

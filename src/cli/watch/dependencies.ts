@@ -1,5 +1,6 @@
 // Which test files a change affects, from what each was seen to load, read and write.
 import path from "node:path";
+import { type Target, targetKey } from "../../runner/project.ts";
 import type { Inputs } from "../../runner/protocol.ts";
 import { now } from "../../system/clock.ts";
 import { foldersUpFrom, stampOf } from "../../system/files.ts";
@@ -22,6 +23,7 @@ interface Knowledge {
 const stemOf = (file: string): string =>
   file.replace(/(?:[\\/]index)?\.\w+$/, "").replace(`${path.sep}__mocks__${path.sep}`, path.sep);
 
+/** A test is named by its target's key. */
 export class Dependencies {
   readonly #tests = new Map<string, Knowledge>();
   /** Each file that a test wrote, as the test left it. */
@@ -65,8 +67,8 @@ export class Dependencies {
     return this.#tests.get(test)?.inputs?.modules.has(file);
   }
 
-  isAffected(test: string, { file, kind, at }: Change): boolean {
-    const knowledge = this.#tests.get(test);
+  isAffected(target: Target, { file, kind, at }: Change): boolean {
+    const [test, knowledge] = [target.file, this.#tests.get(targetKey(target))];
     if (!knowledge) return file === test;
     const { inputs, startedAt } = knowledge;
     if (at < startedAt) return false;

@@ -1,24 +1,26 @@
 // Watch mode: waits for a change or a key, and runs what it calls for on workers that stay warm.
 import path from "node:path";
+import { isConfigFileName } from "../../dialects/detect.ts";
 import { createLayout } from "../../explain/layout.ts";
 import { oneLine } from "../../explain/text.ts";
 import { renderFailure } from "../../explain/render.ts";
-import type { Target } from "../../runner/protocol.ts";
+import type { StaticGraph } from "../../loader/static-graph.ts";
+import { targetKey } from "../../runner/project.ts";
 import type { WorkerSettings } from "../../runner/settings.ts";
 import { ExitCode, hasFailed } from "../../runner/verdict.ts";
 import { cacheFolder } from "../../system/cache.ts";
-import { isFile, relativeTo } from "../../system/files.ts";
+import { isFile, isScript, relativeTo } from "../../system/files.ts";
 import { UsageError } from "../../system/usage-error.ts";
-import { defer, lazy, messageOf } from "../../system/values.ts";
+import { defer, getOrCreate, messageOf } from "../../system/values.ts";
 import { counted } from "../../system/words.ts";
-import { staticGraphFor } from "../changed.ts";
-import { isConfigFileName } from "../config/load.ts";
+import { isTrigger, staticGraphFor } from "../changed.ts";
 import { coverageFolderOf } from "../coverage.ts";
-import { Discovery, isScript } from "../discover.ts";
+import { Discovery } from "../discover.ts";
 import { printError } from "../print-error.ts";
+import type { Project, ProjectTarget } from "../projects.ts";
 import { runOnce } from "../run.ts";
-import { selectFiles } from "../select.ts";
-import { type Host, type Workspace, openWorkspace } from "../workspace.ts";
+import { refuseUnhonouredIn, selectFiles } from "../select.ts";
+import { type Host, type Workspace, closeServices, openWorkspace } from "../workspace.ts";
 import { Dependencies } from "./dependencies.ts";
 import { type Change, FileChanges } from "./file-changes.ts";
 import { KEY_HELP, Keyboard } from "./keys.ts";
@@ -27,7 +29,7 @@ import { KEY_HELP, Keyboard } from "./keys.ts";
 const MAX_RESTARTS = 5;
 
 interface Request {
-  /** Undefined for all files. */
+  /** The keys of targets, or undefined for all. */
   files?: Set<string>;
   reason?: string;
   overrides?: Partial<WorkerSettings>;
@@ -36,7 +38,7 @@ interface Request {
 class Watcher {
   #workspace: Workspace;
   #dependencies = new Dependencies();
-  #targets: Target[] = [];
+  #targets: ProjectTarget[] = [];
   #namePattern: string | undefined;
   #requests: Request[] = [];
   #changes: Change[] = [];
@@ -44,8 +46,11 @@ class Watcher {
   #wakeUp = defer();
   #isConfigBroken = false;
   #wantsToQuit = false;
-  readonly #failed = new Set<string>();
-  readonly #running = new Map<string, () => void>();
+  /** From a target's key to its file. */
+  readonly #failed = new Map<string, string>();
+  readonly #running = new Map<ProjectTarget, () => void>();
+  /** Resolves, once the projects' tools have heard of every change, to whether they can go on. */
+  #toolsUpdated = Promise.resolve(true);
   readonly #restarts = new Map<string, number>();
   readonly #stop = new AbortController();
   readonly #files: FileChanges;
@@ -55,10 +60,11 @@ class Watcher {
     private readonly host: Host,
     workspace: Workspace,
     private filters: string[],
+    first: ProjectTarget[],
   ) {
     this.#workspace = workspace;
-    this.#targets = new Discovery(workspace.options).targets(filters, !workspace.options.allowsNoTests);
-    this.#requests.push({ files: new Set(selectFiles(workspace, filters, true).targets.map(({ file }) => file)) });
+    this.#targets = new Discovery(workspace).targets(filters, !workspace.options.allowsNoTests);
+    this.#requests.push({ files: new Set(first.map(targetKey)) });
     this.#files = new FileChanges(
       workspace.options.root,
       (file) => this.#isOwnOutput(file),
@@ -86,28 +92,37 @@ class Watcher {
     return (
       reporters.files.includes(file) ||
       isIn(cacheFolder()) ||
-      (options.settings.collectsCoverage && isIn(coverageFolderOf(options)))
+      (options.coverage.enabled === true && isIn(coverageFolderOf(options)))
     );
   }
 
   #onChanges(changes: Change[]): void {
     this.#changes.push(...changes);
     this.host.pool.generation++;
-    const { options } = this.#workspace;
-    const graph = lazy(() => staticGraphFor(options));
+    const updates = this.#workspace.services.map((each) => each.update?.(changes) ?? true);
+    this.#toolsUpdated = Promise.all([this.#toolsUpdated, ...updates]).then((results) => results.every(Boolean));
+    void this.#restartOutdated(changes);
+    this.#wakeUp.resolve();
+  }
+
+  async #restartOutdated(changes: Change[]): Promise<void> {
+    const graphs = new Map<Project, StaticGraph>();
     const edits = changes.filter((change) => isScript(change.file) && !this.#dependencies.isWrittenByTest(change));
-    for (const [test, restart] of this.#running) {
-      const loads = ({ file }: Change): boolean =>
-        this.#dependencies.loads(test, file) ??
-        graph()
-          .reachOf([test, ...options.settings.setup])
-          .files.has(file);
-      const restarts = this.#restarts.get(test) ?? 0;
-      if (restarts >= MAX_RESTARTS || !edits.some(loads)) continue;
-      this.#restarts.set(test, restarts + 1);
+    for (const [target, restart] of edits.length > 0 ? Array.from(this.#running) : []) {
+      const [{ project }, key] = [target, targetKey(target)];
+      const seen = edits.map(({ file }) => this.#dependencies.loads(key, file));
+      const reach = seen.includes(undefined)
+        ? await getOrCreate(graphs, project, () => staticGraphFor(project)).reachOf([
+            target.file,
+            ...project.settings.setup,
+          ])
+        : undefined;
+      const isOutdated = seen.includes(true) || edits.some(({ file }) => reach?.files.has(file));
+      const restarts = this.#restarts.get(key) ?? 0;
+      if (restarts >= MAX_RESTARTS || !isOutdated || !this.#running.has(target)) continue;
+      this.#restarts.set(key, restarts + 1);
       restart();
     }
-    this.#wakeUp.resolve();
   }
 
   #request(request: Request): void {
@@ -137,11 +152,12 @@ class Watcher {
       [this.filters, this.#namePattern] = [[], undefined];
       this.#request({ reason: "Running all files." });
     } else if (key === "f" && this.#failed.size === 0) this.#say("No file has failed.");
-    else if (key === "f") this.#request({ files: new Set(this.#failed), reason: "Running the files that failed." });
+    else if (key === "f")
+      this.#request({ files: new Set(this.#failed.keys()), reason: "Running the files that failed." });
     else if (key === "enter" || key === "r") this.#request({ files: this.#lastFiles, reason: "Running again." });
     else if (key === "u")
       this.#request({
-        files: new Set([...this.#lastFiles, ...this.#failed]),
+        files: new Set([...this.#lastFiles, ...this.#failed.keys()]),
         reason: "Updating snapshots.",
         overrides: { updateSnapshots: "all" },
       });
@@ -150,9 +166,9 @@ class Watcher {
   }
 
   #discover(): void {
-    this.#targets = new Discovery(this.#workspace.options).targets(this.filters, false);
-    for (const file of this.#failed) if (!isFile(file)) this.#failed.delete(file);
-    this.#dependencies.prune(new Set(this.#targets.map(({ file }) => file)));
+    this.#targets = new Discovery(this.#workspace).targets(this.filters, false);
+    for (const [key, file] of this.#failed) if (!isFile(file)) this.#failed.delete(key);
+    this.#dependencies.prune(new Set(this.#targets.map(targetKey)));
   }
 
   async #tearDown(): Promise<void> {
@@ -160,64 +176,72 @@ class Watcher {
     this.host.pool.close();
     for (const { failure } of await globalSetup.tearDown())
       this.#out.write(`${renderFailure(failure, createLayout(options.output, options.root)).join("\n")}\n`);
+    closeServices(this.#workspace);
   }
 
   /** Turns the changes so far into a request, if they affect anything. */
   async #digestChanges(): Promise<Request | undefined> {
     const changes = this.#changes.splice(0).filter((change) => !this.#dependencies.isWrittenByTest(change));
-    const { options, configFiles } = this.#workspace;
+    const { options, configFiles, globalSetup } = this.#workspace;
     if (changes.length === 0) return undefined;
     const others = new Set(changes.map(({ file }) => file)).size - 1;
     const reason = `${relativeTo(options.root, changes[0]!.file)} was ${changes[0]!.kind}${others > 0 ? `, with ${counted(others, "other file")}` : ""}.`;
-    const shared = [...configFiles, ...options.globalSetup, path.resolve(options.flags.config ?? "")];
-    if (
-      this.#isConfigBroken ||
-      changes.some(({ file }) => shared.includes(file) || isConfigFileName(path.basename(file)))
-    ) {
+    const shared = [...configFiles, ...globalSetup.filesOf(), path.resolve(options.flags.config ?? "")];
+    const isShared = ({ file, kind }: Change): boolean =>
+      shared.includes(file) ||
+      isConfigFileName(path.basename(file)) ||
+      (kind !== "changed" && configFiles.includes(path.dirname(file)));
+    if (this.#isConfigBroken || !(await this.#toolsUpdated) || changes.some(isShared)) {
       await this.#tearDown();
+      this.#toolsUpdated = Promise.resolve(true);
       this.#isConfigBroken = true;
       this.#workspace = await openWorkspace(this.host);
       this.#isConfigBroken = false;
       this.#dependencies = new Dependencies();
+      this.#failed.clear();
+      this.#files.include(this.#workspace.configFiles);
       return { reason };
     }
     if (changes.some(({ kind }) => kind !== "changed")) this.#discover();
-    const affected = this.#targets.filter(({ file }) =>
-      changes.some((change) => this.#dependencies.isAffected(file, change)),
+    const affected = this.#targets.filter((target) =>
+      changes.some((change) => this.#dependencies.isAffected(target, change) || isTrigger(target.project, change.file)),
     );
-    return affected.length > 0 ? { files: new Set(affected.map(({ file }) => file)), reason } : undefined;
+    return affected.length > 0 ? { files: new Set(affected.map(targetKey)), reason } : undefined;
   }
 
   async #run({ files, reason, overrides }: Request): Promise<void> {
     const { pool } = this.host;
     if (!files) this.#discover();
     if (reason) this.#say(reason);
-    const targets = this.#targets.filter(({ file }) => files?.has(file) ?? true);
-    const namePattern = this.#namePattern ?? this.#workspace.options.settings.namePattern;
-    this.#lastFiles = new Set(targets.map(({ file }) => file));
+    const targets = this.#targets.filter((target) => files?.has(targetKey(target)) ?? true);
+    refuseUnhonouredIn(this.#workspace, targets);
+    const namePattern = this.#namePattern;
+    this.#lastFiles = new Set(targets.map(targetKey));
     this.#restarts.clear();
     pool.generation++;
     await runOnce({ ...this.host, interruption: this.#stop.signal }, this.#workspace, {
       targets,
       mayBeEmpty: true,
       isOneOfMany: true,
-      urgent: new Set(this.#failed),
-      overrides: { namePattern, ...overrides },
-      onStart: (file, restart) => {
-        this.#running.set(file, restart);
-        this.#dependencies.started(file);
+      urgent: new Set(this.#failed.keys()),
+      overrides: { ...(namePattern !== undefined && { namePattern }), ...overrides },
+      onStart: (target, restart) => {
+        this.#running.set(target, restart);
+        this.#dependencies.started(targetKey(target));
       },
-      onOutcome: ({ file }, { result, inputs, isComplete }) => {
-        this.#running.delete(file);
-        this.#dependencies.finished(file, inputs, namePattern !== undefined || hasFailed(result));
+      onOutcome: (target, { result, inputs, isComplete }) => {
+        const key = targetKey(target);
+        const isFiltered = (namePattern ?? target.project.settings.namePattern) !== undefined;
+        this.#running.delete(target);
+        this.#dependencies.finished(key, inputs, isFiltered || hasFailed(result));
         this.#files.include([...(inputs?.modules ?? []), ...(inputs?.reads ?? [])]);
-        if (hasFailed(result)) this.#failed.add(file);
-        else if (isComplete) this.#failed.delete(file);
+        if (hasFailed(result)) this.#failed.set(key, target.file);
+        else if (isComplete) this.#failed.delete(key);
       },
     });
     if (this.#stop.signal.aborted) return;
     pool.warmUp(Math.min(this.#workspace.options.workers, this.#targets.length));
-    const elsewhere = [...this.#failed].filter((file) => !this.#lastFiles.has(file)).length;
+    const elsewhere = [...this.#failed.keys()].filter((key) => !this.#lastFiles.has(key)).length;
     this.#say(
       `${elsewhere > 0 ? `${counted(elsewhere, "other file")} failed earlier. ` : ""}Watching for changes. Press h for help, q to quit.`,
     );
@@ -247,5 +271,6 @@ class Watcher {
 }
 
 export async function watch(host: Host, filters: string[]): Promise<number> {
-  return new Watcher(host, await openWorkspace(host), filters).loop();
+  const workspace = await openWorkspace(host);
+  return new Watcher(host, workspace, filters, (await selectFiles(workspace, filters, true)).targets).loop();
 }

@@ -3,7 +3,9 @@ import MagicString from "magic-string";
 import { type AssertionSite, RUNTIME_GLOBAL, type Term } from "../../explain/assertion-site.ts";
 import { originOf } from "./bindings.ts";
 import { TermRecorder } from "./record-terms.ts";
+import { syntaxRules } from "./rules.ts";
 import { type Node, type NodeOf, type Scope, type Visit, isFunction, positionAt, unwrapped, walk } from "./syntax.ts";
+import type { Locate } from "./types.ts";
 
 const NODE_ASSERT = /^(?:node:)?assert(?:\/strict)?$/;
 /** A path, or one of the usual aliases for one. */
@@ -40,7 +42,7 @@ function classify(
   if (origin?.module === undefined) return undefined;
   const path = origin.path.join(".");
   if (NODE_ASSERT.test(origin.module)) return /^(?:strict\.?)?(?:ok)?$/.test(path) ? foreign : undefined;
-  if (origin.module === "chai" || origin.module === "vitest")
+  if (syntaxRules.assertingModules.includes(origin.module))
     return /^assert(?:\.ok|\.isOk)?$/.test(path) ? foreign : undefined;
   if (origin.module !== "inquest" && !PROJECT_SPECIFIER.test(origin.module)) return undefined;
   // A helper file may pass assertions on. Whether it does is only known at run time, by identity.
@@ -96,7 +98,7 @@ class AssertionRewriter {
   readonly #variables = new Map<Node, string[]>();
 
   constructor(
-    private readonly file: string,
+    private readonly locate: Locate,
     private readonly code: string,
   ) {
     this.edits = new MagicString(code);
@@ -164,8 +166,7 @@ class AssertionRewriter {
     const margin = /^[ \t]*/.exec(this.code.slice(this.code.lastIndexOf("\n", first.start) + 1, first.start))![0]
       .length;
     const site: AssertionSite = {
-      file: this.file,
-      ...position,
+      ...this.locate(position.line, position.column),
       callee: names.join("."),
       text,
       margin,
@@ -183,8 +184,8 @@ class AssertionRewriter {
   }
 }
 
-export function rewriteAssertions(file: string, code: string, program: Node, soften: boolean): MagicString {
-  const rewriter = new AssertionRewriter(file, code);
+export function rewriteAssertions(locate: Locate, code: string, program: Node, soften: boolean): MagicString {
+  const rewriter = new AssertionRewriter(locate, code);
   rewriter.run(program, soften);
   return rewriter.edits;
 }

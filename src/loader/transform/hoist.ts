@@ -1,35 +1,34 @@
 // Finds the mock calls that Vitest and Jest run before a file's imports.
 import { originOf } from "./bindings.ts";
+import { type HoistingRule, syntaxRules } from "./rules.ts";
 import { type Node, type Scope, type Visit, nameOf } from "./syntax.ts";
 
-export const MOCKING_MODULES = new Set(["vitest", "@jest/globals"]);
-
-const HOISTED_METHODS: Record<string, RegExp> = {
-  vi: /^(?:mock|unmock|hoisted)$/,
-  vitest: /^(?:mock|unmock|hoisted)$/,
-  jest: /^(?:mock|unmock|deepUnmock|enableAutomock|disableAutomock)$/,
-};
-
+/** A quick test that spares most files the search. */
 export const mayHoist = (code: string): boolean =>
-  /\b(?:vi|vitest|jest)\b/.test(code) && /\.\s*(?:mock|unmock|hoisted|deepUnmock|\w+Automock)\s*\(/.test(code);
+  Object.entries(syntaxRules.hoisting).some(
+    ([name, { methods }]) => code.includes(name) && new RegExp(`\\.\\s*(?:${methods.join("|")})\\s*\\(`).test(code),
+  );
 
-/** `vi`, `vitest` or `jest`, if the expression is a call of one of their hoisted methods. */
-export function hoistingApi(expression: Node | null, scope: Scope): string | undefined {
+/** The rule that applies, if the expression is a call of a hoisted method. */
+export function hoistingRuleOf(expression: Node | null, scope: Scope): HoistingRule | undefined {
   const call = expression?.type === "AwaitExpression" ? expression.argument : expression;
   if (call?.type !== "CallExpression" || call.callee.type !== "MemberExpression") return undefined;
   const { object, property } = call.callee;
+  const { hoisting, mockingModules } = syntaxRules;
   const origin = originOf(object, scope);
-  const isApi = origin?.path.length === 1 && (origin.module === undefined || MOCKING_MODULES.has(origin.module));
-  const api = isApi ? origin.path[0]! : hoistingApi(object, scope);
-  return api !== undefined && Object.hasOwn(HOISTED_METHODS, api) && HOISTED_METHODS[api]!.test(nameOf(property) ?? "")
-    ? api
-    : undefined;
+  const isApi =
+    origin?.path.length === 1 &&
+    Object.hasOwn(hoisting, origin.path[0]!) &&
+    (origin.module === undefined || mockingModules.includes(origin.module));
+  const rule = isApi ? hoisting[origin.path[0]!] : hoistingRuleOf(object, scope);
+  return rule?.methods.includes(nameOf(property) ?? "") ? rule : undefined;
 }
 
 export interface Hoisted {
   statement: Node;
-  /** Vitest hoists to the top of the file; Jest to the top of the block. */
+  /** It moves to the top of this. */
   block: Node;
+  rule: HoistingRule;
 }
 
 export function hoistedAt({ node, parent, scope }: Visit, program: Node): Hoisted | undefined {
@@ -42,8 +41,8 @@ export function hoistedAt({ node, parent, scope }: Visit, program: Node): Hoiste
       : declaration?.type === "VariableDeclaration" && isTopLevel
         ? declaration.declarations[0]!.init
         : null;
-  const api = hoistingApi(expression, scope);
-  return api === undefined ? undefined : { statement: node, block: api === "jest" ? parent.node : program };
+  const rule = hoistingRuleOf(expression, scope);
+  return rule && { statement: node, block: rule.movesToFileTop ? program : parent.node, rule };
 }
 
 /** Constants that a mock factory may read although it runs before them; Jest's Babel plugin hoists these too. */

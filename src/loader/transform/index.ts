@@ -1,4 +1,5 @@
-// The transform pipeline. It is a bundle of its own, loaded only when the cache has no answer.
+// The transform pipeline.
+import path from "node:path";
 import remapping from "@jridgewell/remapping";
 import MagicString from "magic-string";
 import { mayHoldAssertions, rewriteAssertions } from "./assertions.ts";
@@ -6,9 +7,10 @@ import { escapeSeparators, hasSeparators, withoutLoneReturns } from "./line-brea
 import { type Language, type Stage, hasDecorators, lower, lowerDecorators, needsLowering } from "./lower.ts";
 import { toModuleFunction } from "./module-function.ts";
 import { ParseError, parse, positionAt } from "./syntax.ts";
-import type { SyntaxFault, TransformOptions, Transformed } from "./types.ts";
+import type { Locate, SyntaxFault, TransformOptions, Transformed } from "./types.ts";
 
-function languageOf({ file, isDependency }: TransformOptions): Language {
+function languageOf({ file, isDependency, origin }: TransformOptions): Language {
+  if (origin !== undefined) return "js";
   if (/\.[cm]?ts$/.test(file)) return "ts";
   if (/\.[cm]?tsx$/.test(file)) return "tsx";
   // Babel users write JSX in .js files.
@@ -26,6 +28,7 @@ class Pipeline {
     source: string,
     private readonly options: TransformOptions,
     private readonly withMap: boolean,
+    private readonly locate: Locate = (line, column) => ({ file: options.file, line, column }),
   ) {
     this.code = this.#source = withoutLoneReturns(source);
     this.#language = languageOf(options);
@@ -67,13 +70,15 @@ class Pipeline {
   }
 
   toJavaScript(): void {
-    const { file, isDependency, soften, breaksAtStart } = this.options;
+    const { isDependency, soften, breaksAtStart } = this.options;
     if (!isDependency && hasSeparators(this.code)) {
       const { program, comments } = this.#parse(this.code, this.#language, true);
       this.apply(escapeSeparators(this.code, program, comments));
     }
     if (!isDependency && (soften || mayHoldAssertions(this.code))) {
-      this.apply(rewriteAssertions(file, this.code, this.#parse(this.code, this.#language, true).program, soften));
+      this.apply(
+        rewriteAssertions(this.locate, this.code, this.#parse(this.code, this.#language, true).program, soften),
+      );
     }
     if (breaksAtStart) this.#breakAtStart();
     if (!this.#language.startsWith("ts") && !needsLowering(this.code, this.parsed.program)) return;
@@ -109,15 +114,20 @@ class Pipeline {
 }
 
 /** For Inquest's loader: CommonJS stays a body, and an ES module becomes a function. */
-export function transform(source: string, options: TransformOptions, withMap: boolean): Transformed | SyntaxFault {
-  const pipeline = new Pipeline(source, options, withMap);
+export function transform(
+  source: string,
+  options: TransformOptions,
+  withMap: boolean,
+  locate?: Locate,
+): Transformed | SyntaxFault {
+  const pipeline = new Pipeline(source, options, withMap, locate);
   try {
     pipeline.toJavaScript();
     const { edits, ...facts } = toModuleFunction(
       pipeline.code,
       pipeline.parsed.program,
       pipeline.isModule,
-      options.isDependency,
+      options.isDependency && options.origin === undefined,
     );
     pipeline.apply(edits);
     return { ...facts, code: pipeline.code, map: pipeline.map };
@@ -152,6 +162,16 @@ export function findSyntaxFault(source: string, options: TransformOptions): Synt
   } catch (error) {
     return new Pipeline(source, options, false).faultOf(error);
   }
+}
+
+/** One map for a transform of what the project's tools made. Parts that came from other files are left out. */
+export function chainMaps(own: string | undefined, theirs: string, file: string, source: string): string {
+  const inner = JSON.parse(theirs) as { sources: (string | null)[] };
+  const isOnly = inner.sources.length === 1;
+  const sources = inner.sources.map((each) => (isOnly || file.endsWith(path.basename(each ?? "?")) ? file : `${each}`));
+  const maps = [...(own ? [JSON.parse(own)] : []), { ...inner, sources, sourceRoot: undefined }];
+  const chained = remapping(maps, () => null);
+  return JSON.stringify({ ...chained, sourcesContent: chained.sources.map((each) => (each === file ? source : "")) });
 }
 
 export const parseScript = (file: string, code: string): unknown =>

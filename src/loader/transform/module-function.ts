@@ -1,7 +1,8 @@
 // Turns a module into a function, which is compiled once and can then be called afresh for each test file.
 import MagicString from "magic-string";
-import { type Hoisted, hoistedAt, hoistingApi, isLiteralConstant, mayHoist } from "./hoist.ts";
+import { type Hoisted, hoistedAt, hoistingRuleOf, isLiteralConstant, mayHoist } from "./hoist.ts";
 import { ModuleLinks } from "./module-tables.ts";
+import { syntaxRules } from "./rules.ts";
 import { type Node, type NodeOf, type Visit, isFunction, nameOf, namesBoundBy, stringValue, walk } from "./syntax.ts";
 import { HOST, type Transformed } from "./types.ts";
 
@@ -78,7 +79,7 @@ class ModuleRewriter {
     if (/^(?:require|(?:require|import)(?:Actual|Mock))$/.test(method ?? "")) this.#noteRequest(first);
     const namesModule =
       first?.type === "ImportExpression" &&
-      (hoistingApi(node, scope) !== undefined || method === "doMock" || method === "doUnmock");
+      (hoistingRuleOf(node, scope) !== undefined || method === "doMock" || method === "doUnmock");
     if (!namesModule) return;
     // `vi.mock(import("./x"))` only names the module.
     this.edits.update(first.start, first.start + "import".length, "");
@@ -141,16 +142,18 @@ class ModuleRewriter {
   }
 
   /** Moves statements to the top of their block, past its directives. Returns where the top ends. */
-  #hoist(block: Node, statements: Node[]): Node | undefined {
+  #hoist(block: Node, hoisted: Hoisted[]): Node | undefined {
     const body = (block as NodeOf<"BlockStatement">).body.filter(
       (statement) => !("directive" in statement && statement.directive),
     );
-    const providesJest = (statement: Node): boolean =>
-      !this.#links && /require\(["']@jest\/globals/.test(this.edits.original.slice(statement.start, statement.end));
-    const isJest = block === this.program && /\bjest\b/.test(this.edits.original);
+    const providesApi = ({ start, end }: Node): boolean => {
+      const required = /require\(["']([^"']+)/.exec(this.edits.original.slice(start, end))?.[1];
+      return !this.#links && syntaxRules.mockingModules.includes(required ?? "");
+    };
+    const takesConstants = block === this.program && hoisted.some(({ rule }) => rule.takesConstants);
     const moved = [
-      ...body.filter((statement) => providesJest(statement) || (isJest && isLiteralConstant(statement))),
-      ...statements,
+      ...body.filter((statement) => providesApi(statement) || (takesConstants && isLiteralConstant(statement))),
+      ...hoisted.map(({ statement }) => statement),
     ];
     const ordered = [...new Set(moved)];
     let inPlace = 0;
@@ -172,7 +175,7 @@ class ModuleRewriter {
     for (const block of new Set(this.#hoisted.map((each) => each.block))) {
       const last = this.#hoist(
         block,
-        this.#hoisted.filter((each) => each.block === block).map(({ statement }) => statement),
+        this.#hoisted.filter((each) => each.block === block),
       )!;
       if (block !== this.program || !this.#links) continue;
       this.edits.appendLeft(last.end, ";yield;");

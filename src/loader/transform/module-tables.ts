@@ -1,7 +1,7 @@
 // Reads a module's imports and exports into tables, and takes their syntax out of the code.
 import type MagicString from "magic-string";
 import { getOrCreate } from "../../system/values.ts";
-import { MOCKING_MODULES } from "./hoist.ts";
+import { syntaxRules } from "./rules.ts";
 import { type Node, type NodeOf, nameOf, namesBoundBy } from "./syntax.ts";
 import { HOST, type ImportRequest, type ModuleTables } from "./types.ts";
 
@@ -61,7 +61,7 @@ export class ModuleLinks {
       specifier,
       names: [],
       namespaceSlots: [],
-      ...(MOCKING_MODULES.has(specifier) && { isEarly: true }),
+      ...(syntaxRules.mockingModules.includes(specifier) && { isEarly: true }),
     };
     return getOrCreate(this.#requests, specifier, () => this.tables.imports.push(request) - 1);
   }

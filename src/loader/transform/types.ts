@@ -1,3 +1,8 @@
+import type { Location } from "../../system/call-site.ts";
+
+/** From a position in the code that is being transformed to the user's file. */
+export type Locate = (line: number, column: number) => Location;
+
 export interface TypeScriptSettings {
   experimentalDecorators?: boolean;
   emitDecoratorMetadata?: boolean;
@@ -21,6 +26,8 @@ export interface TransformOptions {
   soften: boolean;
   breaksAtStart: boolean;
   nodeMajor: number;
+  /** Set for what a project's tools made of the file: a checksum of the file, on which positions depend. */
+  origin?: number;
 }
 
 export interface ImportRequest {

@@ -1,0 +1,154 @@
+// The projects of a run, each with the settings that its workers get.
+import path from "node:path";
+import { rulesOf } from "../dialects/rules.ts";
+import { type ProjectDefinition, prefixAlias } from "../dialects/shared/config/project.ts";
+import { projectFilter } from "../dialects/shared/config/project-filter.ts";
+import { type LoaderOptions, defaultLoaderOptions } from "../loader/options.ts";
+import { Resolver } from "../loader/resolver.ts";
+import type { Launch, RunnerProject, Target } from "../runner/project.ts";
+import type { WorkerSettings } from "../runner/settings.ts";
+import { initialEnv } from "../runner/worker-process.ts";
+import { UsageError } from "../system/usage-error.ts";
+import { plainData, toArray } from "../system/values.ts";
+import { listed, nearest } from "../system/words.ts";
+import { type Options, isOn } from "./options.ts";
+
+const DEFAULT_INSPECT_PORT = 9229;
+const LOAD_TIMEOUT_MS = 10_000;
+/** A process reads these when it starts, and never again. */
+const READ_AT_START = /^(?:NODE_(?!ENV$)|UV_|LANG$|LC_|OPENSSL_|SSL_CERT_)/;
+
+export interface Project extends RunnerProject {
+  definition: ProjectDefinition;
+  settings: WorkerSettings;
+  /** How many of its files may run at once. */
+  workers: number;
+}
+
+export type ProjectTarget = Target<Project>;
+
+export function loaderOptionsFor({ flags, isDebugging }: Options, definition: ProjectDefinition): LoaderOptions {
+  const { config, base, dialect, context, loader } = definition;
+  const own = Object.entries(config.alias ?? {}).map(([prefix, target]) =>
+    prefixAlias(prefix, target.startsWith(".") ? path.join(base, target) : target),
+  );
+  return {
+    ...defaultLoaderOptions(context!.cwd),
+    conditions: config.conditions ?? [],
+    likeBundler: rulesOf(dialect!).loadsLikeBundler ?? false,
+    soft: flags.soft ?? config.soft ?? false,
+    isDebugging,
+    ...loader,
+    aliases: [...own, ...(loader?.aliases ?? [])],
+  };
+}
+
+/** Finds a module that an option names, as a path or else as a package. */
+export function findModule(name: string, folder: string, option: string, loader: LoaderOptions): string {
+  const resolver = new Resolver(loader);
+  const importer = path.join(folder, "package.json");
+  const file =
+    resolver.resolve(path.resolve(folder, name), importer, "import") ?? resolver.resolve(name, importer, "import");
+  if (file !== undefined && path.isAbsolute(file)) return file;
+  throw new UsageError(`${option}: there is no file or package "${name}" in ${folder}. Check the path.`);
+}
+
+function settingsFor(options: Options, definition: ProjectDefinition): WorkerSettings {
+  const { flags, root, top } = options;
+  const { config, base, dialect, context } = definition;
+  const rules = rulesOf(dialect!);
+  const loader = loaderOptionsFor(options, definition);
+  const modules = (names: string | string[] | undefined, option: string, folder: string): string[] =>
+    toArray(names).map((name) => findModule(name, folder, option, loader));
+  const isCi = isOn(context!.variables.CI ?? process.env.CI);
+  const timeout = flags.timeout ?? config.timeout;
+  const isShuffled = flags.shuffle !== undefined || (config.shuffle ?? top.config.shuffle ?? false) !== false;
+  return {
+    loader,
+    timeout,
+    dialect: dialect!,
+    cwd: context!.cwd,
+    rules: { ...rules.engine, ...definition.rules },
+    clearMocks: config.clearMocks ?? false,
+    resetMocks: config.resetMocks ?? false,
+    restoreMocks: config.restoreMocks ?? false,
+    unstubEnvs: config.unstubEnvs ?? false,
+    unstubGlobals: config.unstubGlobals ?? false,
+    isolate: flags.isolate ?? config.isolate ?? "modules",
+    setup: [
+      ...modules(config.setup, "setup", base),
+      ...modules([...(flags.require ?? []), ...(flags.setup ?? [])], "--setup", root),
+    ],
+    env: { ...config.env },
+    environment: flags.environment ?? definition.environment ?? config.environment ?? "node",
+    environmentOptions: plainData(config.environmentOptions ?? {}),
+    hookTimeout:
+      config.hookTimeout ??
+      (rules.hookTimeout && flags.timeout === undefined ? Math.max(rules.hookTimeout, timeout ?? 0) : undefined),
+    loadTimeout: config.loadTimeout ?? (timeout === 0 ? 0 : Math.max(LOAD_TIMEOUT_MS, timeout ?? 0)),
+    ignoresTimeouts: loader.isDebugging,
+    retry: flags.retry ?? config.retry ?? 0,
+    maxConcurrency: config.maxConcurrency ?? 5,
+    namePattern: flags.name ?? definition.namePattern,
+    tagExpression: flags.tag ?? definition.tagExpression,
+    seed: isShuffled ? options.seed : undefined,
+    failOnLeaks: flags.failOnLeaks ?? config.failOnLeaks ?? false,
+    forbidOnly: !(definition.allowsOnly ?? !isCi),
+    allowsEmptyFiles: options.allowsNoTests || config.passWithNoTests === true,
+    updateSnapshots: flags.update ? "all" : (definition.updateSnapshots ?? (isCi ? "none" : "new")),
+    collectsCoverage: options.coverage.enabled!,
+    reportsModules: flags.watch === true,
+    listsOnly: false,
+    inspectPort: flags.inspectBrk === true ? DEFAULT_INSPECT_PORT : flags.inspectBrk,
+    compat: plainData(definition.compat ?? {}),
+  };
+}
+
+function launchOf({ context, config, nodeFlags: own = [] }: ProjectDefinition): Launch | undefined {
+  const nodeFlags = [...context!.nodeFlags, ...own].filter((flag) => !flag.startsWith("--inspect"));
+  const env = Object.entries({ ...context!.variables, ...config.env }).filter(
+    ([name, value]) => READ_AT_START.test(name) && initialEnv[name] !== value,
+  );
+  return nodeFlags.length + env.length > 0 ? { nodeFlags, env: Object.fromEntries(env) } : undefined;
+}
+
+function selected(definitions: ProjectDefinition[], patterns: string[] | undefined): ProjectDefinition[] {
+  if (!patterns) return definitions.filter(({ isOptional }) => !isOptional);
+  const matching = (given: string[]): ProjectDefinition[] =>
+    definitions.filter(({ name, family }) => projectFilter(given)(name, family));
+  const unmatched = patterns.find((each) => !each.startsWith("!") && matching([each]).length === 0);
+  if (unmatched === undefined) return matching(patterns);
+  const names = definitions.flatMap(({ name, family }) => name ?? family ?? []);
+  throw new UsageError(
+    names.length === 0
+      ? `--project: there is no project "${unmatched}", as the configuration defines none. Drop the option.`
+      : `--project: there is no project "${unmatched}". The nearest is "${nearest(unmatched, names)}". Use ${listed(names, "or")}.`,
+  );
+}
+
+export function resolveProjects(options: Options, definitions: ProjectDefinition[]): Project[] {
+  const { flags, workers } = options;
+  const twin = definitions.find(({ name }, index) => definitions.findIndex((other) => other.name === name) < index);
+  if (twin) throw new UsageError(`Two projects are named "${twin.name}". Give each a name of its own.`);
+  return selected(definitions, flags.project).map((definition) => ({
+    definition,
+    label: definition.name,
+    launch: launchOf(definition),
+    tools: definition.services,
+    settings: settingsFor(options, definition),
+    workers: flags.workers !== undefined || options.isDebugging ? workers : (definition.config.workers ?? workers),
+  }));
+}
+
+/** Stops a run that would have to do without a setting that could change its result. */
+export function refuseUnhonoured(projects: Project[], ignored: string[], hasOthers: boolean): void {
+  const lines = projects.flatMap(({ definition, label }) =>
+    (definition.refusals ?? [])
+      .filter(({ setting }) => !ignored.includes(setting))
+      .map(({ setting, source, reason }) => {
+        const leaveOut = label && hasOthers ? `leave its project out with --project '!${label}', or ` : "";
+        return `${source}: "${setting}" ${reason}. To go on, ${leaveOut}run without the setting: --ignore-setting ${setting}`;
+      }),
+  );
+  if (lines.length > 0) throw new UsageError([...new Set(lines)].join("\n"));
+}

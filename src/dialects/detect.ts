@@ -1,0 +1,198 @@
+// Finds whose settings a folder has, and has that dialect turn them into projects.
+import path from "node:path";
+import { isFile, relativeTo, statOf } from "../system/files.ts";
+import { UsageError } from "../system/usage-error.ts";
+import { listed } from "../system/words.ts";
+import { DIALECTS, type Dialect } from "./list.ts";
+import { allRules, rulesOf } from "./rules.ts";
+import { within } from "./shared/config/context.ts";
+import type { ConfigRequest, Configured, Context, Foreign, ProjectDefinition } from "./shared/config/project.ts";
+import { firstFile, readData } from "./shared/config/read.ts";
+import { type Command, commandsOfScript } from "./shared/config/script.ts";
+
+const [OWN, ...OTHERS] = DIALECTS;
+/** The second is the name that some templates use. */
+const SCRIPTS = ["test", "test:unit"];
+
+export const isConfigFileName = (name: string): boolean =>
+  /^(?:(?:package|tsconfig.*)\.json|\.env(?:\..+)?)$/.test(name) ||
+  allRules().some(
+    ({ configFiles, sharedConfigFiles }) => configFiles.includes(name) || sharedConfigFiles?.includes(name),
+  );
+
+export interface DetectionRequest extends Pick<ConfigRequest, "modules" | "ignored" | "toolTimeout" | "warn"> {
+  root: string;
+  configFile?: string;
+  dialect?: Dialect;
+}
+
+export interface Detected {
+  projects: ProjectDefinition[];
+  /** Says which other runner's settings were taken, and from where. */
+  origin: string | undefined;
+}
+
+/** One runner's command, or what stands for it where there is no script. */
+export interface Invocation {
+  runner: Dialect;
+  command?: Command;
+  configFile?: string;
+}
+
+const configureOf = (dialect: string): ((request: ConfigRequest) => Promise<Configured>) =>
+  require(`./${dialect}/configuration.ts`).configure;
+
+const runnerOf = (program: string, args: string[]): Dialect | undefined =>
+  OTHERS.find((each) => rulesOf(each).argumentsOf?.(program, args));
+
+const spelled = ({ program, args }: Command): string => [program, ...args].join(" ");
+
+/** Whether a command only repeats some files of another. */
+function isPartOf(part: Command, whole: Command): boolean {
+  const hasFilter = ({ args }: Command): boolean =>
+    args.some((word, index) => /^[^-].*[./]/.test(word) && !/^-[^=]*$/.test(args[index - 1] ?? ""));
+  const configOf = (command: Command): string | undefined => / (?:-c|--config)[ =](\S+)/.exec(spelled(command))?.[1];
+  const isAlike = part.program === whole.program && part.cwd === whole.cwd && configOf(part) === configOf(whole);
+  return (
+    isAlike && hasFilter(part) && !hasFilter(whole) && !whole.args.some((word) => /^--(?:dir|project|root)/.test(word))
+  );
+}
+
+export class Detector {
+  readonly #manifest: Foreign;
+  readonly #commands: Command[];
+
+  constructor(private readonly request: DetectionRequest) {
+    const manifest = path.join(request.root, "package.json");
+    this.#manifest = (isFile(manifest) && readData(manifest)) || {};
+    const scripts = this.#manifest.scripts ?? {};
+    const script = SCRIPTS.find((name) => scripts[name] !== undefined) ?? "";
+    this.#commands = commandsOfScript(
+      scripts,
+      script,
+      request.root,
+      (...command) => runnerOf(...command) !== undefined,
+    );
+  }
+
+  #firstFile(names: string[] = []): string | undefined {
+    return firstFile(this.request.root, names);
+  }
+
+  #isConfigured(dialect: Dialect): boolean {
+    const rules = rulesOf(dialect);
+    return Boolean(this.#firstFile(rules.configFiles) ?? (rules.package && this.#manifest[rules.package]));
+  }
+
+  /** The runner that the project is set up for. The script outranks a file, which may be left over. */
+  #configuredRunner(): Dialect | undefined {
+    const [command] = this.#commands;
+    if (command) return runnerOf(command.program, command.args);
+    const mentioned = OTHERS.filter((each) => rulesOf(each).mention?.test(String(this.#manifest.scripts?.test)));
+    return (
+      [...mentioned, ...OTHERS].find((each) => this.#isConfigured(each)) ??
+      mentioned[0] ??
+      OTHERS.find((each) => this.#firstFile(rulesOf(each).sharedConfigFiles))
+    );
+  }
+
+  /** Having a runner installed says less, and only sets the dialect. */
+  #installedRunner(): Dialect | undefined {
+    return OTHERS.find((each) => this.#manifest.devDependencies?.[rulesOf(each).package ?? ""]);
+  }
+
+  #scripted(only?: Dialect): Invocation[] {
+    const all = this.#commands;
+    const repeats = all.filter((part) => all.some((whole) => isPartOf(part, whole)));
+    if (repeats.length > 0)
+      this.request.warn(
+        `The test script also runs some files on their own, as in "${spelled(repeats[0]!)}". Inquest runs them once, with the rest.`,
+      );
+    return all
+      .filter((command) => !repeats.includes(command))
+      .map((command) => ({ runner: runnerOf(command.program, command.args)!, command }))
+      .filter(({ runner }) => runner === (only ?? runner));
+  }
+
+  /** What the project's own runner would be started as. */
+  foreignInvocations(): Invocation[] {
+    const { dialect } = this.request;
+    const hasOwnSettings = dialect !== undefined && (this.#isConfigured(dialect) || this.#scripted(dialect).length > 0);
+    const scripted = this.#scripted(hasOwnSettings ? dialect : undefined);
+    if (scripted.length > 0) return scripted;
+    const runner = hasOwnSettings
+      ? dialect
+      : (this.#configuredRunner() ?? (dialect && rulesOf(dialect).runsWholeFolders ? dialect : undefined));
+    return runner ? [{ runner }] : [];
+  }
+
+  invocations(): Invocation[] {
+    const { root, configFile: named } = this.request;
+    const configFile = named === undefined ? this.#firstFile(rulesOf(OWN).configFiles) : path.resolve(root, named);
+    if (configFile === undefined) {
+      const foreign = this.foreignInvocations();
+      return foreign.length > 0 ? foreign : [{ runner: OWN }];
+    }
+    if (!isFile(configFile)) throw new UsageError(`--config: there is no file ${named}. Check the path.`);
+    const runner = OTHERS.find((each) => rulesOf(each).configFileName?.test(path.basename(configFile))) ?? OWN;
+    // The script's flags are for its own configuration, but its variables are the project's.
+    const command = runner === OWN ? undefined : this.#scripted(runner)[0]?.command;
+    return [{ runner, configFile, command: command && { ...command, cwd: root, args: [] } }];
+  }
+
+  async #configure({ runner, command, configFile }: Invocation): Promise<Detected> {
+    const { root, dialect, modules, ignored, toolTimeout, warn } = this.request;
+    const { title, argumentsOf } = rulesOf(runner);
+    const detected =
+      dialect ?? (runner === OWN ? (this.#configuredRunner() ?? this.#installedRunner() ?? OWN) : runner);
+    const { cwd = root, variables, nodeFlags = [] } = command ?? {};
+    if (!statOf(cwd)?.isDirectory())
+      throw new UsageError(`The test script changes to ${cwd}, which is no folder. Correct the script.`);
+    const context: Context = { cwd, nodeFlags, variables: { ...variables, ...rulesOf(detected).variables } };
+    const { projects, sources, version } = await within(context, () =>
+      configureOf(runner)({
+        context,
+        configFile,
+        args: (command && argumentsOf!(command.program, command.args)) ?? [],
+        manifest: cwd === root ? this.#manifest : new Detector({ ...this.request, root: cwd }).#manifest,
+        modules,
+        ignored,
+        toolTimeout,
+        warn,
+        projectsOf: async (folder) =>
+          (await new Detector({ ...this.request, root: folder, configFile: undefined }).detect()).projects,
+      }),
+    );
+    for (const project of projects.flatMap((each) => [each, ...(each.parent ? [each.parent] : [])])) {
+      project.dialect ??= dialect ?? project.config.dialect ?? detected;
+      const own = rulesOf(project.dialect).variables;
+      project.context ??= project.dialect === detected ? context : { ...context, variables: { ...variables, ...own } };
+    }
+    const places = [
+      ...sources.map((file) => relativeTo(root, file)),
+      ...(command ? [`the ${command.script} script`] : []),
+    ];
+    const name = version ? `${title} ${version}` : title;
+    const origin = places.length > 0 ? `${name}'s settings from ${listed(places)}` : `${name}'s default settings`;
+    return { projects, origin: runner === OWN ? undefined : origin };
+  }
+
+  async detect(): Promise<Detected> {
+    const invocations = this.invocations();
+    const [projects, origins] = [[] as ProjectDefinition[], [] as string[]];
+    for (const [index, invocation] of invocations.entries()) {
+      const found = await this.#configure(invocation);
+      const script = invocation.command?.script;
+      const isShared = invocations.filter(({ command }) => command?.script === script).length > 1;
+      const prefix = isShared ? `${script}-${index + 1}` : script;
+      for (const project of invocations.length > 1 ? found.projects : [])
+        Object.assign(project, {
+          family: project.family ?? project.name,
+          name: [prefix, project.name].filter(Boolean).join(":"),
+        });
+      projects.push(...found.projects);
+      if (found.origin) origins.push(found.origin);
+    }
+    return { projects, origin: origins.length > 0 ? origins.join("; ") : undefined };
+  }
+}

@@ -1,0 +1,14 @@
+import type { DialectRules } from "../rules.ts";
+import { named } from "../shared/file-names.ts";
+
+export const rules: DialectRules = {
+  title: "Mocha",
+  configFiles: named(".mocharc", "cjs js mjs yaml yml jsonc json"),
+  configFileName: /^\.?mocharc/,
+  package: "mocha",
+  argumentsOf: (program, args) => (/^(?:_|ts-)?mocha$/.test(program) ? args : undefined),
+  mention: /(?<![\w.])_?mocha(?![\w.-])/,
+  modules: ["mocha"],
+  engine: { runsTestsBeforeSuites: true, warnsOfLoneRootHooks: true },
+  runsWholeFolders: true,
+};

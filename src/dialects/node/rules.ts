@@ -1,0 +1,9 @@
+import type { DialectRules } from "../rules.ts";
+
+export const rules: DialectRules = {
+  title: "node:test",
+  configFiles: [],
+  argumentsOf: (program, args) => (/^(?:node|tsx)$/.test(program) && args.includes("--test") ? args : undefined),
+  mention: /\b(?:node|tsx)\b.* --test(?![\w-])|\bborp\b/,
+  modules: ["node:test"],
+};

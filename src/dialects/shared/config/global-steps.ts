@@ -1,0 +1,51 @@
+// Modules that run once around all tests, in the conventions of Inquest, Vitest, Jest and Mocha.
+import { describeThrown } from "../../../explain/thrown.ts";
+import type { NamedFailure } from "../../../runner/events.ts";
+import { relativeTo } from "../../../system/files.ts";
+import { type AnyFunction, peek } from "../../../system/values.ts";
+
+function exported(exports: object, ...names: string[]): AnyFunction | undefined {
+  const candidates = names.flatMap((name) => [peek(exports, name), peek(peek(exports, "default"), name)]);
+  return candidates.find((each) => typeof each === "function") as AnyFunction | undefined;
+}
+
+export class GlobalSteps {
+  readonly #tearDowns: { file: string; run: () => unknown }[] = [];
+
+  /** `args` are what each of the modules' functions is called with. */
+  constructor(
+    private readonly root: string,
+    private readonly load: (file: string) => Promise<object>,
+    private readonly args: unknown[],
+  ) {}
+
+  #failure(file: string, phase: string, error: unknown): NamedFailure {
+    return { names: [relativeTo(this.root, file), phase], failure: describeThrown(error) };
+  }
+
+  async setUp(setUpFiles: string[], tearDownFiles: string[] = []): Promise<NamedFailure[]> {
+    const { args } = this;
+    for (const file of tearDownFiles)
+      this.#tearDowns.push({ file, run: async () => exported(await this.load(file), "default")?.(...args) });
+    for (const file of setUpFiles) {
+      try {
+        const exports = await this.load(file);
+        const tearDown = exported(exports, "teardown", "mochaGlobalTeardown");
+        if (tearDown) this.#tearDowns.push({ file, run: () => tearDown.call(args[0]) });
+        const cleanUp: unknown = await exported(exports, "setup", "mochaGlobalSetup", "default")?.apply(args[0], args);
+        if (typeof cleanUp === "function") this.#tearDowns.push({ file, run: () => cleanUp() });
+      } catch (error) {
+        return [this.#failure(file, "global set-up", error)];
+      }
+    }
+    return [];
+  }
+
+  async tearDown(): Promise<NamedFailure[]> {
+    const errors: NamedFailure[] = [];
+    for (const { file, run } of this.#tearDowns.splice(0).toReversed()) {
+      await (async () => run())().catch((error) => errors.push(this.#failure(file, "global teardown", error)));
+    }
+    return errors;
+  }
+}

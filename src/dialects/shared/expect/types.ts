@@ -1,0 +1,88 @@
+import type * as Vitest from "@vitest/expect" with { "resolution-mode": "import" };
+
+interface SnapshotMatchers {
+  toMatchSnapshot(hint?: string): void;
+  toMatchSnapshot(properties: object, hint?: string): void;
+  toMatchInlineSnapshot(snapshot?: string): void;
+  toMatchInlineSnapshot(properties: object, snapshot?: string): void;
+  toThrowErrorMatchingSnapshot(hint?: string): void;
+  toThrowErrorMatchingInlineSnapshot(snapshot?: string): void;
+  toMatchFileSnapshot(file: string): Promise<void>;
+}
+
+/** Extend this interface to declare matchers that `expect.extend` adds. */
+export interface CustomMatchers {}
+
+type Own = SnapshotMatchers & CustomMatchers;
+type Later<A> = {
+  [K in keyof A]: A[K] extends (...args: infer Args) => unknown ? (...args: Args) => Promise<void> : A[K];
+};
+
+export type Assertion<T> = { not: Own; resolves: Later<Own>; rejects: Later<Own> } & Own & Vitest.Assertion<T>;
+
+export interface PollOptions {
+  interval?: number;
+  timeout?: number;
+  message?: string;
+}
+
+export interface Expect extends Omit<Vitest.ExpectStatic, "assert"> {
+  <T>(actual: T, message?: string): Assertion<T>;
+  /** Records a failure and goes on, as `check` does. */
+  soft<T>(actual: T, message?: string): Assertion<T>;
+  /** Calls `actual` again and again until the assertion holds. */
+  poll<T>(actual: () => T, options?: PollOptions): Vitest.PromisifyAssertion<Awaited<T>>;
+  assertions(count: number): void;
+  hasAssertions(): void;
+  unreachable(message?: string): never;
+  addEqualityTesters(testers: Vitest.Tester[]): void;
+  addSnapshotSerializer(serializer: object): void;
+}
+
+export interface AssertionCount {
+  made: number;
+  wanted?: { count: number | "some"; error: Error };
+}
+
+export interface SnapshotRequest {
+  kind: "file" | "inline" | "raw";
+  received: unknown;
+  /** A thrown value, which Jest and Vitest store differently. */
+  isThrown?: boolean;
+  properties?: object;
+  hint?: string;
+  /** The inline snapshot, or the path of a raw one. */
+  expected?: string;
+  /** Its stack leads to the call. */
+  error: Error;
+}
+
+export interface SnapshotMismatch {
+  message: string;
+  actual?: unknown;
+  expected?: unknown;
+}
+
+/** Changes a new `expect` where a runner, or a version of one, judges differently. */
+export type ExpectAdapter = (tools: {
+  expect: Expect;
+  /** The prototype of every assertion. */
+  matchers: Record<string, (...args: any[]) => unknown>;
+  extend(matchers: Vitest.MatchersObject): void;
+  addEqualityTesters(testers: Vitest.Tester[]): void;
+}) => void;
+
+/** What the `expect` bundle needs from the runner. It imports none of the runner's state, so that it can be evaluated anew. */
+export interface ExpectHost {
+  adapt: ExpectAdapter | undefined;
+  chaiConfig: object | undefined;
+  count(): AssertionCount | undefined;
+  currentTest(): { currentTestName: string | undefined; testPath: string | undefined };
+  recordSoftly(error: unknown): void;
+  retry(attempt: () => unknown, options: PollOptions): Promise<unknown>;
+  matchSnapshot(request: SnapshotRequest): SnapshotMismatch | undefined;
+  addSnapshotSerializer(serializer: object): void;
+  /** Called when something is changed that would outlive the file. */
+  taint(): void;
+  isPristine(): boolean;
+}

@@ -1,0 +1,155 @@
+// What `vitest` exports, and how a Vitest project's workers are set up.
+import type { WorkerSettings } from "../../runner/settings.ts";
+import { messageOf, noop, peek } from "../../system/values.ts";
+import { ask } from "../../worker/ask.ts";
+import { type FileContext, currentFile, currentFileIfAny } from "../../worker/file-context.ts";
+import { type Conventions, compatOf } from "../shared/conventions.ts";
+import { throwByMessage } from "../shared/expect/errors-by-message.ts";
+import { expectKit, getChai, getExpect } from "../shared/expect/index.ts";
+import type { ExpectAdapter } from "../shared/expect/types.ts";
+import { type DialectFace, withGetters } from "../shared/face.ts";
+import { onTestFailed, onTestFinished } from "../shared/suites/context.ts";
+import { type Declarations, createDeclarations } from "../shared/suites/declarations.ts";
+import { retryOptions } from "../shared/suites/options.ts";
+import type { Style } from "../shared/suites/style.ts";
+import { USUAL_SPELLING, fillTitle } from "../shared/suites/tables.ts";
+import { unsupported } from "../shared/unsupported.ts";
+import { openEnvironment } from "./environment.ts";
+import { loadInstalledSpies } from "./installed-packages.ts";
+import type { Question } from "./questions.ts";
+import { BUNDLED_MAJOR, type VitestSettings, majorOf } from "./settings.ts";
+import { ViteToolchain } from "./toolchain.ts";
+import { declareTypeTests } from "./type-tests/declare.ts";
+import { vi } from "./vi.ts";
+
+const settingsOf = ({ compat }: WorkerSettings): VitestSettings => compat;
+
+const style: Style = {
+  done: "named",
+  passesContext: true,
+  sharesThis: false,
+  stacksHooks: true,
+  defersSuites: true,
+  ignoresUnknownOptions: true,
+  titleFor(template, row, index): string {
+    const quotesStrings = majorOf(compatOf<VitestSettings>()) < 5;
+    const field = (value: unknown): string =>
+      typeof value === "string" && !quotesStrings ? value : USUAL_SPELLING.field(value);
+    return fillTitle(template, Array.isArray(row) ? row : [row], index, { ...USUAL_SPELLING, field });
+  },
+};
+
+/** Type assertions have done their work before a test runs. */
+const typeOnly: object = new Proxy(noop, {
+  get: (_, key) => (key === "then" ? undefined : typeOnly),
+  apply: () => typeOnly,
+});
+
+/** Stands in for Vite's hot reloading, which Vitest defines where there is a DOM. */
+const HOT = {
+  data: {},
+  ...Object.fromEntries(
+    "accept acceptExports prune dispose decline invalidate on off send".split(" ").map((name) => [name, noop]),
+  ),
+};
+
+function globals({ describe, test }: Declarations): object {
+  const values = {
+    suite: describe,
+    vi,
+    vitest: vi,
+    onTestFinished,
+    onTestFailed,
+    expectTypeOf: typeOnly,
+    assertType: noop,
+    aroundEach: peek(test, "aroundEach"),
+    aroundAll: peek(test, "aroundAll"),
+  };
+  return withGetters(values, { expect: getExpect, assert: () => expectKit().chai.assert, chai: getChai });
+}
+
+function createModule(): object {
+  const api = createDeclarations(style);
+  const extras = {
+    inject: (key: string) => compatOf().provided?.[key],
+    recordArtifact: async (_: unknown, artifact: unknown) => artifact,
+    bench: unsupported("Vitest's bench()", "Run benchmarks with Vitest."),
+  };
+  return withGetters(Object.assign(globals(api), api, extras), {
+    should: () => getChai().should,
+    createExpect: () => getExpect,
+  });
+}
+
+/** Before version 3, errors were equal if their messages were. */
+const adaptToVersion2: ExpectAdapter = ({ matchers, addEqualityTesters }) => {
+  addEqualityTesters([(a, b) => (a instanceof Error && b instanceof Error ? a.message === b.message : undefined)]);
+  throwByMessage(matchers, false);
+};
+
+/** Since version 5, the empty string is in every message. */
+const adaptToVersion5: ExpectAdapter = ({ matchers }) => {
+  for (const name of ["toThrow", "toThrowError"]) {
+    const original = matchers[name]!;
+    matchers[name] = function (this: object, expected?: unknown): unknown {
+      return original.call(this, expected === "" ? undefined : expected);
+    };
+  }
+};
+
+function install(worker: WorkerSettings): Partial<Conventions> {
+  const settings = settingsOf(worker);
+  const [major, id] = [majorOf(settings), process.env.INQUEST_WORKER_ID];
+  Object.assign(process.env, { VITEST_POOL_ID: id, VITEST_WORKER_ID: id });
+  return {
+    loadSpies: major === BUNDLED_MAJOR ? undefined : loadInstalledSpies,
+    adaptExpect: major < 3 ? adaptToVersion2 : major > 4 ? adaptToVersion5 : undefined,
+    snapshotPathOf: settings.asks?.snapshotPath
+      ? (file) => ask({ type: "snapshot-path", file } satisfies Question) as string
+      : undefined,
+  };
+}
+
+function isWavedThrough(error: unknown, context: string): boolean {
+  const fields = ["name", "stack", "code"].map((key) => [
+    key,
+    typeof peek(error, key) === "string" ? peek(error, key) : undefined,
+  ]);
+  const type = context.includes("rejection") ? "Unhandled Rejection" : "Uncaught Exception";
+  return (
+    ask({
+      type: "unhandled-error",
+      error: { ...Object.fromEntries(fields), message: messageOf(error), type },
+    } satisfies Question) === false
+  );
+}
+
+function prepare(file: FileContext): void {
+  const { defaults: { retry, ...defaults } = {}, ignoresUnhandledErrors, asks } = compatOf<VitestSettings>(file);
+  const { retryDelay, retryIf } = retryOptions(retry);
+  Object.assign(file.root.options, defaults, { retryDelay, retryIf });
+  if (ignoresUnhandledErrors || asks?.unhandledError)
+    file.excuses = (error, context) =>
+      /^an un(?:handled|caught)/.test(context) && (ignoresUnhandledErrors || isWavedThrough(error, context));
+}
+
+export const face: DialectFace = {
+  modules: { vitest: createModule },
+  style,
+  globals,
+  install,
+  openEnvironment,
+  prepare,
+  hidesGlobals: (worker) => settingsOf(worker).hidesGlobals === true,
+  declarerFor: (worker) => (settingsOf(worker).holdsTypeTests ? declareTypeTests : undefined),
+  createToolchain(worker) {
+    const { installed, usesVite = false } = settingsOf(worker);
+    return installed && new ViteToolchain(ask, usesVite);
+  },
+  metaFor: (id) => ({
+    // In-source tests are declared only when their file is the one that runs.
+    ...(id === currentFileIfAny()?.path && { vitest: currentFile().loader.importActual("vitest", id) }),
+    ...(currentFileIfAny()?.loader.resolver.toolchain?.variant === "client" &&
+      currentFile().loader.compiler.loaded(id)?.mode.compilation && { hot: HOT }),
+  }),
+};

@@ -1,0 +1,84 @@
+// The projects that Vitest resolved, as plain data for the parent.
+import path from "node:path";
+import { isDependency, statOf } from "../../../system/files.ts";
+import { plainData } from "../../../system/values.ts";
+import type { Foreign } from "../../shared/config/project.ts";
+import { type Resolved, type ResolvedProject, splitDefinitions } from "../resolved.ts";
+import { TABLE } from "../table.ts";
+import { startUp } from "./plugins.ts";
+
+const SETTINGS = [...TABLE.honoured, ...Object.keys(TABLE.refused)].filter(
+  (name) => !/^(?:projects|workspace|alias|server)$/.test(name),
+);
+const OWN_SEQUENCERS = /^(?:Base|Random)Sequencer$/;
+
+export const serverOf = (project: Foreign): Foreign => project.vite ?? project.server;
+export const nameOf = (project: Foreign): string => String(project.name ?? project.getName());
+export const rootProjectOf = (vitest: Foreign): Foreign =>
+  vitest.getRootProject?.() ?? vitest.getCoreWorkspaceProject() ?? vitest.projects[0];
+
+/** The conditions under which Vitest has Node load dependencies. */
+function conditionsOf({ ssr, resolve, isProduction, environments }: Foreign): string[] {
+  const mode = isProduction ? "production" : "development";
+  const conditions: string[] = environments ? (ssr.resolve?.conditions ?? []) : [mode, ...(resolve.conditions ?? [])];
+  return conditions.map((name) => (name === "development|production" ? mode : name));
+}
+
+function settingsOf(config: Foreign): Foreign {
+  const settings = Object.fromEntries(
+    SETTINGS.map((name) => [name, typeof config[name] === "function" || plainData(config[name])]),
+  );
+  const { sequencer, seed } = config.sequence ?? {};
+  const sequence = {
+    ...settings.sequence,
+    seed: seed === undefined ? undefined : seed % 1_000_000_000,
+    shufflesFiles: sequencer?.name === "RandomSequencer",
+    sequencer: Boolean(sequencer) && !OWN_SEQUENCERS.test(sequencer.name),
+  };
+  return { ...settings, sequence, browser: { enabled: Boolean(config.browser?.enabled) } };
+}
+
+function describeProject(project: Foreign, config: Foreign, changedEnv: Record<string, string>): ResolvedProject {
+  const vite = serverOf(project).config;
+  const { variables, define } = splitDefinitions(vite.define);
+  const globals = Object.entries(config.defines ?? {}).map(([name, value]) => [
+    name,
+    JSON.stringify(value) ?? "undefined",
+  ]);
+  const ofVite = Object.entries(vite.env).map(([name, value]) => [
+    name,
+    value === true ? "1" : value === false ? "" : String(value),
+  ]);
+  return {
+    name: nameOf(project),
+    root: path.resolve(config.root),
+    configFile: vite.configFile ? path.resolve(vite.configFile) : undefined,
+    test: settingsOf(config),
+    written: Object.keys(vite.test ?? {}),
+    variables: { ...changedEnv, ...Object.fromEntries(ofVite), ...variables },
+    define: { ...define, ...Object.fromEntries(globals) },
+    loader: { conditions: conditionsOf(vite) },
+    usesVite: true,
+    refusals: [],
+  };
+}
+
+export function describe(vitest: Foreign, changedEnv: Record<string, string>): Resolved {
+  const top = rootProjectOf(vitest);
+  const all: Foreign[] = [top, ...vitest.projects];
+  const configs = all.flatMap((project) => serverOf(project).config.configFileDependencies ?? []);
+  const workspace: string | undefined = vitest._workspaceConfigPath ?? vitest.workspaceConfigPath;
+  // A plugin that lists the whole project is looking for its configuration, which is watched anyway.
+  const crawls = all.some(({ config }) => startUp.reads.has(path.resolve(config.root)));
+  const reads = [...startUp.reads].filter((file) => !crawls || !statOf(file)?.isDirectory());
+  return {
+    root: describeProject(top, vitest.config, changedEnv),
+    projects: all.every((each) => each === top)
+      ? undefined
+      : vitest.projects.map((each: Foreign) => describeProject(each, each.config, changedEnv)),
+    workspaceFile: workspace && path.resolve(workspace),
+    inputs: [...configs, ...reads, ...(workspace ? [workspace] : [])]
+      .map((file) => path.resolve(file))
+      .filter((file) => !isDependency(file)),
+  };
+}

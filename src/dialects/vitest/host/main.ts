@@ -1,0 +1,145 @@
+// The process that holds the project's own Vitest. It resolves the configuration and compiles; it runs no test.
+import { createRequire } from "node:module";
+import path from "node:path";
+import { pathToFileURL } from "node:url";
+import { describeThrown } from "../../../explain/thrown.ts";
+import { boot } from "../../../system/bundles.ts";
+import { readText } from "../../../system/files.ts";
+import { type AnyFunction, defer, getOrCreate, messageOf, noop, peek, toArray } from "../../../system/values.ts";
+import { GlobalSteps } from "../../shared/config/global-steps.ts";
+import type { Foreign } from "../../shared/config/project.ts";
+import { callConfigFunction } from "../config-functions.ts";
+import { pluginsOf } from "../vite-settings.ts";
+import { describe, nameOf, rootProjectOf, serverOf } from "./describe.ts";
+import { Modules, faultOf } from "./modules.ts";
+import { culpritOf, superviseHooks, watchPlugins } from "./plugins.ts";
+import type { Call, HostMethods, Opening, Return } from "./protocol.ts";
+
+const CLOSE_MS = 2000;
+
+let vitest: Foreign | undefined;
+const modules = new Map<string, Modules>();
+const globalSteps = new Map<string | undefined, GlobalSteps>();
+
+const changesSince = (before: NodeJS.ProcessEnv): Record<string, string> =>
+  Object.fromEntries(Object.entries(process.env).filter(([name, value]) => before[name] !== value)) as Record<
+    string,
+    string
+  >;
+
+function projectNamed(name: string | undefined): Foreign {
+  const project =
+    name === undefined ? rootProjectOf(vitest!) : vitest!.projects.find((each: Foreign) => nameOf(each) === name);
+  if (!project) throw new Error(`Vitest has no project "${name}". Give the project a name in its configuration.`);
+  return project;
+}
+
+function importVitest(folder: string): Promise<Foreign> {
+  const manifest = path.join(folder, "package.json");
+  const entry = JSON.parse(readText(manifest)).exports["./node"];
+  const file = entry.default ?? entry.import?.default ?? entry.import;
+  return boot.importNatively(
+    pathToFileURL(file ? path.join(folder, file) : createRequire(manifest).resolve("vitest/node")).href,
+  );
+}
+
+async function open({ folder, flags, args, timeout }: Opening): ReturnType<HostMethods["open"]> {
+  const before = { ...process.env };
+  process.argv = [process.execPath, path.join(folder, "vitest.mjs"), ...args];
+  superviseHooks(timeout);
+  const watcher = {
+    name: "inquest",
+    enforce: "pre",
+    config: {
+      order: "pre",
+      handler: async ({ plugins }: Foreign) =>
+        watchPlugins((await pluginsOf(plugins)).filter((each) => each !== watcher)),
+    },
+  };
+  // Inquest selects the projects and does the reporting.
+  const { project: _project, reporter: _reporter, ...passed } = flags;
+  const options = { ...passed, run: true, watch: false, ui: false, api: false, reporters: ["dot"] };
+  const { createVitest } = await importVitest(folder);
+  vitest = await createVitest("test", options, { plugins: [watcher] });
+  for (const server of [rootProjectOf(vitest!), ...vitest!.projects].map(serverOf)) {
+    const environments = Object.values<Foreign>(server.environments ?? {});
+    watchPlugins([server.config, ...environments].flatMap(({ plugins }) => plugins));
+  }
+  return describe(vitest!, changesSince(before));
+}
+
+const methods: HostMethods = {
+  async open(opening) {
+    // With nothing else to wait for, a configuration that never settles would go unnoticed.
+    const stalled = defer<never>();
+    process.once("beforeExit", () =>
+      stalled.reject(new Error("It, or one of its plugins, waits for a promise that never settles.")),
+    );
+    process.channel!.unref();
+    return Promise.race([open(opening), stalled.promise]).finally(() => process.channel?.ref());
+  },
+
+  async answer(name, question) {
+    const project = projectNamed(name);
+    if (question.type === "snapshot-path" || question.type === "unhandled-error")
+      return callConfigFunction(question, vitest!.config, project.config);
+    if (question.type === "type-tests") return null;
+    const own = getOrCreate(modules, `${question.variant}\0${name}`, () => new Modules(project, question.variant));
+    return question.type === "resolve"
+      ? own.resolve(question.specifier, question.importer).catch((error) => faultOf(error, question.importer))
+      : own[question.type](question.id, question.stamp).catch((error) => faultOf(error, question.id));
+  },
+
+  async setUp(name) {
+    const [project, before] = [projectNamed(name), { ...process.env }];
+    const load = (file: string): Promise<object> => project.import?.(file) ?? project.runner.executeFile(file);
+    const steps = new GlobalSteps(process.cwd(), load, [project]);
+    globalSteps.set(name, steps);
+    const errors = await steps.setUp(toArray(project.config.globalSetup));
+    return { errors, env: changesSince(before), provided: project.getProvidedContext?.() };
+  },
+
+  tearDown: async (name) => globalSteps.get(name)?.tearDown() ?? [],
+
+  async sort(name, files) {
+    const project = projectNamed(name);
+    const specifications = files.map(
+      (file) => project.createSpecification?.(file) ?? project.createSpec?.(file, "forks") ?? [project, file],
+    );
+    const sorted: Foreign[] = await new vitest!.config.sequence.sequencer(vitest).sort(specifications);
+    const order = sorted.map((each) => path.resolve(each.moduleId ?? each[1]));
+    return [...new Set([...order, ...files])];
+  },
+
+  async update(changes) {
+    for (const each of modules.values()) await each.update(changes);
+  },
+};
+
+function failureOf(id: number, method: Call["method"], error: unknown): Return {
+  // With several projects, Vitest gathers their errors.
+  const [cause = error] = toArray(peek(error, "errors")).filter((each) => each instanceof Error);
+  const culprit = culpritOf(cause);
+  const message =
+    method === "open" ? (culprit ? `${culprit} failed.` : "Vitest cannot load the configuration.") : messageOf(cause);
+  return { id, failure: describeThrown(cause), message };
+}
+
+export function start(): void {
+  const [send, exit] = [process.send!.bind(process), process.exit.bind(process)];
+  // The parent decides when to stop, and the global teardown has yet to run.
+  process.on("SIGINT", noop);
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", noop);
+  process.on("disconnect", () => {
+    setTimeout(() => exit(0), CLOSE_MS);
+    void Promise.resolve(vitest?.close()).finally(() => exit(0));
+  });
+  process.on("message", async (message) => {
+    const { id, method, args } = message as Call;
+    try {
+      send({ id, result: await (methods[method] as AnyFunction)(...args) } satisfies Return);
+    } catch (error) {
+      send(failureOf(id, method, error));
+    }
+  });
+}

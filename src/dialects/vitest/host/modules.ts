@@ -1,0 +1,173 @@
+// Resolves and compiles one project's modules with its plugins, each once for all workers.
+
+import path from "node:path";
+import { fileOf } from "../../../loader/resolver.ts";
+import { stripColor } from "../../../explain/text.ts";
+import { isDependency, isFile, isInside, readText, relativeTo, toPosix } from "../../../system/files.ts";
+import { getOrCreate, messageOf, peek } from "../../../system/values.ts";
+import type { FileChange, Foreign } from "../../shared/config/project.ts";
+import type { CompiledByVite, Fault, Resolution } from "../questions.ts";
+import { culpritOf, currentWork } from "./plugins.ts";
+
+interface Entry {
+  stamp: string;
+  reads: Set<string>;
+  result: Promise<{ code: string; map: unknown } | null>;
+}
+
+const STATIC_IMPORT = /(?:^|[\s;})])(?:from|import)\s*(["'])([^"'\s]+)\1/g;
+const CLIENT = "/@vite/client";
+/** What style sheets need of Vite's browser client. */
+const CLIENT_CODE = `
+const sheets = new Map();
+export function updateStyle(id, css) {
+  if (typeof document === "undefined") return;
+  if (!sheets.has(id)) sheets.set(id, document.head.appendChild(document.createElement("style")));
+  sheets.get(id).setAttribute("type", "text/css");
+  sheets.get(id).setAttribute("data-vite-dev-id", id);
+  sheets.get(id).textContent = css;
+}
+export const removeStyle = (id) => sheets.get(id)?.remove();
+export const injectQuery = (url) => url;`;
+
+/** Vite's ids, by the ones that workers use: a real path with a query that holds no separator, also for a virtual module. */
+const viteIds = new Map<string, string>();
+
+function toWorkerId(id: string, root: string): string {
+  const [, name, query] = /^([^?]*)(.*)$/s.exec(id)!;
+  const isReal = !id.includes("\0") && path.isAbsolute(name!) && isFile(name!);
+  const workerId = isReal
+    ? path.normalize(name!) + query!.replace(/[\\/]/g, encodeURIComponent)
+    : path.join(root, `@virtual?${encodeURIComponent(id)}`);
+  viteIds.set(workerId, id);
+  return workerId;
+}
+
+const toViteId = (id: string): string => viteIds.get(id) ?? toPosix(id);
+
+export function faultOf(error: unknown, id: string): Fault {
+  const file = fileOf(id);
+  const subject = relativeTo(process.cwd(), file);
+  const culprit =
+    culpritOf(error) ??
+    (peek(error, "plugin") ? `The plugin "${String(peek(error, "plugin"))}" on ${subject}` : `Compiling ${subject}`);
+  const message = stripColor(messageOf(error));
+  const { line, column = 0, file: named } = (peek(error, "loc") ?? {}) as Foreign;
+  const place = typeof named === "string" && isFile(named) ? path.resolve(named) : file;
+  return {
+    fault: peek(error, "isOverdue") ? message : `${culprit} failed: ${message}`,
+    location: typeof line === "number" && isFile(place) ? { file: place, line, column: column + 1 } : undefined,
+  };
+}
+
+/** The modules of one project, in one of Vite's environments. */
+export class Modules {
+  readonly #server: Foreign;
+  readonly #container: Foreign;
+  readonly #graph: Foreign;
+  /** Before version 6, Vite has one container, which is told the environment on each call. */
+  readonly #options: { ssr?: boolean };
+  readonly #entries = new Map<string, Entry>();
+  readonly #resolutions = new Map<string, Resolution>();
+
+  constructor(
+    private readonly project: Foreign,
+    variant: string,
+  ) {
+    const server = (this.#server = project.vite ?? project.server);
+    const environment = server.environments?.[variant] ?? server.environments?.ssr ?? server;
+    this.#container = environment.pluginContainer;
+    this.#graph = environment.moduleGraph;
+    this.#options = environment === server ? { ssr: variant !== "client" } : {};
+  }
+
+  async #isInlined(id: string): Promise<boolean> {
+    const judge = this.project.vitenode ?? this.project._resolver;
+    return judge?.shouldExternalize ? !(await judge.shouldExternalize(id)) : !isDependency(id);
+  }
+
+  async resolve(specifier: string, importer: string): Promise<Resolution | null> {
+    const { root, cacheDir } = this.#server.config;
+    if (specifier === CLIENT) return { id: toWorkerId(`\0${CLIENT}`, root), isInlined: true };
+    const key = `${importer}\0${specifier}`;
+    if (this.#resolutions.has(key)) return this.#resolutions.get(key)!;
+    const request = specifier.replace(/^\/@id\/(?:__x00__)?/, (prefix) => (prefix.endsWith("_") ? "\0" : ""));
+    const found = await this.#container.resolveId(request, toViteId(importer), this.#options);
+    const id: string | undefined = found?.id ?? (request.startsWith("\0") ? request : undefined);
+    // Built-in modules, missing ones and those that Vite would bundle ahead are for Inquest's resolver.
+    const isLeft =
+      id === undefined ||
+      (found?.external && !isFile(id)) ||
+      /^(?:node:|data:|__vite-)/.test(id) ||
+      id.startsWith(`${cacheDir}/`);
+    if (isLeft) return null;
+    const workerId = toWorkerId(id, root);
+    const resolution = { id: workerId, isInlined: workerId.includes("@virtual?") || (await this.#isInlined(id)) };
+    this.#resolutions.set(key, resolution);
+    return resolution;
+  }
+
+  async #transform(workerId: string): Entry["result"] {
+    const id = toViteId(workerId);
+    if (id === `\0${CLIENT}`) return { code: CLIENT_CODE, map: null };
+    const file = fileOf(workerId);
+    if (isFile(file) && !(await this.#isInlined(id))) return null;
+    // Plugins look a module up in the graph while they work on it.
+    await this.#graph._ensureEntryFromUrl?.(id, ...(this.#options.ssr === undefined ? [] : [this.#options.ssr]), true, {
+      id,
+    });
+    const loaded = await this.#container.load(id, this.#options);
+    const code: string = loaded?.code ?? loaded ?? readText(file);
+    return this.#container.transform(code, id, {
+      ...this.#options,
+      inMap: loaded?.map,
+      moduleType: loaded?.moduleType,
+    });
+  }
+
+  #entryOf(id: string, stamp: string): Entry {
+    if (this.#entries.get(id)?.stamp !== stamp) this.#entries.delete(id);
+    return getOrCreate(this.#entries, id, () => {
+      const reads = new Set<string>();
+      return { stamp, reads, result: currentWork.run({ reads, isForWorkers: true }, () => this.#transform(id)) };
+    });
+  }
+
+  async compile(id: string, stamp: string): Promise<CompiledByVite | null> {
+    const { result, reads } = this.#entryOf(id, stamp);
+    const { code } = (await result) ?? {};
+    if (code === undefined) return null;
+    const specifiers = new Set([...code.matchAll(STATIC_IMPORT)].map((match) => match[2]!));
+    // A match may be no import at all. One that is, and fails, is asked about again when its turn comes.
+    const found = await Promise.all([...specifiers].map((each) => this.resolve(each, id).catch(() => undefined)));
+    const imports = [...specifiers].flatMap((each, index): CompiledByVite["imports"] =>
+      found[index] === undefined ? [] : [[each, found[index]]],
+    );
+    return { code, imports, reads: [...reads].filter((file) => file !== fileOf(id)) };
+  }
+
+  async map(id: string, stamp: string): Promise<string | null> {
+    const { map } = (await (this.#entries.get(id) ?? this.#entryOf(id, stamp)).result) ?? {};
+    return peek(map, "mappings")
+      ? JSON.stringify({ version: 3, names: [], ...(map as object), sourcesContent: undefined })
+      : null;
+  }
+
+  async update(changes: FileChange[]): Promise<void> {
+    const concerns = ({ file, kind }: FileChange, input: string): boolean =>
+      file === input || (kind !== "changed" && isInside(input, file));
+    for (const [id, { reads, result }] of this.#entries) {
+      const inputs = [fileOf(id), ...reads];
+      if (changes.some((change) => inputs.some((input) => concerns(change, input)))) this.#entries.delete(id);
+      // What a failure was due to is not known.
+      else result.catch(() => this.#entries.delete(id));
+    }
+    if (changes.some(({ kind }) => kind !== "changed")) this.#resolutions.clear();
+    for (const { file, kind } of changes) {
+      this.#graph.onFileChange(toPosix(file));
+      await this.#container.watchChange?.(toPosix(file), {
+        event: { added: "create", changed: "update", removed: "delete" }[kind],
+      });
+    }
+  }
+}

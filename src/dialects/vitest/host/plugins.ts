@@ -1,0 +1,137 @@
+// Watches the project's plugins: which hook is running, for how long, and which files it reads.
+import { AsyncLocalStorage } from "node:async_hooks";
+import fs from "node:fs";
+import { syncBuiltinESMExports } from "node:module";
+import path from "node:path";
+import { boot } from "../../../system/bundles.ts";
+import { toFilePath } from "../../../system/call-site.ts";
+import { isDependency, relativeTo } from "../../../system/files.ts";
+import { type AnyFunction, isObject, isThenable, noop, wrapMethod } from "../../../system/values.ts";
+import type { Foreign } from "../../shared/config/project.ts";
+import { POLL_MS, STATUS_BYTES, STATUS_DESCRIPTOR, overdueMessage } from "./protocol.ts";
+
+/** Inquest's loader does the work of these itself, after the others. */
+const REPLACED =
+  /^(?:vite:(?:import|css)-analysis|vitest:(?:mocks|automock|meta-env-replacer|ssr-replacer|coverage-transform|ssr-module-runner-fixer))$/;
+/** For each hook, the position of the argument that names a module. */
+const MODULE_HOOKS: Record<string, number> = { resolveId: 0, load: 0, transform: 1 };
+const START_HOOKS = ["config", "configResolved", "configureServer", "buildStart"];
+
+export interface Work {
+  reads: Set<string>;
+  /** Set while a module is compiled for the workers, and not for Vitest's own use, as in a global set-up. */
+  isForWorkers?: boolean;
+}
+
+interface RunningHook {
+  status: string;
+  /** Counted by ticks, so that time in which the process was suspended does not count. */
+  age: number;
+  reject?(error: Error): void;
+}
+
+export const currentWork = new AsyncLocalStorage<Work>();
+/** What plugins read while they start, on which every module may depend. */
+export const startUp: Work = { reads: new Set() };
+
+const running = new Set<RunningHook>();
+const wrapped = new WeakSet<object>();
+const culprits = new WeakMap<object, string>();
+let hooksRun = 0;
+
+/** Says which plugin threw an error, and in what. */
+export const culpritOf = (error: unknown): string | undefined => (isObject(error) ? culprits.get(error) : undefined);
+
+function publishStatus(): void {
+  const status = Buffer.alloc(STATUS_BYTES, " ");
+  status.write([...running].at(-1)?.status ?? "");
+  fs.writeSync(STATUS_DESCRIPTOR, status, 0, STATUS_BYTES, 0);
+}
+
+function noteRead(target: unknown): void {
+  const reads = currentWork.getStore()?.reads;
+  if (!reads || (typeof target !== "string" && !(target instanceof URL)) || /^\0|^(?!file:)\w\w+:/.test(String(target)))
+    return;
+  const file = path.resolve(toFilePath(String(target)));
+  if (!isDependency(file + path.sep)) reads.add(file);
+}
+
+function supervised(activity: string, call: () => unknown): unknown {
+  const hook: RunningHook = { status: `${++hooksRun} ${activity}`, age: 0 };
+  const end = (): void => (running.delete(hook), publishStatus());
+  const blame = (thrown: unknown): never => {
+    const error = isObject(thrown) ? thrown : new Error(String(thrown));
+    if (!culprits.has(error)) culprits.set(error, activity);
+    throw error;
+  };
+  running.add(hook);
+  publishStatus();
+  let result: unknown;
+  try {
+    result = call();
+  } catch (error) {
+    end();
+    blame(error);
+  }
+  if (!isThenable(result)) return (end(), result);
+  return new Promise((resolve, reject) => {
+    hook.reject = reject;
+    Promise.resolve(result).catch(blame).then(resolve, reject);
+  }).finally(end);
+}
+
+function watchHook(plugin: Foreign, name: string): void {
+  const [owner, key] = typeof plugin[name] === "function" ? [plugin, name] : [plugin[name], "handler"];
+  if (typeof owner?.[key] !== "function" || wrapped.has(owner[key])) return;
+  const isReplaced = name === "transform" && REPLACED.test(plugin.name);
+  wrapMethod(
+    owner,
+    key,
+    (original) =>
+      function (this: Foreign | undefined, ...args: unknown[]) {
+        if (isReplaced && currentWork.getStore()?.isForWorkers) return null;
+        const id = args[MODULE_HOOKS[name] ?? -1];
+        const subject =
+          typeof id === "string"
+            ? ` on ${path.isAbsolute(id) ? relativeTo(process.cwd(), id) : id.replace("\0", "")}`
+            : "";
+        const activity = `The ${name} hook of the plugin "${plugin.name}"${subject}`;
+        if (name !== "resolveId" && this?.addWatchFile && !wrapped.has(this)) {
+          wrapped.add(this);
+          wrapMethod(this, "addWatchFile", (add) => (file: string) => (noteRead(file), add.call(this, file)));
+        }
+        const call = (): unknown => supervised(activity, () => original.apply(this, args));
+        return subject === "" ? currentWork.run(startUp, call) : call();
+      },
+  );
+  wrapped.add(owner[key]);
+}
+
+export function watchPlugins(plugins: Foreign[]): void {
+  for (const plugin of plugins) {
+    // Vitest's own start-up is the sum of all the others.
+    const hooks = [...Object.keys(MODULE_HOOKS), ...(/^vitest\b/.test(plugin.name) ? [] : START_HOOKS)];
+    for (const name of hooks) watchHook(plugin, name);
+  }
+}
+
+/** Must run before Vite loads, as libraries take their own references to these functions. */
+export function superviseHooks(timeout: number): void {
+  const real = boot.requireOwn<typeof fs>("fs");
+  const observe = (original: AnyFunction) =>
+    function (this: unknown, ...args: unknown[]) {
+      noteRead(args[0]);
+      return original.apply(this, args);
+    };
+  for (const api of [real, real.promises])
+    for (const name of ["readFile", "readFileSync", "readdir", "readdirSync", "createReadStream"])
+      wrapMethod(api, name, observe);
+  syncBuiltinESMExports();
+  const tick = (): void => {
+    // A hook that waits for another is only as late as that one.
+    const overdue = [...running].filter((hook) => (hook.age += POLL_MS) > timeout).at(-1);
+    const error = overdue && new Error(overdueMessage(overdue.status.replace(/^\d+ /, ""), timeout));
+    if (error) (overdue.reject ?? noop)(Object.assign(error, { isOverdue: true }));
+  };
+  if (timeout > 0) setInterval(tick, POLL_MS).unref();
+}

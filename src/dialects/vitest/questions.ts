@@ -1,0 +1,31 @@
+// What a worker asks of a Vitest project's tools.
+import type { Location } from "../../system/call-site.ts";
+
+/** `variant` is the name of one of Vite's environments: `client` for a DOM, and otherwise `ssr`. */
+export type Question =
+  | { type: "resolve"; variant: string; specifier: string; importer: string }
+  | { type: "compile" | "map"; variant: string; id: string; stamp: string }
+  | { type: "snapshot-path"; file: string }
+  | { type: "unhandled-error"; error: object }
+  | { type: "type-tests"; file: string };
+
+export interface Resolution {
+  id: string;
+  /** Whether Vitest would compile it, and not leave it to Node. */
+  isInlined: boolean;
+}
+
+export interface Fault {
+  fault: string;
+  location?: Location;
+}
+
+export interface CompiledByVite {
+  code: string;
+  reads: string[];
+  /** Its imports, resolved ahead to save a round trip for each. Null leaves one to Inquest's resolver. */
+  imports: [specifier: string, Resolution | null][];
+}
+
+export const isFault = (answer: unknown): answer is Fault =>
+  typeof answer === "object" && answer !== null && "fault" in answer;

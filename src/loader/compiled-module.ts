@@ -1,0 +1,147 @@
+// One module as a function: transformed once on disk, compiled once in each process.
+import vm from "node:vm";
+import { TraceMap, originalPositionFor } from "@jridgewell/trace-mapping";
+import { boot } from "../system/bundles.ts";
+import type { Location } from "../system/call-site.ts";
+import { type AnyFunction, lazy, messageOf } from "../system/values.ts";
+import { syntaxError } from "./load-error.ts";
+import { readModuleCache, writeModuleCache } from "./module-cache.ts";
+import { fileOf } from "./resolver.ts";
+import type { Compilation } from "./toolchain.ts";
+import type * as Transformer from "./transform/index.ts";
+import { HOST, type Locate, type TransformOptions, type Transformed } from "./transform/types.ts";
+
+export const transformer = lazy(() => boot.load<typeof Transformer>("transform"));
+
+const { Script, constants } = vm;
+const COMMONJS_HEADER = `(function(exports,require,module,__filename,__dirname,${HOST}){\n`;
+/** Compiling a file this short is quicker than reading its compiled code. */
+const SMALL_SOURCE = 2000;
+const MODULE_SYNTAX = /\b(?:import|export)\b/;
+
+export const inlineSourceMap = (map: string): string =>
+  `\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString("base64")}`;
+
+/** Follows a map that is only made when the first position is asked for. */
+function locatorFor(file: string, getMap: () => string | undefined): Locate {
+  const traceMap = lazy(() => {
+    const map = getMap();
+    return map === undefined ? undefined : new TraceMap(map);
+  });
+  return (line, column) => {
+    const [map, position] = [traceMap(), { line: Math.max(1, line), column: Math.max(0, column - 1) }];
+    const before = map && originalPositionFor(map, position);
+    const found = before?.line === null ? originalPositionFor(map!, { ...position, bias: -1 }) : before;
+    return { file, line: found?.line ?? line, column: found?.line ? found.column + 1 : column };
+  };
+}
+
+export interface CompileMode {
+  embedsMap: boolean;
+  usesCodeCache: boolean;
+  /** What the project's tools made of the file, and in which of their ways. */
+  compilation?: Compilation;
+  variant?: string;
+}
+
+export class CompiledModule {
+  readonly transformed: Transformed;
+  /** What Inquest's own steps start from. */
+  readonly #input: string;
+  readonly #cacheKey: string;
+  readonly #toInput: Locate;
+  readonly #toFile: Locate;
+  #script: vm.Script | undefined;
+  #compiledCode: Buffer | undefined;
+  /** A file earns V8's compiled code by coming up unchanged a second time, which keeps cold runs and edits quick. */
+  #wantsCodeSaved: boolean;
+  #function: AnyFunction | undefined;
+
+  constructor(
+    readonly source: string,
+    readonly options: TransformOptions,
+    readonly stamp: string,
+    readonly mode: CompileMode,
+  ) {
+    const { compilation, variant } = mode;
+    const input = (this.#input = compilation?.code ?? source);
+    this.#cacheKey = compilation ? `${variant}/${options.file}` : options.file;
+    this.#toInput = locatorFor(options.file, () => this.#ownMap());
+    this.#toFile = locatorFor(fileOf(options.file), () => compilation?.map());
+    const isPlainCommonJs =
+      options.isDependency && !options.isModule && /\.c?js$/.test(options.file) && !MODULE_SYNTAX.test(input);
+    const entry =
+      isPlainCommonJs && input.length < SMALL_SOURCE ? undefined : readModuleCache(this.#cacheKey, input, options);
+    const asItIs = { code: input.replace(/^#!/, "//"), requests: [], hasComputedRequests: false };
+    this.transformed = entry?.transformed ?? (isPlainCommonJs ? asItIs : this.#transform(false));
+    this.#compiledCode = mode.usesCodeCache ? entry?.compiledCode : undefined;
+    this.#wantsCodeSaved =
+      mode.usesCodeCache && (entry !== undefined || (isPlainCommonJs && input.length >= SMALL_SOURCE));
+    if (!entry && !isPlainCommonJs) writeModuleCache(this.#cacheKey, input, options, this.transformed);
+  }
+
+  #transform(withMap: boolean): Transformed {
+    const result = transformer().transform(this.#input, this.options, withMap, this.#toFile);
+    if ("fault" in result) throw syntaxError(result.fault, this.#toFile(result.line, result.column));
+    return result;
+  }
+
+  /** The length of what precedes the code in the compiled script. */
+  get headerLength(): number {
+    return this.transformed.tables ? 0 : COMMONJS_HEADER.length;
+  }
+
+  #ownMap(): string | undefined {
+    if (this.transformed.code === this.#input) return undefined;
+    const key = `${this.#cacheKey}.map`;
+    const known = readModuleCache(key, this.#input, this.options)?.transformed;
+    const transformed = known ?? this.#transform(true);
+    if (!known) writeModuleCache(key, this.#input, this.options, { ...transformed, code: "" });
+    return transformed.map;
+  }
+
+  /** Made on demand, since only coverage and debuggers need it. */
+  sourceMap(): string | undefined {
+    const [own, theirs] = [this.#ownMap(), this.mode.compilation?.map()];
+    return theirs === undefined ? own : transformer().chainMaps(own, theirs, fileOf(this.options.file), this.source);
+  }
+
+  /** Called after the module has run, when V8 has also compiled the functions inside it. */
+  saveCompiledCode(): void {
+    if (this.#wantsCodeSaved && this.#script)
+      writeModuleCache(this.#cacheKey, this.#input, this.options, this.transformed, this.#script.createCachedData());
+    this.#wantsCodeSaved = false;
+  }
+
+  #compile(): vm.Script {
+    const { code, tables } = this.transformed;
+    const map = this.mode.embedsMap && !this.options.isDependency ? this.sourceMap() : undefined;
+    const text = (tables ? code : `${COMMONJS_HEADER}${code}\n})`) + (map ? inlineSourceMap(map) : "");
+    try {
+      const cachedData = this.#compiledCode;
+      const script = new Script(text, {
+        filename: this.options.file,
+        lineOffset: tables ? 0 : -1,
+        cachedData,
+        importModuleDynamically: constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
+      });
+      if (cachedData && !script.cachedDataRejected) this.#wantsCodeSaved = false;
+      this.#compiledCode = undefined;
+      return script;
+    } catch (error) {
+      const found = transformer().findSyntaxFault(this.#input, this.options);
+      if (found) throw syntaxError(found.fault, this.#toFile(found.line, found.column));
+      const line = Number(/:(\d+)\n/.exec((error as Error).stack ?? "")?.[1] ?? 1);
+      throw syntaxError(messageOf(error), this.originalPosition(line, 1));
+    }
+  }
+
+  get run(): AnyFunction {
+    return (this.#function ??= (this.#script ??= this.#compile()).runInThisContext() as AnyFunction);
+  }
+
+  originalPosition(line: number, column: number): Location {
+    const inInput = this.#toInput(line, column);
+    return this.#toFile(inInput.line, inInput.column);
+  }
+}

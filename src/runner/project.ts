@@ -1,0 +1,25 @@
+// What the runner knows of a project, and the (project, file) pairs that it schedules.
+import type { Tools } from "../loader/source-reader.ts";
+import type { FileRequest } from "./protocol.ts";
+
+/** What a process only takes when it starts. */
+export interface Launch {
+  nodeFlags: string[];
+  env: Record<string, string>;
+}
+
+export interface RunnerProject {
+  /** Its name in reports. A run with one project has none. */
+  label: string | undefined;
+  launch: Launch | undefined;
+  tools: Tools | undefined;
+}
+
+export interface Target<Project extends RunnerProject = RunnerProject> extends FileRequest {
+  project: Project;
+}
+
+/** Tells apart the runs of one file in several projects. */
+export const keyOf = (file: string, label: string | undefined): string => (label ? `${label}\0${file}` : file);
+
+export const targetKey = ({ file, project }: Target): string => keyOf(file, project.label);

@@ -1,0 +1,26 @@
+import type { Toolchain } from "../loader/toolchain.ts";
+import type { WorkerSettings } from "../runner/settings.ts";
+import type { FileContext } from "./file-context.ts";
+
+/** What a project's dialect adds to a worker. */
+export interface Face {
+  /** Modules to serve by name. */
+  served: Record<string, () => unknown>;
+  toolchain?: Toolchain;
+  /** More properties for a module's `import.meta`. */
+  metaFor?(id: string): object | undefined;
+  /** Sets the globals that stay for the life of the worker. */
+  install(): void;
+  /** Runs before a file loads. `adopt` accepts the process's present state as clean. */
+  prepare(file: FileContext, adopt: () => void): Promise<void>;
+  /** Given the exports of each set-up file. */
+  onSetup(file: FileContext, exports: object): Promise<void>;
+  /** Declares the file's tests in place of running it, if the project's files are not meant to run. */
+  declare?(file: FileContext): void;
+}
+
+export interface Faces {
+  /** Loads what every face needs, while the parent is still finding files. */
+  warmUp(): void;
+  faceFor(settings: WorkerSettings): Face;
+}

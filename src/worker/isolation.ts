@@ -1,0 +1,125 @@
+// After each file the worker checks itself. What changed is put back; if it cannot be, the worker is replaced.
+import Module from "node:module";
+import { now } from "../system/clock.ts";
+import { type AnyFunction, peek, wrapMethod } from "../system/values.ts";
+import { deferGlobals, hiddenIntrinsics } from "./global-objects.ts";
+import { IRREVERSIBLE_TO_LOAD, onIrreversibleCall } from "./irreversible.ts";
+import { ObjectGuard } from "./object-guard.ts";
+
+/** Above this, a fresh worker is cheaper than a full one. */
+const MAX_HEAP_BYTES = 256 * 1024 * 1024;
+const HEAP_CHECK_MS = 50;
+
+export class Isolation {
+  readonly #objects = new ObjectGuard();
+  readonly #knownBuiltins = new Set<string>();
+  readonly #emitters: NodeJS.EventEmitter[] = [process, process.stdout, process.stderr];
+  readonly #listeners = this.#emitters.map(
+    (emitter) => new Map(emitter.eventNames().map((event) => [event, emitter.rawListeners(event)])),
+  );
+  readonly #env: [string, string | undefined][];
+  readonly #cwd = process.cwd();
+  #umask: number | undefined;
+  #usedPerformance = false;
+  #isTainted = false;
+  #heapCheckedAt = now();
+  readonly #taint = (): void => void (this.#isTainted = true);
+
+  /** Takes the state after `installGlobals` as the clean one. */
+  constructor(installGlobals: () => void) {
+    for (const [name, owner] of Object.entries({ process, console })) onIrreversibleCall(name, owner, this.#taint);
+    wrapMethod(process, "umask", (umask) => (mask?: number) => {
+      const before = umask.call(process, mask);
+      this.#umask ??= before;
+      return before;
+    });
+    deferGlobals(this.#objects, (key) => (this.#usedPerformance ||= key === "performance"));
+    installGlobals();
+    this.#env = Object.entries(process.env);
+    this.#objects.watch(process);
+    this.#objects.watchSetting(process, "exitCode");
+    // Some of these hang on accessors, which watching does not follow.
+    for (const root of [Buffer, Module, process.stdout, process.stderr, globalThis, ...hiddenIntrinsics()])
+      this.#objects.watch(root);
+    // Libraries hang things on these functions.
+    for (const name of ["setTimeout", "fetch"]) this.#objects.watch(peek(globalThis, name));
+  }
+
+  /** Called before a built-in module reaches a test. */
+  watchBuiltin(name: string, exports: unknown): void {
+    if (name === "perf_hooks") this.#usedPerformance = true;
+    if (IRREVERSIBLE_TO_LOAD.has(name)) this.#isTainted = true;
+    if (this.#knownBuiltins.has(name) || name === "process" || name === "console") return;
+    this.#knownBuiltins.add(name);
+    this.#objects.amend(exports, () => onIrreversibleCall(name, exports, this.#taint));
+    this.#objects.watch(exports, true);
+    if (name === "events") this.#objects.watchSetting(exports as object, "defaultMaxListeners");
+    if (name === "util") this.#objects.watch(peek(peek(exports, "inspect"), "defaultOptions"));
+  }
+
+  watch(object: unknown): void {
+    this.#objects.watch(object);
+  }
+
+  /** Makes a change that is to outlast the file. */
+  amend(target: unknown, change: () => void): void {
+    this.#objects.amend(target, change);
+  }
+
+  adopt(): void {
+    this.#objects.adopt();
+    this.#isTainted = false;
+  }
+
+  /** The listeners for an event of `process` that the file has added. */
+  addedListeners(event: string): AnyFunction[] {
+    return this.#emitters[0]!.rawListeners(event).filter(
+      (listener) => !this.#listeners[0]!.get(event)?.includes(listener),
+    ) as AnyFunction[];
+  }
+
+  #restoreListeners(): void {
+    for (const [index, emitter] of this.#emitters.entries()) {
+      const before = this.#listeners[index]!;
+      for (const event of new Set([...emitter.eventNames(), ...before.keys()])) {
+        const [wanted, present] = [before.get(event) ?? [], emitter.rawListeners(event)];
+        for (const listener of present)
+          if (!wanted.includes(listener)) emitter.removeListener(event, listener as AnyFunction);
+        for (const listener of wanted) if (!present.includes(listener)) emitter.on(event, listener as AnyFunction);
+      }
+    }
+  }
+
+  #restoreEnv(): void {
+    const { env } = process;
+    for (const [name, value] of this.#env) if (env[name] !== value) env[name] = value;
+    const names = Object.keys(env);
+    if (names.length > this.#env.length)
+      for (const name of names) if (!this.#env.some(([known]) => known === name)) delete env[name];
+  }
+
+  /** Asking is slow beside a quick file, so it is done by the clock. */
+  #hasGrown(): boolean {
+    if (now() - this.#heapCheckedAt < HEAP_CHECK_MS) return false;
+    this.#heapCheckedAt = now();
+    return process.memoryUsage().heapUsed > MAX_HEAP_BYTES;
+  }
+
+  /** Returns whether the worker is fit for another file. */
+  restore(): boolean {
+    try {
+      // Listeners go first, as an emitter counts them in a property that is watched.
+      this.#restoreListeners();
+      const isRestored = this.#objects.restore();
+      this.#restoreEnv();
+      if (process.cwd() !== this.#cwd) process.chdir(this.#cwd);
+      if (this.#umask !== undefined) process.umask(this.#umask);
+      if (this.#usedPerformance) for (const clear of ["clearMarks", "clearMeasures"] as const) performance[clear]();
+      this.#umask = undefined;
+      this.#usedPerformance = false;
+      return isRestored && !this.#isTainted && !this.#hasGrown();
+    } catch {
+      return false;
+    }
+  }
+}

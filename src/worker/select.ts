@@ -1,0 +1,63 @@
+// Applies filters and `only` to the collected tree.
+import { plainFailure } from "../explain/failure.ts";
+import { codeFrame } from "../explain/stack.ts";
+import { parseTagExpression } from "../runner/tag-expression.ts";
+import type { FileContext } from "./file-context.ts";
+import { Suite, type Test } from "./tree.ts";
+
+const testsOf = (node: Suite | Test): Test[] => (node instanceof Suite ? node.tests : [node]);
+
+/** A line picks what is declared on it, or else the last thing declared before it. */
+function testsAtLines({ root, path }: FileContext, lines: number[]): Set<Test> {
+  const declared = root.descendants
+    .map((node) => ({ node, location: node.locationIn(path) }))
+    .filter(({ location }) => location?.file === path);
+  const starts = lines.map((line) =>
+    declared.reduce((best, { location }) => (location!.line <= line ? Math.max(best, location!.line) : best), 0),
+  );
+  return new Set(
+    declared.filter(({ location }) => starts.includes(location!.line)).flatMap(({ node }) => testsOf(node)),
+  );
+}
+
+const holdsOnly = (node: Suite | Test): boolean =>
+  node.options.only === true || (node instanceof Suite && node.children.some(holdsOnly));
+
+function applyOnly(suite: Suite): void {
+  if (!suite.children.some(holdsOnly)) return;
+  for (const child of suite.children) {
+    if (!holdsOnly(child)) child.options.mode ??= "skip";
+    else if (child instanceof Suite) applyOnly(child);
+  }
+}
+
+function forbidOnly(file: FileContext): void {
+  for (const node of file.root.descendants.filter(({ options }) => options.only)) {
+    const location = node.locationIn(file.path);
+    const failure = plainFailure(
+      "usage",
+      "Forgotten .only",
+      ".only is not allowed when CI is set, because it keeps the other tests from running. Remove it.",
+      location,
+    );
+    if (location) failure.sections.push(...codeFrame(location, 0));
+    file.addError([...node.names, ".only under CI"], failure);
+  }
+}
+
+export function selectTests(file: FileContext): void {
+  const { namePattern, tagExpression } = file.settings;
+  const { lines } = file.task;
+  if (file.settings.forbidOnly) forbidOnly(file);
+  applyOnly(file.root);
+  if (namePattern === undefined && tagExpression === undefined && !lines) return;
+  const pattern = new RegExp(namePattern ?? "");
+  const hasTags = tagExpression === undefined ? () => true : parseTagExpression(tagExpression);
+  const atLines = lines && testsAtLines(file, lines);
+  for (const test of file.root.tests) {
+    const hasName = [test.name, ...[" ", " > ", " › "].map((separator) => test.names.join(separator))].some((name) =>
+      pattern.test(name),
+    );
+    test.isSelected = hasName && hasTags(test.tags) && (atLines?.has(test) ?? true);
+  }
+}

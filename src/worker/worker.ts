@@ -1,0 +1,213 @@
+// A worker's life: set up once, then take file after file until it is no longer fit to.
+import fs from "node:fs";
+import { forgetMismatches } from "../assert/last-comparison.ts";
+import { installRewriteRuntime } from "../assert/rewrite-runtime.ts";
+import { describeThrown } from "../explain/thrown.ts";
+import { Loader } from "../loader/loader.ts";
+import { FILE_ACCESS } from "../loader/static-graph.ts";
+import { setRootScope } from "../panic/scope.ts";
+import { catchStrayErrors } from "../panic/stray-errors.ts";
+import { threadHost } from "../panic/thread.ts";
+import { boot } from "../system/bundles.ts";
+import { cacheFolder } from "../system/cache.ts";
+import { now } from "../system/clock.ts";
+import { isDependency } from "../system/files.ts";
+import { lazy, peek, wrapMethod } from "../system/values.ts";
+import type { FileTask, Inputs, WorkerTask } from "../runner/protocol.ts";
+import type { WorkerSettings } from "../runner/settings.ts";
+import { captureOutput, reportDroppedOutput } from "./capture.ts";
+import type { Face, Faces } from "./face.ts";
+import { fileAccess, observeFileAccess, observeProcesses } from "./file-access.ts";
+import { FileContext, currentFileIfAny, isAbandon, setCurrentFile } from "./file-context.ts";
+import { startCounting, waitForDebugger } from "./inspector.ts";
+import { Isolation } from "./isolation.ts";
+import { openJournal, report } from "./journal.ts";
+import { stopWatchingLeftovers } from "./leftovers.ts";
+import { protectProcess } from "./protect-process.ts";
+import { forgetResources, trackResources } from "./resources.ts";
+import { beginFileStep, runFile } from "./run-file.ts";
+import { clearLeaks, interceptIdle } from "./settle.ts";
+
+const STACK_DEPTH = 50;
+
+class Worker {
+  readonly #loader: Loader;
+  readonly #isolation: Isolation;
+  readonly #takeCoverage: ReturnType<typeof startCounting> | undefined;
+  readonly #observed = new Set<unknown>();
+  #generation: number;
+
+  constructor(
+    { settings, generation }: WorkerTask,
+    private readonly face: Face,
+  ) {
+    this.#generation = generation;
+    Object.assign(process.env, settings.env);
+    // The cache is that of the folder in which the command was started.
+    cacheFolder();
+    if (settings.cwd !== process.cwd()) process.chdir(settings.cwd);
+    const served = Object.entries(face.served).map(([name, create]) => [name, lazy(() => this.#watched(create()))]);
+    this.#loader = new Loader(settings.loader, {
+      served: Object.fromEntries(served),
+      toolchain: face.toolchain,
+      metaFor: face.metaFor,
+      onBuiltin: (name, exports) => this.#handOut(name, exports),
+      warn: (message) => currentFileIfAny()?.warn(message),
+    });
+    Object.assign(threadHost, {
+      loaderOptions: settings.loader,
+      findExportedClass: (name: string) => this.#loader.findExportedClass(name),
+    });
+    wrapMethod(process, "getBuiltinModule", (get) => (id: string) => {
+      const exports: unknown = get(id);
+      if (exports) this.#handOut(id.replace(/^node:/, ""), exports);
+      return exports;
+    });
+    this.#isolation = new Isolation(face.install);
+    // Code that comes compiled from the cache has no counters.
+    this.#loader.compiler.usesCodeCache = !settings.collectsCoverage && !settings.loader.isDebugging;
+    this.#takeCoverage = settings.collectsCoverage ? startCounting() : undefined;
+    if (settings.inspectPort !== undefined) waitForDebugger(settings.inspectPort);
+  }
+
+  #watched<T>(exports: T): T {
+    this.#isolation.watch(exports);
+    return exports;
+  }
+
+  #observe(api: unknown, observe: (api: object) => void): void {
+    if (!this.#observed.has(api)) this.#isolation.amend(api, () => observe(api as object));
+    this.#observed.add(api);
+  }
+
+  #handOut(name: string, exports: unknown): void {
+    if (FILE_ACCESS.test(name)) this.#loader.compiler.checksFiles = true;
+    if (name === "fs") this.#observe(peek(exports, "promises"), observeFileAccess);
+    if (name === "fs" || name === "fs/promises") this.#observe(exports, observeFileAccess);
+    if (name === "child_process") this.#observe(exports, observeProcesses);
+    this.#isolation.watchBuiltin(name, exports);
+  }
+
+  /** Left out when the parent can work out the same from the imports alone. */
+  #inputs({ reportsModules }: WorkerSettings): Inputs | undefined {
+    const { reads, writes, isOpaque } = fileAccess;
+    if (isOpaque || writes.size > 0) this.#loader.resolver.forget();
+    const { files, compiler } = this.#loader;
+    if (this.face.toolchain) for (const file of files) for (const read of compiler.readsOf(file)) reads.add(read);
+    if (!reportsModules && reads.size === 0) return undefined;
+    const modules = [...files].filter((file) => !isDependency(file));
+    return { modules, reads: [...reads], writes: [...writes], hasMissedModule: this.#loader.hasMissedModule, isOpaque };
+  }
+
+  #refresh(generation: number): boolean {
+    if (generation === this.#generation) return false;
+    this.#generation = generation;
+    this.#loader.resolver.forget();
+    this.#loader.compiler.refresh();
+    return true;
+  }
+
+  async #tidyUp(file: FileContext): Promise<void> {
+    const isShared = file.settings.isolate === "none";
+    // With a process of its own, the file would now exit.
+    const exitListeners = isShared
+      ? []
+      : this.#isolation.addedListeners("exit").map((listener) => () => listener.call(process, 0));
+    for (const scope of file.scopes) scope.reportUnjoined();
+    for (const step of [...exitListeners, ...file.atEnd.toReversed()]) {
+      try {
+        await step();
+      } catch (error) {
+        if (!isAbandon(error)) file.addError(["at the end of the file"], describeThrown(error));
+      }
+    }
+  }
+
+  async run({ files, ...shared }: WorkerTask): Promise<void> {
+    for (const [index, file] of files.entries())
+      if (!(await this.#runOne({ ...file, ...shared }, index < files.length - 1))) return;
+  }
+
+  /** Returns whether to go on with the next file of the task. */
+  async #runOne(task: FileTask, hasNext: boolean): Promise<boolean> {
+    const started = now();
+    const { settings } = task;
+    const loader = this.#loader;
+    const isShared = settings.isolate === "none";
+    if (this.#refresh(task.generation) && isShared) loader.reset();
+    const file = new FileContext(task, loader);
+    setCurrentFile(file);
+    setRootScope(file.scope);
+    loader.compiler.forget((loader.compiler.entry = task.file));
+    forgetResources(isShared);
+
+    const isIdle = await runFile(file, this.face, () => this.#isolation.adopt());
+    beginFileStep(file, "Cleaning up after the file");
+    stopWatchingLeftovers();
+    await this.#tidyUp(file);
+    const isRestored = isShared || this.#isolation.restore();
+    const isClear = await clearLeaks(file, isIdle);
+    reportDroppedOutput();
+    const inputs = this.#inputs(settings);
+    const coverage = this.#takeCoverage?.(
+      (path) => path !== task.file && loader.compiler.loaded(path)?.options.isDependency === false,
+    ).map((script) => ({ ...script, variant: loader.compiler.loaded(script.url)!.mode.variant }));
+
+    setCurrentFile(undefined);
+    if (isShared) loader.forgetMocks();
+    else loader.reset();
+    loader.compiler.saveCompiledCode();
+    loader.compiler.forget(task.file);
+    forgetMismatches();
+    const mustReplace = !isRestored || !isClear || settings.isolate === "process";
+    // What a child process wrote is still in the pipe, and the parent must not take it for the next file's.
+    const goesOn = hasNext && !mustReplace && !fileAccess.isOpaque;
+    Object.assign(fileAccess, { reads: new Set(), writes: new Set(), isOpaque: false });
+    boot.saveCompiledCode();
+    report({
+      type: "done",
+      durationMs: Math.round((now() - started) * 10) / 10,
+      mustReplace,
+      goesOn,
+      inputs,
+      coverage,
+    });
+    return goesOn;
+  }
+}
+
+function prepareProcess(): void {
+  openJournal(process.env.INQUEST_JOURNAL!);
+  delete process.env.INQUEST_JOURNAL;
+
+  Error.stackTraceLimit = STACK_DEPTH;
+  // Standard decorators keep their metadata under this symbol, which Node lacks.
+  Reflect.set(Symbol, "metadata", Reflect.get(Symbol, "metadata") ?? Symbol.for("Symbol.metadata"));
+  captureOutput();
+  catchStrayErrors();
+  interceptIdle();
+  protectProcess();
+  trackResources();
+  installRewriteRuntime();
+}
+
+/** Takes tasks from the parent, and answers each when it is over. The journal says how it went. */
+export function serve(faces: Faces): void {
+  const send = process.send!.bind(process);
+  const { kill, pid } = process;
+  let worker: Worker | undefined;
+  process.on("message", async (message) => {
+    // A test may emit messages of its own.
+    const task = peek(message, "inquestTask") as WorkerTask | undefined;
+    if (!task) return;
+    try {
+      await (worker ??= new Worker(task, faces.faceFor(task.settings))).run(task);
+      send("done");
+    } catch (error) {
+      fs.writeSync(2, `${String(peek(error, "stack") ?? error)}\n`);
+      kill.call(process, pid, "SIGKILL");
+    }
+  });
+  prepareProcess();
+  faces.warmUp();
+}
