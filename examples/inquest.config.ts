@@ -1,4 +1,6 @@
 import { defineConfig } from "inquest";
 
-// The gallery fails on purpose, so it only runs when it is named.
-export default defineConfig({ exclude: ["gallery"] });
+export default defineConfig({
+  // The gallery fails on purpose, so it only runs when it is named.
+  projects: [{ name: "basics", exclude: ["gallery", "vue"] }, "vue"],
+});

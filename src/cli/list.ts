@@ -25,6 +25,7 @@ export async function list({ pool, interruption }: Host, workspace: Workspace, f
     updateSnapshots: "none",
   });
   await runFiles(pool, tally, {
+    root,
     targets,
     workers,
     settingsOf,

@@ -16,7 +16,7 @@ import { type Options, isOn } from "./options.ts";
 const DEFAULT_INSPECT_PORT = 9229;
 const LOAD_TIMEOUT_MS = 10_000;
 /** A process reads these when it starts, and never again. */
-const READ_AT_START = /^(?:NODE_(?!ENV$)|UV_|LANG$|LC_|OPENSSL_|SSL_CERT_)/;
+const READ_AT_START = /^(?:NODE_(?!ENV$|PATH$)|UV_|LANG$|LC_|OPENSSL_|SSL_CERT_)/;
 
 export interface Project extends RunnerProject {
   definition: ProjectDefinition;

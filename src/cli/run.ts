@@ -92,6 +92,7 @@ export async function runOnce(
   for (const { definition } of ready) definition.services?.beforeRun?.();
   for (const phase of phasesOf(ready)) {
     await runFiles<Project>(pool, tally, {
+      root,
       bail,
       emit,
       workers: phase[0]!.workers,

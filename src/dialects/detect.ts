@@ -9,6 +9,7 @@ import { within } from "./shared/config/context.ts";
 import type { ConfigRequest, Configured, Context, Foreign, ProjectDefinition } from "./shared/config/project.ts";
 import { firstFile, readData } from "./shared/config/read.ts";
 import { type Command, commandsOfScript } from "./shared/config/script.ts";
+import { findInstalled, pnpmVariables } from "./shared/installed.ts";
 
 const [OWN, ...OTHERS] = DIALECTS;
 /** The second is the name that some templates use. */
@@ -142,13 +143,18 @@ export class Detector {
 
   async #configure({ runner, command, configFile }: Invocation): Promise<Detected> {
     const { root, dialect, modules, ignored, toolTimeout, warn } = this.request;
-    const { title, argumentsOf } = rulesOf(runner);
+    const { title, argumentsOf, package: name } = rulesOf(runner);
     const detected =
       dialect ?? (runner === OWN ? (this.#configuredRunner() ?? this.#installedRunner() ?? OWN) : runner);
     const { cwd = root, variables, nodeFlags = [] } = command ?? {};
     if (!statOf(cwd)?.isDirectory())
       throw new UsageError(`The test script changes to ${cwd}, which is no folder. Correct the script.`);
-    const context: Context = { cwd, nodeFlags, variables: { ...variables, ...rulesOf(detected).variables } };
+    const installed = name === undefined ? undefined : findInstalled(name, cwd);
+    const context: Context = {
+      cwd,
+      nodeFlags,
+      variables: { ...(installed && pnpmVariables(installed)), ...variables, ...rulesOf(detected).variables },
+    };
     const { projects, sources, version } = await within(context, () =>
       configureOf(runner)({
         context,
@@ -172,8 +178,8 @@ export class Detector {
       ...sources.map((file) => relativeTo(root, file)),
       ...(command ? [`the ${command.script} script`] : []),
     ];
-    const name = version ? `${title} ${version}` : title;
-    const origin = places.length > 0 ? `${name}'s settings from ${listed(places)}` : `${name}'s default settings`;
+    const whose = version ? `${title} ${version}` : title;
+    const origin = places.length > 0 ? `Settings of ${whose}, from ${listed(places)}` : `Default settings of ${whose}`;
     return { projects, origin: runner === OWN ? undefined : origin };
   }
 

@@ -25,6 +25,8 @@ interface ModuleClass {
   _resolveFilename(specifier: string, parent: CommonJsModule, isMain: boolean, options?: unknown): string;
   _resolveLookupPaths(specifier: string, parent: CommonJsModule): string[] | null;
   _nodeModulePaths(folder: string): string[];
+  /** Reads NODE_PATH again. */
+  _initPaths(): void;
 }
 
 export const Module = NodeModule as unknown as ModuleClass;

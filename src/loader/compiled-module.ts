@@ -92,7 +92,9 @@ export class CompiledModule {
   }
 
   #ownMap(): string | undefined {
-    if (this.transformed.code === this.#input) return undefined;
+    const { isDependency, origin, file } = this.options;
+    const keepsLines = isDependency && origin === undefined && !this.transformed.tables && /\.c?js$/.test(file);
+    if (keepsLines || this.transformed.code === this.#input) return undefined;
     const key = `${this.#cacheKey}.map`;
     const known = readModuleCache(key, this.#input, this.options)?.transformed;
     const transformed = known ?? this.#transform(true);

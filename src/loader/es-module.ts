@@ -17,6 +17,8 @@ export interface ModuleEnvironment {
   requiresExports(module: EsModule): boolean;
   /** Once anything spies on a module, re-exports must follow their origin instead of being copies. */
   readonly forwardsLive: boolean;
+  /** In a cycle, a variable that is read before its declaration is undefined, as under a bundler. */
+  readonly toleratesEarlyReads: boolean;
 }
 
 interface Lookups {
@@ -90,7 +92,14 @@ export class EsModule implements Importable {
   }
 
   exportLive(exports: object, name: string, get: () => unknown): void {
-    defineLive(exports, name, get);
+    const getOrNothing = (): unknown => {
+      try {
+        return get();
+      } catch {
+        return undefined;
+      }
+    };
+    defineLive(exports, name, this.environment.toleratesEarlyReads ? getOrNothing : get);
   }
 
   nameDefault(declaration: object): void {

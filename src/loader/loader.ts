@@ -170,6 +170,10 @@ export class Loader implements ModuleEnvironment {
     return this.options.likeBundler || imports?.some(({ isEarly }) => isEarly) === true;
   }
 
+  get toleratesEarlyReads(): boolean {
+    return this.#isLikeBundler();
+  }
+
   #interopFor(importer: string): Interop {
     const { options, mode } = this.compiler.loaded(importer) ?? {};
     const runsOnNodeAsIs = /\.m?js$/.test(importer) && options?.isModule && !mode?.compilation;

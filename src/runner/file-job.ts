@@ -33,8 +33,9 @@ export class FileJob {
     readonly target: Target,
     private readonly settings: WorkerSettings,
     private readonly emit: (event: RunEvent) => void,
+    root: string,
   ) {
-    this.#name = relativeTo(settings.loader.root, target.file);
+    this.#name = relativeTo(root, target.file);
     emit({ type: "file-started", file: this.#name, project: target.project.label });
   }
 

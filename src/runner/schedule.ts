@@ -16,6 +16,8 @@ const BATCH_MS = 100;
 export interface Schedule<Project extends RunnerProject = RunnerProject> {
   /** In the order in which they start, as far as workers can stay with a project. */
   targets: Target<Project>[];
+  /** Results name their files relative to it. */
+  root: string;
   workers: number;
   bail?: number;
   signal: AbortSignal;
@@ -86,7 +88,8 @@ class Dispatcher implements Follower {
   }
 
   #begin(target: Target): void {
-    this.job = new FileJob(target, this.schedule.settingsOf(target.project), this.schedule.emit);
+    const { settingsOf, emit, root } = this.schedule;
+    this.job = new FileJob(target, settingsOf(target.project), emit, root);
     this.schedule.onStart?.(target, this.#stop);
   }
 

@@ -60,9 +60,10 @@ function watchLazyGlobals(guard: ObjectGuard, onRead: (key: PropertyKey) => void
       set:
         set && ((value) => Object.defineProperty(globalThis, key, { value, writable: true, enumerable, configurable })),
       get: () => {
+        const isFirst = !made;
+        made ??= { value: get.call(globalThis) };
         onRead(key);
-        if (made) return made.value;
-        made = { value: get.call(globalThis) };
+        if (!isFirst) return made.value;
         // Node's getter may have replaced itself.
         Object.defineProperty(globalThis, key, descriptor);
         guard.watch(made.value);

@@ -2,6 +2,7 @@
 import Module from "node:module";
 import { now } from "../system/clock.ts";
 import { type AnyFunction, peek, wrapMethod } from "../system/values.ts";
+import { expectDispatcher } from "./fetch-dispatcher.ts";
 import { deferGlobals, hiddenIntrinsics } from "./global-objects.ts";
 import { IRREVERSIBLE_TO_LOAD, onIrreversibleCall } from "./irreversible.ts";
 import { ObjectGuard } from "./object-guard.ts";
@@ -33,7 +34,12 @@ export class Isolation {
       this.#umask ??= before;
       return before;
     });
-    deferGlobals(this.#objects, (key) => (this.#usedPerformance ||= key === "performance"));
+
+    deferGlobals(this.#objects, (key) => {
+      this.#usedPerformance ||= key === "performance";
+      acceptDispatcher();
+    });
+    const acceptDispatcher = expectDispatcher(this.#objects);
     installGlobals();
     this.#env = Object.entries(process.env);
     this.#objects.watch(process);

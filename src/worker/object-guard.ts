@@ -159,6 +159,13 @@ export class ObjectGuard {
     }
   }
 
+  /** Accepts the present state of one property that is watched. */
+  accept(target: object, key: PropertyKey): void {
+    const snapshot = this.#snapshots.find((each) => each.target === target);
+    const [position, now] = [snapshot?.keys.indexOf(key) ?? -1, getOwnPropertyDescriptor(target, key)];
+    if (position >= 0 && now) snapshot!.descriptors[position] = now;
+  }
+
   /** Accepts the present state as the one to return to. */
   adopt(): void {
     this.#snapshots = this.#snapshots.map(({ target }) => takeSnapshot(target));

@@ -3,6 +3,7 @@ import { createHook } from "node:async_hooks";
 import net from "node:net";
 import { locationOf } from "../explain/stack.ts";
 import { type Owner, currentScope } from "../panic/scope.ts";
+import { boot } from "../system/bundles.ts";
 import { type Trace, captureTrace } from "../system/call-site.ts";
 import { clearTimeout, now, setImmediate } from "../system/clock.ts";
 import { wrapMethod } from "../system/values.ts";
@@ -32,6 +33,7 @@ interface Native {
   ref?(): void;
   unref?(): void;
   kill?(signal: number): void;
+  close?(): void;
   _destroyed?: boolean;
   _repeat?: number | null;
   _idleTimeout?: number;
@@ -100,7 +102,9 @@ export class Resource {
     const isNodesOwn =
       this.isTimer && !this.keepsProcessAlive && /node:internal\/(?:http|deps\/undici)/.test(this.creation.stack ?? "");
     if (this.isTimer && !isNodesOwn) clearTimeout(this.native as NodeJS.Timeout);
-    return this.isTimer;
+    // A thread at the other end is a resource of its own.
+    if (this.type === "MESSAGEPORT") this.native.close?.();
+    return this.isTimer || this.type === "MESSAGEPORT";
   }
 }
 
@@ -154,7 +158,7 @@ export function ownersOfPendingRequests(): Owner[] {
 
 export function trackResources(): void {
   const init = (_id: number, type: string, _trigger: number, native: object): void => {
-    if (type === "PROMISE" || isRunnersOwn) return;
+    if (type === "PROMISE" || isRunnersOwn || boot.isLoadingOwnCode) return;
     if (type === "TickObject") return void (hasQueuedTick = true);
     if (type !== "Timeout" && type !== "Immediate" && type !== "Microtask") hasUsedIo = true;
     if (type !== "Timeout" && HANDLE_KINDS[type] === undefined) {

@@ -102,10 +102,10 @@ function reportLeak(file: FileContext, kind: string, resource?: Resource): void 
   (attempt ?? file).record(() => failure);
 }
 
-/** Returns whether the worker is free of everything that the file started. */
-export async function clearLeaks(file: FileContext, isIdle: boolean): Promise<boolean> {
+/** Returns whether the worker is free of everything that the file started. What began after `endedAt` is no test's leak. */
+export async function clearLeaks(file: FileContext, isIdle: boolean, endedAt: number): Promise<boolean> {
   const open = openResources().filter(({ isInherited }) => !isInherited);
-  const active = open.filter((resource) => resource.keepsProcessAlive);
+  const active = open.filter((resource) => resource.keepsProcessAlive && resource.createdAt < endedAt);
   // Pipes belong to a child process, and sockets with no line of their own to a server.
   const telling = active.filter((resource) => resource.kind !== "pipe" && locationOf(resource.trace));
   for (const resource of (telling.length > 0 ? telling : active.filter(({ kind }) => kind !== "socket")).slice(

@@ -3,6 +3,7 @@ import fs from "node:fs";
 import { forgetMismatches } from "../assert/last-comparison.ts";
 import { installRewriteRuntime } from "../assert/rewrite-runtime.ts";
 import { describeThrown } from "../explain/thrown.ts";
+import { Module } from "../loader/commonjs.ts";
 import { Loader } from "../loader/loader.ts";
 import { FILE_ACCESS } from "../loader/static-graph.ts";
 import { setRootScope } from "../panic/scope.ts";
@@ -43,6 +44,7 @@ class Worker {
   ) {
     this.#generation = generation;
     Object.assign(process.env, settings.env);
+    if (settings.env.NODE_PATH) Module._initPaths();
     // The cache is that of the folder in which the command was started.
     cacheFolder();
     if (settings.cwd !== process.cwd()) process.chdir(settings.cwd);
@@ -144,9 +146,10 @@ class Worker {
     const isIdle = await runFile(file, this.face, () => this.#isolation.adopt());
     beginFileStep(file, "Cleaning up after the file");
     stopWatchingLeftovers();
+    const endedAt = now();
     await this.#tidyUp(file);
     const isRestored = isShared || this.#isolation.restore();
-    const isClear = await clearLeaks(file, isIdle);
+    const isClear = await clearLeaks(file, isIdle, endedAt);
     reportDroppedOutput();
     const inputs = this.#inputs(settings);
     const coverage = this.#takeCoverage?.(

@@ -10,6 +10,13 @@ export interface Installed {
   major: number;
 }
 
+/** pnpm starts a package's command with the packages that it has hoisted in reach of `require`, and projects count on that. */
+export function pnpmVariables({ folder }: Installed): Record<string, string> {
+  const store = /^.*[\\/]node_modules[\\/]\.pnpm(?=[\\/])/.exec(folder)?.[0];
+  const folders = [store && path.join(store, "node_modules"), ...(process.env.NODE_PATH?.split(path.delimiter) ?? [])];
+  return store ? { NODE_PATH: [...new Set(folders)].join(path.delimiter) } : {};
+}
+
 export function findInstalled(name: string, from: string): Installed | undefined {
   for (const folder of foldersUpFrom(from)) {
     const manifest = path.join(folder, "node_modules", name, "package.json");

@@ -144,7 +144,7 @@ export const face: DialectFace = {
   declarerFor: (worker) => (settingsOf(worker).holdsTypeTests ? declareTypeTests : undefined),
   createToolchain(worker) {
     const { installed, usesVite = false } = settingsOf(worker);
-    return installed && new ViteToolchain(ask, usesVite);
+    return installed && new ViteToolchain(ask, usesVite, worker.setup);
   },
   metaFor: (id) => ({
     // In-source tests are declared only when their file is the one that runs.

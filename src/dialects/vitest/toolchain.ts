@@ -15,12 +15,16 @@ export class ViteToolchain implements Toolchain {
   variant = "ssr";
   /** By variant and importer, for the modules that Vite compiled. */
   readonly #imports = new Map<string, Map<string, Resolution | null>>();
-  readonly #inlinedDependencies = new Set<string>();
+  readonly #inlinedDependencies: Set<string>;
 
+  /** Vitest compiles set-up files even if they are a dependency's. */
   constructor(
     private readonly askTools: Ask,
     private readonly usesVite: boolean,
-  ) {}
+    setUpFiles: string[] = [],
+  ) {
+    this.#inlinedDependencies = new Set(setUpFiles);
+  }
 
   #ask<T>(question: Question): T | null {
     const answer = this.askTools(question);

@@ -60,7 +60,7 @@ function compatOf(project: ResolvedProject, top: Foreign, installed: Installed |
     define,
     hidesGlobals: installed !== undefined && !test.globals,
     fakeTimers: test.fakeTimers,
-    snapshotFormat: top.snapshotFormat,
+    snapshotFormat: { escapeString: major < 1, ...top.snapshotFormat },
     snapshotSerializers: toArray<string>(test.snapshotSerializers).map((name) =>
       name.startsWith(".") ? path.resolve(root, name) : name,
     ),

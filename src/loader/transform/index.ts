@@ -7,7 +7,7 @@ import { escapeSeparators, hasSeparators, withoutLoneReturns } from "./line-brea
 import { type Language, type Stage, hasDecorators, lower, lowerDecorators, needsLowering } from "./lower.ts";
 import { toModuleFunction } from "./module-function.ts";
 import { ParseError, parse, positionAt } from "./syntax.ts";
-import type { Locate, SyntaxFault, TransformOptions, Transformed } from "./types.ts";
+import { HOST, type Locate, type SyntaxFault, type TransformOptions, type Transformed } from "./types.ts";
 
 function languageOf({ file, isDependency, origin }: TransformOptions): Language {
   if (origin !== undefined) return "js";
@@ -86,6 +86,20 @@ class Pipeline {
     if (hasDecorators(this.code, this.parsed.program)) this.#advance(lowerDecorators(this.code, this.withMap));
   }
 
+  /** A dependency's CommonJS only needs its `import()` calls redirected. The parser lists those, so its tree stays unread. */
+  get isPlainDependency(): boolean {
+    const { isDependency, origin } = this.options;
+    return isDependency && origin === undefined && this.#language === "js" && !this.isModule;
+  }
+
+  redirectImports(): void {
+    const edits = new MagicString(this.code);
+    if (this.code.startsWith("#!")) edits.update(0, 2, "//");
+    for (const { start } of this.parsed.module.dynamicImports)
+      edits.update(start, start + "import".length, `${HOST}.import`);
+    this.code = edits.toString();
+  }
+
   get isModule(): boolean {
     return this.options.isModule || this.parsed.module.hasModuleSyntax;
   }
@@ -122,6 +136,11 @@ export function transform(
 ): Transformed | SyntaxFault {
   const pipeline = new Pipeline(source, options, withMap, locate);
   try {
+    if (pipeline.isPlainDependency) {
+      pipeline.redirectImports();
+      // The few characters that this moves a column by are not worth a map of a file that may be huge.
+      return { code: pipeline.code, requests: [], hasComputedRequests: false };
+    }
     pipeline.toJavaScript();
     const { edits, ...facts } = toModuleFunction(
       pipeline.code,

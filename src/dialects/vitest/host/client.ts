@@ -103,9 +103,7 @@ export class ViteHost {
     if (this.#opened) return this.#opened;
     const { installed, flags, request } = this;
     this.#start();
-    this.#opened = this.#send("open", [
-      { folder: installed.folder, flags, args: request.args, timeout: request.toolTimeout },
-    ]);
+    this.#opened = this.#send("open", [{ installed, flags, args: request.args, timeout: request.toolTimeout }]);
     this.#opened.catch(() => this.close());
     return this.#opened;
   }

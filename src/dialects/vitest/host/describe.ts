@@ -18,9 +18,10 @@ export const rootProjectOf = (vitest: Foreign): Foreign =>
   vitest.getRootProject?.() ?? vitest.getCoreWorkspaceProject() ?? vitest.projects[0];
 
 /** The conditions under which Vitest has Node load dependencies. */
-function conditionsOf({ ssr, resolve, isProduction, environments }: Foreign): string[] {
+function conditionsOf({ ssr, resolve, isProduction, environments }: Foreign, major: number): string[] {
   const mode = isProduction ? "production" : "development";
-  const conditions: string[] = environments ? (ssr.resolve?.conditions ?? []) : [mode, ...(resolve.conditions ?? [])];
+  const conditions: string[] =
+    environments && major >= 3 ? (ssr.resolve?.conditions ?? []) : [mode, ...(resolve.conditions ?? [])];
   return conditions.map((name) => (name === "development|production" ? mode : name));
 }
 
@@ -38,7 +39,12 @@ function settingsOf(config: Foreign): Foreign {
   return { ...settings, sequence, browser: { enabled: Boolean(config.browser?.enabled) } };
 }
 
-function describeProject(project: Foreign, config: Foreign, changedEnv: Record<string, string>): ResolvedProject {
+function describeProject(
+  project: Foreign,
+  config: Foreign,
+  changedEnv: Record<string, string>,
+  major: number,
+): ResolvedProject {
   const vite = serverOf(project).config;
   const { variables, define } = splitDefinitions(vite.define);
   const globals = Object.entries(config.defines ?? {}).map(([name, value]) => [
@@ -57,13 +63,13 @@ function describeProject(project: Foreign, config: Foreign, changedEnv: Record<s
     written: Object.keys(vite.test ?? {}),
     variables: { ...changedEnv, ...Object.fromEntries(ofVite), ...variables },
     define: { ...define, ...Object.fromEntries(globals) },
-    loader: { conditions: conditionsOf(vite) },
+    loader: { conditions: conditionsOf(vite, major) },
     usesVite: true,
     refusals: [],
   };
 }
 
-export function describe(vitest: Foreign, changedEnv: Record<string, string>): Resolved {
+export function describe(vitest: Foreign, changedEnv: Record<string, string>, major: number): Resolved {
   const top = rootProjectOf(vitest);
   const all: Foreign[] = [top, ...vitest.projects];
   const configs = all.flatMap((project) => serverOf(project).config.configFileDependencies ?? []);
@@ -72,10 +78,10 @@ export function describe(vitest: Foreign, changedEnv: Record<string, string>): R
   const crawls = all.some(({ config }) => startUp.reads.has(path.resolve(config.root)));
   const reads = [...startUp.reads].filter((file) => !crawls || !statOf(file)?.isDirectory());
   return {
-    root: describeProject(top, vitest.config, changedEnv),
+    root: describeProject(top, vitest.config, changedEnv, major),
     projects: all.every((each) => each === top)
       ? undefined
-      : vitest.projects.map((each: Foreign) => describeProject(each, each.config, changedEnv)),
+      : vitest.projects.map((each: Foreign) => describeProject(each, each.config, changedEnv, major)),
     workspaceFile: workspace && path.resolve(workspace),
     inputs: [...configs, ...reads, ...(workspace ? [workspace] : [])]
       .map((file) => path.resolve(file))

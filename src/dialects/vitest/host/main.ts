@@ -43,7 +43,7 @@ function importVitest(folder: string): Promise<Foreign> {
   );
 }
 
-async function open({ folder, flags, args, timeout }: Opening): ReturnType<HostMethods["open"]> {
+async function open({ installed: { folder, major }, flags, args, timeout }: Opening): ReturnType<HostMethods["open"]> {
   const before = { ...process.env };
   process.argv = [process.execPath, path.join(folder, "vitest.mjs"), ...args];
   superviseHooks(timeout);
@@ -65,7 +65,7 @@ async function open({ folder, flags, args, timeout }: Opening): ReturnType<HostM
     const environments = Object.values<Foreign>(server.environments ?? {});
     watchPlugins([server.config, ...environments].flatMap(({ plugins }) => plugins));
   }
-  return describe(vitest!, changesSince(before));
+  return describe(vitest!, changesSince(before), major);
 }
 
 const methods: HostMethods = {

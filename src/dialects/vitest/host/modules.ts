@@ -45,6 +45,9 @@ function toWorkerId(id: string, root: string): string {
 
 const toViteId = (id: string): string => viteIds.get(id) ?? toPosix(id);
 
+/** Vite 8 tells its own plugins what kind of module they are given. */
+const moduleTypeOf = (id: string): string | undefined => /\.[cm]?(tsx?|jsx|json|css)$/.exec(id)?.[1];
+
 export function faultOf(error: unknown, id: string): Fault {
   const file = fileOf(id);
   const subject = relativeTo(process.cwd(), file);
@@ -121,7 +124,7 @@ export class Modules {
     return this.#container.transform(code, id, {
       ...this.#options,
       inMap: loaded?.map,
-      moduleType: loaded?.moduleType,
+      moduleType: loaded?.moduleType ?? moduleTypeOf(id),
     });
   }
 

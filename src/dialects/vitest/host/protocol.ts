@@ -2,14 +2,14 @@
 import type { Failure } from "../../../explain/failure.ts";
 import type { NamedFailure } from "../../../runner/events.ts";
 import type { FileChange, Foreign, SetUpResult } from "../../shared/config/project.ts";
+import type { Installed } from "../../shared/installed.ts";
 import type { Question } from "../questions.ts";
 import type { Resolved } from "../resolved.ts";
 
 export const POLL_MS = 500;
 
 export interface Opening {
-  /** The real folder of the installed Vitest. */
-  folder: string;
+  installed: Installed;
   flags: Foreign;
   args: string[];
   /** How long a plugin's hook may take; 0 for no limit. */
