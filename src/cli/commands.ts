@@ -1,5 +1,5 @@
 import { ExitCode } from "../runner/verdict.ts";
-import { initialEnv } from "../runner/worker-process.ts";
+
 import { UsageError } from "../system/usage-error.ts";
 import { type Flags, parseCommandLine } from "./flags.ts";
 import { list } from "./list.ts";
@@ -17,8 +17,7 @@ export async function runCommand(
   strayError: Promise<never>,
 ): Promise<number> {
   let flags: Flags = {};
-  // Projects choose a database by this, so it is set before any of their code runs.
-  process.env.NODE_ENV = initialEnv.NODE_ENV;
+
   const execute = async (): Promise<number> => {
     const invocation = parseCommandLine(argv);
     if (!invocation) return ExitCode.passed;

@@ -3,6 +3,7 @@ import { type DetectionRequest, Detector } from "../dialects/detect.ts";
 import type { ProjectDefinition, Services } from "../dialects/shared/config/project.ts";
 import { UserModules } from "../dialects/shared/config/user-modules.ts";
 import type { Pool } from "../runner/pool.ts";
+import { initialEnv } from "../runner/worker-process.ts";
 import { cacheFolder } from "../system/cache.ts";
 import type { Flags } from "./flags.ts";
 import { GlobalSetup } from "./global-setup.ts";
@@ -62,6 +63,10 @@ export async function openWorkspace({ flags }: Host): Promise<Workspace> {
   const warn = (message: string): void => void warnings.push(message);
   const request = detectionRequestFor(flags, warn);
   const { root, modules, ignored } = request;
+  // This sets NODE_ENV, by which projects choose a database. And in watch mode, what the last
+  // configuration set must not outrank the new one.
+  for (const name of Object.keys(process.env)) if (!(name in initialEnv)) delete process.env[name];
+  Object.assign(process.env, initialEnv);
   // Settled now, before any configuration runs in another folder.
   cacheFolder();
   const { projects: definitions, origin } = await new Detector(request).detect();

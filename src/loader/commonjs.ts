@@ -54,10 +54,10 @@ export function requireFor(module: CommonJsModule): AnyFunction {
 }
 
 /** Empties Node's module cache and returns what it held. Add-ons stay, as they cannot be loaded twice. */
-export function takeCommonJsCache(): ModuleClass["_cache"] {
+export function takeCommonJsCache(stays?: (file: string) => boolean): ModuleClass["_cache"] {
   const taken: ModuleClass["_cache"] = {};
   for (const file of Object.keys(Module._cache)) {
-    if (file.endsWith(".node")) continue;
+    if (file.endsWith(".node") || stays?.(file)) continue;
     taken[file] = Module._cache[file]!;
     delete Module._cache[file];
   }

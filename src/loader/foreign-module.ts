@@ -14,6 +14,18 @@ export interface Importable {
 /** How `default` is found: `node` takes the whole value, `babel` honours `__esModule`, and `named` reads a property. */
 export type Interop = "node" | "babel" | "named";
 
+/** A built-in module as Node's own `import` gives it: a spy on its default export reaches no named one. */
+export function fixedNamespaceOf(exports: object): object {
+  const properties = Object.entries(Object.getOwnPropertyDescriptors(exports))
+    .filter(([, { enumerable }]) => enumerable)
+    .map(([name, { get, value }]) => [
+      name,
+      { enumerable: true, ...(get ? { get: () => get.call(exports) } : { value }) },
+    ]);
+  const own = { default: { value: exports, enumerable: true }, [Symbol.toStringTag]: { value: "Module" } };
+  return Object.preventExtensions(Object.create(null, { ...Object.fromEntries(properties), ...own }));
+}
+
 /** A value seen as a module: CommonJS, JSON, a built-in, a mock or one of Inquest's own. */
 export class ForeignModule implements Importable {
   readonly #members: Record<string, unknown>;

@@ -14,7 +14,7 @@ import {
 } from "./commonjs.ts";
 import { Compiler } from "./compiler.ts";
 import { EsModule, type ModuleEnvironment } from "./es-module.ts";
-import { ForeignModule, type Importable, type Interop } from "./foreign-module.ts";
+import { ForeignModule, type Importable, type Interop, fixedNamespaceOf } from "./foreign-module.ts";
 import { createImportMeta, importMetaEnv } from "./import-meta.ts";
 import { explainedAsMissing, missingModule } from "./load-error.ts";
 import { type MockDefinition, MockRegistry } from "./mocks.ts";
@@ -72,7 +72,7 @@ export class Loader implements ModuleEnvironment {
   }
 
   reset(): void {
-    this.resetModules();
+    this.resetModules(false);
     this.forgetMocks();
     this.files = new Set();
     this.#pendingImports.clear();
@@ -83,11 +83,13 @@ export class Loader implements ModuleEnvironment {
     this.mocks = new MockRegistry();
   }
 
-  /** Forgets every evaluated module, and returns a function that brings them back. */
-  resetModules(): () => void {
-    const [modules, foreign, commonJs] = [this.#modules, this.#foreign, takeCommonJsCache()];
-    this.#modules = new Map();
-    this.#foreign = new Map();
+  /** Forgets the evaluated modules, and returns a function that brings them back. */
+  resetModules(keepsDependencies = this.options.leavesDependenciesToNode): () => void {
+    const isKept = (id: string): boolean => isDependency(id) && !this.compiler.loaded(id)?.mode.compilation;
+    const stays = keepsDependencies ? isKept : undefined;
+    const [modules, foreign, commonJs] = [this.#modules, this.#foreign, takeCommonJsCache(stays)];
+    this.#modules = new Map(stays ? [...modules].filter(([id]) => stays(id)) : []);
+    this.#foreign = new Map(stays ? [...foreign].filter(([key]) => key.startsWith("node:")) : []);
     return () => {
       takeCommonJsCache();
       Object.assign(Module._cache, commonJs);
@@ -123,7 +125,8 @@ export class Loader implements ModuleEnvironment {
 
   #mockOf(specifier: string, importer: string, kind: RequestKind): MockDefinition | undefined {
     if (this.mocks.isEmpty) return undefined;
-    if (this.options.confinesMocks && (kind === "require" || !this.#isCompiledAsOwn(importer))) return undefined;
+    if (this.options.leavesDependenciesToNode && (kind === "require" || !this.#isCompiledAsOwn(importer)))
+      return undefined;
     return this.mocks.find(this.#mockId(specifier, importer, kind));
   }
 
@@ -199,6 +202,12 @@ export class Loader implements ModuleEnvironment {
     const module = this.#esModule(id);
     if (module) return module;
     if (id.startsWith("data:")) return this.#importData(id);
+    if (this.options.leavesDependenciesToNode && id.startsWith("node:") && !this.#served.has(id))
+      return getOrCreate(
+        this.#foreign,
+        id,
+        () => new ForeignModule(fixedNamespaceOf(this.#valueOf(id, importer) as object), "named"),
+      );
     const interop = this.#interopFor(importer);
     return getOrCreate(this.#foreign, interop + id, () => new ForeignModule(this.#valueOf(id, importer), interop));
   }

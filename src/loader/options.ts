@@ -18,8 +18,8 @@ export interface LoaderOptions {
   moduleFolders: string[];
   /** Behave as Vite and Babel do: honour `__esModule` everywhere, and let a missing export be undefined. */
   likeBundler: boolean;
-  /** Mocks reach only what the project's own modules import: neither `require` nor the imports of dependencies. */
-  confinesMocks?: boolean;
+  /** As if only the project's own modules were not Node's to load: mocks, spies and resets reach no others. */
+  leavesDependenciesToNode?: boolean;
   /** These outrank tsconfig.json. */
   typescript?: TypeScriptSettings;
   soft: boolean;

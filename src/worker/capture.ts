@@ -10,6 +10,7 @@ const written = new Map<string | undefined, number>();
 
 function capture(stream: "stdout" | "stderr", chunk: string | Uint8Array): void {
   if (!currentFileIfAny()) return;
+  currentFileIfAny()!.onOutput?.(Buffer.from(chunk as string).toString(), stream);
   const attempt = currentAttempt()?.test ? currentAttempt() : activeAttempt();
   const id = attempt?.test ? attempt.id : undefined;
   const before = written.get(id) ?? 0;

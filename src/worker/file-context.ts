@@ -54,6 +54,7 @@ export class FileContext implements Owner {
   readonly scopes: Scope[] = [this.scope];
   /** Lets a project's settings pass over an error that nothing caught. */
   excuses: ((error: unknown, context: string) => boolean) | undefined;
+  onOutput: ((text: string, stream: "stdout" | "stderr") => void) | undefined;
   isCollecting = true;
   /** node:test lets a timer or a callback declare more tests. */
   mayDeclareLate = false;

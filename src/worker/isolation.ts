@@ -1,7 +1,7 @@
 // After each file the worker checks itself. What changed is put back; if it cannot be, the worker is replaced.
 import Module from "node:module";
 import { now } from "../system/clock.ts";
-import { type AnyFunction, peek, wrapMethod } from "../system/values.ts";
+import { type AnyFunction, noop, peek, wrapMethod } from "../system/values.ts";
 import { expectDispatcher } from "./fetch-dispatcher.ts";
 import { deferGlobals, hiddenIntrinsics } from "./global-objects.ts";
 import { IRREVERSIBLE_TO_LOAD, onIrreversibleCall } from "./irreversible.ts";
@@ -35,11 +35,12 @@ export class Isolation {
       return before;
     });
 
+    let acceptDispatcher = noop;
     deferGlobals(this.#objects, (key) => {
       this.#usedPerformance ||= key === "performance";
       acceptDispatcher();
     });
-    const acceptDispatcher = expectDispatcher(this.#objects);
+    acceptDispatcher = expectDispatcher(this.#objects);
     installGlobals();
     this.#env = Object.entries(process.env);
     this.#objects.watch(process);

@@ -11,6 +11,8 @@ export interface NodeOptions {
   skipReason?: string;
   only?: boolean;
   tags?: string[];
+  /** The user's own data, which only their tests and hooks read. */
+  meta?: object;
   timeout?: number;
   /** The dialect's limit, for when neither the test nor the settings give one. */
   defaultTimeout?: number;

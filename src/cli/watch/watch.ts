@@ -9,7 +9,7 @@ import { targetKey } from "../../runner/project.ts";
 import type { WorkerSettings } from "../../runner/settings.ts";
 import { ExitCode, hasFailed } from "../../runner/verdict.ts";
 import { cacheFolder } from "../../system/cache.ts";
-import { isFile, isScript, relativeTo } from "../../system/files.ts";
+import { isFile, isInside, isScript, relativeTo } from "../../system/files.ts";
 import { UsageError } from "../../system/usage-error.ts";
 import { defer, getOrCreate, messageOf } from "../../system/values.ts";
 import { counted } from "../../system/words.ts";
@@ -179,6 +179,14 @@ class Watcher {
     closeServices(this.#workspace);
   }
 
+  /** A file in a folder beside those of the projects, such as a new package's. */
+  #mayStartProject(file: string): boolean {
+    const { projects, options } = this.#workspace;
+    const bases = projects.map(({ definition }) => definition.base).filter((base) => base !== options.top.base);
+    const isInSibling = (base: string): boolean => isInside(path.dirname(base), path.dirname(file));
+    return bases.some(isInSibling) && !bases.some((base) => isInside(base, file));
+  }
+
   /** Turns the changes so far into a request, if they affect anything. */
   async #digestChanges(): Promise<Request | undefined> {
     const changes = this.#changes.splice(0).filter((change) => !this.#dependencies.isWrittenByTest(change));
@@ -190,6 +198,7 @@ class Watcher {
     const isShared = ({ file, kind }: Change): boolean =>
       shared.includes(file) ||
       isConfigFileName(path.basename(file)) ||
+      (kind === "added" && this.#mayStartProject(file)) ||
       (kind !== "changed" && configFiles.includes(path.dirname(file)));
     if (this.#isConfigBroken || !(await this.#toolsUpdated) || changes.some(isShared)) {
       await this.#tearDown();

@@ -26,6 +26,7 @@ export const conventions: Conventions = {
 
 /** Settings that only another runner's configuration can make. A dialect may have more. */
 export interface CompatSettings {
+  projectName?: string;
   fakeTimers?: Record<string, unknown>;
   snapshotFormat?: Record<string, unknown>;
   snapshotSerializers?: string[];

@@ -106,6 +106,9 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
   }
 
   const root = define(resolved.root);
+  // Vitest puts these in its own environment, where the global set-up and every project find them.
+  for (const [name, value] of Object.entries(resolved.root.variables))
+    request.context.variables[name] ??= process.env[name] ?? value;
   const pairs = resolved.projects?.map((each) => [each, define(each, root)] as const) ?? [
     [resolved.root, root] as const,
   ];

@@ -1,28 +1,32 @@
 // What `vitest` exports, and how a Vitest project's workers are set up.
 import type { WorkerSettings } from "../../runner/settings.ts";
-import { messageOf, noop, peek } from "../../system/values.ts";
+import { type AnyFunction, messageOf, noop, peek } from "../../system/values.ts";
 import { ask } from "../../worker/ask.ts";
+import { activeAttempt } from "../../worker/attempt.ts";
 import { type FileContext, currentFile, currentFileIfAny } from "../../worker/file-context.ts";
 import { type Conventions, compatOf } from "../shared/conventions.ts";
 import { throwByMessage } from "../shared/expect/errors-by-message.ts";
 import { expectKit, getChai, getExpect } from "../shared/expect/index.ts";
 import type { ExpectAdapter } from "../shared/expect/types.ts";
 import { type DialectFace, withGetters } from "../shared/face.ts";
-import { onTestFailed, onTestFinished } from "../shared/suites/context.ts";
-import { type Declarations, createDeclarations } from "../shared/suites/declarations.ts";
-import { retryOptions } from "../shared/suites/options.ts";
+import { contextOf, onTestFailed, onTestFinished } from "../shared/suites/context.ts";
+import { type Declarations, createCollector, createDeclarations } from "../shared/suites/declarations.ts";
+import { type Flags, retryOptions } from "../shared/suites/options.ts";
 import type { Style } from "../shared/suites/style.ts";
 import { USUAL_SPELLING, fillTitle } from "../shared/suites/tables.ts";
 import { unsupported } from "../shared/unsupported.ts";
 import { openEnvironment } from "./environment.ts";
 import { loadInstalledSpies } from "./installed-packages.ts";
-import type { Question } from "./questions.ts";
+import type { FunctionCall } from "./questions.ts";
 import { BUNDLED_MAJOR, type VitestSettings, majorOf } from "./settings.ts";
 import { ViteToolchain } from "./toolchain.ts";
 import { declareTypeTests } from "./type-tests/declare.ts";
 import { vi } from "./vi.ts";
 
 const settingsOf = ({ compat }: WorkerSettings): VitestSettings => compat;
+
+const callInConfig = (name: FunctionCall["name"], ...args: unknown[]): unknown =>
+  ask({ type: "call", name, args } satisfies FunctionCall);
 
 const style: Style = {
   done: "named",
@@ -68,10 +72,23 @@ function globals({ describe, test }: Declarations): object {
   return withGetters(values, { expect: getExpect, assert: () => expectKit().chai.assert, chai: getChai });
 }
 
+/** What libraries use to make kinds of test of their own. */
+function createSuiteModule(): object {
+  const { test } = createDeclarations(style);
+  const task = (name: string, { handler, timeout, skip, only, todo, fails, concurrent }: Flags = {}): void =>
+    test(name, { timeout, skip, only, todo, fails, concurrent }, handler);
+  return {
+    getCurrentTest: () => (activeAttempt()?.test ? contextOf(activeAttempt()!).task : undefined),
+    getCurrentSuite: () => ({ task, test }),
+    createTaskCollector: (declare: AnyFunction) => createCollector(style, declare),
+  };
+}
+
 function createModule(): object {
   const api = createDeclarations(style);
   const extras = {
     inject: (key: string) => compatOf().provided?.[key],
+    TestRunner: createSuiteModule(),
     recordArtifact: async (_: unknown, artifact: unknown) => artifact,
     bench: unsupported("Vitest's bench()", "Run benchmarks with Vitest."),
   };
@@ -105,7 +122,7 @@ function install(worker: WorkerSettings): Partial<Conventions> {
     loadSpies: major === BUNDLED_MAJOR ? undefined : loadInstalledSpies,
     adaptExpect: major < 3 ? adaptToVersion2 : major > 4 ? adaptToVersion5 : undefined,
     snapshotPathOf: settings.asks?.snapshotPath
-      ? (file) => ask({ type: "snapshot-path", file } satisfies Question) as string
+      ? (file) => callInConfig("resolveSnapshotPath", file, ".snap") as string
       : undefined,
   };
 }
@@ -116,25 +133,30 @@ function isWavedThrough(error: unknown, context: string): boolean {
     typeof peek(error, key) === "string" ? peek(error, key) : undefined,
   ]);
   const type = context.includes("rejection") ? "Unhandled Rejection" : "Uncaught Exception";
-  return (
-    ask({
-      type: "unhandled-error",
-      error: { ...Object.fromEntries(fields), message: messageOf(error), type },
-    } satisfies Question) === false
-  );
+  return callInConfig("onUnhandledError", { ...Object.fromEntries(fields), message: messageOf(error), type }) === false;
+}
+
+/** Some projects forbid logging by throwing there. */
+function reportLog(file: FileContext, text: string, stream: string): void {
+  try {
+    callInConfig("onConsoleLog", text, stream);
+  } catch (error) {
+    file.fail(error, "thrown by onConsoleLog in the configuration");
+  }
 }
 
 function prepare(file: FileContext): void {
   const { defaults: { retry, ...defaults } = {}, ignoresUnhandledErrors, asks } = compatOf<VitestSettings>(file);
   const { retryDelay, retryIf } = retryOptions(retry);
   Object.assign(file.root.options, defaults, { retryDelay, retryIf });
+  if (asks?.log) file.onOutput = (text, stream) => reportLog(file, text, stream);
   if (ignoresUnhandledErrors || asks?.unhandledError)
     file.excuses = (error, context) =>
       /^an un(?:handled|caught)/.test(context) && (ignoresUnhandledErrors || isWavedThrough(error, context));
 }
 
 export const face: DialectFace = {
-  modules: { vitest: createModule },
+  modules: { vitest: createModule, "vitest/suite": createSuiteModule },
   style,
   globals,
   install,

@@ -1,12 +1,18 @@
 // What a worker asks of a Vitest project's tools.
 import type { Location } from "../../system/call-site.ts";
 
+/** A call of one of the functions in the configuration. */
+export interface FunctionCall {
+  type: "call";
+  name: "resolveSnapshotPath" | "onUnhandledError" | "onConsoleLog";
+  args: unknown[];
+}
+
 /** `variant` is the name of one of Vite's environments: `client` for a DOM, and otherwise `ssr`. */
 export type Question =
   | { type: "resolve"; variant: string; specifier: string; importer: string }
   | { type: "compile" | "map"; variant: string; id: string; stamp: string }
-  | { type: "snapshot-path"; file: string }
-  | { type: "unhandled-error"; error: object }
+  | FunctionCall
   | { type: "type-tests"; file: string };
 
 export interface Resolution {

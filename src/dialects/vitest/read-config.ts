@@ -95,7 +95,7 @@ export class ConfigReader {
     if (this.installed && (hasSequencer || settingsThatNeedVite({ ...vite, test }, plugins).length > 0))
       throw new NeedsVite();
     return translating(source, "Vitest", () => {
-      const mode: string = this.flags.mode ?? vite.mode ?? test.mode ?? "test";
+      const mode: string = flags.mode ?? vite.mode ?? test.mode ?? "test";
       const envDir = path.resolve(root, vite.envDir || "");
       const { variables, define } = splitDefinitions(vite.define);
       const isProduction = process.env.NODE_ENV === "production";
@@ -128,13 +128,6 @@ export class ConfigReader {
     if (missing !== undefined)
       throw new UsageError(`${source}: the project "${missing}" is neither a file nor a folder. Check the path.`);
     const found = fastGlob.sync(globs!, { cwd: folder, dot: true, onlyFiles: false, ignore: ["**/node_modules/**"] });
-    // A new package shows in the listing of the folder that holds the others.
-    this.#inputs.push(
-      ...found
-        .map((each) => path.resolve(folder, each))
-        .filter((each) => !isFile(each))
-        .map(path.dirname),
-    );
     const isProject = (each: string): boolean =>
       !isFile(each) || /^vite(?:st)?\b.*\.config\./.test(path.basename(each));
     const paths = [

@@ -24,7 +24,7 @@ export const rules: DialectRules = {
     program === "vitest" && !["bench", "list", "init"].includes(args[0] ?? "") ? args : undefined,
   mention: /(?<![\w-])vitest(?![\w.-])/,
   variables: { VITEST: "true", TEST: "true" },
-  modules: ["vitest"],
+  modules: ["vitest", "vitest/suite"],
   standIns: {
     vite: helpers,
     "vitest/config": helpers,

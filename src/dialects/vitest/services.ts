@@ -18,8 +18,7 @@ export function servicesFor(
   const services: Services = {
     async answer(question): Promise<unknown> {
       const asked = question as Question;
-      const isForFunction = asked.type === "snapshot-path" || asked.type === "unhandled-error";
-      return isForFunction && !usesVite
+      return asked.type === "call" && !usesVite
         ? callConfigFunction(asked, root.test, test)
         : host!.call("answer", name, asked);
     },

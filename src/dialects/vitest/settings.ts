@@ -18,7 +18,7 @@ export interface VitestSettings extends CompatSettings {
   environmentsByGlob?: [RegExp, string][];
   variantsByGlob?: [RegExp, string][];
   /** The configuration has a function for this, which the parent calls. */
-  asks?: { snapshotPath: boolean; unhandledError: boolean };
+  asks?: { snapshotPath: boolean; unhandledError: boolean; log: boolean };
   ignoresUnhandledErrors?: boolean;
   /** Options that every test starts with. */
   defaults?: { concurrent?: boolean; shuffle?: boolean; repeats?: number; retry?: object };

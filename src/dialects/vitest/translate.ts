@@ -56,6 +56,7 @@ function compatOf(project: ResolvedProject, top: Foreign, installed: Installed |
   return {
     installed,
     root,
+    projectName: project.name || undefined,
     usesVite,
     define,
     hidesGlobals: installed !== undefined && !test.globals,
@@ -78,7 +79,11 @@ function compatOf(project: ResolvedProject, top: Foreign, installed: Installed |
         ([glob]) => major < 4 && glob,
       ),
     ),
-    asks: { snapshotPath: Boolean(top.resolveSnapshotPath), unhandledError: Boolean(top.onUnhandledError) },
+    asks: {
+      snapshotPath: Boolean(top.resolveSnapshotPath),
+      unhandledError: Boolean(top.onUnhandledError),
+      log: Boolean(top.onConsoleLog),
+    },
     ignoresUnhandledErrors: top.dangerouslyIgnoreUnhandledErrors,
     defaults: {
       concurrent: sequence.concurrent || undefined,
@@ -100,7 +105,7 @@ function configOf({ test, variables }: ResolvedProject, top: Foreign, major: num
     setup: test.setupFiles,
     globalSetup: test.globalSetup,
     environmentOptions: test.environmentOptions,
-    env: { ...variables, ...stringified(test.env) },
+    env: { ...stringified(top.env), ...variables, ...stringified(test.env) },
     timeout: test.testTimeout,
     hookTimeout: test.hookTimeout,
     retry: typeof test.retry === "object" ? test.retry.count : test.retry,
@@ -136,7 +141,12 @@ export function translate(
     config: { ...configOf(project, top, major), coverage: coverage.config },
     coverage: coverage.rules,
     compat: compatOf(project, top, installed),
-    loader: { ...project.loader, root, confinesMocks: installed !== undefined },
+    loader: {
+      ...project.loader,
+      root,
+      leavesDependenciesToNode: installed !== undefined,
+      moduleFolders: major < 4 ? [root] : [],
+    },
     inSource:
       toArray(test.includeSource).length > 0
         ? { include: toArray(test.includeSource), marker: "import.meta.vitest" }

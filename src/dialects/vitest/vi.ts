@@ -39,11 +39,26 @@ function requiringExports(specifier: string, exports: unknown): object {
   });
 }
 
+function runFactory(specifier: string, run: () => unknown): unknown {
+  const explain = (cause: unknown): never => {
+    const advice = "It runs before the file's imports and variables, so move what it needs into vi.hoisted().";
+    throw new Error(`There was an error when mocking a module: the factory for "${specifier}" threw. ${advice}`, {
+      cause,
+    });
+  };
+  try {
+    const result = run();
+    return result instanceof Promise ? result.catch(explain) : result;
+  } catch (error) {
+    return explain(error);
+  }
+}
+
 function createMock(specifier: string, importer: string, factory?: Factory | { spy?: boolean }): unknown {
   const { loader } = currentFile();
   if (typeof factory === "function") {
     return andThen(
-      factory(async () => loader.importActual(specifier, importer)),
+      runFactory(specifier, () => factory(async () => loader.importActual(specifier, importer))),
       (exports) => requiringExports(specifier, exports),
     );
   }

@@ -1,4 +1,5 @@
 // Modules that run once around all tests, in the conventions of Inquest, Vitest, Jest and Mocha.
+import { plainFailure } from "../../../explain/failure.ts";
 import { describeThrown } from "../../../explain/thrown.ts";
 import type { NamedFailure } from "../../../runner/events.ts";
 import { relativeTo } from "../../../system/files.ts";
@@ -45,6 +46,13 @@ export class GlobalSteps {
     const errors: NamedFailure[] = [];
     for (const { file, run } of this.#tearDowns.splice(0).toReversed()) {
       await (async () => run())().catch((error) => errors.push(this.#failure(file, "global teardown", error)));
+      if (!process.exitCode) continue;
+      const text = `process.exitCode was set to ${process.exitCode}, which fails the run.`;
+      errors.push({
+        names: [relativeTo(this.root, file), "global teardown"],
+        failure: plainFailure("error", "Failed", text),
+      });
+      process.exitCode = undefined;
     }
     return errors;
   }

@@ -2,6 +2,9 @@
 import { type Attempt, activeAttempt } from "../../../worker/attempt.ts";
 import { Suite, type Test } from "../../../worker/tree.ts";
 import { getOrCreate } from "../../../system/values.ts";
+import { relativeTo } from "../../../system/files.ts";
+import { currentFile } from "../../../worker/file-context.ts";
+import { type CompatSettings, compatOf } from "../conventions.ts";
 import { getExpect } from "../expect/index.ts";
 import type { TestContext } from "./types.ts";
 
@@ -10,15 +13,18 @@ type Task = TestContext["task"];
 const tasks = new WeakMap<Test | Suite, Task>();
 
 function taskOf(node: Test | Suite, filepath: string): Task {
+  const { projectName, root = currentFile().settings.cwd } = compatOf<CompatSettings & { root?: string }>();
+  const name = relativeTo(root, filepath);
   return getOrCreate(tasks, node, () => ({
+    fullName: [name, ...node.names].join(" > "),
     id: node.id,
-    name: node.name,
+    name: node.parent ? node.name : name,
     fullTestName: node.names.join(" > "),
     type: node instanceof Suite ? "suite" : "test",
     mode: node.options.mode ?? "run",
     tags: node.tags,
-    meta: {},
-    file: { name: filepath, filepath },
+    meta: { ...(node.parent && taskOf(node.parent, filepath).meta), ...node.options.meta },
+    file: { name, filepath, projectName },
     suite: node.parent?.parent && taskOf(node.parent, filepath),
   }));
 }

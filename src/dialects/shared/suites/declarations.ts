@@ -74,6 +74,10 @@ function createTest(style: Style, shared: object, fixtures?: Fixtures, initialFl
   };
   const root = chain(style, declare, initialFlags, (flags) => ({
     ...shared,
+    ...(fixtures && {
+      beforeAll: createHook(style, "beforeAll", fixtures),
+      afterAll: createHook(style, "afterAll", fixtures),
+    }),
     extend: (...args: unknown[]) => createTest(style, shared, extendFixtures(fixtures, args), flags),
     override,
     scoped: override,
@@ -95,6 +99,13 @@ function createDescribe(style: Style, test: () => AnyFunction): AnyFunction {
     );
     return style.returnsHandles ? handleOf(suite) : undefined;
   };
+  return chain(style, declare, {}, () => ({}));
+}
+
+/** A function with the modifiers of `test`, which hands each declaration to `collect` with its options as `this`. */
+export function createCollector(style: Style, collect: AnyFunction): AnyFunction {
+  const declare: Declarer = (name, { mode, ...options }, fn, { args }) =>
+    collect.call({ ...options, ...(mode && { [mode]: true }) }, name, args ? () => fn!(...args) : fn, options.timeout);
   return chain(style, declare, {}, () => ({}));
 }
 

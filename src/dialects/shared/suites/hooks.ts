@@ -3,6 +3,7 @@ import { type AnyFunction, andThen } from "../../../system/values.ts";
 import { addHook, openSuite, traceDeclaration } from "../../../worker/declare.ts";
 import type { Body, HookKind, Suite } from "../../../worker/tree.ts";
 import { compatOf } from "../conventions.ts";
+import type { Fixtures } from "./fixtures.ts";
 import { invoke } from "./invoke.ts";
 import type { Style } from "./style.ts";
 
@@ -19,13 +20,13 @@ function keepingCleanUp(call: Body, kind: HookKind, suite: Suite): Body {
     });
 }
 
-export function createHook(style: Style, kind: HookKind): AnyFunction {
+export function createHook(style: Style, kind: HookKind, fixtures?: Fixtures): AnyFunction {
   return function declareHook(...args: unknown[]): void {
     // Mocha lets a title come first.
     const [fn, timeout] = (typeof args[0] === "string" ? args.slice(1) : args) as [AnyFunction, number?];
     requireFunction(fn, kind);
     const suite = openSuite(`${kind}()`);
-    const call: Body = (attempt) => invoke(fn, attempt, { style, suite });
+    const call: Body = (attempt) => invoke(fn, attempt, { style, suite, fixtures });
     const isSetUp = kind.startsWith("before");
     const order = style.stacksHooks ? (compatOf().hookOrder ?? "stack") : "list";
     const own = style.stacksHooks && isSetUp ? keepingCleanUp(call, kind, suite) : call;

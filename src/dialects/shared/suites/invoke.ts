@@ -4,7 +4,7 @@ import type { Attempt } from "../../../worker/attempt.ts";
 import type { Suite } from "../../../worker/tree.ts";
 import { type AnyFunction, isThenable } from "../../../system/values.ts";
 import { contextOf } from "./context.ts";
-import { fixturesOfTest, provideFixtures } from "./fixtures.ts";
+import { type Fixtures, fixturesOfTest, provideFixtures } from "./fixtures.ts";
 import { sharedContextOf } from "./mocha-context.ts";
 import { firstParameterName } from "./parameters.ts";
 import type { Style } from "./style.ts";
@@ -58,12 +58,20 @@ export interface Invocation {
   /** A row of `.each`, or with `passesContext` a row of `.for`. */
   args?: unknown[];
   passesContext?: boolean;
+  /** For a hook that has no test to take them from. */
+  fixtures?: Fixtures;
 }
 
 export function invoke(
   fn: AnyFunction,
   attempt: Attempt,
-  { style, suite, args = [], passesContext = true }: Invocation,
+  {
+    style,
+    suite,
+    args = [],
+    passesContext = true,
+    fixtures = attempt.test && fixturesOfTest.get(attempt.test),
+  }: Invocation,
 ): unknown {
   const self = style.sharesThis ? sharedContextOf(suite) : undefined;
   if (wantsCallback(fn, style, args.length) && !(passesContext && args.length > 0)) {
@@ -73,6 +81,6 @@ export function invoke(
     passesContext && style.passesContext && (fn.length > args.length || !/^(?:async )?\(\)/.test(String(fn)));
   const call = (): unknown =>
     takesContext ? fn.call(self, ...args, argumentFor(attempt, style)) : fn.apply(self, args);
-  const fixtures = attempt.test && fixturesOfTest.get(attempt.test);
+
   return fixtures ? provideFixtures(attempt, fixtures, fn, passesContext ? args.length : Infinity).then(call) : call();
 }

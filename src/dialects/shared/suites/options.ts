@@ -46,6 +46,7 @@ function toNodeOptions(given: Flags, style: Style): NodeOptions {
     fails,
     shuffle,
     tags,
+    meta: flags.meta,
     panics: panics === false ? undefined : panics,
     mode: flags.todo ? "todo" : flags.skip ? "skip" : undefined,
     concurrent: flags.sequential ? false : flags.concurrent,

@@ -81,8 +81,7 @@ const methods: HostMethods = {
 
   async answer(name, question) {
     const project = projectNamed(name);
-    if (question.type === "snapshot-path" || question.type === "unhandled-error")
-      return callConfigFunction(question, vitest!.config, project.config);
+    if (question.type === "call") return callConfigFunction(question, vitest!.config, project.config);
     if (question.type === "type-tests") return null;
     const own = getOrCreate(modules, `${question.variant}\0${name}`, () => new Modules(project, question.variant));
     return question.type === "resolve"
@@ -93,7 +92,9 @@ const methods: HostMethods = {
   async setUp(name) {
     const [project, before] = [projectNamed(name), { ...process.env }];
     const load = (file: string): Promise<object> => project.import?.(file) ?? project.runner.executeFile(file);
-    const steps = new GlobalSteps(process.cwd(), load, [project]);
+    const steps = new GlobalSteps(process.cwd(), load, [
+      Object.assign(project, { provide: project.provide?.bind(project) }),
+    ]);
     globalSteps.set(name, steps);
     const errors = await steps.setUp(toArray(project.config.globalSetup));
     return { errors, env: changesSince(before), provided: project.getProvidedContext?.() };
