@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Project, SLEEP, assertNamedVerdicts, run } from "./support/project.mjs";
+import { project, testFile } from "./support/vitest.mjs";
 
 const marked = (owner, key = '"mark"') => [`${owner}[${key}] === undefined`, `${owner}[${key}] = 1`];
 
@@ -129,4 +130,51 @@ test("a module that an earlier file rewrote is loaded as it is now", async () =>
     "b.test.js": 'import n from "./n.js";\nit("reads", () => expect(n).toBe(2));',
   });
   assertNamedVerdicts(await project.run(["--workers", "1"]), 2);
+});
+
+/** Runs the statements as a test in each of two files, and checks that both pass in one worker. */
+async function assertWorkerIsKept(statements) {
+  const logsPid = "console.log(String(process.pid));";
+  const result = await project({
+    "a.test.js": testFile("first", logsPid, ...statements),
+    "b.test.js": testFile("second", logsPid, ...statements),
+  }).run(["--workers", "1"]);
+  assertNamedVerdicts(result, 2);
+  assert.equal(pidsOf(result).size, 1, "the number of workers used");
+}
+
+test("a worker is kept after a file uses fetch and its classes", async () => {
+  const statements = [
+    'expect(await new Response("body").text()).toBe("body");',
+    'const request = new Request("data:,fetched", { headers: new Headers({ accept: "text/plain" }) });',
+    'expect(await (await fetch(request)).text()).toBe("fetched");',
+  ];
+  await assertWorkerIsKept(statements);
+});
+
+test("a worker is kept after a file leaves a BroadcastChannel open", async () => {
+  const statements = [
+    'const { receiveMessageOnPort } = await import("node:worker_threads");',
+    'const sender = new BroadcastChannel("news");',
+    'const receiver = new BroadcastChannel("news");',
+    'sender.postMessage("hello");',
+    'expect(receiveMessageOnPort(receiver)).toEqual({ message: "hello" });',
+    "receiver.onmessage = () => {};",
+  ];
+  await assertWorkerIsKept(statements);
+});
+
+test("a dispatcher that a test puts in place of Node's does not reach the next file", async () => {
+  const dispatcher = 'globalThis[Symbol.for("undici.globalDispatcher.1")]';
+  const result = await project({
+    "a.test.js": testFile(
+      "replaces it",
+      "new Response();",
+      `${dispatcher} = { isOwn: true, dispatch() {} };`,
+      `expect(${dispatcher}.isOwn).toBe(true);`,
+    ),
+    "b.test.js": testFile("finds Node's", "new Response();", `expect(${dispatcher}.constructor.name).toBe("Agent");`),
+  }).run(["--workers", "1"]);
+  assertNamedVerdicts(result, 2);
+  assert.deepEqual(Object.keys(result.verdicts), ["replaces it", "finds Node's"]);
 });
