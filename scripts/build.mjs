@@ -18,6 +18,7 @@ const BUNDLES = {
   library: "src/entries/library.ts",
   transform: "src/entries/transform.ts",
   "vite-host": "src/dialects/vitest/host/main.ts",
+  "jest-host": "src/dialects/jest/host/main.ts",
   coverage: "src/coverage/index.ts",
   expect: "src/dialects/shared/expect/kit.ts",
   snapshot: "src/dialects/shared/expect/snapshot-library.ts",
@@ -96,7 +97,7 @@ async function bundle() {
 
 function writeEntries() {
   const write = (name, ...lines) => fs.writeFileSync(path.join("dist", name), `${lines.join("\n")}\n`);
-  for (const name of ["worker", "vite-host"])
+  for (const name of ["worker", "vite-host", "jest-host"])
     write(`${name}-entry.cjs`, `require("./boot.cjs").load("${name}").start();`);
   write("library-entry.cjs", 'module.exports = require("./boot.cjs").load("library");');
   write("thread.cjs", `${LIBRARY}.runThread();`);

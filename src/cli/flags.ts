@@ -36,6 +36,7 @@ export interface Flags {
   setup?: string[];
   require?: string[];
   ignoreSetting?: string[];
+  compiler?: "project" | "built-in";
   dialect?: Dialect;
   environment?: Environment;
 }
@@ -140,6 +141,7 @@ function createProgram(): Command {
       "run without a setting of another runner that is refused (repeatable)",
       repeatable,
     )
+    .addOption(choice("--compiler <whose>", "what compiles a Jest or Mocha project", ["project", "built-in"]))
     .addOption(choice("--dialect <name>", "whose rules apply (default: detected)", DIALECTS))
     .addOption(choice("--environment <name>", "the globals that tests see", ENVIRONMENTS))
     .addHelpText("after", AFTER_HELP)

@@ -21,7 +21,10 @@ export const isConfigFileName = (name: string): boolean =>
     ({ configFiles, sharedConfigFiles }) => configFiles.includes(name) || sharedConfigFiles?.includes(name),
   );
 
-export interface DetectionRequest extends Pick<ConfigRequest, "modules" | "ignored" | "toolTimeout" | "warn"> {
+export interface DetectionRequest extends Pick<
+  ConfigRequest,
+  "modules" | "ignored" | "prefersOwnCompiler" | "toolTimeout" | "warn"
+> {
   root: string;
   configFile?: string;
   dialect?: Dialect;
@@ -159,6 +162,8 @@ export class Detector {
       configureOf(runner)({
         context,
         configFile,
+        program: configFile ? undefined : command?.program,
+        prefersOwnCompiler: this.request.prefersOwnCompiler,
         args: (command && argumentsOf!(command.program, command.args)) ?? [],
         manifest: cwd === root ? this.#manifest : new Detector({ ...this.request, root: cwd }).#manifest,
         modules,

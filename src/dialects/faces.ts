@@ -54,7 +54,7 @@ function faceFor(settings: WorkerSettings, ownModules: Face["served"]): Face {
     served: Object.assign({}, ownModules, ...all.map(({ modules }) => modules)),
     toolchain: face.createToolchain?.(settings),
     metaFor: face.metaFor,
-    declare: face.declarerFor?.(settings),
+    load: face.loaderFor?.(settings),
     install(): void {
       if (!face.hidesGlobals?.(settings)) installGlobals(face);
       Object.assign(conventions, face.install?.(settings));

@@ -86,9 +86,14 @@ export class CompiledModule {
     return result;
   }
 
+  get #header(): string {
+    const { wrapperName } = this.options;
+    return wrapperName ? `${wrapperName}=>${COMMONJS_HEADER}` : COMMONJS_HEADER;
+  }
+
   /** The length of what precedes the code in the compiled script. */
   get headerLength(): number {
-    return this.transformed.tables ? 0 : COMMONJS_HEADER.length;
+    return this.transformed.tables ? 0 : this.#header.length;
   }
 
   #ownMap(): string | undefined {
@@ -118,7 +123,7 @@ export class CompiledModule {
   #compile(): vm.Script {
     const { code, tables } = this.transformed;
     const map = this.mode.embedsMap && !this.options.isDependency ? this.sourceMap() : undefined;
-    const text = (tables ? code : `${COMMONJS_HEADER}${code}\n})`) + (map ? inlineSourceMap(map) : "");
+    const text = (tables ? code : `${this.#header}${code}\n})`) + (map ? inlineSourceMap(map) : "");
     try {
       const cachedData = this.#compiledCode;
       const script = new Script(text, {
@@ -140,6 +145,11 @@ export class CompiledModule {
 
   get run(): AnyFunction {
     return (this.#function ??= (this.#script ??= this.#compile()).runInThisContext() as AnyFunction);
+  }
+
+  /** The same as `run`, with the globals of another context. */
+  runIn(context: vm.Context): AnyFunction {
+    return (this.#script ??= this.#compile()).runInContext(context) as AnyFunction;
   }
 
   originalPosition(line: number, column: number): Location {

@@ -57,7 +57,8 @@ export class Compiler {
     const stamp = source === undefined ? stampOf(file) : "";
     // A toolchain may make a module that has no file.
     const text = source ?? (toolchain?.takes(id) ? (readTextIfPresent(file) ?? "") : readText(file));
-    const compilation = source === undefined ? toolchain?.compile(id, text) : undefined;
+    const compilation =
+      source === undefined ? toolchain?.compile(id, text, this.#packageTypes.isModule(file)) : undefined;
     this.onCompile?.();
     for (const read of compilation?.reads ?? []) getOrCreate(this.#reads, file, () => new Set()).add(read);
     const warning = stamp && (!compilation || isScript(id)) && encodingWarning(file, text, this.options.root);
@@ -65,6 +66,7 @@ export class Compiler {
     const options = this.transformOptions(file, text);
     if (compilation)
       Object.assign(options, { file: id, origin: crc32(text), isModule: options.isModule || !isScript(id) });
+    Object.assign(options, toolchain?.formatOf?.(id, this.#packageTypes.isModule(file)));
     const compiled = new CompiledModule(text, options, stamp, {
       embedsMap: this.options.isDebugging,
       usesCodeCache: this.usesCodeCache,

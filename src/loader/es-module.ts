@@ -1,5 +1,6 @@
 // One evaluation of an ES module: its exports, its links to other modules, and its state.
-import { type MaybePromise, andThen } from "../system/values.ts";
+import type { Context } from "node:vm";
+import { type MaybePromise, andThen, isThenable } from "../system/values.ts";
 import { nearest } from "../system/words.ts";
 import type { CompiledModule } from "./compiled-module.ts";
 import { ForeignModule, type Importable } from "./foreign-module.ts";
@@ -15,6 +16,8 @@ export interface ModuleEnvironment {
   metaFor(module: EsModule): object;
   commonJsFor(module: EsModule): { module: { exports: unknown } };
   requiresExports(module: EsModule): boolean;
+  /** Where modules run, if not among the process's own globals. */
+  readonly context?: Context;
   /** Once anything spies on a module, re-exports must follow their origin instead of being copies. */
   readonly forwardsLive: boolean;
   /** In a cycle, a variable that is read before its declaration is undefined, as under a bundler. */
@@ -75,7 +78,7 @@ export class EsModule implements Importable {
     private readonly environment: ModuleEnvironment,
   ) {
     this.#tables = compiled.transformed.tables!;
-    const { run } = compiled;
+    const run = environment.context ? compiled.runIn(environment.context) : compiled.run;
     this.#steps = run(this);
     void this.#steps.next();
   }
@@ -285,7 +288,9 @@ export class EsModule implements Importable {
 
   #step(): MaybePromise<unknown> {
     this.#catchUp();
-    return this.#steps.next();
+    const step = this.#steps.next();
+    // It may be a promise of another context.
+    return isThenable(step) ? Promise.resolve(step) : step;
   }
 
   #run(): MaybePromise<unknown> {

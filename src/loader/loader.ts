@@ -62,6 +62,7 @@ export class Loader implements ModuleEnvironment {
     this.resolver = new Resolver(options, { isServed, warn: host.warn, toolchain: host.toolchain });
     this.compiler = new Compiler(options, this.resolver, host.warn);
     mapStackTraces(this.compiler);
+    if (options.leavesRequireAlone) return;
     installCommonJsHooks({
       resolve: (specifier, importer) => this.resolver.resolve(specifier, importer, "require"),
       load: (specifier, importer, loadPlainly) => this.#require(specifier, importer, loadPlainly),
@@ -72,7 +73,7 @@ export class Loader implements ModuleEnvironment {
   }
 
   reset(): void {
-    this.resetModules(false);
+    if (!this.options.leavesRequireAlone) this.resetModules(false);
     this.forgetMocks();
     this.files = new Set();
     this.#pendingImports.clear();
@@ -183,13 +184,16 @@ export class Loader implements ModuleEnvironment {
     return runsOnNodeAsIs && (isDependency(importer) || !this.#isLikeBundler()) ? "node" : "babel";
   }
 
-  #valueOf(id: string, importer: string): unknown {
+  /** A module that Inquest serves, or one of Node's by its `node:` name. */
+  provided(id: string): unknown {
     if (this.#served.has(id)) return this.#served.get(id)!();
-    if (id.startsWith("node:")) {
-      const exports = loadBuiltin(id, undefined);
-      this.host.onBuiltin?.(id.slice("node:".length), exports);
-      return exports;
-    }
+    const exports = loadBuiltin(id, undefined);
+    this.host.onBuiltin?.(id.slice("node:".length), exports);
+    return exports;
+  }
+
+  #valueOf(id: string, importer: string): unknown {
+    if (this.#served.has(id) || id.startsWith("node:")) return this.provided(id);
     if (isAsset(id)) return assetValue(id, fileOf(id), this.options.root);
     return this.requireActual(fileOf(id), importer);
   }

@@ -20,6 +20,8 @@ export interface LoaderOptions {
   likeBundler: boolean;
   /** As if only the project's own modules were not Node's to load: mocks, spies and resets reach no others. */
   leavesDependenciesToNode?: boolean;
+  /** The dialect evaluates modules itself, so `require` stays Node's own. */
+  leavesRequireAlone?: boolean;
   /** These outrank tsconfig.json. */
   typescript?: TypeScriptSettings;
   soft: boolean;

@@ -1,5 +1,6 @@
 // The project's own resolver and compiler, where a dialect has them. Inquest's steps come after theirs.
 import type { RequestKind } from "./resolver.ts";
+import type { TransformOptions } from "./transform/types.ts";
 
 /** What a project's tools made of a module: JavaScript, as an ES module or as CommonJS. */
 export interface Compilation {
@@ -18,7 +19,9 @@ export interface Toolchain {
   /** Whether it makes a module of something that Inquest would load as data or as an asset. */
   takes(id: string): boolean;
   /** Gives nothing to leave the module to Inquest's compiler. */
-  compile(id: string, source: string): Compilation | undefined;
+  compile(id: string, source: string, isModule: boolean): Compilation | undefined;
+  /** For tools with rules of their own for how a file is evaluated. `isModule` is Node's opinion. */
+  formatOf?(id: string, isModule: boolean): Pick<TransformOptions, "isModule" | "isFinal" | "wrapperName">;
   /** Files may have changed. */
   forget(): void;
 }

@@ -11,6 +11,7 @@ export type BundleName =
   | "coverage"
   | "watcher"
   | "vite-host"
+  | "jest-host"
   | "yaml";
 
 /** The interface of `entries/boot.ts`, which every bundle receives as `inquestBoot`. */

@@ -25,7 +25,11 @@ export function expectDispatcher(guard: ObjectGuard): () => void {
       accept();
       return peek(globalThis, key);
     };
-    const set = (value: unknown): unknown => Object.defineProperty(globalThis, key, { value, writable: true });
+    const set = (value: unknown): void => {
+      // Node would take the test's dispatcher for its own, and have none for the next file.
+      get();
+      Object.defineProperty(globalThis, key, { value, writable: true });
+    };
     Object.defineProperty(globalThis, key, { get, set, configurable: true });
   }
   return accept;

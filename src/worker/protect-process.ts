@@ -69,15 +69,19 @@ function guardListeners(): void {
   wrapMethod(
     process,
     "removeListener",
-    (remove) => (event: string, listener: AnyFunction) =>
-      vital.has(listener) ? process : remove.call(process, event, listener),
+    // Jest gives tests a copy of `process`, on which these are called too.
+    (remove) =>
+      function (this: unknown, event: string, listener: AnyFunction) {
+        return vital.has(listener) ? process : remove.call(this ?? process, event, listener);
+      },
   );
   emitter.off = emitter.removeListener;
-  emitter.removeAllListeners = (only?: string | symbol) => {
-    for (const event of only === undefined ? emitter.eventNames() : [only]) {
-      for (const listener of emitter.rawListeners(event)) emitter.removeListener(event, listener as AnyFunction);
+  emitter.removeAllListeners = function (this: NodeJS.EventEmitter | undefined, only?: string | symbol) {
+    const self = this ?? emitter;
+    for (const event of only === undefined ? self.eventNames() : [only]) {
+      for (const listener of self.rawListeners(event)) self.removeListener(event, listener as AnyFunction);
     }
-    return emitter;
+    return self;
   };
 }
 

@@ -60,7 +60,7 @@ async function collect(file: FileContext, face: Face, adopt: () => void): Promis
   const { loader, settings } = file;
   try {
     await withinLoadTime(file, async () => {
-      if (face.declare) return face.declare(file);
+      if (face.load) return face.load(file, adopt);
       await face.prepare(file, adopt);
       if (face.toolchain) note({ type: "variant", variant: face.toolchain.variant });
       for (const setup of settings.setup)

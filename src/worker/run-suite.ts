@@ -1,11 +1,12 @@
 // Walks the tree: suite hooks, order, concurrency, and tests that are skipped or cannot run.
 import { shuffled } from "../system/random.ts";
+import { defer } from "../system/values.ts";
 import { runAround } from "./around.ts";
 import { Attempt } from "./attempt.ts";
 import { finishCollecting } from "./declare.ts";
 import type { FileContext } from "./file-context.ts";
 import { note } from "./journal.ts";
-import { reportUnrun, runTest, stepFor } from "./run-test.ts";
+import { type RetryTurn, reportUnrun, runTest, stepFor } from "./run-test.ts";
 import { selectTests } from "./select.ts";
 import { type Hook, Suite, type Test } from "./tree.ts";
 
@@ -74,7 +75,7 @@ class SuiteRunner {
   }
 
   /** Returns whether anything failed. */
-  async #runChild(child: Child): Promise<boolean> {
+  async #runChild(child: Child, turn?: RetryTurn): Promise<boolean> {
     if (child instanceof Suite) {
       const before = this.#failures;
       await this.#runChildren(child);
@@ -88,9 +89,17 @@ class SuiteRunner {
     if (mode) reportUnrun(child, mode === "skip" ? "skipped" : "todo", { skipReason: child.inherited("skipReason") });
     else if (obstacle) reportUnrun(child, "failed", { failedThrough: obstacle });
     else if (this.#hasBailed) reportUnrun(child, "skipped", { skipReason: "--bail" });
-    else hasFailed = await runTest(this.file, child);
+    else hasFailed = await runTest(this.file, child, turn);
     if (hasFailed) this.#failures++;
     return hasFailed;
+  }
+
+  /** Runs a test until it ends or wants a retry, and returns what runs the rest. */
+  async #runUntilRetry(child: Child): Promise<() => Promise<unknown>> {
+    const [waiting, turn] = [defer(), defer()];
+    const done = this.#runChild(child, () => (waiting.resolve(), turn.promise));
+    await Promise.race([done, waiting.promise]);
+    return () => (turn.resolve(), done);
   }
 
   #isConcurrent(child: Child): boolean {
@@ -121,9 +130,14 @@ class SuiteRunner {
     }
     await this.#prepare(suite);
     const children = this.#inOrder(suite);
+    const defersRetries = this.file.settings.rules.defersRetries && !this.file.task.resume;
+    const deferred: (() => Promise<unknown>)[] = [];
     for (let next = 0; next < children.length;) {
       if (!this.#isConcurrent(children[next]!)) {
-        await this.#runChild(children[next++]!);
+        const child = children[next++]!;
+        if (defersRetries && child.inherited("retry") && !child.inherited("retriesAtOnce"))
+          deferred.push(await this.#runUntilRetry(child));
+        else await this.#runChild(child);
         continue;
       }
       const work = async (): Promise<void> => {
@@ -135,6 +149,7 @@ class SuiteRunner {
       );
       await Promise.all(Array.from({ length: width }, work));
     }
+    for (const finish of deferred) await finish();
   }
 
   /** Runs the tests that the file has declared so far. node:test lets a file await one while it is still loading. */

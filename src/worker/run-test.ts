@@ -141,8 +141,11 @@ export function reportUnrun(
   note({ type: "end", id: test.id, status, ...detail });
 }
 
+/** Resolves when a failed test may be tried again. */
+export type RetryTurn = () => Promise<void>;
+
 /** Whether the test's own condition allows another attempt, after its delay. */
-async function agreesToRetry({ lastThrown, failures }: Attempt, test: Test): Promise<boolean> {
+async function agreesToRetry({ lastThrown, failures }: Attempt, test: Test, turn?: RetryTurn): Promise<boolean> {
   try {
     if (test.inherited("retryIf")?.(lastThrown ?? new Error(failures.at(-1)?.summary)) === false) return false;
   } catch {
@@ -150,13 +153,14 @@ async function agreesToRetry({ lastThrown, failures }: Attempt, test: Test): Pro
     return false;
   }
   const delay = test.inherited("retryDelay");
-  if (delay) note({ type: "step", id: test.id, label: "The wait before a retry", timeout: 0 });
+  if (delay || turn) note({ type: "step", id: test.id, label: "The wait before a retry", timeout: 0 });
+  await turn?.();
   if (delay) await new Promise((resolve) => (flush(), untracked(() => setTimeout(resolve, delay))));
   return true;
 }
 
 /** Returns whether the test failed. */
-export async function runTest(file: FileContext, test: Test): Promise<boolean> {
+export async function runTest(file: FileContext, test: Test, turn?: RetryTurn): Promise<boolean> {
   const { id, names, tags } = test;
   // Read anew each time: in Mocha, a running test can ask for retries.
   const retries = (): number => test.inherited("retry") ?? file.settings.retry;
@@ -171,7 +175,9 @@ export async function runTest(file: FileContext, test: Test): Promise<boolean> {
     attempt.finish();
     const hasFailed = attempt.hasFailed || Boolean(attempt.subtests?.failed);
     if (
-      hasFailed ? ++number <= retries() && (await agreesToRetry(attempt, test)) : !attempt.skipped && repeatsLeft-- > 0
+      hasFailed
+        ? ++number <= retries() && (await agreesToRetry(attempt, test, number === 1 ? turn : undefined))
+        : !attempt.skipped && repeatsLeft-- > 0
     )
       continue;
 

@@ -18,6 +18,8 @@ export interface NodeOptions {
   defaultTimeout?: number;
   retry?: number;
   retryDelay?: number;
+  /** Sets the rule `defersRetries` aside. */
+  retriesAtOnce?: boolean;
   /** Given what the failed attempt threw last. */
   retryIf?(thrown: unknown): boolean;
   repeats?: number;

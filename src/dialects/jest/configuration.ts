@@ -1,158 +1,90 @@
-import os from "node:os";
+// A Jest project's configuration, as its own Jest resolves it.
 import path from "node:path";
-import { toPosix } from "../../system/files.ts";
+import { relativeTo } from "../../system/files.ts";
 import { toArray } from "../../system/values.ts";
-import { escapeRegExp } from "../../system/words.ts";
-import { validateTranslation } from "../inquest/validate.ts";
-import { limitsFrom, reportersFrom } from "../shared/config/coverage.ts";
-import {
-  type ConfigRequest,
-  type Configured,
-  type Foreign,
-  type ProjectDefinition,
-  type Warn,
-  workersFrom,
-} from "../shared/config/project.ts";
-import { firstFile, readConfigFile, translating } from "../shared/config/read.ts";
-import { warnOfUnknown, words } from "../shared/config/table.ts";
-import { SCRIPT } from "../shared/file-names.ts";
-import { rules } from "./rules.ts";
+import { parseArguments } from "../shared/config/arguments.ts";
+import type { ConfigRequest, Configured, Foreign, ProjectDefinition, Services } from "../shared/config/project.ts";
+import { refusalsOf } from "../shared/config/table.ts";
+import { ToolHost } from "../shared/host/client.ts";
+import { findInstalled, pnpmVariables } from "../shared/installed.ts";
+import { configureWithoutJest } from "./built-in/configuration.ts";
+import type { HostMethods, JestSettings, Question } from "./host/protocol.ts";
+import { WRAPPERS } from "./rules.ts";
+import { FLAGS, TABLE } from "./table.ts";
+import { JestToolchain } from "./toolchain.ts";
+import { translate } from "./translate.ts";
 
-const DEFAULT_MATCH = [`**/__tests__/**/*.${SCRIPT}`, `**/?(*.)+(spec|test).${SCRIPT}`];
-/** Inquest does the work of these itself. */
-const BUILT_IN_TRANSFORM = /ts-jest|babel-jest|@swc(?:-node)?\/jest|esbuild|sucrase/;
-const HARMLESS = `$schema displayName verbose silent cache cacheDirectory reporters notify notifyMode watchman watchPlugins watchPathIgnorePatterns coverageProvider
-  transformIgnorePatterns extensionsToTreatAsEsm moduleFileExtensions errorOnDeprecated detectOpenHandles forceExit logHeapUsage slowTestThreshold testLocationInResults
-  workerIdleMemoryLimit workerThreads prettierPath injectGlobals testSequencer testResultsProcessor openHandlesTimeout showSeed`;
+const OLDEST_MAJOR = 26;
+/** What the list of manual mocks and of the repository's packages is made from. */
+const LISTED = /[\\/](?:__mocks__[\\/]|package\.json$)/;
 
-export async function configure(request: ConfigRequest): Promise<Configured> {
-  const { cwd } = request.context;
-  const file = request.configFile ?? firstFile(cwd, rules.configFiles);
-  const settings = file ? await readConfigFile(file, request) : (request.manifest.jest ?? {});
-  const source = file ? path.relative(cwd, file) : "package.json";
-  const project = translating(source, "Jest", () =>
-    fromJest(settings, file ? path.dirname(file) : cwd, source, request.warn),
-  );
-  validateTranslation(project.config, source);
-  return { projects: [project], sources: file ? [file] : [] };
+/** `index` is that of the project in Jest's list, and unset for the configuration around several. */
+function servicesFor(host: ToolHost<HostMethods>, settings: JestSettings, index: number | undefined): Services {
+  const { testSequencer } = settings.global;
+  return {
+    answer: (question) => host.call("answer", index ?? 0, question as Question),
+    createToolchain: (ask) => new JestToolchain(ask, settings),
+    setUp: () => host.call("setUp", index).catch((error) => ({ errors: [host.asFailure("global set-up", error)] })),
+    tearDown: () => host.call("tearDown", index).catch((error) => [host.asFailure("global teardown", error)]),
+    sort: /@jest[\\/+]test-sequencer/.test(testSequencer) ? undefined : (files) => host.call("sort", index ?? 0, files),
+    update: (changes) =>
+      !changes.some(({ file, kind }) => kind !== "changed" && LISTED.test(file)) && host.update(changes),
+    close: () => host.close(),
+  };
 }
 
-function fromJest(jest: Foreign, folder: string, source: string, warn: Warn): ProjectDefinition {
-  const {
-    rootDir = ".",
-    roots,
-    testMatch,
-    testRegex,
-    testPathIgnorePatterns,
-    modulePathIgnorePatterns,
-    moduleNameMapper = {},
-    modulePaths,
-    moduleDirectories,
-    setupFiles,
-    setupFilesAfterEnv,
-    globalSetup,
-    globalTeardown,
-    testEnvironment,
-    testEnvironmentOptions: { customExportConditions, ...environmentOptions } = {} as Foreign,
-    testTimeout,
-    clearMocks,
-    resetMocks,
-    restoreMocks,
-    resetModules,
-    fakeTimers,
-    globals: { "ts-jest": _, ...globals } = {} as Foreign,
-    snapshotFormat,
-    snapshotSerializers,
-    maxWorkers,
-    maxConcurrency,
-    bail,
-    randomize,
-    passWithNoTests,
-    preset,
-    transform = {},
-    collectCoverage,
-    collectCoverageFrom,
-    coveragePathIgnorePatterns,
-    coverageDirectory,
-    coverageReporters,
-    coverageThreshold: { global: thresholds } = {} as Foreign,
-    ...rest
-  } = jest;
-  const transformers = Object.values<unknown>(transform).map((each) => String(toArray(each)[0]));
-  const unknownTools = [preset, ...transformers].filter((name) => name && !BUILT_IN_TRANSFORM.test(name));
-  if (unknownTools.length > 0)
-    warn(`${source}: Inquest does not run the preset or transform ${unknownTools.join(", ")}, so results may differ.`);
-  warnOfUnknown({ honoured: [], harmless: words(HARMLESS), refused: {} }, rest, source, "Jest", warn);
+function namesOf(configs: Foreign[]): string[] {
+  const names = configs.map(({ displayName, rootDir }): string => displayName?.name ?? path.basename(rootDir));
+  return names.map((name, index) => (names.indexOf(name) === names.lastIndexOf(name) ? name : `${name}-${index + 1}`));
+}
 
-  const base = path.resolve(folder, rootDir);
-  const expand = (text: string): string => text.replaceAll("<rootDir>", toPosix(base));
-  const paths = (given: string | string[] | undefined): string[] => toArray(given).map(expand);
-  const globs = (given: string[]): string[] => given.map((glob) => glob.replace(/<rootDir>\/?/, ""));
-  const regExps = (given: unknown): RegExp[] =>
-    toArray<any>(given).map(
-      (each) => new RegExp(String(each.source ?? each).replaceAll("<rootDir>", escapeRegExp(toPosix(base)))),
-    );
-  const rootFolders = paths(roots ?? ".").map((root) => path.resolve(base, root));
-  const [wanted, ignored] = [
-    regExps(testRegex),
-    [...regExps(testPathIgnorePatterns), ...regExps(modulePathIgnorePatterns)],
-  ];
-  const measured = globs(collectCoverageFrom ?? []);
-  const coverage = {
-    enabled: collectCoverage,
-    reporters: reportersFrom(coverageReporters),
-    thresholds: limitsFrom(thresholds ?? {}),
-    directory: coverageDirectory && expand(coverageDirectory),
-    include: collectCoverageFrom && measured.filter((glob) => !glob.startsWith("!")),
-    exclude: measured.filter((glob) => glob.startsWith("!")).map((glob) => glob.slice(1)),
-  };
-  return {
-    base,
-    accepts: (file) =>
-      rootFolders.some((root) => file.startsWith(`${toPosix(root)}/`)) &&
-      (wanted.length === 0 || wanted.some((each) => each.test(file))) &&
-      !ignored.some((each) => each.test(file)),
-    coverage: {
-      thresholds: [{ limits: coverage.thresholds }],
-      measures: (file) => !regExps(coveragePathIgnorePatterns).some((each) => each.test(file)),
-    },
-    loader: {
-      aliases: Object.entries<string | string[]>(moduleNameMapper).map(([pattern, targets]) => ({
-        pattern,
-        targets: paths(targets),
-        replacesWhole: true,
-      })),
-      moduleFolders: [
-        ...paths(moduleDirectories).filter((name) => name !== "node_modules"),
-        ...paths(modulePaths).map((each) => path.resolve(base, each)),
-      ],
-    },
-    globalTeardown: paths(globalTeardown),
-    compat: {
-      resetModules,
-      fakeTimers,
-      snapshotFormat,
-      snapshotSerializers: paths(snapshotSerializers),
-      mockRoots: rootFolders,
-      define: Object.fromEntries(Object.entries(globals).map(([name, value]) => [name, JSON.stringify(value)])),
-    },
-    config: {
-      clearMocks,
-      resetMocks,
-      restoreMocks,
-      maxConcurrency,
-      bail,
-      passWithNoTests,
-      environmentOptions,
-      include: wanted.length > 0 ? [`**/*.${SCRIPT}`] : globs(testMatch ?? DEFAULT_MATCH),
-      setup: [...paths(setupFiles), ...paths(setupFilesAfterEnv)],
-      globalSetup: paths(globalSetup),
-      environment: testEnvironment?.replace(/^jest-environment-|^@(?=happy-dom)|\/jest-environment$/g, ""),
-      timeout: testTimeout,
-      shuffle: randomize,
-      workers: workersFrom(maxWorkers, os.availableParallelism()),
-      conditions: customExportConditions?.filter(Boolean),
-      coverage,
-    },
-  };
+export async function configure(request: ConfigRequest): Promise<Configured> {
+  const { context, program = "", configFile } = request;
+  const args = configFile ? ["--config", configFile] : request.args;
+  const wrapper = Object.hasOwn(WRAPPERS, program) ? findInstalled(WRAPPERS[program]!.name, context.cwd) : undefined;
+  const installed = findInstalled("jest", wrapper?.folder ?? context.cwd);
+  if (!installed || installed.major < OLDEST_MAJOR) {
+    const { settings, operands } = parseArguments(args, FLAGS);
+    return configureWithoutJest(request, { ...settings, _: operands });
+  }
+  const scripts = wrapper && WRAPPERS[program]!.scripts.map((script) => path.join(wrapper.folder, script));
+  const host = new ToolHost<HostMethods>("Jest", { installed, args, scripts }, request);
+  const resolved = await host.open();
+  const { global, configs, flags, inputs, file } = resolved;
+  Object.assign(context.variables, pnpmVariables(installed), resolved.variables);
+  const source = file ? relativeTo(context.cwd, file) : "The test script";
+
+  function define(config: Foreign, index: number | undefined): ProjectDefinition {
+    const { usesEsm, listings } = resolved;
+    const { prefersOwnCompiler } = request;
+    const settings: JestSettings = {
+      installed: installed!,
+      global,
+      config,
+      usesEsm,
+      prefersOwnCompiler,
+      listing: listings[index ?? 0]!,
+    };
+    return {
+      ...translate(config, resolved, context.cwd),
+      inputs,
+      dialect: "jest",
+      compat: { jest: settings },
+      loader: { leavesRequireAlone: true },
+      rules: { defersRetries: true },
+      refusals: refusalsOf(TABLE, { ...flags, ...global, ...config }, source),
+      services: servicesFor(host, settings, index),
+    };
+  }
+
+  const parent = configs.length > 1 ? define({ ...configs[0], rootDir: global.rootDir }, undefined) : undefined;
+  const [wanted, unwanted] = [toArray<string>(flags.selectProjects), toArray<string>(flags.ignoreProjects)];
+  const projects = namesOf(configs).map((name, index) => ({
+    ...define(configs[index]!, index),
+    parent,
+    family: configs[index]!.displayName?.name,
+    name: parent && name,
+    isOptional: (wanted.length > 0 && !wanted.includes(name)) || unwanted.includes(name),
+  }));
+  return { projects, sources: file ? [file] : [], version: installed.version };
 }

@@ -1,11 +1,21 @@
+import type { WorkerSettings } from "../../runner/settings.ts";
+import { ask } from "../../worker/ask.ts";
 import { isObject } from "../../system/values.ts";
 import { getExpect } from "../shared/expect/index.ts";
 import { type DialectFace, withGetters } from "../shared/face.ts";
 import { type Declarations, createDeclarations } from "../shared/suites/declarations.ts";
 import type { Style } from "../shared/suites/style.ts";
 import { type TitleSpelling, fillTitle, pretty } from "../shared/suites/tables.ts";
-import { jest, prepareJest } from "./api.ts";
-import { adaptToJest } from "./expect-differences.ts";
+import { jest, prepareJest } from "./built-in/api.ts";
+import { adaptToJest } from "./built-in/expect-differences.ts";
+
+import type { JestSettings } from "./host/protocol.ts";
+import { loadFile } from "./runtime/load-file.ts";
+import { JestToolchain } from "./toolchain.ts";
+
+/** Unset where the project has no Jest of its own. */
+const installedJestOf = ({ compat }: WorkerSettings): JestSettings | undefined =>
+  (compat as { jest?: JestSettings }).jest;
 
 const SPELLING: TitleSpelling = {
   field: (value) => (isObject(value) ? pretty(value) : String(value)),
@@ -41,6 +51,15 @@ export const face: DialectFace = {
   style,
   globals,
   prepare: prepareJest,
+  hidesGlobals: (settings) => installedJestOf(settings) !== undefined,
+  createToolchain(settings) {
+    const own = installedJestOf(settings);
+    return own && new JestToolchain(ask, own);
+  },
+  loaderFor(settings) {
+    const own = installedJestOf(settings);
+    return own && ((file, adopt) => loadFile(file, own, adopt));
+  },
   install() {
     // Code under test looks for this to tell that it is being tested.
     process.env.JEST_WORKER_ID = process.env.INQUEST_WORKER_ID;

@@ -1,6 +1,7 @@
 // What a dialect adds to a worker.
 import type { Toolchain } from "../../loader/toolchain.ts";
 import type { WorkerSettings } from "../../runner/settings.ts";
+import type { Face } from "../../worker/face.ts";
 import type { FileContext } from "../../worker/file-context.ts";
 import type { Conventions } from "./conventions.ts";
 import type { Declarations } from "./suites/declarations.ts";
@@ -25,8 +26,8 @@ export interface DialectFace {
   prepare?(file: FileContext): void | Promise<void>;
   /** Given the exports of each set-up file, in every project. */
   onSetup?(file: FileContext, exports: object): Promise<void>;
-  /** For a project whose files are read, not run: declares their tests. */
-  declarerFor?(settings: WorkerSettings): ((file: FileContext) => void) | undefined;
+  /** For a project whose files Inquest's loader does not run: declares their tests. */
+  loaderFor?(settings: WorkerSettings): Face["load"];
 }
 
 /** Getters, because `expect` is made anew after a file has extended it. */

@@ -12,7 +12,8 @@ import { warnOfUnknown } from "../shared/config/table.ts";
 import { matcherFor } from "../shared/globs.ts";
 import { findInstalled } from "../shared/installed.ts";
 import { TYPE_TEST_INCLUDE, defaultExclude } from "./defaults.ts";
-import { ViteHost } from "./host/client.ts";
+import { ToolHost } from "../shared/host/client.ts";
+import type { HostMethods } from "./host/protocol.ts";
 import { ConfigReader } from "./read-config.ts";
 import type { ResolvedProject } from "./resolved.ts";
 import { servicesFor } from "./services.ts";
@@ -77,7 +78,9 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
   const { cwd } = request.context;
   const { flags, filters } = readFlags(request);
   const installed = findInstalled("vitest", cwd);
-  const host = installed && new ViteHost(installed, flags, request);
+  const host =
+    installed &&
+    new ToolHost<HostMethods>("Vite", { installed, flags, args: request.args, timeout: request.toolTimeout }, request);
   // A configuration that fails here may count on something that only Vite has.
   const resolved = await new ConfigReader(request, flags, installed)
     .read()

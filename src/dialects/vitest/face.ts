@@ -163,7 +163,7 @@ export const face: DialectFace = {
   openEnvironment,
   prepare,
   hidesGlobals: (worker) => settingsOf(worker).hidesGlobals === true,
-  declarerFor: (worker) => (settingsOf(worker).holdsTypeTests ? declareTypeTests : undefined),
+  loaderFor: (worker) => (settingsOf(worker).holdsTypeTests ? declareTypeTests : undefined),
   createToolchain(worker) {
     const { installed, usesVite = false } = settingsOf(worker);
     return installed && new ViteToolchain(ask, usesVite, worker.setup);

@@ -2,7 +2,7 @@
 import type { NamedFailure } from "../../runner/events.ts";
 import type { Services, SetUpResult } from "../shared/config/project.ts";
 import { callConfigFunction } from "./config-functions.ts";
-import type { ViteHost } from "./host/client.ts";
+import type { ViteHost } from "./host/protocol.ts";
 import type { Question } from "./questions.ts";
 import type { ResolvedProject } from "./resolved.ts";
 import { ViteToolchain } from "./toolchain.ts";

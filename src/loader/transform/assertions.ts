@@ -2,6 +2,7 @@
 import MagicString from "magic-string";
 import { type AssertionSite, RUNTIME_GLOBAL, type Term } from "../../explain/assertion-site.ts";
 import { originOf } from "./bindings.ts";
+import { calleeOf, withSourceNames } from "./compiled-names.ts";
 import { TermRecorder } from "./record-terms.ts";
 import { syntaxRules } from "./rules.ts";
 import { type Node, type NodeOf, type Scope, type Visit, isFunction, positionAt, unwrapped, walk } from "./syntax.ts";
@@ -34,11 +35,11 @@ function classify(
   scope: Scope,
   usesNodeTest: boolean,
 ): { entry: Entry; isForeign?: boolean } | undefined {
-  const names = call.optional ? undefined : namesOf(call.callee);
+  const names = call.optional ? undefined : namesOf(calleeOf(call.callee));
   if (!names || !call.arguments[0] || call.arguments[0].type === "SpreadElement") return undefined;
   const foreign = { entry: "condition", isForeign: true } as const;
   if (usesNodeTest && names.slice(1).join(".") === "assert.ok") return foreign;
-  const origin = originOf(call.callee, scope);
+  const origin = originOf(calleeOf(call.callee), scope);
   if (origin?.module === undefined) return undefined;
   const path = origin.path.join(".");
   if (NODE_ASSERT.test(origin.module)) return /^(?:strict\.?)?(?:ok)?$/.test(path) ? foreign : undefined;
@@ -148,7 +149,7 @@ class AssertionRewriter {
     const variable = `__inquest_t${this.#sites++}`;
     const first = call.arguments[0]!;
     const last = entry === "call" ? (call.arguments[1] ?? first) : first;
-    const names = namesOf(call.callee)!;
+    const names = namesOf(calleeOf(call.callee))!;
     const position = positionAt(this.code, call.start);
     const text = this.code.slice(first.start, last.end);
     const subject = unwrapped(first);
@@ -176,7 +177,7 @@ class AssertionRewriter {
     };
 
     const receiver = names.slice(0, -1).join(".") || "void 0";
-    const opening = `${RUNTIME_GLOBAL}.${entry}(${JSON.stringify(JSON.stringify(site))},${variable}=[],${receiver},${names.join(".")},`;
+    const opening = `${RUNTIME_GLOBAL}.${entry}(${JSON.stringify(JSON.stringify(withSourceNames(site, this.code)))},${variable}=[],${receiver},${names.join(".")},`;
     this.edits.update(call.start, first.start, opening);
     const owner = this.#variableOwner(visit);
     if (owner) this.#variables.set(owner, [...(this.#variables.get(owner) ?? []), variable]);

@@ -41,6 +41,12 @@ function originOfName(name: string, scope: Scope, depth: number): Origin | undef
   return specifier.type === "ImportSpecifier" ? extended(whole, nameOf(specifier.imported)) : whole;
 }
 
+/** What Babel, TypeScript and SWC put around a `require` that was an import. */
+const isInteropHelper = (callee: Node): boolean =>
+  callee.type === "MemberExpression"
+    ? isInteropHelper(callee.object) || isInteropHelper(callee.property)
+    : /^(?:_interop_?require|__import(?:Default|Star)$)/i.test(nameOf(callee) ?? "");
+
 /** Follows imports, `require`, aliases and destructuring back to where an expression's value came from. */
 export function originOf(expression: Node, scope: Scope, depth = 0): Origin | undefined {
   const node = unwrapped(expression);
@@ -52,6 +58,8 @@ export function originOf(expression: Node, scope: Scope, depth = 0): Origin | un
       node.computed ? stringValue(node.property) : nameOf(node.property),
     );
   }
+  if (node.type === "CallExpression" && node.arguments[0] && isInteropHelper(node.callee))
+    return originOf(node.arguments[0], scope, depth);
   const isRequire = node.type === "CallExpression" && nameOf(node.callee) === "require";
   const request = isRequire
     ? node.arguments[0]

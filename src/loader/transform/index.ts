@@ -147,6 +147,7 @@ export function transform(
       pipeline.parsed.program,
       pipeline.isModule,
       options.isDependency && options.origin === undefined,
+      !options.isFinal,
     );
     pipeline.apply(edits);
     return { ...facts, code: pipeline.code, map: pipeline.map };

@@ -41,11 +41,12 @@ class ModuleRewriter {
     private readonly program: NodeOf<"Program">,
     isModule: boolean,
     private readonly isDependency: boolean,
+    hoists: boolean,
   ) {
     this.edits = new MagicString(code);
     if (code.startsWith("#!")) this.edits.update(0, 2, "//");
     this.#links = isModule ? new ModuleLinks(this.edits, program) : undefined;
-    this.#mayHoist = !isDependency && mayHoist(code);
+    this.#mayHoist = hoists && !isDependency && mayHoist(code);
   }
 
   #noteRequest(argument: Node | undefined): void {
@@ -201,7 +202,8 @@ export function toModuleFunction(
   program: NodeOf<"Program">,
   isModule: boolean,
   isDependency: boolean,
+  hoists: boolean,
 ): Omit<Transformed, "code"> & { edits: MagicString } {
-  const rewriter = new ModuleRewriter(code, program, isModule, isDependency);
+  const rewriter = new ModuleRewriter(code, program, isModule, isDependency, hoists);
   return { ...rewriter.run(), edits: rewriter.edits };
 }

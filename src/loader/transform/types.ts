@@ -28,6 +28,10 @@ export interface TransformOptions {
   nodeMajor: number;
   /** Set for what a project's tools made of the file: a checksum of the file, on which positions depend. */
   origin?: number;
+  /** The project's tools have moved what is to be moved, so no mock call is hoisted. */
+  isFinal?: boolean;
+  /** A variable that a script gets from an outer function, which `run` then is. */
+  wrapperName?: string;
 }
 
 export interface ImportRequest {

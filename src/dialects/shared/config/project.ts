@@ -103,6 +103,10 @@ export interface ConfigRequest {
   context: Context;
   /** Given on the command line. */
   configFile: string | undefined;
+  /** The command in the `test` script, which may be a wrapper around the runner. */
+  program: string | undefined;
+  /** The user wants Inquest's compiler in place of the project's. */
+  prefersOwnCompiler: boolean;
   /** The runner's arguments in the `test` script. */
   args: string[];
   manifest: Foreign;

@@ -2,30 +2,23 @@
 import { createRequire } from "node:module";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
-import { describeThrown } from "../../../explain/thrown.ts";
+
 import { boot } from "../../../system/bundles.ts";
 import { readText } from "../../../system/files.ts";
-import { type AnyFunction, defer, getOrCreate, messageOf, noop, peek, toArray } from "../../../system/values.ts";
+import { getOrCreate, messageOf, peek, toArray } from "../../../system/values.ts";
 import { GlobalSteps } from "../../shared/config/global-steps.ts";
 import type { Foreign } from "../../shared/config/project.ts";
+import { changesSince, serveCalls, unlessStalled } from "../../shared/host/serve.ts";
 import { callConfigFunction } from "../config-functions.ts";
 import { pluginsOf } from "../vite-settings.ts";
 import { describe, nameOf, rootProjectOf, serverOf } from "./describe.ts";
 import { Modules, faultOf } from "./modules.ts";
 import { culpritOf, superviseHooks, watchPlugins } from "./plugins.ts";
-import type { Call, HostMethods, Opening, Return } from "./protocol.ts";
-
-const CLOSE_MS = 2000;
+import type { HostMethods, Opening } from "./protocol.ts";
 
 let vitest: Foreign | undefined;
 const modules = new Map<string, Modules>();
 const globalSteps = new Map<string | undefined, GlobalSteps>();
-
-const changesSince = (before: NodeJS.ProcessEnv): Record<string, string> =>
-  Object.fromEntries(Object.entries(process.env).filter(([name, value]) => before[name] !== value)) as Record<
-    string,
-    string
-  >;
 
 function projectNamed(name: string | undefined): Foreign {
   const project =
@@ -69,15 +62,7 @@ async function open({ installed: { folder, major }, flags, args, timeout }: Open
 }
 
 const methods: HostMethods = {
-  async open(opening) {
-    // With nothing else to wait for, a configuration that never settles would go unnoticed.
-    const stalled = defer<never>();
-    process.once("beforeExit", () =>
-      stalled.reject(new Error("It, or one of its plugins, waits for a promise that never settles.")),
-    );
-    process.channel!.unref();
-    return Promise.race([open(opening), stalled.promise]).finally(() => process.channel?.ref());
-  },
+  open: (opening) => unlessStalled(open(opening), "It, or one of its plugins, waits for a promise that never settles."),
 
   async answer(name, question) {
     const project = projectNamed(name);
@@ -117,30 +102,13 @@ const methods: HostMethods = {
   },
 };
 
-function failureOf(id: number, method: Call["method"], error: unknown): Return {
+function explain(method: string, error: unknown): { cause: unknown; message: string } {
   // With several projects, Vitest gathers their errors.
   const [cause = error] = toArray(peek(error, "errors")).filter((each) => each instanceof Error);
   const culprit = culpritOf(cause);
   const message =
     method === "open" ? (culprit ? `${culprit} failed.` : "Vitest cannot load the configuration.") : messageOf(cause);
-  return { id, failure: describeThrown(cause), message };
+  return { cause, message };
 }
 
-export function start(): void {
-  const [send, exit] = [process.send!.bind(process), process.exit.bind(process)];
-  // The parent decides when to stop, and the global teardown has yet to run.
-  process.on("SIGINT", noop);
-  for (const stream of [process.stdout, process.stderr]) stream.on("error", noop);
-  process.on("disconnect", () => {
-    setTimeout(() => exit(0), CLOSE_MS);
-    void Promise.resolve(vitest?.close()).finally(() => exit(0));
-  });
-  process.on("message", async (message) => {
-    const { id, method, args } = message as Call;
-    try {
-      send({ id, result: await (methods[method] as AnyFunction)(...args) } satisfies Return);
-    } catch (error) {
-      send(failureOf(id, method, error));
-    }
-  });
-}
+export const start = (): void => serveCalls(methods, { explain, close: () => vitest?.close() });

@@ -1,7 +1,7 @@
 // Where Jest's `expect` judges differently from Vitest's.
 import type { Tester } from "@vitest/expect";
-import { throwByMessage } from "../shared/expect/errors-by-message.ts";
-import type { ExpectAdapter } from "../shared/expect/types.ts";
+import { throwByMessage } from "../../shared/expect/errors-by-message.ts";
+import type { ExpectAdapter } from "../../shared/expect/types.ts";
 
 const ALIASES = {
   lastCalledWith: "toHaveBeenLastCalledWith",

@@ -1,17 +1,17 @@
 import { isBuiltin } from "node:module";
 import type { FakeMethod } from "@sinonjs/fake-timers";
-import { currentAttempt } from "../../worker/attempt.ts";
-import { enclosingSuite } from "../../worker/declare.ts";
-import { type FileContext, currentFile } from "../../worker/file-context.ts";
-import { wallClock } from "../../system/clock.ts";
-import { type AnyFunction, peek } from "../../system/values.ts";
-import { type CompatSettings, compatOf } from "../shared/conventions.ts";
-import { unsupported } from "../shared/unsupported.ts";
-import { automock } from "../shared/mocking/automock.ts";
-import { fakeTime, timerMethods } from "../shared/mocking/fake-timers.ts";
-import { findManualMock, importerOfCall, manuallyMockedPackages } from "../shared/mocking/module-mocks.ts";
-import { type Mock, asJestMock, spies, spyOn } from "../shared/mocking/spies.ts";
-import { propertyStubs } from "../shared/mocking/stubs.ts";
+import { currentAttempt } from "../../../worker/attempt.ts";
+import { enclosingSuite } from "../../../worker/declare.ts";
+import { type FileContext, currentFile } from "../../../worker/file-context.ts";
+import { wallClock } from "../../../system/clock.ts";
+import { type AnyFunction, peek } from "../../../system/values.ts";
+import { type CompatSettings, compatOf } from "../../shared/conventions.ts";
+import { unsupported } from "../../shared/unsupported.ts";
+import { automock } from "../../shared/mocking/automock.ts";
+import { fakeTime, timerMethods } from "../../shared/mocking/fake-timers.ts";
+import { findManualMock, importerOfCall, manuallyMockedPackages } from "../../shared/mocking/module-mocks.ts";
+import { type Mock, asJestMock, spies, spyOn } from "../../shared/mocking/spies.ts";
+import { propertyStubs } from "../../shared/mocking/stubs.ts";
 
 interface FakeTimersConfig {
   advanceTimers?: boolean | number;

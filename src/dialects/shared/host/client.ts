@@ -1,4 +1,4 @@
-// The parent's handle on the process that holds the project's Vitest. Plugins run there, so that one which
+// The parent's handle on the process that holds the project's own tools. Plugins run there, so that one which
 // hangs, crashes or prints cannot take the verdict with it.
 import { type ChildProcess, fork } from "node:child_process";
 import fs from "node:fs";
@@ -9,19 +9,17 @@ import { forgetProcess, reapIfOrphaned } from "../../../runner/reaper.ts";
 import { keepAliveFor } from "../../../system/child.ts";
 import { createScratchFile } from "../../../system/scratch.ts";
 import { UsageError } from "../../../system/usage-error.ts";
-import { type Deferred, defer, messageOf, noop } from "../../../system/values.ts";
-import type { ConfigRequest, FileChange, Foreign } from "../../shared/config/project.ts";
-import { ExplainedError } from "../../shared/config/user-modules.ts";
-import type { Installed } from "../../shared/installed.ts";
-import type { Resolved } from "../resolved.ts";
-import { type Call, type HostMethods, POLL_MS, type Return, STATUS_BYTES, overdueMessage } from "./protocol.ts";
+import { type AnyFunction, type Deferred, defer, messageOf, noop } from "../../../system/values.ts";
+import type { ConfigRequest, FileChange } from "../config/project.ts";
+import { ExplainedError } from "../config/user-modules.ts";
+import { type Call, POLL_MS, type Return, STATUS_BYTES, overdueMessage } from "./protocol.ts";
 
 /** The host ends an overdue hook itself while it can. This is how long the parent waits for that. */
 const GRACE_MS = 2000;
 
-export class ViteHost {
+export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction>> {
   #child: ChildProcess | undefined;
-  #opened: Promise<Resolved> | undefined;
+  #opened: Promise<any> | undefined;
   /** Why it is out of order. */
   #fault: Error | undefined;
   #calls = 0;
@@ -30,8 +28,8 @@ export class ViteHost {
   readonly #env: NodeJS.ProcessEnv = { ...process.env };
 
   constructor(
-    private readonly installed: Installed,
-    private readonly flags: Foreign,
+    private readonly tool: "Vite" | "Jest",
+    private readonly opening: Parameters<Methods["open"]>[0],
     private readonly request: ConfigRequest,
   ) {}
 
@@ -51,8 +49,8 @@ export class ViteHost {
 
   #start(): void {
     const { context, toolTimeout } = this.request;
-    const status = createScratchFile("vite");
-    const child = (this.#child = fork(path.join(__dirname, "vite-host-entry.cjs"), {
+    const status = createScratchFile("host");
+    const child = (this.#child = fork(path.join(__dirname, `${this.tool.toLowerCase()}-host-entry.cjs`), {
       cwd: context.cwd,
       env: this.#env,
       execArgv: [...process.execArgv, ...context.nodeFlags].filter((flag) => !flag.startsWith("--inspect")),
@@ -78,11 +76,11 @@ export class ViteHost {
     // Standard output may be carrying a report.
     for (const stream of [child.stdout, child.stderr]) stream?.on("data", (bytes) => process.stderr.write(bytes));
     child.on("message", (reply) => this.#received(reply as Return));
-    child.on("error", (error) => this.#fail(`The process for Vite failed: ${messageOf(error)}`));
+    child.on("error", (error) => this.#fail(`The process for ${this.tool} failed: ${messageOf(error)}`));
     child.on("exit", (code, signal) => {
       const activity = activityIn(readStatus());
       this.#fail(
-        `The process for Vite ended with ${signal ?? `status ${code}`}${activity && `. ${activity} was running`}.`,
+        `The process for ${this.tool} ended with ${signal ?? `status ${code}`}${activity && `. ${activity} was running`}.`,
       );
       this.#stopWatching();
       forgetProcess(child.pid!);
@@ -99,19 +97,18 @@ export class ViteHost {
     return call.promise;
   }
 
-  open(): Promise<Resolved> {
+  open(): Promise<Awaited<ReturnType<Methods["open"]>>> {
     if (this.#opened) return this.#opened;
-    const { installed, flags, request } = this;
     this.#start();
-    this.#opened = this.#send("open", [{ installed, flags, args: request.args, timeout: request.toolTimeout }]);
+    this.#opened = this.#send("open", [this.opening]);
     this.#opened.catch(() => this.close());
     return this.#opened;
   }
 
-  async call<Name extends keyof HostMethods>(
+  async call<Name extends keyof Methods & string>(
     method: Name,
-    ...args: Parameters<HostMethods[Name]>
-  ): Promise<Awaited<ReturnType<HostMethods[Name]>>> {
+    ...args: Parameters<Methods[Name]>
+  ): Promise<Awaited<ReturnType<Methods[Name]>>> {
     await this.open();
     return this.#send(method, args);
   }
@@ -127,10 +124,12 @@ export class ViteHost {
   async update(changes: FileChange[]): Promise<boolean> {
     return (
       !this.#opened ||
-      this.call("update", changes).then(
-        () => true,
-        () => false,
-      )
+      this.#opened
+        .then(() => this.#send("update", [changes]))
+        .then(
+          () => true,
+          () => false,
+        )
     );
   }
 

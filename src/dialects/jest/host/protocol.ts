@@ -1,0 +1,53 @@
+// What the parent, the workers and the process that holds the project's Jest tell each other.
+import type { NamedFailure } from "../../../runner/events.ts";
+import type { FileChange, Foreign, SetUpResult } from "../../shared/config/project.ts";
+import type { Installed } from "../../shared/installed.ts";
+import type { ResolvedSettings } from "../translate.ts";
+
+export interface Opening {
+  installed: Installed;
+  args: string[];
+  /** Where the script of a wrapper such as react-scripts may be. */
+  scripts: string[] | undefined;
+}
+
+/** What Jest finds by name anywhere under a project's roots. */
+export interface Listing {
+  mocks: Record<string, string>;
+  packages: Record<string, string>;
+}
+
+export interface Resolved extends ResolvedSettings {
+  listings: Listing[];
+  file: string | undefined;
+  inputs: string[];
+  variables: Record<string, string>;
+  /** Node was started with --experimental-vm-modules. */
+  usesEsm: boolean;
+}
+
+/** What a worker knows of its project's Jest. */
+export interface JestSettings {
+  installed: Installed;
+  global: Foreign;
+  config: Foreign;
+  listing: Listing;
+  usesEsm: boolean;
+  prefersOwnCompiler: boolean;
+}
+
+export type Question =
+  | { type: "transform"; file: string; stamp: string; isModule: boolean }
+  | { type: "snapshot-path"; file: string };
+
+export type Transformed = { code: string; mapFile?: string } | { fault: string };
+
+/** A project is given by its index, which is unset for the configuration around several. */
+export interface HostMethods {
+  open(opening: Opening): Promise<Resolved>;
+  answer(project: number, question: Question): Promise<unknown>;
+  setUp(project: number | undefined): Promise<SetUpResult>;
+  tearDown(project: number | undefined): Promise<NamedFailure[]>;
+  sort(project: number, files: string[]): Promise<string[]>;
+  update(changes: FileChange[]): Promise<void>;
+}

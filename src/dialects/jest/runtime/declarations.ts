@@ -1,0 +1,115 @@
+// `test`, `describe` and the hooks by the rules of jest-circus, with the titles of the installed jest-each.
+import { print } from "../../../explain/print.ts";
+import type { Trace } from "../../../system/call-site.ts";
+import { type AnyFunction, isThenable } from "../../../system/values.ts";
+import type { Attempt } from "../../../worker/attempt.ts";
+import { addHook, addSuite, addTest, openSuite, traceDeclaration } from "../../../worker/declare.ts";
+import type { Body, HookKind, NodeOptions } from "../../../worker/tree.ts";
+import type { Foreign } from "../../shared/config/project.ts";
+import { untilDone } from "../../shared/suites/invoke.ts";
+
+const titleOf = (name: unknown): string => (typeof name === "function" ? name.name : String(name));
+const createThis = (): object => ({});
+
+async function drive(steps: Generator): Promise<void> {
+  for (let step = steps.next(); !step.done;)
+    step = await Promise.resolve(step.value).then(
+      (value) => steps.next(value),
+      (error) => steps.throw(error),
+    );
+}
+
+function call(fn: AnyFunction, attempt: Attempt, refusesValues: boolean): unknown {
+  const self = attempt.state(createThis);
+  const checked = (result: unknown): unknown => {
+    if (result === undefined || isThenable(result) || !refusesValues) return result;
+    throw new Error(`A test may only return a promise, but this one returned ${print(result, 100)}.`);
+  };
+  if (Object.prototype.toString.call(fn) === "[object GeneratorFunction]") return drive(fn.call(self));
+  return fn.length > 0 ? untilDone(attempt, (done) => checked(fn.call(self, done)), true) : checked(fn.call(self));
+}
+
+export interface DeclarationTools {
+  /** Loads the installed jest-each. */
+  each(): Foreign;
+  wrapBody(body: Body): Body;
+  /** Jasmine, the default before Jest 27, does not mind what is returned. */
+  isStrict: boolean;
+}
+
+export function createGlobals({ each, wrapBody, isStrict }: DeclarationTools): Foreign {
+  let traceOfTable: Trace | undefined;
+  const withEach = (declare: AnyFunction, supportsDone: boolean): AnyFunction =>
+    Object.assign(declare, {
+      each: (...table: unknown[]) =>
+        function declareRows(...args: unknown[]): void {
+          const declareRow = (...row: unknown[]): unknown => ((traceOfTable = trace), declare(...row));
+          const trace = traceDeclaration(declareRows);
+          each().bind(declareRow, supportsDone)(...table)(...args);
+        },
+    });
+  const takeTrace = (api: AnyFunction): Trace => {
+    const trace = traceOfTable ?? traceDeclaration(api);
+    traceOfTable = undefined;
+    return trace;
+  };
+
+  const testWith = (options: NodeOptions): AnyFunction =>
+    withEach(function test(name: unknown, fn?: AnyFunction, timeout?: unknown): void {
+      const trace = takeTrace(test);
+      if (typeof fn !== "function" && options.mode !== "todo")
+        throw new TypeError(
+          `The test "${titleOf(name)}" needs a function, but got ${print(fn)}. For a placeholder, use test.todo.`,
+        );
+      const body = wrapBody((attempt) => call(fn!, attempt, isStrict));
+      addTest(openSuite("test()"), titleOf(name), { ...options, timeout: Number(timeout) || undefined }, body, trace);
+    }, true);
+  const withFailing = (options: NodeOptions): AnyFunction =>
+    Object.assign(testWith(options), { failing: testWith({ ...options, fails: true }) });
+  const family = (options: NodeOptions): AnyFunction & Foreign =>
+    Object.assign(withFailing(options), {
+      only: withFailing({ ...options, only: true }),
+      skip: withFailing({ ...options, mode: "skip" }),
+    });
+
+  const describeWith = (options: NodeOptions): AnyFunction =>
+    withEach(function describe(name: unknown, fn: AnyFunction): void {
+      const trace = takeTrace(describe);
+      if (typeof fn !== "function") throw new TypeError(`describe() needs a function, but got ${print(fn)}.`);
+      const body = (): void => {
+        if (isThenable(fn()) && isStrict)
+          throw new Error("Under Jest a describe block cannot be async. Move the waiting into beforeAll.");
+      };
+      addSuite(openSuite("describe()"), titleOf(name), { ...options }, body, trace);
+    }, false);
+
+  const hook = (kind: HookKind): AnyFunction =>
+    function declareHook(fn: AnyFunction, timeout?: unknown): void {
+      if (typeof fn !== "function") throw new TypeError(`${kind}() needs a function, but got ${print(fn)}.`);
+      const body: Body = (attempt) => call(fn, attempt, false);
+      addHook(openSuite(`${kind}()`), kind, {
+        body,
+        timeout: Number(timeout) || undefined,
+        trace: traceDeclaration(declareHook),
+      });
+    };
+
+  const test = Object.assign(family({}), {
+    todo: testWith({ mode: "todo" }),
+    concurrent: family({ concurrent: true }),
+  });
+  const describe = Object.assign(describeWith({}), {
+    only: describeWith({ only: true }),
+    skip: describeWith({ mode: "skip" }),
+  });
+  const hooks = (["beforeAll", "afterAll", "beforeEach", "afterEach"] as const).map((kind) => [kind, hook(kind)]);
+  const aliases = {
+    it: test,
+    xit: test.skip,
+    xtest: test.skip,
+    fit: test.only,
+    xdescribe: describe.skip,
+    fdescribe: describe.only,
+  };
+  return { test, describe, ...aliases, ...Object.fromEntries(hooks) };
+}
