@@ -46,6 +46,8 @@ export class FileContext implements Owner {
   readonly beforeAttempt: ((attempt: Attempt) => void)[] = [];
   readonly afterBody: ((attempt: Attempt) => void)[] = [];
   readonly atEnd: (() => unknown)[] = [];
+  /** Run after the last hook, before the wait for pending work. */
+  readonly afterTests: (() => void)[] = [];
   /** The attempts of tests that are under way, oldest first. */
   readonly running = new Set<Attempt>();
   /** The ids of the tests that ran to their end and passed. */

@@ -142,6 +142,7 @@ async function runToEnd(file: FileContext, isLoaded: boolean): Promise<boolean> 
     await runner.tearDown(root);
     if (isLoaded && file.mayDeclareLate) await waitForDeclarations(file, hasMore);
     if (hasMore()) continue;
+    for (const step of file.afterTests.splice(0)) step();
     const isIdle = await waitForPendingWork(file);
     if (!hasMore()) return isIdle;
   }

@@ -65,8 +65,12 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
       prefersOwnCompiler,
       listing: listings[index ?? 0]!,
     };
+    const project = translate(config, resolved, context.cwd);
+    const filesOf = (key: string): string[] => [config[key], global[key]].filter(Boolean);
     return {
-      ...translate(config, resolved, context.cwd),
+      ...project,
+      config: { ...project.config, globalSetup: filesOf("globalSetup") },
+      globalTeardown: filesOf("globalTeardown"),
       inputs,
       dialect: "jest",
       compat: { jest: settings },

@@ -19,6 +19,7 @@ const DEPENDANTS: Record<string, string> = {
 
 export class JestPackages {
   readonly #entries = new Map<string, string>();
+  readonly #loaded = new Map<string, Foreign>();
 
   constructor(readonly installed: Installed) {}
 
@@ -34,7 +35,7 @@ export class JestPackages {
 
   load(name: string): Foreign {
     const entry = this.entryOf(name);
-    return createRequire(entry)(entry);
+    return getOrCreate(this.#loaded, name, () => createRequire(entry)(entry));
   }
 
   async createTransformer(config: Foreign, sources = new Map<string, string>()): Promise<Foreign> {

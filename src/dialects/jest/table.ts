@@ -67,9 +67,10 @@ const NEEDS_JEST = "only works with Jest 26 or later installed. Install it";
 
 const NEEDING_JEST: SettingsTable["refused"] = {
   ...Object.fromEntries(
-    words("automock ignoreProjects projects resolver selectProjects snapshotResolver testSequencer").map(
-      (name) => [name, isOn(NEEDS_JEST)],
-    ),
+    words("automock ignoreProjects projects resolver selectProjects snapshotResolver testSequencer").map((name) => [
+      name,
+      isOn(NEEDS_JEST),
+    ]),
   ),
   timers: isOtherThan(/^real$/, NEEDS_JEST),
   preset: isOtherThan(BUILT_IN_TOOL, NEEDS_JEST),

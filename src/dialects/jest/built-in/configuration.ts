@@ -47,7 +47,10 @@ export async function configureWithoutJest(request: ConfigRequest, flags: Foreig
 
 function fromJest(jest: Foreign, flags: Foreign, folder: string, cwd: string): ProjectDefinition {
   const { clearMocks, resetMocks, restoreMocks, resetModules, fakeTimers, snapshotFormat } = jest;
-  const { customExportConditions, ...environmentOptions } = { ...(jest.testURL && { url: jest.testURL }), ...jest.testEnvironmentOptions };
+  const { customExportConditions, ...environmentOptions } = {
+    ...(jest.testURL && { url: jest.testURL }),
+    ...jest.testEnvironmentOptions,
+  };
   const { "ts-jest": _, ...globals } = jest.globals ?? {};
   const base = path.resolve(folder, jest.rootDir ?? ".");
   const expand = (text: string): string => text.replaceAll("<rootDir>", toPosix(base));

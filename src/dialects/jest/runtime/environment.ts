@@ -1,6 +1,7 @@
 // Opens the project's own test environment for a file.
 import { Console } from "node:console";
 import { createRequire } from "node:module";
+import path from "node:path";
 import { Writable } from "node:stream";
 import { RUNTIME_GLOBAL } from "../../../explain/assertion-site.ts";
 import { currentScope } from "../../../panic/scope.ts";
@@ -10,6 +11,8 @@ import type { FileContext } from "../../../worker/file-context.ts";
 import type { Foreign } from "../../shared/config/project.ts";
 import type { JestSettings } from "../host/protocol.ts";
 import { type JestPackages, defaultOf } from "../packages.ts";
+
+import type { JestToolchain } from "../toolchain.ts";
 
 const STACK_DEPTH = 50;
 
@@ -40,21 +43,32 @@ async function loadClass(file: string, { config }: JestSettings, packages: JestP
   );
 }
 
+/** Jest closes a window as soon as its tests are over, so none of its timers fires later. They are numbered in order. */
+function stopTimersAfterTests(file: FileContext, window: Foreign): void {
+  const { setTimeout, clearTimeout, clearInterval, requestAnimationFrame, cancelAnimationFrame } = window;
+  file.afterTests.push(() => {
+    for (let id = setTimeout(noop); id > 0; id--) for (const clear of [clearTimeout, clearInterval]) clear(id);
+    for (let id = requestAnimationFrame?.(noop); id > 0; id--) cancelAnimationFrame(id);
+  });
+}
+
 /** `adopt` takes what loading an environment does to the process as part of the worker. */
 export async function openEnvironment(
   file: FileContext,
   settings: JestSettings,
-  packages: JestPackages,
+  toolchain: JestToolchain,
   adopt: () => void,
 ): Promise<Foreign> {
+  const { packages } = toolchain;
   const { installed, global: globalConfig, config } = settings;
   const docblock = packages.load("jest-docblock");
   const docblockPragmas = docblock.parse(docblock.extract(file.source));
   const chosen = file.settings.environment === "node" ? undefined : file.settings.environment;
   const source = pathOfEnvironment(docblockPragmas["jest-environment"] ?? chosen, settings, packages);
   const isNew = !classes.has(source);
-  // It patches `fs` once in each process, and would otherwise do so from inside a test.
+  // One patches `fs` and the other loads an add-on, which from inside a test would cost the worker.
   packages.load("graceful-fs");
+  if (isNew) toolchain.resolve(`./${path.basename(file.path)}`, file.path, "require");
   const Environment = await getOrCreate(classes, source, () => loadClass(source, settings, packages));
   if (isNew) adopt();
   if (!isDependency(source)) file.loader.files.add(source);
@@ -79,6 +93,7 @@ export async function openEnvironment(
   process.on("uncaughtException", (error, origin) => {
     if (origin === undefined) currentScope().owner?.fail(error, "an uncaught exception");
   });
+  if (environment.dom) stopTimersAfterTests(file, global);
   file.atEnd.push(() => environment.teardown());
   return environment;
 }

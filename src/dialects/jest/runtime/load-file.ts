@@ -33,7 +33,7 @@ export async function loadFile(file: FileContext, settings: JestSettings, adopt:
   const toolchain = file.loader.resolver.toolchain as JestToolchain;
   const { packages } = toolchain;
   note({ type: "variant", variant: toolchain.variant });
-  const environment = await openEnvironment(file, settings, packages, adopt);
+  const environment = await openEnvironment(file, settings, toolchain, adopt);
   const realm = new Realm(environment, packages);
   const events = environment.handleTestEvent ? new TestEvents(file, environment) : undefined;
   const expectations = new Expectations(file, realm, settings, toolchain);
@@ -66,8 +66,10 @@ export async function loadFile(file: FileContext, settings: JestSettings, adopt:
   }
   if (config.injectGlobals !== false) Object.assign(realm.global, globals);
   await events?.emit({ name: "setup", runtimeGlobals: globals, parentProcess: process });
-  for (const module of config.snapshotSerializers.toReversed())
-    expect.addSnapshotSerializer(defaultOf(await run(module)));
+  for (const module of config.snapshotSerializers.toReversed()) {
+    const exported = await run(module);
+    expect.addSnapshotSerializer(exported.test ? exported : defaultOf(exported));
+  }
   const useFakeTimers = (): void => jest.useFakeTimers(config.timers === "fake" ? undefined : config.timers);
   if (config.fakeTimers?.enableGlobally || (config.timers ?? "real") !== "real") useFakeTimers();
   resetBeforeEachTest(file, jest, config, useFakeTimers);
