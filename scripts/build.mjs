@@ -19,6 +19,9 @@ const BUNDLES = {
   transform: "src/entries/transform.ts",
   "vite-host": "src/dialects/vitest/host/main.ts",
   "jest-host": "src/dialects/jest/host/main.ts",
+  "mocha-host": "src/dialects/mocha/host/main.ts",
+  "mocha-verdicts": "src/dialects/mocha/verdict-reporter.ts",
+  "node-verdicts": "src/dialects/node/verdict-reporter.ts",
   coverage: "src/coverage/index.ts",
   expect: "src/dialects/shared/expect/kit.ts",
   snapshot: "src/dialects/shared/expect/snapshot-library.ts",
@@ -97,8 +100,10 @@ async function bundle() {
 
 function writeEntries() {
   const write = (name, ...lines) => fs.writeFileSync(path.join("dist", name), `${lines.join("\n")}\n`);
-  for (const name of ["worker", "vite-host", "jest-host"])
+  for (const name of ["worker", "vite-host", "jest-host", "mocha-host"])
     write(`${name}-entry.cjs`, `require("./boot.cjs").load("${name}").start();`);
+  for (const name of ["mocha-verdicts", "node-verdicts"])
+    write(`${name}-entry.cjs`, `module.exports = require("./${name}.cjs").reporter;`);
   write("library-entry.cjs", 'module.exports = require("./boot.cjs").load("library");');
   write("thread.cjs", `${LIBRARY}.runThread();`);
   write("register.cjs", `${LIBRARY}.register();`);

@@ -1,6 +1,7 @@
 import { ExitCode } from "../runner/verdict.ts";
 
 import { UsageError } from "../system/usage-error.ts";
+import { compare } from "./compare/compare.ts";
 import { type Flags, parseCommandLine } from "./flags.ts";
 import { list } from "./list.ts";
 import { merge } from "./merge.ts";
@@ -25,6 +26,9 @@ export async function runCommand(
     const host = { ...environment, flags: (flags = invocation.flags) };
     if (flags.watch && (command !== "run" || flags.shard))
       throw new UsageError(`--watch cannot be used with ${command === "run" ? "--shard" : command}. Drop one of them.`);
+    if (flags.compare && command !== "run")
+      throw new UsageError(`--compare cannot be used with ${command}. Drop one of them.`);
+    if (flags.compare) return compare(host, argv, operands);
     if (flags.watch) return watch(host, operands);
     const workspace = await openWorkspace(host);
     try {

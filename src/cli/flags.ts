@@ -36,6 +36,9 @@ export interface Flags {
   setup?: string[];
   require?: string[];
   ignoreSetting?: string[];
+  compare?: boolean;
+  /** How `--compare` starts Inquest. */
+  frozenSnapshots?: boolean;
   compiler?: "project" | "built-in";
   dialect?: Dialect;
   environment?: Environment;
@@ -141,6 +144,8 @@ function createProgram(): Command {
       "run without a setting of another runner that is refused (repeatable)",
       repeatable,
     )
+    .option("--compare", "also run the project's own runner, and list what differs")
+    .addOption(new Option("--frozen-snapshots").hideHelp())
     .addOption(choice("--compiler <whose>", "what compiles a Jest or Mocha project", ["project", "built-in"]))
     .addOption(choice("--dialect <name>", "whose rules apply (default: detected)", DIALECTS))
     .addOption(choice("--environment <name>", "the globals that tests see", ENVIRONMENTS))

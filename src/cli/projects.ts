@@ -95,7 +95,11 @@ function settingsFor(options: Options, definition: ProjectDefinition): WorkerSet
     failOnLeaks: flags.failOnLeaks ?? config.failOnLeaks ?? false,
     forbidOnly: !(definition.allowsOnly ?? !isCi),
     allowsEmptyFiles: options.allowsNoTests || config.passWithNoTests === true,
-    updateSnapshots: flags.update ? "all" : (definition.updateSnapshots ?? (isCi ? "none" : "new")),
+    updateSnapshots: flags.frozenSnapshots
+      ? "none"
+      : flags.update
+        ? "all"
+        : (definition.updateSnapshots ?? (isCi ? "none" : "new")),
     collectsCoverage: options.coverage.enabled!,
     reportsModules: flags.watch === true,
     listsOnly: false,
@@ -136,7 +140,11 @@ export function resolveProjects(options: Options, definitions: ProjectDefinition
     launch: launchOf(definition),
     tools: definition.services,
     settings: settingsFor(options, definition),
-    workers: flags.workers !== undefined || options.isDebugging ? workers : (definition.config.workers ?? workers),
+    workers: definition.isOneProcess
+      ? 1
+      : flags.workers !== undefined || options.isDebugging
+        ? workers
+        : (definition.config.workers ?? workers),
   }));
 }
 

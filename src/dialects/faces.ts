@@ -54,6 +54,7 @@ function faceFor(settings: WorkerSettings, ownModules: Face["served"]): Face {
     served: Object.assign({}, ownModules, ...all.map(({ modules }) => modules)),
     toolchain: face.createToolchain?.(settings),
     metaFor: face.metaFor,
+    declare: face.declare,
     load: face.loaderFor?.(settings),
     install(): void {
       if (!face.hidesGlobals?.(settings)) installGlobals(face);

@@ -43,7 +43,12 @@ export function createModule(file: string): CommonJsModule {
   return Object.assign(new Module(file), { filename: file, paths: Module._nodeModulePaths(path.dirname(file)) });
 }
 
-const mainModule = createModule(path.join(__dirname, "boot.cjs"));
+const runnersModule = createModule(path.join(__dirname, "boot.cjs"));
+let mainModule = runnersModule;
+
+export function setMainModule(module = runnersModule): void {
+  mainModule = module;
+}
 
 export function requireFor(module: CommonJsModule): AnyFunction {
   const require = (specifier: string): unknown => module.require(specifier);

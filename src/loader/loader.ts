@@ -10,6 +10,7 @@ import {
   createModule,
   installCommonJsHooks,
   requireFor,
+  setMainModule,
   takeCommonJsCache,
 } from "./commonjs.ts";
 import { Compiler } from "./compiler.ts";
@@ -75,6 +76,7 @@ export class Loader implements ModuleEnvironment {
   reset(): void {
     if (!this.options.leavesRequireAlone) this.resetModules(false);
     this.forgetMocks();
+    setMainModule();
     this.files = new Set();
     this.#pendingImports.clear();
     this.hasMissedModule = this.forwardsLive = false;
@@ -342,6 +344,7 @@ export class Loader implements ModuleEnvironment {
 
   #evaluateRequired(module: CommonJsModule, file: string, source: string): void {
     const compiled = this.compiler.get(file, source);
+    if (this.options.entryIsMain && file === this.compiler.entry) setMainModule(module);
     if (!compiled.transformed.tables) {
       const host = { import: (specifier: unknown) => this.importDynamically(specifier, file) };
       compiled.run.call(module.exports, module.exports, requireFor(module), module, file, path.dirname(file), host);

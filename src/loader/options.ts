@@ -22,6 +22,8 @@ export interface LoaderOptions {
   leavesDependenciesToNode?: boolean;
   /** The dialect evaluates modules itself, so `require` stays Node's own. */
   leavesRequireAlone?: boolean;
+  /** The test file is `require.main`. */
+  entryIsMain?: boolean;
   /** These outrank tsconfig.json. */
   typescript?: TypeScriptSettings;
   soft: boolean;

@@ -21,7 +21,8 @@ const TRACE_WAIT_MS = 1000;
 const PIPE_WAIT_MS = 100;
 
 /** Taken before the configuration runs, so that a worker starts the same whenever it is started. */
-export const initialEnv: NodeJS.ProcessEnv = { NODE_ENV: "test", ...process.env };
+export const givenEnv: NodeJS.ProcessEnv = { ...process.env };
+export const initialEnv: NodeJS.ProcessEnv = { NODE_ENV: "test", ...givenEnv };
 
 /** One child process, which the watchdog can signal, read and replace. */
 export class WorkerProcess {

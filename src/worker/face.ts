@@ -15,6 +15,8 @@ export interface Face {
   prepare(file: FileContext, adopt: () => void): Promise<void>;
   /** Given the exports of each set-up file. */
   onSetup(file: FileContext, exports: object): Promise<void>;
+  /** Takes the place of the plain import of the test file. */
+  declare?(file: FileContext): Promise<void>;
   /** Declares the file's tests in its own way, in place of `prepare`, the set-up files and the import. */
   load?(file: FileContext, adopt: () => void): void | Promise<void>;
 }

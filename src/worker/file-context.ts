@@ -48,6 +48,8 @@ export class FileContext implements Owner {
   readonly atEnd: (() => unknown)[] = [];
   /** Run after the last hook, before the wait for pending work. */
   readonly afterTests: (() => void)[] = [];
+  /** Run when nothing is pending any more. What they start is waited for. */
+  readonly whenIdle: (() => void)[] = [];
   /** The attempts of tests that are under way, oldest first. */
   readonly running = new Set<Attempt>();
   /** The ids of the tests that ran to their end and passed. */

@@ -65,7 +65,7 @@ async function collect(file: FileContext, face: Face, adopt: () => void): Promis
       if (face.toolchain) note({ type: "variant", variant: face.toolchain.variant });
       for (const setup of settings.setup)
         await face.onSetup(file, await loader.importFile(setup, settings.isolate === "none"));
-      await loader.importFile(file.path, settings.isolate === "none");
+      await (face.declare?.(file) ?? loader.importFile(file.path, settings.isolate === "none"));
       await finishCollecting(file.root);
     });
     return true;
@@ -91,6 +91,7 @@ function explainEmptyFile(file: FileContext): void {
   }
   if (
     rules.warnsOfLoneRootHooks &&
+    file.settings.isolate !== "none" &&
     file.settings.setup.length === 0 &&
     Object.values(file.root.hooks).flat().length > 0
   ) {
@@ -144,7 +145,14 @@ async function runToEnd(file: FileContext, isLoaded: boolean): Promise<boolean> 
     if (hasMore()) continue;
     for (const step of file.afterTests.splice(0)) step();
     const isIdle = await waitForPendingWork(file);
-    if (!hasMore()) return isIdle;
+    if (hasMore()) continue;
+    const last = file.whenIdle.shift();
+    if (!last || !isIdle) return isIdle;
+    try {
+      last();
+    } catch (error) {
+      file.fail(error, "at the end of the file");
+    }
   }
 }
 

@@ -71,7 +71,7 @@ class SuiteRunner {
   }
 
   needsTearDown(suite: Suite): boolean {
-    return this.#setUp.has(suite) && suite.hooks.afterAll.length > 0;
+    return (this.#setUp.has(suite) || suite.isSetUpElsewhere) && suite.hooks.afterAll.length > 0;
   }
 
   /** Returns whether anything failed. */

@@ -109,6 +109,8 @@ export class Suite extends TreeNode {
   brokenBy: string | undefined;
   /** In node:test a suite decides this for its children, without being concurrent among its siblings. */
   childrenRunTogether: boolean | undefined;
+  /** Its `afterAll` hooks are due even if none of its tests ran. */
+  isSetUpElsewhere = false;
   /** Its body, while it has not run or not finished. */
   unfinishedBody: (() => unknown) | undefined;
 

@@ -1,12 +1,12 @@
 // The loader's view of the project's transformers and of Jest's resolver.
 import path from "node:path";
 import { stripColor } from "../../explain/text.ts";
-import { placed } from "../../loader/load-error.ts";
 import type { RequestKind } from "../../loader/resolver.ts";
 import type { Ask, Compilation, Toolchain } from "../../loader/toolchain.ts";
 import { isDependency, isScript, readTextIfPresent, stampOf } from "../../system/files.ts";
 import { getOrCreate, messageOf } from "../../system/values.ts";
 import type { Foreign } from "../shared/config/project.ts";
+import { faultIn } from "../shared/host/fault.ts";
 import type { JestSettings, Question, Transformed } from "./host/protocol.ts";
 import { JestPackages, defaultOf } from "./packages.ts";
 import { patternMatcher } from "./selection.ts";
@@ -24,18 +24,6 @@ export interface Resolution {
   /** The stand-in that `moduleNameMapper` or a `__mocks__` folder has for the name. */
   standIn?: string;
   isMapped?: boolean;
-}
-
-function faultIn(file: string, fault: string): Error {
-  const text = stripColor(fault).replaceAll(`${file}: `, "");
-  const place = /:(\d+):(\d+) - error|\((\d+):(\d+)\)|:(\d+):(\d+)\]/.exec(text)?.slice(1).filter(Boolean) ?? [1, 1];
-  // The report has a code frame of its own.
-  const message = text
-    .replace(/^(?:\s*>?\s*\d* +[|│].*|\d+ .*|\s*~+)$\n?/gm, "")
-    .replace(/\n\s+at .*/g, "")
-    .replace(/\n{2,}/g, "\n")
-    .trim();
-  return placed(new SyntaxError(message), "Cannot compile", { file, line: Number(place[0]), column: Number(place[1]) });
 }
 
 export class JestToolchain implements Toolchain {

@@ -1,105 +1,38 @@
 import path from "node:path";
-
-import { isFile, readText, readTextIfPresent, statOf } from "../../system/files.ts";
+import { defaultLoaderOptions } from "../../loader/options.ts";
+import { Resolver } from "../../loader/resolver.ts";
+import { statOf } from "../../system/files.ts";
 import { toArray } from "../../system/values.ts";
-import { escapeRegExp, toMilliseconds } from "../../system/words.ts";
+import { byCodePoint, escapeRegExp, toMilliseconds } from "../../system/words.ts";
 import { validateTranslation } from "../inquest/validate.ts";
-import type { ConfigRequest, Configured, Foreign, ProjectDefinition, Warn } from "../shared/config/project.ts";
-import { firstFile, readConfigFile, translating } from "../shared/config/read.ts";
-import { warnOfUnknown, words } from "../shared/config/table.ts";
-import { rules } from "./rules.ts";
+import { isBuiltInLoader } from "../shared/config/loaders.ts";
+import type { ConfigRequest, Configured, Foreign, ProjectDefinition } from "../shared/config/project.ts";
+import { translating } from "../shared/config/read.ts";
+import { refusalsOf, warnOfUnknown } from "../shared/config/table.ts";
+import { findFiles, matcherFor } from "../shared/globs.ts";
+import { ToolHost } from "../shared/host/client.ts";
+import { findInstalled } from "../shared/installed.ts";
+import type { HostMethods } from "./host/main.ts";
+import { readOptions } from "./options.ts";
+import type { MochaSettings, Question } from "./settings.ts";
+import { hasGlobalFixtures, sharingOf } from "./sharing.ts";
+import { TABLE } from "./table.ts";
+import { RegisteredCompilers } from "./toolchain.ts";
 
-/** Inquest does the work of these itself. */
-const BUILT_IN_LOADER =
-  /^(?:ts-node|tsx|esm|@babel\/register|babel-(?:core\/)?register|@swc(?:-node)?\/register|esbuild-register|sucrase|source-map-support|tsconfig-paths)(?:\/|$)/;
-const HARMLESS = `$schema reporter reporter-option reporter-options slow color colors diff inline-diffs full-trace exit parallel jobs sort package watch watch-files watch-ignore
-  enable-source-maps no-warnings`;
-const SHORT_FLAGS: Record<string, string> = {
-  r: "require",
-  t: "timeout",
-  u: "ui",
-  R: "reporter",
-  b: "bail",
-  g: "grep",
-  f: "fgrep",
-  s: "slow",
-  c: "color",
-  i: "invert",
-};
-const TAKES_VALUE =
-  /^(?:require|import|loader|timeout|ui|reporter|reporter-options?|grep|fgrep|slow|extension|ignore|exclude|file|retries|spec|jobs|config|globals?)$/;
-const LISTS = /^(?:require|import|extension|ignore|exclude|file|spec)$/;
+/** What these make of a file can differ from what Inquest's compiler does, so they run where they are installed. */
+const COMPILER =
+  /^(ts-node|@babel\/register|babel-register|babel-core|@swc-node\/register|@swc\/register)(?:\/register.*)?$/;
 
-/** Many suites keep their settings in the `test` script, or in `mocha.opts`. */
-function parseMochaArguments([...words]: string[]): Foreign {
-  const options: Foreign = {};
-  for (let word = words.shift(); word !== undefined; word = words.shift()) {
-    const [, flag, inline] = /^--?([\w-]+)(?:=(.*))?$/.exec(word) ?? [];
-    const name = flag === undefined ? "spec" : (SHORT_FLAGS[flag] ?? flag);
-    const value = flag === undefined ? word : (inline ?? (TAKES_VALUE.test(name) ? words.shift() : true));
-    if (word !== "--") options[name] = LISTS.test(name) ? [...(options[name] ?? []), value] : value;
-  }
-  return options;
+function namePatternOf({ grep, fgrep, invert }: Foreign): string | undefined {
+  const pattern = fgrep
+    ? escapeRegExp(String(fgrep))
+    : (grep?.source ?? grep?.toString().replace(/^\/(.*)\/\w*$/, "$1"));
+  return pattern && invert ? `^(?![^]*(?:${pattern}))` : pattern;
 }
 
-/** Later layers win, except that lists add up. */
-function mergeMochaOptions(layers: Foreign[]): Foreign {
-  const merged: Foreign = {};
-  for (const [key, value] of layers.flatMap(Object.entries)) {
-    const name = key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-    merged[name] = LISTS.test(name) ? [...(merged[name] ?? []), ...toArray(value)] : value;
-  }
-  return merged;
-}
-
-export async function configure(request: ConfigRequest): Promise<Configured> {
-  const { cwd } = request.context;
-  const file = request.configFile ?? firstFile(cwd, rules.configFiles);
-  const opts =
-    (readTextIfPresent(path.join(cwd, "test/mocha.opts")) ?? "").match(/(?:[^\s"']|"[^"]*"|'[^']*')+/g) ?? [];
-  const layers = [
-    parseMochaArguments(opts.map((word) => word.replace(/["']/g, ""))),
-    request.manifest.mocha ?? {},
-    file ? await readConfigFile(file, request) : {},
-    parseMochaArguments(request.args),
-  ];
-  const source = file ? path.relative(cwd, file) : "package.json";
-  const project = translating(source, "Mocha", () => fromMocha(mergeMochaOptions(layers), cwd, source, request.warn));
-  validateTranslation(project.config, source);
-  return { projects: [project], sources: file ? [file] : [] };
-}
-
-function fromMocha(mocha: Foreign, base: string, source: string, warn: Warn): ProjectDefinition {
-  const {
-    spec,
-    extension,
-    recursive,
-    ignore,
-    exclude,
-    require: required,
-    import: imported,
-    loader,
-    file,
-    timeout,
-    retries,
-    ui = "bdd",
-    bail,
-    grep,
-    fgrep,
-    ...rest
-  } = mocha;
-  const { "forbid-only": forbidsOnly, "node-option": nodeOptions, ...unread } = rest;
-  const foreignOptions = [...toArray<string>(loader), ...toArray<string>(nodeOptions)].filter(
-    (each) => !BUILT_IN_LOADER.test(each.replace(/^[\w-]+=/, "")),
-  );
-  const others = {
-    ...unread,
-    [`ui: ${ui}`]: (ui !== "bdd" && ui !== "tdd") || undefined,
-    "node-option": foreignOptions[0],
-  };
-  warnOfUnknown({ honoured: [], harmless: words(HARMLESS), refused: {} }, others, source, "Mocha", warn);
-
-  const extensions = toArray<string>(extension ?? ["js", "cjs", "mjs"])
+function fromMocha(mocha: Foreign, base: string): ProjectDefinition {
+  const { spec = "test", extension = ["js", "cjs", "mjs"], recursive, timeout, retries } = mocha;
+  const extensions = toArray<string>(extension)
     .flatMap((each) => each.split(","))
     .map((each) => each.replace(/^\./, ""));
   const names = `*.@(${extensions.join("|")})`;
@@ -107,24 +40,93 @@ function fromMocha(mocha: Foreign, base: string, source: string, warn: Warn): Pr
     if (statOf(path.resolve(base, each))?.isDirectory()) return path.posix.join(each, recursive ? "**" : "", names);
     return /\.\w+$|[*})]$/.test(each) ? each : `${each}${names.slice(1)}`;
   };
-  const setup = [...toArray<string>(required), ...toArray<string>(imported), ...toArray<string>(file)].filter(
-    (each) => !BUILT_IN_LOADER.test(each),
-  );
-  const hasFixtures = (each: string): boolean => isFile(each) && /mochaGlobal(?:Setup|Teardown)/.test(readText(each));
   return {
     base,
-    namePattern: fgrep ? escapeRegExp(fgrep) : (grep?.source ?? grep?.replace(/^\/(.*)\/$/, "$1")),
-    allowsOnly: forbidsOnly ? false : undefined,
+    namePattern: namePatternOf(mocha),
+    allowsOnly: mocha.forbidOnly ? false : undefined,
     config: {
-      include: toArray<string>(spec ?? "test").map(toGlob),
-      exclude: [...toArray<string>(ignore), ...toArray<string>(exclude)],
-      setup,
-      globalSetup: setup.filter((each) =>
-        ["", ".js", ".ts"].some((ending) => hasFixtures(path.resolve(base, each + ending))),
-      ),
+      include: toArray<string>(spec).map(toGlob),
+      exclude: toArray<string>(mocha.ignore),
+      setup: [mocha.import, mocha.require, mocha.file]
+        .flatMap((each) => toArray<string>(each))
+        .filter((each) => !isBuiltInLoader(each)),
       timeout: timeout === false ? 0 : timeout ? toMilliseconds(timeout) : (timeout ?? undefined),
       retry: retries === undefined ? undefined : Number(retries),
-      bail,
+      bail: mocha.bail,
     },
   };
+}
+
+/** In Mocha's order: by entry of `spec`, and by name within each. */
+function testFilesOf({ base, config }: ProjectDefinition, isSorted: boolean): string[] {
+  const isExcluded = matcherFor(config.exclude!, base);
+  const files = [...new Set(config.include!.flatMap((glob) => findFiles([glob], base).toSorted(byCodePoint)))];
+  return (isSorted ? files.toSorted(byCodePoint) : files).filter((file) => !isExcluded(file));
+}
+
+function pathsOf(names: string[], base: string): string[] {
+  const resolver = new Resolver(defaultLoaderOptions(base));
+  const find = (name: string): string | undefined => resolver.resolve(name, path.join(base, "package.json"), "import");
+  return names.map((name) => find(path.resolve(base, name)) ?? find(name) ?? name);
+}
+
+export async function configure(request: ConfigRequest): Promise<Configured> {
+  const { cwd } = request.context;
+  const { options, file, nodeFlags } = await readOptions(request);
+  const source = file ? path.relative(cwd, file) : "package.json";
+  warnOfUnknown(TABLE, options, source, "Mocha", request.warn);
+  const project = translating(source, "Mocha", () => fromMocha(options, cwd));
+  validateTranslation(project.config, source);
+
+  const isInstalled = (name: string): boolean => findInstalled(COMPILER.exec(name)?.[1] ?? "\0", cwd) !== undefined;
+  const compilers = request.prefersOwnCompiler
+    ? []
+    : toArray<string>(options.require).filter((name) => COMPILER.test(name) && isInstalled(name));
+  const host = compilers.length > 0 ? new ToolHost<HostMethods>("Mocha", compilers, request) : undefined;
+  const plugins = pathsOf(toArray(project.config.setup), cwd);
+  const tests = testFilesOf(project, options.sort).filter((each) => !plugins.includes(each));
+  const sharing =
+    options.parallel || !plugins.every((each) => path.isAbsolute(each)) ? undefined : sharingOf(plugins, tests, cwd);
+  const { ui, delay, asyncOnly, forbidPending } = options;
+  const settings: MochaSettings = {
+    ...{ ui, delay, asyncOnly, forbidPending },
+    allowedGlobals: options.checkLeaks ? toArray<string>(options.global).flatMap((each) => each.split(",")) : undefined,
+    compiledExtensions: await host?.open(),
+    shared: sharing && { plugins, providers: sharing.providers },
+  };
+  if (sharing) {
+    request.warn(`All files share one process, as in Mocha, because ${sharing.reason}.`);
+    Object.assign(project.config, {
+      isolate: "none",
+      workers: 1,
+      setup: [],
+      exclude: [...project.config.exclude!, ...plugins],
+    });
+  } else project.config.globalSetup = plugins.filter(hasGlobalFixtures);
+
+  let last: string | undefined;
+  const sort = async (files: string[]): Promise<string[]> => {
+    const sorted = files.toSorted((a, b) => tests.indexOf(a) - tests.indexOf(b));
+    last = sorted.at(-1);
+    return sorted;
+  };
+  const loaders = toArray<string>(options.loader).map((each) => `--loader=${each}`);
+  Object.assign(project, {
+    nodeFlags: [...nodeFlags, ...loaders].filter((flag) => !isBuiltInLoader(flag.replace(/^--[\w-]+=/, ""))),
+    refusals: refusalsOf(TABLE, options, source),
+    compat: { mocha: settings },
+    isOneProcess: sharing !== undefined,
+    inputs: sharing && [...plugins, ...sharing.providers],
+    services: (host ?? sharing) && {
+      answer: async (asked) =>
+        (asked as Question).type === "compile"
+          ? host!.call("compile", asked as Question)
+          : (asked as Question).file === last,
+      createToolchain: host && ((ask) => new RegisteredCompilers(ask, settings.compiledExtensions!)),
+      sort: sharing && sort,
+      update: host && ((changes) => host.update(changes)),
+      close: () => host?.close(),
+    },
+  } satisfies Partial<ProjectDefinition>);
+  return { projects: [project], sources: file ? [file] : [] };
 }

@@ -1,51 +1,54 @@
-import { type AnyFunction, peek, toArray } from "../../system/values.ts";
-import { addHook } from "../../worker/declare.ts";
+import { readTextIfPresent } from "../../system/files.ts";
+import { defer, peek } from "../../system/values.ts";
+import { ask } from "../../worker/ask.ts";
 import type { FileContext } from "../../worker/file-context.ts";
 import type { DialectFace } from "../shared/face.ts";
-import { type Declarations, createDeclarations } from "../shared/suites/declarations.ts";
-import { invoke } from "../shared/suites/invoke.ts";
-import type { Style } from "../shared/suites/style.ts";
-
-const style: Style = {
-  done: "any",
-  passesContext: false,
-  sharesThis: true,
-  stacksHooks: false,
-  returnsHandles: true,
-  skipsBodyless: true,
-  ignoresNestedTests: true,
-};
-
-/** The BDD and TDD interfaces. */
-const globals = ({ test, describe, beforeAll, afterAll, beforeEach, afterEach }: Declarations): object => ({
-  before: beforeAll,
-  after: afterAll,
-  context: describe,
-  specify: test,
-  xit: test.skip,
-  xspecify: test.skip,
-  xdescribe: describe.skip,
-  xcontext: describe.skip,
-  suite: describe,
-  suiteSetup: beforeAll,
-  suiteTeardown: afterAll,
-  setup: beforeEach,
-  teardown: afterEach,
-});
+import { createDeclarations } from "../shared/suites/declarations.ts";
+import { addChecks } from "./checks.ts";
+import { bddAndTdd, declareExported, qunit } from "./interfaces.ts";
+import { addRootHooks, joinSharedRun } from "./root-hooks.ts";
+import { settingsOf } from "./settings.ts";
+import { style } from "./style.ts";
+import { RegisteredCompilers } from "./toolchain.ts";
 
 function createModule(): object {
   const api = createDeclarations(style);
-  return { ...api, ...globals(api) };
+  return { ...api, ...bddAndTdd(api) };
 }
 
-/** Root hook plug-ins. */
-async function addRootHooks(file: FileContext, exports: object): Promise<void> {
-  const plugin = peek(exports, "mochaHooks") ?? peek(peek(exports, "default"), "mochaHooks");
-  const hooks: unknown = typeof plugin === "function" ? await plugin() : plugin;
-  for (const kind of ["beforeAll", "afterAll", "beforeEach", "afterEach"] as const) {
-    for (const fn of toArray(peek(hooks, kind) as AnyFunction | undefined))
-      addHook(file.root, kind, { body: (attempt) => invoke(fn, attempt, { style, suite: file.root }), trace: {} });
-  }
+/** Tests that want an uncaught exception for themselves take Mocha's listener away, and so must find one. */
+function runnersListener(): void {}
+
+/** Under `--delay`, a file says by `run()` when it has declared its tests. */
+const createStart = (): ReturnType<typeof defer<void>> => defer();
+
+async function declare(file: FileContext): Promise<void> {
+  const settings = settingsOf(file.settings);
+  const load = async (path: string): Promise<void> => {
+    const exports = await file.loader.importFile(path, file.settings.isolate === "none");
+    if (settings.ui === "exports") declareExported((peek(exports, "default") as object | undefined) ?? exports);
+  };
+  await (settings.shared ? joinSharedRun(file, settings.shared, load) : load(file.path));
+  const callsRun = (path: string): boolean => /(?<![\w.$])run *[(,)]/.test(readTextIfPresent(path) ?? "");
+  if (settings.delay && [file.path, ...file.settings.setup].some(callsRun)) await file.state(createStart).promise;
+  addChecks(file, settings);
 }
 
-export const face: DialectFace = { modules: { mocha: createModule }, style, globals, onSetup: addRootHooks };
+export const face: DialectFace = {
+  modules: { mocha: createModule },
+  style,
+  globals: bddAndTdd,
+  onSetup: addRootHooks,
+  declare,
+  install(settings) {
+    if (settingsOf(settings).ui === "qunit") Object.assign(globalThis, qunit());
+  },
+  prepare(file) {
+    process.off("uncaughtException", runnersListener).on("uncaughtException", runnersListener);
+    if (settingsOf(file.settings).delay) Object.assign(globalThis, { run: file.state(createStart).resolve });
+  },
+  createToolchain(settings) {
+    const { compiledExtensions } = settingsOf(settings);
+    return compiledExtensions && new RegisteredCompilers(ask, compiledExtensions);
+  },
+};

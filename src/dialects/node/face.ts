@@ -1,5 +1,26 @@
+import { plainFailure } from "../../explain/failure.ts";
+import type { FileContext } from "../../worker/file-context.ts";
 import type { DialectFace } from "../shared/face.ts";
 import { GLOBAL_STYLE } from "../shared/suites/style.ts";
 import { createNodeTest } from "./api.ts";
 
-export const face: DialectFace = { modules: { "node:test": createNodeTest }, style: GLOBAL_STYLE, globals: () => ({}) };
+/** Under `node --test`, each file is a program. */
+function prepare(file: FileContext): void {
+  const { argv } = process;
+  process.argv = [argv[0]!, file.path];
+  file.afterTests.push(() => {
+    if (process.listenerCount("beforeExit") > 0) file.whenIdle.push(() => process.emit("beforeExit", 0));
+  });
+  file.atEnd.push(() => {
+    const text = `process.exitCode was set to ${process.exitCode}, which fails the file under node --test.`;
+    if (Number(process.exitCode)) file.addError(["at the end of the file"], plainFailure("error", "Failed", text));
+    Object.assign(process, { argv, exitCode: undefined });
+  });
+}
+
+export const face: DialectFace = {
+  modules: { "node:test": createNodeTest },
+  style: GLOBAL_STYLE,
+  globals: () => ({}),
+  prepare,
+};

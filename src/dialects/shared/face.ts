@@ -26,6 +26,7 @@ export interface DialectFace {
   prepare?(file: FileContext): void | Promise<void>;
   /** Given the exports of each set-up file, in every project. */
   onSetup?(file: FileContext, exports: object): Promise<void>;
+  declare?: Face["declare"];
   /** For a project whose files Inquest's loader does not run: declares their tests. */
   loaderFor?(settings: WorkerSettings): Face["load"];
 }

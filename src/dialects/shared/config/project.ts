@@ -69,6 +69,8 @@ export interface ProjectDefinition {
   takesAnyFile?: boolean;
   /** Narrows what the globs find, by absolute path with forward slashes. */
   accepts?(file: string): boolean;
+  /** Its files must run one after the other in one worker, whatever `--workers` says. */
+  isOneProcess?: boolean;
   /** The script leaves it out, so it only runs when `--project` names it. */
   isOptional?: boolean;
   /** Projects run in the order of their groups, one group after the other. */

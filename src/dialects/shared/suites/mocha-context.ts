@@ -83,6 +83,10 @@ export function sharedContextOf(suite: Suite): object {
   );
 }
 
+export function shareContext(suite: Suite, other: Suite): void {
+  contexts.set(suite, sharedContextOf(other));
+}
+
 /** Mocha accepts a test inside a test, and never runs it. Such a test gets a suite outside the tree. */
 export function suiteForNestedTest(name: string): Suite | undefined {
   const attempt = currentAttempt();

@@ -1,0 +1,58 @@
+import type { Verdict } from "../../dialects/shared/own-runner.ts";
+import { relativeTo } from "../../system/files.ts";
+import { counted } from "../../system/words.ts";
+import { type Difference, strictnessOf } from "./differences.ts";
+
+export interface Side {
+  title: string;
+  verdicts: Verdict[];
+  durationMs: number;
+  hasFailed: boolean;
+}
+
+/** A title may hold anything, and must stay text on one line. */
+const asText = (text: string): string =>
+  text.replace(/\p{Cc}/gu, (each) =>
+    JSON.stringify(each)
+      .slice(1, -1)
+      .replace(/\p{Cc}/u, "?"),
+  );
+
+function totalsOf({ verdicts }: Side): string {
+  const counts = ["failed", "passed", "skipped"].flatMap((status) => {
+    const count = verdicts.filter((each) => each.names.length > 0 && each.status === status).length;
+    return count > 0 ? `${count.toLocaleString("en")} ${status}` : [];
+  });
+  return counts.join(", ") || "no tests";
+}
+
+function linesOf({ file, names, theirs, ours }: Difference, title: string, root: string): string[] {
+  const detail = ours?.status === "failed" ? [ours.failure?.summary, strictnessOf(ours)] : [];
+  return [
+    [relativeTo(root, file), ...(names.length > 0 ? names : ["outside any test"])].join(" › "),
+    `  ${title}: ${theirs ?? "not run"}, Inquest: ${ours?.status ?? "not run"}`,
+    ...detail.flatMap((each) => (each ? `  ${each}` : [])),
+    "",
+  ].map(asText);
+}
+
+export function describeComparison(theirs: Side, ours: Side, differences: Difference[], root: string): string {
+  const sides = [theirs, ours];
+  const [titles, totals] = [sides.map(({ title }) => title), sides.map(totalsOf)];
+  const padded = (column: string[], row: number): string =>
+    column[row]!.padEnd(Math.max(...column.map(({ length }) => length)));
+  const failing = sides.find(({ hasFailed }) => hasFailed)?.title;
+  const conclusion =
+    differences.length > 0
+      ? `${counted(differences.length, "verdict differs", "verdicts differ")}.`
+      : theirs.hasFailed === ours.hasFailed
+        ? "The verdicts agree."
+        : `The tests agree, but only ${failing} fails the run. Run it alone to see why.`;
+  return [
+    ...differences.flatMap((each) => linesOf(each, theirs.title, root)),
+    ...sides.map(
+      ({ durationMs }, row) => `${padded(titles, row)}  ${padded(totals, row)}  ${(durationMs / 1000).toFixed(2)} s`,
+    ),
+    `${conclusion}\n`,
+  ].join("\n");
+}

@@ -1,0 +1,11 @@
+import type { Style } from "../shared/suites/style.ts";
+
+export const style: Style = {
+  done: "any",
+  passesContext: false,
+  sharesThis: true,
+  stacksHooks: false,
+  returnsHandles: true,
+  skipsBodyless: true,
+  ignoresNestedTests: true,
+};

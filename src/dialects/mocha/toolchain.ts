@@ -1,0 +1,40 @@
+// The loader's view of ts-node, @babel/register and their like.
+import path from "node:path";
+import type { Ask, Compilation, Toolchain } from "../../loader/toolchain.ts";
+import { isDependency, stampOf } from "../../system/files.ts";
+import { faultIn } from "../shared/host/fault.ts";
+import type { Compiled } from "./host/main.ts";
+import type { Question } from "./settings.ts";
+
+const INLINE_MAP = /\n\/\/# sourceMappingURL=data:[^,]*,([\w+/=]+)\s*$/;
+
+export class RegisteredCompilers implements Toolchain {
+  variant = "registered";
+
+  constructor(
+    private readonly ask: Ask,
+    private readonly extensions: string[],
+  ) {}
+
+  resolve(): undefined {}
+
+  takes(): boolean {
+    return false;
+  }
+
+  /** A hook of `require` never sees an ES module. */
+  compile(file: string, source: string, isModule: boolean): Compilation | undefined {
+    if (isModule || isDependency(file) || !this.extensions.includes(path.extname(file))) return undefined;
+    const result = this.ask({ type: "compile", file, stamp: stampOf(file) } satisfies Question) as Compiled;
+    if ("fault" in result) throw faultIn(file, result.fault);
+    if (result.code === source) return undefined;
+    const [comment = "", map] = INLINE_MAP.exec(result.code) ?? [];
+    return {
+      code: result.code.replace(comment, ""),
+      reads: [],
+      map: () => map && Buffer.from(map, "base64").toString(),
+    };
+  }
+
+  forget(): void {}
+}
