@@ -19,7 +19,7 @@ const BUNDLES = {
   transform: "src/entries/transform.ts",
   "vite-host": "src/dialects/vitest/host/main.ts",
   "jest-host": "src/dialects/jest/host/main.ts",
-  "mocha-host": "src/dialects/mocha/host/main.ts",
+  "compilers-host": "src/dialects/shared/host/compilers.ts",
   "mocha-verdicts": "src/dialects/mocha/verdict-reporter.ts",
   "node-verdicts": "src/dialects/node/verdict-reporter.ts",
   coverage: "src/coverage/index.ts",
@@ -100,7 +100,7 @@ async function bundle() {
 
 function writeEntries() {
   const write = (name, ...lines) => fs.writeFileSync(path.join("dist", name), `${lines.join("\n")}\n`);
-  for (const name of ["worker", "vite-host", "jest-host", "mocha-host"])
+  for (const name of ["worker", "vite-host", "jest-host", "compilers-host"])
     write(`${name}-entry.cjs`, `require("./boot.cjs").load("${name}").start();`);
   for (const name of ["mocha-verdicts", "node-verdicts"])
     write(`${name}-entry.cjs`, `module.exports = require("./${name}.cjs").reporter;`);

@@ -12,7 +12,7 @@ export type BundleName =
   | "watcher"
   | "vite-host"
   | "jest-host"
-  | "mocha-host"
+  | "compilers-host"
   | "yaml";
 
 /** The interface of `entries/boot.ts`, which every bundle receives as `inquestBoot`. */

@@ -4,6 +4,7 @@ import { isObject } from "../../system/values.ts";
 import { getExpect } from "../shared/expect/index.ts";
 import { type DialectFace, withGetters } from "../shared/face.ts";
 import { type Declarations, createDeclarations } from "../shared/suites/declarations.ts";
+import { compilersOf } from "../shared/host/compilers-toolchain.ts";
 import type { Style } from "../shared/suites/style.ts";
 import { type TitleSpelling, fillTitle, pretty } from "../shared/suites/tables.ts";
 import { jest, prepareJest } from "./built-in/api.ts";
@@ -54,7 +55,7 @@ export const face: DialectFace = {
   hidesGlobals: (settings) => installedJestOf(settings) !== undefined,
   createToolchain(settings) {
     const own = installedJestOf(settings);
-    return own && new JestToolchain(ask, own);
+    return own ? new JestToolchain(ask, own) : compilersOf(settings.compat, ask);
   },
   loaderFor(settings) {
     const own = installedJestOf(settings);

@@ -5,19 +5,17 @@ import { statOf } from "../../system/files.ts";
 import { toArray } from "../../system/values.ts";
 import { byCodePoint, escapeRegExp, toMilliseconds } from "../../system/words.ts";
 import { validateTranslation } from "../inquest/validate.ts";
+import { useCompilers } from "../shared/config/compilers.ts";
 import { isBuiltInLoader } from "../shared/config/loaders.ts";
 import type { ConfigRequest, Configured, Foreign, ProjectDefinition } from "../shared/config/project.ts";
 import { translating } from "../shared/config/read.ts";
 import { refusalsOf, warnOfUnknown } from "../shared/config/table.ts";
 import { findFiles, matcherFor } from "../shared/globs.ts";
-import { ToolHost } from "../shared/host/client.ts";
 import { findInstalled } from "../shared/installed.ts";
-import type { HostMethods } from "./host/main.ts";
 import { readOptions } from "./options.ts";
 import type { MochaSettings, Question } from "./settings.ts";
 import { hasGlobalFixtures, sharingOf } from "./sharing.ts";
 import { TABLE } from "./table.ts";
-import { RegisteredCompilers } from "./toolchain.ts";
 
 /** What these make of a file can differ from what Inquest's compiler does, so they run where they are installed. */
 const COMPILER =
@@ -79,10 +77,7 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
   validateTranslation(project.config, source);
 
   const isInstalled = (name: string): boolean => findInstalled(COMPILER.exec(name)?.[1] ?? "\0", cwd) !== undefined;
-  const compilers = request.prefersOwnCompiler
-    ? []
-    : toArray<string>(options.require).filter((name) => COMPILER.test(name) && isInstalled(name));
-  const host = compilers.length > 0 ? new ToolHost<HostMethods>("Mocha", compilers, request) : undefined;
+  const registers = toArray<string>(options.require).filter((name) => COMPILER.test(name) && isInstalled(name));
   const plugins = pathsOf(toArray(project.config.setup), cwd);
   const tests = testFilesOf(project, options.sort).filter((each) => !plugins.includes(each));
   const sharing =
@@ -91,7 +86,7 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
   const settings: MochaSettings = {
     ...{ ui, delay, asyncOnly, forbidPending },
     allowedGlobals: options.checkLeaks ? toArray<string>(options.global).flatMap((each) => each.split(",")) : undefined,
-    compiledExtensions: await host?.open(),
+
     shared: sharing && { plugins, providers: sharing.providers },
   };
   if (sharing) {
@@ -117,16 +112,8 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
     compat: { mocha: settings },
     isOneProcess: sharing !== undefined,
     inputs: sharing && [...plugins, ...sharing.providers],
-    services: (host ?? sharing) && {
-      answer: async (asked) =>
-        (asked as Question).type === "compile"
-          ? host!.call("compile", asked as Question)
-          : (asked as Question).file === last,
-      createToolchain: host && ((ask) => new RegisteredCompilers(ask, settings.compiledExtensions!)),
-      sort: sharing && sort,
-      update: host && ((changes) => host.update(changes)),
-      close: () => host?.close(),
-    },
+    services: sharing && { sort, answer: async (question) => (question as Question).file === last },
   } satisfies Partial<ProjectDefinition>);
+  if (registers.length > 0) await useCompilers(project, { registers }, request);
   return { projects: [project], sources: file ? [file] : [] };
 }

@@ -9,7 +9,7 @@ import { bddAndTdd, declareExported, qunit } from "./interfaces.ts";
 import { addRootHooks, joinSharedRun } from "./root-hooks.ts";
 import { settingsOf } from "./settings.ts";
 import { style } from "./style.ts";
-import { RegisteredCompilers } from "./toolchain.ts";
+import { compilersOf } from "../shared/host/compilers-toolchain.ts";
 
 function createModule(): object {
   const api = createDeclarations(style);
@@ -47,8 +47,5 @@ export const face: DialectFace = {
     process.off("uncaughtException", runnersListener).on("uncaughtException", runnersListener);
     if (settingsOf(file.settings).delay) Object.assign(globalThis, { run: file.state(createStart).resolve });
   },
-  createToolchain(settings) {
-    const { compiledExtensions } = settingsOf(settings);
-    return compiledExtensions && new RegisteredCompilers(ask, compiledExtensions);
-  },
+  createToolchain: ({ compat }) => compilersOf(compat, ask),
 };

@@ -7,13 +7,12 @@ export interface MochaSettings {
   forbidPending?: boolean;
   /** Set under `--check-leaks`. */
   allowedGlobals?: string[];
-  /** The endings of the files that the project's own compilers take. */
-  compiledExtensions?: string[];
+
   /** Set where all files share a process: what is loaded once, before the first of them. */
   shared?: { plugins: string[]; providers: string[] };
 }
 
-export type Question = { type: "compile"; file: string; stamp: string } | { type: "is-last"; file: string };
+export type Question = { type: "is-last"; file: string };
 
 export const settingsOf = ({ compat }: WorkerSettings): MochaSettings =>
   (compat as { mocha?: MochaSettings }).mocha ?? {};

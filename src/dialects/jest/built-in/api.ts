@@ -119,6 +119,9 @@ const chained =
 
 export const jest: object = {
   fn,
+  // Its names up to Jest 22.
+  genMockFunction: fn,
+  genMockFn: fn,
   spyOn: (object: object, key: PropertyKey, accessType?: "get" | "set") => asJestMock(spyOn(object, key, accessType)),
   replaceProperty,
   isMockFunction: (value: unknown) => peek(value, "_isMockFunction") === true,

@@ -15,6 +15,8 @@ import {
 import { firstFile, readConfigFile, translating } from "../../shared/config/read.ts";
 import { refusalsOf, warnOfUnknown } from "../../shared/config/table.ts";
 import { SCRIPT } from "../../shared/file-names.ts";
+import { useCompilers } from "../../shared/config/compilers.ts";
+import { findInstalled } from "../../shared/installed.ts";
 import { rules } from "../rules.ts";
 import { TABLE_WITHOUT_JEST } from "../table.ts";
 import { translate } from "../translate.ts";
@@ -42,6 +44,9 @@ export async function configureWithoutJest(request: ConfigRequest, flags: Foreig
     refusals: refusalsOf(TABLE_WITHOUT_JEST, settings, source),
   }));
   validateTranslation(project.config, source);
+  const oldJest = findInstalled("jest", cwd);
+  const babelJest = oldJest && !settings.transform && !settings.preset && findInstalled("babel-jest", oldJest.folder);
+  if (babelJest) await useCompilers(project, { babelJest: babelJest.folder }, request);
   return { projects: [project], sources: file ? [file] : [] };
 }
 

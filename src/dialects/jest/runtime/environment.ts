@@ -87,6 +87,8 @@ export async function openEnvironment(
   });
   const { global } = environment;
   global.console = console;
+  // Up to version 27, Jest hands it to each module instead.
+  global.global ??= global;
   global.Error.stackTraceLimit = STACK_DEPTH;
   Object.defineProperty(global, RUNTIME_GLOBAL, { value: Reflect.get(globalThis, RUNTIME_GLOBAL), configurable: true });
   // jsdom catches what a listener or a timer throws, and the environment passes it on by hand, without an origin.

@@ -28,7 +28,7 @@ export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction
   readonly #env: NodeJS.ProcessEnv = { ...process.env };
 
   constructor(
-    private readonly tool: "Vite" | "Jest" | "Mocha",
+    private readonly tool: "Vite" | "Jest" | "compilers",
     private readonly opening: Parameters<Methods["open"]>[0],
     private readonly request: ConfigRequest,
   ) {}
