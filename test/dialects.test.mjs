@@ -3,6 +3,8 @@ import { test } from "node:test";
 import { JEST, MOCHA, NODE, VITEST } from "./support/dialects.mjs";
 import { Project, assertNamedVerdicts, assertShows, assertUsageError, reportOf, run } from "./support/project.mjs";
 
+const SHARED_PROCESS = "warning: All files share one process, as in Mocha, because hooks.js has global fixtures.";
+
 for (const [name, files, count, ...titles] of [
   ["Vitest", VITEST, 23, "each 1 a 0", "table 1 'x'"],
   ["Jest", JEST, 17, 'each 1 {"a": "x"}'],
@@ -13,7 +15,8 @@ for (const [name, files, count, ...titles] of [
     const result = await run(files);
     assertNamedVerdicts(result, count);
     for (const title of titles) assert(title in result.verdicts, title);
-    assert.doesNotMatch(result.output, /warning/);
+    const warnings = files === MOCHA ? [SHARED_PROCESS] : [];
+    assert.deepEqual(result.output.match(/.*warning.*/g) ?? [], warnings);
   });
 }
 
@@ -69,15 +72,22 @@ test("comes after the loop", () => {});`,
   assert.doesNotMatch(result.output, /leak/i);
 });
 
-test("what is not supported is named", async () => {
-  const vitest = await run({
-    "vite.config.js":
-      'export default { plugins: [{ name: "svg-loader" }], test: { projects: ["a"], sequence: { concurrent: true } } };',
-    "a.test.js": 'import { aroundEach } from "vitest";\naroundEach(() => {});',
+test("what is not supported without Vitest is named", async () => {
+  const files = {
+    "vite.config.js": 'export default { plugins: [{ name: "svg-loader", transform() {} }] };',
+    "a.test.js": "",
+  };
+  assertUsageError(await run(files), "svg-loader", "--ignore-setting plugins");
+});
+
+test("what is not supported without Jest is named", async () => {
+  const jest = new Project({
+    "jest.config.json": '{ "automock": true, "preset": "react-native" }',
+    "empty.test.js": "",
   });
-  assertShows(vitest.output, "svg-loader", '"projects"', '"concurrent"', "does not support aroundEach");
-  const jest = await run({ "jest.config.json": '{ "automock": true, "preset": "react-native" }', "empty.test.js": "" });
-  assertShows(jest.output, '"automock"', "react-native", "declares no test");
+  assertUsageError(await jest.run(), '"automock"', '"preset"', "--ignore-setting");
+  const ignoring = await jest.run(["--ignore-setting", "automock", "--ignore-setting", "preset"]);
+  assertShows(ignoring.output, "declares no test");
   assertUsageError(
     await run({ "jest.config.json": '{ "testEnvironment": "./custom.js" }', "a.test.js": "" }),
     "jest.config.json",
