@@ -3,8 +3,8 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
-import { build } from "esbuild";
 import { CHECKOUT, assertNamedVerdicts, assertShows, assertUsageError, reportOf } from "./support/project.mjs";
+import { loadTable } from "./support/tables.mjs";
 import { FAILING, PASSING, assertPassed, configOf, project, testFile, vitestProject } from "./support/vitest.mjs";
 
 const settings = (given) => ({ "vitest.config.js": configOf({ test: given }) });
@@ -512,12 +512,6 @@ test("an unknown key gets a warning, and a harmless one none", async () => {
   ]);
 });
 
-async function loadTable() {
-  const entryPoints = [path.join(CHECKOUT, "src/dialects/vitest/table.ts")];
-  const { outputFiles } = await build({ entryPoints, bundle: true, write: false, format: "esm", platform: "node" });
-  return import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
-}
-
 /** The keys of an interface at the top level of Vitest's declarations, which are indented by tabs. */
 function declaredKeys(name) {
   const folder = path.join(CHECKOUT, "node_modules/vitest/dist");
@@ -538,8 +532,7 @@ async function documentedFlags() {
 }
 
 test("the table of settings has every setting and flag of the installed Vitest", async () => {
-  const { TABLE } = await loadTable();
-  const known = new Set([...TABLE.honoured, ...TABLE.harmless, ...Object.keys(TABLE.refused)]);
+  const { known } = await loadTable("vitest");
   for (const [list, names, sample] of [
     ["InlineConfig", declaredKeys("InlineConfig"), "setupFiles"],
     ["UserConfig", declaredKeys("UserConfig"), "shard"],
