@@ -178,3 +178,26 @@ test("a dispatcher that a test puts in place of Node's does not reach the next f
   assertNamedVerdicts(result, 2);
   assert.deepEqual(Object.keys(result.verdicts), ["replaces it", "finds Node's"]);
 });
+
+test("a dispatcher that is set before fetch has loaded does not break the next file", async () => {
+  const dispatcher = 'globalThis[Symbol.for("undici.globalDispatcher.1")]';
+  const result = await project({
+    "a.test.js": testFile(
+      "sets it first",
+      `${dispatcher} = { isOwn: true, dispatch() {} };`,
+      "new Response();",
+      `expect(${dispatcher}.isOwn).toBe(true);`,
+    ),
+    "b.test.js": testFile(
+      "fetches",
+      'const { createServer } = await import("node:http");',
+      'const server = createServer((request, response) => response.setHeader("connection", "close").end("hello"));',
+      'await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));',
+      'const response = await fetch("http://127.0.0.1:" + server.address().port);',
+      'expect(await response.text()).toBe("hello");',
+      "server.close();",
+    ),
+  }).run(["--workers", "1"]);
+  assertNamedVerdicts(result, 2);
+  assert.deepEqual(Object.keys(result.verdicts), ["sets it first", "fetches"]);
+});
