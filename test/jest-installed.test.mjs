@@ -334,7 +334,7 @@ test("a spy on fs does not reach the next file", async () => {
 });
 
 /** These print or manage, and run no test. */
-const NO_RUN = new Set(["clearCache", "collectTests", "debug", "help", "init", "listTests", "showConfig", "version"]);
+const NO_RUN = new Set(["clearCache", "debug", "help", "init", "listTests", "showConfig", "version"]);
 
 test("the table of settings has every setting and flag of the installed Jest", async () => {
   const require = createRequire(import.meta.url);

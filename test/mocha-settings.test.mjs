@@ -83,6 +83,20 @@ test("--invert runs what --grep does not match", async () => {
   assert.equal(result.verdicts.quick, "passed");
 });
 
+for (const flags of ["--grep slow --invert", "--grep ^quick"]) {
+  test(`${flags} is tried on the full title`, async () => {
+    const result = await runFile(
+      flags,
+      `
+      it("quick", () => {});
+      describe("slow", () => it("quick at last", () => require("node:assert").fail()));
+    `,
+    );
+    assertPassed(result, ["test/a.js"]);
+    assert.deepEqual(Object.keys(result.verdicts), ["quick"]);
+  });
+}
+
 test("--forbid-pending fails a file that declares a skipped test", async () => {
   const result = await runFile("--forbid-pending", 'it.skip("skips", () => {});');
   assertNamedVerdicts(result, 1, { errors: 1 });

@@ -54,7 +54,7 @@ export class CoverageCollector {
   #sourceFiles(targets: ProjectTarget[]): string[] {
     const { options, projects, globalSetup } = this.workspace;
     const { top, coverage } = options;
-    const { measures, onlyLoaded } = top.coverage ?? {};
+    const { measures, onlyLoaded, findsUnloaded = () => true } = top.coverage ?? {};
     const defaults = measures ? [] : [...NEVER_MEASURED, ...(coverage.include ? [] : NOT_MEASURED_BY_DEFAULT)];
     const isExcluded = matcherFor([...defaults, ...(coverage.exclude ?? []), coverageFolderOf(options)], top.base);
     const holdsOnlyTests = ({ file, project }: ProjectTarget): boolean =>
@@ -70,7 +70,8 @@ export class CoverageCollector {
       /\*$|\.\w+$|[})]$/.test(glob) ? glob : path.posix.join(glob, "**"),
     );
     const loaded = measures ? [...this.#counted.keys()].filter((file) => isInside(top.base, file)) : [];
-    const candidates = [...loaded, ...(onlyLoaded ? [] : findFiles(globs ?? ["**/*"], top.base, { takesAnyFile }))];
+    const found = onlyLoaded ? [] : findFiles(globs ?? ["**/*"], top.base, { takesAnyFile });
+    const candidates = [...loaded, ...found.filter((file) => findsUnloaded(toPosix(file)))];
     return [...new Set(candidates)]
       .filter((file) => isScript(file) || COMPONENT.test(file))
       .filter((file) => !notSource.has(file) && !isExcluded(file) && (measures?.(toPosix(file)) ?? true))

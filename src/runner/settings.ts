@@ -9,6 +9,8 @@ export interface EngineRules {
   failsEmptyFiles?: boolean;
   failsEmptySuites?: boolean;
   runsTestsBeforeSuites?: boolean;
+  /** The script's name filter, if its runner tries it on the full name alone. */
+  fullNameFilter?: { pattern: string | undefined; flags: string };
   /** A failed test is tried again once the others of its suite have run. */
   defersRetries?: boolean;
   /** The runner lets a file's root hooks reach other files, which isolation does not. */

@@ -51,13 +51,15 @@ export function selectTests(file: FileContext): void {
   if (file.settings.forbidOnly) forbidOnly(file);
   applyOnly(file.root);
   if (namePattern === undefined && tagExpression === undefined && !lines) return;
-  const pattern = new RegExp(namePattern ?? "");
+  const { fullNameFilter } = file.settings.rules;
+  const isScripted = fullNameFilter !== undefined && fullNameFilter.pattern === namePattern;
+  const pattern = new RegExp(namePattern ?? "", isScripted ? fullNameFilter.flags : "");
+  const spellingsOf = ({ name, names }: Test): string[] =>
+    isScripted ? [names.join(" ")] : [name, ...[" ", " > ", " › "].map((separator) => names.join(separator))];
   const hasTags = tagExpression === undefined ? () => true : parseTagExpression(tagExpression);
   const atLines = lines && testsAtLines(file, lines);
   for (const test of file.root.tests) {
-    const hasName = [test.name, ...[" ", " > ", " › "].map((separator) => test.names.join(separator))].some((name) =>
-      pattern.test(name),
-    );
+    const hasName = spellingsOf(test).some((name) => pattern.test(name));
     test.isSelected = hasName && hasTags(test.tags) && (atLines?.has(test) ?? true);
   }
 }

@@ -34,7 +34,7 @@ function servicesFor(host: ToolHost<HostMethods>, settings: JestSettings, index:
 }
 
 function namesOf(configs: Foreign[]): string[] {
-  const names = configs.map(({ displayName, rootDir }): string => displayName?.name ?? path.basename(rootDir));
+  const names = configs.map(({ displayName, rootDir }): string => displayName?.name.trim() ?? path.basename(rootDir));
   return names.map((name, index) => (names.indexOf(name) === names.lastIndexOf(name) ? name : `${name}-${index + 1}`));
 }
 
@@ -75,7 +75,7 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
       dialect: "jest",
       compat: { jest: settings },
       loader: { leavesRequireAlone: true },
-      rules: { defersRetries: true },
+      rules: { ...project.rules, defersRetries: true },
       refusals: refusalsOf(TABLE, { ...flags, ...global, ...config }, source),
       services: servicesFor(host, settings, index),
     };
@@ -88,7 +88,9 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
     parent,
     family: configs[index]!.displayName?.name,
     name: parent && name,
-    isOptional: (wanted.length > 0 && !wanted.includes(name)) || unwanted.includes(name),
+    isOptional:
+      (wanted.length > 0 && !wanted.some((each) => each.trim() === name)) ||
+      unwanted.some((each) => each.trim() === name),
   }));
   return { projects, sources: file ? [file] : [], version: installed.version };
 }

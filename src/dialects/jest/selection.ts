@@ -70,12 +70,11 @@ export function coverageRulesOf(global: Foreign, configs: Foreign[], cwd: string
       !isTest(file) &&
       !isIgnored(file) &&
       !support.includes(file) &&
-      (wanted.length === 0 ||
-        (config.roots.some((root: string) => file.startsWith(toPosix(root))) &&
-          isWanted(relativeTo(config.rootDir, path.normalize(file)))));
+      (wanted.length === 0 || isWanted(relativeTo(config.rootDir, path.normalize(file))));
   });
   return {
     onlyLoaded: wanted.length === 0,
+    findsUnloaded: (file) => configs.some(({ roots }) => roots.some((root: string) => file.startsWith(toPosix(root)))),
     measures: (file) => !/\/__mocks__\/|\.d\.[cm]?ts$/.test(file) && judges.some((judge) => judge(file)),
     thresholds: thresholdsOf(global.coverageThreshold ?? {}, cwd),
   };

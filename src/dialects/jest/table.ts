@@ -45,6 +45,7 @@ const REFUSED: SettingsTable["refused"] = {
   moduleLoader: isOtherThan(/jest-runtime/, "names a module system of its own, and Inquest has its own"),
   filter: isOn("names a module that selects the files, which Inquest does not call"),
   findRelatedTests: isOn("selects files by what they import, for which Inquest has --changed"),
+  collectTests: isOn("runs no test, for which Inquest has the list command"),
   lastCommit: isOn("selects files by the last commit, for which Inquest has --changed HEAD~1"),
   detectLeaks: isOn("fails files that leak memory, which Inquest does not measure"),
   haste: ({ hasteImplModulePath, hasteMapModulePath }) =>

@@ -41,6 +41,9 @@ function fromMocha(mocha: Foreign, base: string): ProjectDefinition {
   return {
     base,
     namePattern: namePatternOf(mocha),
+    rules: {
+      fullNameFilter: { pattern: namePatternOf(mocha), flags: /^\/.*\/g?i$/.test(String(mocha.grep)) ? "i" : "" },
+    },
     allowsOnly: mocha.forbidOnly ? false : undefined,
     config: {
       include: toArray<string>(spec).map(toGlob),

@@ -48,5 +48,6 @@ export async function configure({ context: { cwd }, args }: ConfigRequest): Prom
       isolate: valuesOf("--test-isolation", "--experimental-test-isolation").includes("none") ? "none" : undefined,
     },
   };
+  if (unwanted) project.rules = { fullNameFilter: { pattern: project.namePattern, flags: "" } };
   return { projects: [project], sources: [] };
 }

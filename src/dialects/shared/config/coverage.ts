@@ -19,6 +19,8 @@ export interface CoverageRules {
   measures?(file: string): boolean;
   /** Files that no test loads are left out. */
   onlyLoaded?: boolean;
+  /** Where such files are looked for, if not everywhere. */
+  findsUnloaded?(file: string): boolean;
   thresholds: Threshold[];
 }
 
