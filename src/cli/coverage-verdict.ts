@@ -43,6 +43,10 @@ function judge(threshold: Threshold, merged: Library.MergedCoverage, root: strin
     return demanded.map(([metric]) => failure(`coverage of ${metric}`, "Nothing was measured", text));
   }
   const files = all.filter((file) => covers(toPosix(file)));
+  if (files.length === 0 && threshold.needsFiles) {
+    const text = `No measured file matches ${label}, so its threshold cannot be met. Check the path.`;
+    return [failure(`coverage of ${label}`, "Nothing was measured", text)];
+  }
   return isPerFile
     ? files.flatMap((file) => misses(threshold, merged.totalsOf([file]), relativeTo(root, file)))
     : misses(threshold, merged.totalsOf(files), label);

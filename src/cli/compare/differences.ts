@@ -75,6 +75,7 @@ export function strictnessOf({ failure, failedThrough }: InquestVerdict): string
   const context = failure.context ?? "";
   if (/had finished|nobody awaited/.test(context))
     return "Inquest waits for what a test left running, and counts its errors.";
+  if (/Each hook/.test(context)) return "Inquest counts a failed hook against its test.";
   if (/unhandled|uncaught/.test(context)) return "Inquest fails the test whose code caused a stray error.";
   if (failure.kind === "timeout" && JSON.stringify(failure.sections).includes("It took"))
     return "Inquest holds synchronous code to its time limit too.";

@@ -1,7 +1,7 @@
 import type { Verdict } from "../../dialects/shared/own-runner.ts";
 import { relativeTo } from "../../system/files.ts";
 import { counted } from "../../system/words.ts";
-import { type Difference, strictnessOf } from "./differences.ts";
+import { type Difference, type InquestVerdict, strictnessOf } from "./differences.ts";
 
 export interface Side {
   title: string;
@@ -23,7 +23,8 @@ function totalsOf({ verdicts }: Side): string {
     const count = verdicts.filter((each) => each.names.length > 0 && each.status === status).length;
     return count > 0 ? `${count.toLocaleString("en")} ${status}` : [];
   });
-  return counts.join(", ") || "no tests";
+  const errors = verdicts.filter(({ names }) => names.length === 0).length;
+  return (counts.join(", ") || "no tests") + (errors > 0 ? `, ${counted(errors, "error")} outside tests` : "");
 }
 
 function linesOf({ file, names, theirs, ours }: Difference, title: string, root: string): string[] {
@@ -41,18 +42,22 @@ export function describeComparison(theirs: Side, ours: Side, differences: Differ
   const [titles, totals] = [sides.map(({ title }) => title), sides.map(totalsOf)];
   const padded = (column: string[], row: number): string =>
     column[row]!.padEnd(Math.max(...column.map(({ length }) => length)));
+  const lacksSnapshots = (ours.verdicts as InquestVerdict[]).some(({ failure }) =>
+    /snapshot (?:was not written|is missing)/i.test(JSON.stringify(failure?.sections ?? "")),
+  );
   const failing = sides.find(({ hasFailed }) => hasFailed)?.title;
   const conclusion =
     differences.length > 0
       ? `${counted(differences.length, "verdict differs", "verdicts differ")}.`
       : theirs.hasFailed === ours.hasFailed
-        ? "The verdicts agree."
+        ? "The verdicts agree. Coverage and reporters were not compared."
         : `The tests agree, but only ${failing} fails the run. Run it alone to see why.`;
   return [
     ...differences.flatMap((each) => linesOf(each, theirs.title, root)),
     ...sides.map(
       ({ durationMs }, row) => `${padded(titles, row)}  ${padded(totals, row)}  ${(durationMs / 1000).toFixed(2)} s`,
     ),
+    ...(lacksSnapshots ? ["A test with a new snapshot fails in both, as comparing writes none."] : []),
     `${conclusion}\n`,
   ].join("\n");
 }

@@ -54,6 +54,11 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
   Object.assign(context.variables, pnpmVariables(installed), resolved.variables);
   const source = file ? relativeTo(context.cwd, file) : "The test script";
 
+  if (global.coverageProvider === "v8" && global.collectCoverage && global.coverageThreshold)
+    request.warn(
+      `${source}: coverage is counted as by Jest's default provider, not by "v8", so thresholds may be judged differently.`,
+    );
+
   function define(config: Foreign, index: number | undefined): ProjectDefinition {
     const { usesEsm, listings } = resolved;
     const { prefersOwnCompiler } = request;

@@ -52,7 +52,7 @@ function thresholdsOf({ global, ...groups }: Foreign, cwd: string): Threshold[] 
     const prefix = toPosix(path.resolve(cwd, label)) + (/[\\/]$/.test(label) ? "/" : "");
     const isPerFile = picomatch.scan(label).isGlob;
     const covers = isPerFile ? picomatch(prefix) : (file: string): boolean => file.startsWith(prefix);
-    return { label, isPerFile, covers: (file) => covers(file), limits: limitsFrom(limits) };
+    return { label, isPerFile, needsFiles: true, covers: (file) => covers(file), limits: limitsFrom(limits) };
   });
   return [{ limits: limitsFrom(global ?? {}), covers: (file) => !own.some(({ covers }) => covers!(file)) }, ...own];
 }

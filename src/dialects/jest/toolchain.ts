@@ -85,7 +85,8 @@ export class JestToolchain implements Toolchain {
       try {
         const found: string = isCore ? name : resolver.resolveModule(from, name, options);
         const file = path.isAbsolute(found) ? found : found.replace(/^(?:node:)?/, "node:");
-        return { id: file, file, standIn, isMapped };
+        // Before version 30, `fs` and `node:fs` are mocked apart.
+        return { id: isCore && this.settings.installed.major < 30 ? name : file, file, standIn, isMapped };
       } catch (failure) {
         return { id: name.startsWith(".") ? path.resolve(path.dirname(from), name) : name, failure, standIn };
       }

@@ -12,7 +12,7 @@ export async function* reporter(events: AsyncIterable<Foreign>): AsyncGenerator<
     const status = skip || todo ? "skipped" : type === "test:pass" ? "passed" : "failed";
     // A file stands as a test of its own if it has none, or fails outside them.
     const isTest = details?.type !== "suite" && path.resolve(name) !== file;
-    if (isTest || status === "failed")
+    if (isTest || (status === "failed" && details?.error?.failureType !== "subtestsFailed"))
       yield `${JSON.stringify({ file, names: isTest ? [...open.slice(0, nesting), name] : [], status } satisfies Verdict)}\n`;
   }
 }

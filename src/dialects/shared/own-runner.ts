@@ -61,7 +61,9 @@ export function readJestReport(report: string): Verdict[] {
       names: [...test.ancestorTitles.filter(Boolean), test.title],
       status: test.status === "passed" || test.status === "failed" ? test.status : "skipped",
     }));
-    return status === "failed" ? [...tests, { file, names: [], status }] : tests;
+    return status === "failed" && !tests.some((test: Verdict) => test.status === "failed")
+      ? [...tests, { file, names: [], status }]
+      : tests;
   });
 }
 

@@ -4,7 +4,7 @@ import type { Trace } from "../../../system/call-site.ts";
 import { type AnyFunction, isThenable } from "../../../system/values.ts";
 import type { Attempt } from "../../../worker/attempt.ts";
 import { addHook, addSuite, addTest, openSuite, traceDeclaration } from "../../../worker/declare.ts";
-import type { Body, HookKind, NodeOptions } from "../../../worker/tree.ts";
+import type { Body, HookKind, NodeOptions, Suite } from "../../../worker/tree.ts";
 import type { Foreign } from "../../shared/config/project.ts";
 import { untilDone } from "../../shared/suites/invoke.ts";
 
@@ -76,9 +76,11 @@ export function createGlobals({ each, wrapBody, isStrict }: DeclarationTools): F
     withEach(function describe(name: unknown, fn: AnyFunction): void {
       const trace = takeTrace(describe);
       if (typeof fn !== "function") throw new TypeError(`describe() needs a function, but got ${print(fn)}.`);
-      const body = (): void => {
+      const body = (suite: Suite): void => {
         if (isThenable(fn()) && isStrict)
           throw new Error("Under Jest a describe block cannot be async. Move the waiting into beforeAll.");
+        if (isStrict && suite.children.length === 0 && Object.values(suite.hooks).flat().length > 0)
+          throw new Error("The describe block has a hook and no test. Add a test, or remove the hook.");
       };
       addSuite(openSuite("describe()"), titleOf(name), { ...options }, body, trace);
     }, false);

@@ -89,7 +89,7 @@ function sharedMethods(modules: Modules): { plain: Foreign; chained: Record<stri
     disableAutomock: automock(false),
     autoMockOff: automock(false),
     onGenerateMock: (listener: AnyFunction) => modules.mockListeners.push(listener),
-    setTimeout: (ms: number) => (file.root.options.timeout = Number(ms)),
+    setTimeout: (ms: number) => file.isCollecting && (file.root.options.timeout = Number(ms)),
     retryTimes: (count: number, { waitBeforeRetry, retryImmediately }: Foreign = {}) =>
       Object.assign(file.root.options, {
         retry: Number(count) || 0,

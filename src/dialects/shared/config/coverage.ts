@@ -12,6 +12,8 @@ export interface Threshold {
   label?: string;
   covers?(file: string): boolean;
   isPerFile?: boolean;
+  /** It is missed if it covers no file. */
+  needsFiles?: boolean;
 }
 
 export interface CoverageRules {
