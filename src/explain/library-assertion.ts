@@ -68,7 +68,9 @@ export function explainLibraryAssertion(error: object, message: string): Section
   const [actual, expected] = [peek(source, "actual"), peek(source, "expected")];
   const wording = withoutQuotedValues(message.split("\n", 1)[0]!);
   const said = textSection(message.trimEnd(), "with message");
-  if (actual === undefined && expected === undefined) return [said];
+  // A snapshot that does not exist yet is nothing to compare with.
+  if (expected === undefined && (actual === undefined || /\.to\w*Snapshot\(/.test(message.split("\n", 1)[0]!)))
+    return [said];
   const isChai = peek(error, "showDiff") !== undefined;
   if (/\bnot\b/.test(wording) || (isChai && !EQUALITY.test(wording))) {
     // chai cuts values short in its messages.
