@@ -2,6 +2,7 @@
 import Module, { createRequire } from "node:module";
 import path from "node:path";
 import { inlineSourceMap } from "../../../loader/compiled-module.ts";
+import { readCache, writeCache } from "../../../system/cache.ts";
 import { readText } from "../../../system/files.ts";
 import { type AnyFunction, getOrCreate, messageOf } from "../../../system/values.ts";
 import { serveCalls } from "./serve.ts";
@@ -38,16 +39,25 @@ function compile(file: string): Compiled {
   }
 }
 
-function registerBabelJest(transformer: { process: AnyFunction }): void {
+function registerBabelJest(transformer: Record<"process" | "getCacheKey", AnyFunction>): void {
   const config = { rootDir: process.cwd(), cwd: process.cwd(), moduleFileExtensions: ["js", "jsx"] };
+  const transform = (file: string): string => {
+    const [source, options] = [readText(file), { instrument: false, rootDir: config.rootDir, config }];
+    // As in Jest, the transformer's own key says when a result is out of date.
+    const input = String(transformer.getCacheKey(source, file, "", options));
+    const known = readCache(`babel-jest/${file}`, input);
+    if (known) return known.toString();
+    const result = transformer.process(source, file, config, options);
+    const code = (result.code ?? result) + (result.map ? inlineSourceMap(JSON.stringify(result.map)) : "");
+    writeCache(`babel-jest/${file}`, input, code);
+    return code;
+  };
   for (const extension of config.moduleFileExtensions) {
     const load = handlers[".js"]!;
     handlers[`.${extension}`] = (module, file) => {
       // Babel loads its own parts and its configuration through this handler too.
       if (module.parent) return load(module, file);
-      const result = transformer.process(readText(file), file, config, { instrument: false });
-      const map = result.map ? inlineSourceMap(JSON.stringify(result.map)) : "";
-      module._compile((result.code ?? result) + map, file);
+      module._compile(transform(file), file);
     };
   }
 }
