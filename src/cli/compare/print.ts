@@ -1,6 +1,7 @@
 import type { Verdict } from "../../dialects/shared/own-runner.ts";
+import { oneLine } from "../../explain/text.ts";
 import { relativeTo } from "../../system/files.ts";
-import { counted } from "../../system/words.ts";
+import { counted, grouped } from "../../system/words.ts";
 import { type Difference, type InquestVerdict, strictnessOf } from "./differences.ts";
 
 export interface Side {
@@ -10,18 +11,10 @@ export interface Side {
   hasFailed: boolean;
 }
 
-/** A title may hold anything, and must stay text on one line. */
-const asText = (text: string): string =>
-  text.replace(/\p{Cc}/gu, (each) =>
-    JSON.stringify(each)
-      .slice(1, -1)
-      .replace(/\p{Cc}/u, "?"),
-  );
-
 function totalsOf({ verdicts }: Side): string {
   const counts = ["failed", "passed", "skipped"].flatMap((status) => {
     const count = verdicts.filter((each) => each.names.length > 0 && each.status === status).length;
-    return count > 0 ? `${count.toLocaleString("en")} ${status}` : [];
+    return count > 0 ? `${grouped(count)} ${status}` : [];
   });
   const errors = verdicts.filter(({ names }) => names.length === 0).length;
   return (counts.join(", ") || "no tests") + (errors > 0 ? `, ${counted(errors, "error")} outside tests` : "");
@@ -34,7 +27,7 @@ function linesOf({ file, names, theirs, ours }: Difference, title: string, root:
     `  ${title}: ${theirs ?? "not run"}, Inquest: ${ours?.status ?? "not run"}`,
     ...detail.flatMap((each) => (each ? `  ${each}` : [])),
     "",
-  ].map(asText);
+  ].map(oneLine);
 }
 
 export function describeComparison(theirs: Side, ours: Side, differences: Difference[], root: string): string {

@@ -38,11 +38,12 @@ function fromMocha(mocha: Foreign, base: string): ProjectDefinition {
     if (statOf(path.resolve(base, each))?.isDirectory()) return path.posix.join(each, recursive ? "**" : "", names);
     return /\.\w+$|[*})]$/.test(each) ? each : `${each}${names.slice(1)}`;
   };
+  const namePattern = namePatternOf(mocha);
   return {
     base,
-    namePattern: namePatternOf(mocha),
+    namePattern,
     rules: {
-      fullNameFilter: { pattern: namePatternOf(mocha), flags: /^\/.*\/g?i$/.test(String(mocha.grep)) ? "i" : "" },
+      fullNameFilter: { pattern: namePattern, flags: /^\/.*\/g?i$/.test(String(mocha.grep)) ? "i" : "" },
     },
     allowsOnly: mocha.forbidOnly ? false : undefined,
     config: {
@@ -87,7 +88,10 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
     options.parallel || !plugins.every((each) => path.isAbsolute(each)) ? undefined : sharingOf(plugins, tests, cwd);
   const { ui, delay, asyncOnly, forbidPending } = options;
   const settings: MochaSettings = {
-    ...{ ui, delay, asyncOnly, forbidPending },
+    ui,
+    delay,
+    asyncOnly,
+    forbidPending,
     allowedGlobals: options.checkLeaks ? toArray<string>(options.global).flatMap((each) => each.split(",")) : undefined,
 
     shared: sharing && { plugins, providers: sharing.providers },

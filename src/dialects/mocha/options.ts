@@ -2,7 +2,7 @@
 import path from "node:path";
 import { readTextIfPresent } from "../../system/files.ts";
 import { toArray } from "../../system/values.ts";
-import { parseArguments } from "../shared/config/arguments.ts";
+import { parseArguments, settingNamed } from "../shared/config/arguments.ts";
 import type { ConfigRequest, Foreign } from "../shared/config/project.ts";
 import { firstFile, readConfigFile } from "../shared/config/read.ts";
 import { isKnown } from "../shared/config/table.ts";
@@ -18,8 +18,7 @@ function fromArguments(args: string[]): Foreign {
 function merge(layers: Foreign[]): Foreign {
   const merged: Foreign = {};
   for (const [key, value] of layers.flatMap(Object.entries)) {
-    const spelled = key.replace(/(?<=[a-z])-([a-z])/g, (_, letter: string) => letter.toUpperCase());
-    const name = Object.hasOwn(FLAGS.aliases, spelled) ? FLAGS.aliases[spelled]! : spelled;
+    const name = settingNamed(key, FLAGS);
     merged[name] = LISTS.includes(name) ? [...new Set([...toArray(value), ...(merged[name] ?? [])])] : value;
   }
   return merged;

@@ -1,12 +1,12 @@
 // The installed `expect`, with snapshots that load when a file first takes one.
 import path from "node:path";
 import { isFile } from "../../../system/files.ts";
-import { lazy, messageOf } from "../../../system/values.ts";
+import { lazy } from "../../../system/values.ts";
 import { type Attempt, activeAttempt } from "../../../worker/attempt.ts";
 import type { FileContext } from "../../../worker/file-context.ts";
 import { note } from "../../../worker/journal.ts";
 import type { Foreign } from "../../shared/config/project.ts";
-import { readSnapshotFile } from "../../shared/expect/snapshot-files.ts";
+import { readIntactSnapshots } from "../../shared/expect/snapshot-files.ts";
 import type { JestSettings } from "../host/protocol.ts";
 import { defaultOf } from "../packages.ts";
 import type { JestToolchain } from "../toolchain.ts";
@@ -77,14 +77,7 @@ export class Expectations {
     if (this.#state) return this.#state;
     const { config, global } = this.settings;
     const target = this.#snapshotPath();
-    try {
-      // Jest would take a damaged file for an empty one, and then overwrite it.
-      new Function("exports", readSnapshotFile(target) ?? "")({});
-    } catch (error) {
-      throw new Error(
-        `${target} cannot be read: ${messageOf(error)}. Repair it, perhaps after a merge conflict, or delete it.`,
-      );
-    }
+    readIntactSnapshots(target);
     const { prettierPath, rootDir, snapshotFormat } = config;
     const options = {
       prettierPath,

@@ -13,8 +13,11 @@ export interface FlagRules {
   takesMany?: string[];
 }
 
-const camelCase = (name: string): string =>
-  name.replace(/(?<=[a-z])-([a-z])/g, (_, letter: string) => letter.toUpperCase());
+/** The setting that a flag or a key stands for, in any of its spellings. */
+export function settingNamed(spelled: string, { aliases }: FlagRules): string {
+  const name = spelled.replace(/(?<=[a-z])-([a-z])/g, (_, letter: string) => letter.toUpperCase());
+  return Object.hasOwn(aliases, name) ? aliases[name]! : name;
+}
 
 const valueOf = (text: string): unknown =>
   text === "true" ? true : text === "false" ? false : /^\d+(?:\.\d+)?$/.test(text) ? Number(text) : text;
@@ -39,7 +42,7 @@ export function parseArguments(args: string[], rules: FlagRules): { settings: Fo
       if (word !== "--") operands.push(word);
       continue;
     }
-    const name = Object.hasOwn(rules.aliases, camelCase(flag)) ? rules.aliases[camelCase(flag)]! : camelCase(flag);
+    const name = settingNamed(flag, rules);
     const takesMany = rules.takesMany?.includes(name) === true;
     const add = (value: unknown): void =>
       assign(settings, name.split("."), value, takesMany || rules.lists.includes(name));

@@ -1,10 +1,24 @@
 import fs from "node:fs";
 import { fileAccess } from "../../../worker/file-access.ts";
 import { encodingOf, isFile, readText, writeAtomically } from "../../../system/files.ts";
+import { messageOf } from "../../../system/values.ts";
 
 export function readSnapshotFile(file: string): string | null {
   fileAccess.reads.add(file);
   return isFile(file) ? readText(file) : null;
+}
+
+/** Snapshot libraries take a damaged file for an empty one, and would then overwrite it. */
+export function readIntactSnapshots(file: string): string | null {
+  const content = readSnapshotFile(file);
+  try {
+    new Function("exports", content ?? "")({});
+  } catch (error) {
+    throw new Error(
+      `${file} cannot be read: ${messageOf(error)}. Repair it, perhaps after a merge conflict, or delete it.`,
+    );
+  }
+  return content;
 }
 
 /** Keeps the encoding, the byte-order mark and the line ends of the file that it replaces. */

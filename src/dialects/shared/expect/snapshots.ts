@@ -8,7 +8,7 @@ import { boot } from "../../../system/bundles.ts";
 import { isFile } from "../../../system/files.ts";
 import { type AnyFunction, messageOf, peek } from "../../../system/values.ts";
 import { compatOf, conventions } from "../conventions.ts";
-import { readSnapshotFile, removeSnapshotFile, saveSnapshotFile } from "./snapshot-files.ts";
+import { readIntactSnapshots, readSnapshotFile, removeSnapshotFile, saveSnapshotFile } from "./snapshot-files.ts";
 import type * as Library from "./snapshot-library.ts";
 import type { SnapshotMismatch, SnapshotRequest } from "./types.ts";
 
@@ -49,15 +49,7 @@ class Snapshots {
 
   constructor(private readonly file: FileContext) {
     const snapshotPath = snapshotPathOf(file.path);
-    const content = readSnapshotFile(snapshotPath);
-    try {
-      // The library would take a damaged file for an empty one, and then overwrite it.
-      new Function("exports", content ?? "")({});
-    } catch (error) {
-      throw new Error(
-        `${snapshotPath} cannot be read: ${messageOf(error)}. Repair it, perhaps after a merge conflict, or delete it.`,
-      );
-    }
+    const content = readIntactSnapshots(snapshotPath);
     const header = /^\/\/.*Snapshot v1.*/.exec(content ?? "")?.[0];
     this.#isJest = header ? header.includes("Jest") : conventions.snapshotFormat === "jest";
     const snapshotEnvironment = {
