@@ -125,6 +125,12 @@ test("a custom environment gets its options, sets globals and hears how the test
   ]);
 });
 
+test("--environment node outranks the configured jsdom", async () => {
+  const files = { "a.test.js": 'test("passes without a page", () => expect(typeof document).toBe("undefined"));' };
+  const site = jestProject({ testEnvironment: "jsdom" }, files).link("jest-environment-jsdom");
+  assertPassed(await site.run(["--environment", "node"]), ["a.test.js"]);
+});
+
 test("each file has a fresh jsdom, unless its docblock asks for Node", async () => {
   const page = `
     test("has an empty page", () => {

@@ -78,6 +78,7 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
       globalTeardown: filesOf("globalTeardown"),
       inputs,
       dialect: "jest",
+      environment: config.testEnvironment,
       compat: { jest: settings },
       loader: { leavesRequireAlone: true },
       rules: { ...project.rules, defersRetries: true },

@@ -27,8 +27,8 @@ function createConsole(isSilent: boolean): object {
   return Object.assign(new Console({ stdout: stdout!, stderr, colorMode: false }), { Console });
 }
 
-function pathOfEnvironment(name: string | undefined, { config }: JestSettings, packages: JestPackages): string {
-  if (name === undefined) return config.testEnvironment;
+function pathOfEnvironment(name: string, { config }: JestSettings, packages: JestPackages): string {
+  if (name === config.testEnvironment) return name;
   const { resolveTestEnvironment = packages.load("jest-config").getTestEnvironment } = packages.load("jest-resolve");
   const requireResolveFunction = createRequire(packages.entryOf("jest-runner")).resolve;
   return resolveTestEnvironment({ ...config, testEnvironment: name, requireResolveFunction });
@@ -63,8 +63,11 @@ export async function openEnvironment(
   const { installed, global: globalConfig, config } = settings;
   const docblock = packages.load("jest-docblock");
   const docblockPragmas = docblock.parse(docblock.extract(file.source));
-  const chosen = file.settings.environment === "node" ? undefined : file.settings.environment;
-  const source = pathOfEnvironment(docblockPragmas["jest-environment"] ?? chosen, settings, packages);
+  const source = pathOfEnvironment(
+    docblockPragmas["jest-environment"] ?? file.settings.environment,
+    settings,
+    packages,
+  );
   const isNew = !classes.has(source);
   // One patches `fs` and the other loads an add-on, which from inside a test would cost the worker.
   packages.load("graceful-fs");
