@@ -10,7 +10,7 @@ import { counted } from "../system/words.ts";
 import { waitedMs } from "./ask.ts";
 import { type FileContext, abandon, currentFileIfAny, isAbandon } from "./file-context.ts";
 import { report } from "./journal.ts";
-import { untracked } from "./resources.ts";
+import { openResources, untracked } from "./resources.ts";
 import type { Suite, Test } from "./tree.ts";
 
 const MAX_FAILURES = 50;
@@ -42,13 +42,18 @@ export const currentAttempt = (): Attempt | undefined => {
   return owner instanceof Attempt ? owner : undefined;
 };
 
+/** Such a test has started something that later tests may share, as a connection that is opened on first use. */
+const hasLeftService = (attempt: Attempt): boolean =>
+  !attempt.hasFailed && openResources().some(({ owner, kind }) => owner === attempt && kind !== "timer");
+
 /**
- * The test on whose behalf code runs. A callback of a server from `beforeAll`, or of a socket that an earlier test
- * opened, serves the one test that is running now. Errors never go by this: they stay with their own scope.
+ * The test to which state belongs: the one whose async scope the code runs in, even after it has ended. Only a callback
+ * of something shared, such as a server from `beforeAll`, serves the one test that is running now. Errors never go by
+ * that exception: they stay with their own scope.
  */
 export function activeAttempt(): Attempt | undefined {
   const attempt = currentAttempt();
-  if (attempt && !attempt.isFinished) return attempt;
+  if (attempt && (!attempt.isFinished || (attempt.test && !hasLeftService(attempt)))) return attempt;
   const [only, another] = currentFileIfAny()?.running ?? [];
   return (another ? undefined : only) ?? attempt;
 }
