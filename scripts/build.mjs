@@ -12,6 +12,7 @@ const manifest = JSON.parse(fs.readFileSync("package.json", "utf8"));
 
 const BUNDLES = {
   boot: "src/entries/boot.ts",
+  "early-hooks": "src/entries/early-hooks.ts",
   launcher: "src/entries/launcher.ts",
   cli: "src/cli/commands.ts",
   worker: "src/entries/worker.ts",
@@ -106,6 +107,8 @@ function writeEntries() {
     write(`${name}-entry.cjs`, `module.exports = require("./${name}.cjs").reporter;`);
   write("library-entry.cjs", 'module.exports = require("./boot.cjs").load("library");');
   write("thread.cjs", `${LIBRARY}.runThread();`);
+  write("child.cjs", `${LIBRARY}.prepareChild();`);
+  write("hook-thread.cjs", `${LIBRARY}.serveHooks();`);
   write("register.cjs", `${LIBRARY}.register();`);
   write("globals.cjs", "// Only its types matter: the runner defines the globals.");
   write(

@@ -6,6 +6,7 @@ import { projectFilter } from "../dialects/shared/config/project-filter.ts";
 import { type LoaderOptions, defaultLoaderOptions } from "../loader/options.ts";
 import { Resolver } from "../loader/resolver.ts";
 import type { Launch, RunnerProject, Target } from "../runner/project.ts";
+import { EARLY_HOOKS_FLAG } from "../runner/protocol.ts";
 import type { WorkerSettings } from "../runner/settings.ts";
 import { initialEnv } from "../runner/worker-process.ts";
 import { UsageError } from "../system/usage-error.ts";
@@ -38,6 +39,7 @@ export function loaderOptionsFor({ flags, isDebugging }: Options, definition: Pr
     likeBundler: rulesOf(dialect!).loadsLikeBundler ?? false,
     soft: flags.soft ?? config.soft ?? false,
     isDebugging,
+    ...rulesOf(dialect!).loader,
     ...loader,
     aliases: [...own, ...(loader?.aliases ?? [])],
   };
@@ -108,8 +110,11 @@ function settingsFor(options: Options, definition: ProjectDefinition): WorkerSet
   };
 }
 
-function launchOf({ context, config, nodeFlags: own = [] }: ProjectDefinition): Launch | undefined {
+function launchOf({ context, config, dialect, nodeFlags: own = [] }: ProjectDefinition): Launch | undefined {
   const nodeFlags = [...context!.nodeFlags, ...own].filter((flag) => !flag.startsWith("--inspect"));
+  const preloads = [...nodeFlags, context!.variables.NODE_OPTIONS ?? initialEnv.NODE_OPTIONS].join(" ");
+  if (/(?:^| )(?:-r|--require|--import)[ =]/.test(preloads) && !rulesOf(dialect!).loadsLikeBundler)
+    nodeFlags.unshift(EARLY_HOOKS_FLAG);
   const env = Object.entries({ ...context!.variables, ...config.env }).filter(
     ([name, value]) => READ_AT_START.test(name) && initialEnv[name] !== value,
   );

@@ -18,9 +18,11 @@ import { listed, nearest } from "../system/words.ts";
 import { Broadcast } from "./broadcast.ts";
 import { type Options, isOn } from "./options.ts";
 import { findModule, loaderOptionsFor } from "./projects.ts";
+import { reserveStandardOutput, writeReport } from "./standard-output.ts";
 
 const FOR_PEOPLE = ["terminal", "verbose", "dot"] as const;
-const BUILT_IN = [...FOR_PEOPLE, "junit", "json", "tap", "github"];
+const FOR_PROGRAMS = ["junit", "json", "tap"];
+const BUILT_IN = [...FOR_PEOPLE, ...FOR_PROGRAMS, "github"];
 
 interface Choice {
   name: string;
@@ -76,6 +78,7 @@ export class Reporters {
   /** Checks the options, so that a bad one is an error before any test runs. */
   constructor(private readonly options: Options) {
     this.#choices = readChoices(options);
+    if (this.#choices.some(({ name, file }) => !file && FOR_PROGRAMS.includes(name))) reserveStandardOutput();
   }
 
   get files(): string[] {
@@ -140,7 +143,7 @@ export class Reporters {
         !choice.file && process.stdout.isTTY === true && process.env.TERM !== "dumb" && !this.options.isDebugging;
       const sink: Sink = {
         isLive,
-        write: (text) => void (choice.file ? parts.push(text) : process.stdout.write(text)),
+        write: (text) => void (choice.file ? parts.push(text) : writeReport(text)),
       };
       reporters.set(await this.#create(choice, sink, root), path.basename(choice.name));
     }

@@ -11,6 +11,7 @@ import { History } from "./history.ts";
 import { type Options, lineageOf, resolveOptions } from "./options.ts";
 import { type Project, resolveProjects } from "./projects.ts";
 import { Reporters } from "./reporters.ts";
+import { holdStandardOutput } from "./standard-output.ts";
 
 /** Long enough for a slow compiler on a busy machine. */
 const TOOL_TIMEOUT_MS = 20_000;
@@ -59,7 +60,12 @@ const servicesOf = (definitions: ProjectDefinition[]): Services[] => [
   ...new Set(definitions.flatMap(lineageOf).flatMap(({ services }) => services ?? [])),
 ];
 
-export async function openWorkspace({ flags }: Host): Promise<Workspace> {
+export const openWorkspace = ({ flags }: Host): Promise<Workspace> => {
+  const release = holdStandardOutput();
+  return readWorkspace(flags).finally(release);
+};
+
+async function readWorkspace(flags: Flags): Promise<Workspace> {
   const warnings: string[] = [];
   const warn = (message: string): void => void warnings.push(message);
   const request = detectionRequestFor(flags, warn);

@@ -1,4 +1,5 @@
 // What is known about a runner without loading anything of it.
+import type { LoaderOptions } from "../loader/options.ts";
 import type { SyntaxRules } from "../loader/transform/rules.ts";
 import type { EngineRules } from "../runner/settings.ts";
 import { DIALECTS } from "./list.ts";
@@ -28,6 +29,7 @@ export interface DialectRules {
   engine?: EngineRules;
   /** Honour `__esModule` everywhere, and let a missing export be undefined. */
   loadsLikeBundler?: boolean;
+  loader?: Partial<LoaderOptions>;
   /** The least time that a hook gets by default. */
   hookTimeout?: number;
   /** In a folder given as a filter, each script is a test file. */

@@ -6,11 +6,12 @@ import vm from "node:vm";
 import type { Boot, BundleName } from "../system/bundles.ts";
 import { cacheFolder, readCache, writeCache } from "../system/cache.ts";
 import { getOrCreate } from "../system/values.ts";
+import { createPrivateFs, rememberBinding, withRealFiles } from "./real-files.ts";
 
 const copyOf = (source: object): object => Object.defineProperties({}, Object.getOwnPropertyDescriptors(source));
 
 const privateModules = new Map<string, object>([
-  ["node:fs", copyOf(fs)],
+  ["node:fs", createPrivateFs()],
   ["node:path", copyOf(path)],
 ]);
 
@@ -80,7 +81,7 @@ function requireOwn<T>(name: string): T {
   const testsModules = takeModuleCache();
   ownLoadsUnderWay++;
   try {
-    return loadModule(name, module) as T;
+    return withRealFiles(() => loadModule(name, module)) as T;
   } finally {
     ownLoadsUnderWay--;
     takeModuleCache();
@@ -103,6 +104,8 @@ async function loadOutsideGraph<T>(load: () => Promise<T>): Promise<T> {
 const boot: Boot = {
   requireOwn,
   loadOutsideGraph,
+  withRealFiles,
+  rememberBinding,
   // This file is a module, so unlike the bundles it may import.
   importNatively: new Function("url", "return import(url)") as Boot["importNatively"],
   get isLoadingOwnCode() {
@@ -110,12 +113,13 @@ const boot: Boot = {
   },
   load<T>(name: BundleName): T {
     const bundle = { exports: {} };
-    const evaluate = getOrCreate(scripts, name, () => compile(name)).runInThisContext();
+    const evaluate = getOrCreate(scripts, name, () => withRealFiles(() => compile(name))).runInThisContext();
     evaluate(bundle, requireOwn, __dirname, boot, ...Object.values(globalsFor(name)));
     return bundle.exports as T;
   },
   saveCompiledCode(): void {
-    for (const name of uncached) writeCache(cacheKey(name), "", scripts.get(name)!.createCachedData());
+    for (const name of uncached)
+      withRealFiles(() => writeCache(cacheKey(name), "", scripts.get(name)!.createCachedData()));
     uncached.clear();
   },
 };

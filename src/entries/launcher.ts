@@ -3,6 +3,7 @@ import type * as Commands from "../cli/commands.ts";
 import { Pool } from "../runner/pool.ts";
 import { ExitCode } from "../runner/verdict.ts";
 import { boot } from "../system/bundles.ts";
+import { refuseExit, requestedStatusOf } from "../system/exit-request.ts";
 import { defer, noop } from "../system/values.ts";
 
 /** After an interruption, a teardown or a reporter that hangs gets this long. */
@@ -11,9 +12,17 @@ const NEEDS_NO_WORKER = new Set(["merge", "-h", "--help", "-v", "--version"]);
 
 const { exit } = process;
 
+/** No listener of the user's can change the status. */
+function end(status: number): never {
+  const { reallyExit } = process as unknown as { reallyExit(status: number): never };
+  process.exit = () => reallyExit.call(process, status);
+  process.on("exit", () => void (process.exitCode = status));
+  return end(status);
+}
+
 function listenForInterruption(pool: Pool): AbortSignal {
   const controller = new AbortController();
-  const giveUp = (): never => (pool.close(), exit.call(process, ExitCode.interrupted));
+  const giveUp = (): never => (pool.close(), end(ExitCode.interrupted));
   const interrupt = (): void => {
     if (!controller.signal.aborted) setTimeout(giveUp, WIND_DOWN_MS);
     controller.abort();
@@ -38,7 +47,14 @@ export async function start(): Promise<void> {
     // The run meets the same fault, and can report it.
   }
   const strayError = defer<never>();
-  process.on("uncaughtException", strayError.reject).on("unhandledRejection", strayError.reject);
+  const interruption = listenForInterruption(pool);
+  const onStray = (error: unknown): void => {
+    // A callback that wanted to exit with 0, or to exit on a signal, has been stopped, and the run goes on.
+    const status = requestedStatusOf(error);
+    if (status === undefined || (status !== 0 && !interruption.aborted)) strayError.reject(error);
+  };
+  process.on("uncaughtException", onStray).on("unhandledRejection", onStray);
+  process.exit = refuseExit;
   // Without this, a configuration that never settles would end the process with status 0.
   process.on("beforeExit", () =>
     strayError.reject(
@@ -46,7 +62,7 @@ export async function start(): Promise<void> {
     ),
   );
   const { runCommand } = boot.load<typeof Commands>("cli");
-  const status = await runCommand(argv, { pool, interruption: listenForInterruption(pool) }, strayError.promise);
+  const status = await runCommand(argv, { pool, interruption }, strayError.promise);
   pool.close();
   boot.saveCompiledCode();
   await Promise.all([flushed(process.stdout), flushed(process.stderr)]);

@@ -20,6 +20,7 @@ interface ModuleClass {
   new (id: string, parent?: CommonJsModule): CommonJsModule;
   prototype: CommonJsModule;
   _cache: Record<string, CommonJsModule>;
+  _pathCache: Record<string, string>;
   _extensions: Record<string, AnyFunction>;
   _load(specifier: string, parent: CommonJsModule | undefined, isMain?: boolean): unknown;
   _resolveFilename(specifier: string, parent: CommonJsModule, isMain: boolean, options?: unknown): string;
@@ -70,6 +71,10 @@ export function takeCommonJsCache(stays?: (file: string) => boolean): ModuleClas
 }
 
 let hooks: CommonJsHooks;
+let ownScriptHandler: AnyFunction | undefined;
+
+/** Whether a compiler has hooked into `require`, and so would have the last word on what a file means. */
+export const isRequireHooked = (): boolean => Module._extensions[".js"] !== ownScriptHandler;
 
 /** A later call replaces the hooks of an earlier one. */
 export function installCommonJsHooks(next: CommonJsHooks): void {
@@ -118,6 +123,7 @@ export function installCommonJsHooks(next: CommonJsHooks): void {
     const source = hooks.read(module, file);
     return source === undefined ? undefined : module._compile(source, file);
   });
+  ownScriptHandler = Module._extensions[".js"];
   wrapMethod(
     Module._extensions,
     ".json",

@@ -3,7 +3,9 @@ import vm from "node:vm";
 import { TraceMap, originalPositionFor } from "@jridgewell/trace-mapping";
 import { boot } from "../system/bundles.ts";
 import type { Location } from "../system/call-site.ts";
+import { isFile } from "../system/files.ts";
 import { type AnyFunction, lazy, messageOf } from "../system/values.ts";
+import { type InputMap, traceInputMap } from "./input-map.ts";
 import { syntaxError } from "./load-error.ts";
 import { readModuleCache, writeModuleCache } from "./module-cache.ts";
 import { fileOf } from "./resolver.ts";
@@ -22,6 +24,12 @@ const MODULE_SYNTAX = /\b(?:import|export)\b/;
 export const inlineSourceMap = (map: string): string =>
   `\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString("base64")}`;
 
+function positionIn(map: TraceMap, line: number, column: number): ReturnType<typeof originalPositionFor> {
+  const position = { line: Math.max(1, line), column: Math.max(0, column - 1) };
+  const before = originalPositionFor(map, position);
+  return before.line === null ? originalPositionFor(map, { ...position, bias: -1 }) : before;
+}
+
 /** Follows a map that is only made when the first position is asked for. */
 function locatorFor(file: string, getMap: () => string | undefined): Locate {
   const traceMap = lazy(() => {
@@ -29,14 +37,24 @@ function locatorFor(file: string, getMap: () => string | undefined): Locate {
     return map === undefined ? undefined : new TraceMap(map);
   });
   return (line, column) => {
-    const [map, position] = [traceMap(), { line: Math.max(1, line), column: Math.max(0, column - 1) }];
-    const before = map && originalPositionFor(map, position);
-    const found = before?.line === null ? originalPositionFor(map!, { ...position, bias: -1 }) : before;
+    const found = traceMap() && positionIn(traceMap()!, line, column);
     return { file, line: found?.line ?? line, column: found?.line ? found.column + 1 : column };
   };
 }
 
+/** A position stays in the compiled file where its source is not there to be shown. */
+function inputLocatorFor(file: string, inputMap: InputMap): Locate {
+  const traceMap = lazy(() => traceInputMap(inputMap));
+  return (line, column) => {
+    const found = traceMap() && positionIn(traceMap()!, line, column);
+    return found?.source && isFile(found.source)
+      ? { file: found.source, line: found.line, column: found.column + 1 }
+      : { file, line, column };
+  };
+}
+
 export interface CompileMode {
+  inputMap?: InputMap;
   embedsMap: boolean;
   usesCodeCache: boolean;
   /** What the project's tools made of the file, and in which of their ways. */
@@ -46,6 +64,12 @@ export interface CompileMode {
 
 export class CompiledModule {
   readonly transformed: Transformed;
+  /** Node could run the file as it is. */
+  readonly isPlainJavaScript: boolean;
+  /** The revision of the graph in which its imports were found to exist. */
+  linkedAt: number | undefined;
+  /** The version of the disk at which the file was found unchanged. */
+  checkedAt = 0;
   /** What Inquest's own steps start from. */
   readonly #input: string;
   readonly #cacheKey: string;
@@ -63,11 +87,14 @@ export class CompiledModule {
     readonly stamp: string,
     readonly mode: CompileMode,
   ) {
-    const { compilation, variant } = mode;
+    const { compilation, variant, inputMap } = mode;
+    this.isPlainJavaScript = !compilation && /\.[cm]?js$/.test(options.file);
     const input = (this.#input = compilation?.code ?? source);
     this.#cacheKey = compilation ? `${variant}/${options.file}` : options.file;
     this.#toInput = locatorFor(options.file, () => this.#ownMap());
-    this.#toFile = locatorFor(fileOf(options.file), () => compilation?.map());
+    this.#toFile = inputMap
+      ? inputLocatorFor(options.file, inputMap)
+      : locatorFor(fileOf(options.file), () => compilation?.map());
     const isPlainCommonJs =
       options.isDependency && !options.isModule && /\.c?js$/.test(options.file) && !MODULE_SYNTAX.test(input);
     const entry =

@@ -3,6 +3,7 @@ import { crc32 } from "node:zlib";
 import { encodingWarning, isDependency, isScript, readText, readTextIfPresent, stampOf } from "../system/files.ts";
 import { getOrCreate } from "../system/values.ts";
 import { CompiledModule } from "./compiled-module.ts";
+import { inputMapOf } from "./input-map.ts";
 import type { LoaderOptions } from "./options.ts";
 import { PackageTypes } from "./project-files.ts";
 import { type Resolver, fileOf } from "./resolver.ts";
@@ -15,6 +16,10 @@ export class Compiler {
   entry: string | undefined;
   /** Set once code could have written to the project, after which its files are checked on every load. */
   checksFiles = false;
+  /** Rises with each write that a test makes, after which dependencies are checked too, once. */
+  diskVersion = 0;
+  /** Rises whenever a module may have been replaced. */
+  revision = 0;
   usesCodeCache = false;
   onCompile: (() => void) | undefined;
   readonly #modules = new Map<string, CompiledModule>();
@@ -29,10 +34,14 @@ export class Compiler {
   ) {}
 
   transformOptions(file: string, source: string): TransformOptions {
+    const [isModule, isForeign] = [this.#packageTypes.isModule(file), isDependency(file) && file !== this.entry];
+    const isOwnModule =
+      !this.options.likeBundler && !isForeign && /\.m?js$/.test(file) && (isModule || /^export\b/m.test(source));
     return {
       file,
-      isModule: this.#packageTypes.isModule(file),
-      isDependency: isDependency(file) && file !== this.entry,
+      isModule,
+      isDependency: isForeign,
+      ...(isOwnModule && { checksEarlyErrors: true, lacksCommonJs: isModule && this.options.likeNode }),
       typescript:
         /\.[cm]?(?:tsx?|jsx)$/.test(file) || /<\/|\/>|@/.test(source)
           ? { ...this.resolver.typeScriptSettings(file), ...this.options.typescript }
@@ -43,16 +52,22 @@ export class Compiler {
     };
   }
 
-  #isCurrent({ source, stamp, mode, options }: CompiledModule, given: string | undefined): boolean {
+  #isCurrent(module: CompiledModule, given: string | undefined): boolean {
+    const { source, stamp, mode, options } = module;
     if (mode.compilation && mode.variant !== this.resolver.toolchain!.variant) return false;
     if (given !== undefined) return given === source;
-    return !this.checksFiles || options.isDependency || stamp === stampOf(fileOf(options.file));
+    // It was made from a hook's text.
+    if (stamp === "" && !mode.compilation) return false;
+    if (options.isDependency ? module.checkedAt === this.diskVersion : !this.checksFiles) return true;
+    module.checkedAt = this.diskVersion;
+    return stamp === stampOf(fileOf(options.file));
   }
 
   /** `id` only has a query if the toolchain takes it. `source` is for callers with their own text, such as `require` hooks. */
   get(id: string, source?: string): CompiledModule {
     const known = this.#modules.get(id);
     if (known && this.#isCurrent(known, source)) return known;
+    if (known) this.revision++;
     const [{ toolchain }, file] = [this.resolver, fileOf(id)];
     const stamp = source === undefined ? stampOf(file) : "";
     // A toolchain may make a module that has no file.
@@ -67,12 +82,16 @@ export class Compiler {
     if (compilation)
       Object.assign(options, { file: id, origin: crc32(text), isModule: options.isModule || !isScript(id) });
     Object.assign(options, toolchain?.formatOf?.(id, this.#packageTypes.isModule(file)));
+    const inputMap = compilation || options.isDependency ? undefined : inputMapOf(file, text);
+    if (inputMap) options.inputMap = crc32(inputMap.text);
     const compiled = new CompiledModule(text, options, stamp, {
+      inputMap,
       embedsMap: this.options.isDebugging,
       usesCodeCache: this.usesCodeCache,
       compilation,
       variant: toolchain?.variant,
     });
+    compiled.checkedAt = this.diskVersion;
     if (this.usesCodeCache) this.#unsaved.push(compiled);
     this.#modules.set(id, compiled);
     return compiled;
@@ -95,9 +114,17 @@ export class Compiler {
     this.#modules.delete(file);
   }
 
-  /** Drops what has changed on disk, dependencies included, and what only the toolchain can vouch for. */
-  refresh(): void {
+  /** Files may have been added, changed or removed. */
+  doubtDisk(): void {
+    this.resolver.forget();
     this.#packageTypes = new PackageTypes();
+    this.diskVersion++;
+    this.revision++;
+  }
+
+  /** Also drops what has changed, and what only the toolchain can vouch for. */
+  refresh(): void {
+    this.doubtDisk();
     for (const [id, { stamp, mode, options }] of this.#modules)
       if (stamp !== stampOf(fileOf(id)) || (mode.compilation && !options.isDependency)) this.#modules.delete(id);
   }

@@ -1,49 +1,42 @@
 // One evaluation of an ES module: its exports, its links to other modules, and its state.
 import type { Context } from "node:vm";
-import { type MaybePromise, andThen, isThenable } from "../system/values.ts";
-import { nearest } from "../system/words.ts";
+import { type MaybePromise, isThenable } from "../system/values.ts";
 import type { CompiledModule } from "./compiled-module.ts";
+import { exactNamespace } from "./exact-namespace.ts";
 import { ForeignModule, type Importable } from "./foreign-module.ts";
-import { locateRequest, placed } from "./load-error.ts";
+import { type Linked, checkLinks, lookupsOf, resolveExport } from "./linking.ts";
+import type { Turn } from "./node-order.ts";
 import type { ImportRequest, ModuleTables } from "./transform/types.ts";
 
+/** How closely a module follows Node. */
+export interface ModuleRules {
+  /** As under a bundler: each import is awaited in turn, and a variable that is read too early is undefined. */
+  isLikeBundler: boolean;
+  /** It would run as an ES module, so a constant that is read too early throws, and built-in modules have fixed names. */
+  isNative: boolean;
+  /** Which imported names must exist. A compiler may leave those of types behind, which nothing reads. */
+  requiredNames: "none" | "read" | "all";
+  /** Nothing is excused, and the whole graph is linked before any of it runs. */
+  isExact: boolean;
+}
+
+export type Importer = Pick<EsModule, "id" | "file" | "rules">;
+
 export interface ModuleEnvironment {
+  rulesFor(compiled: CompiledModule): ModuleRules;
   /** An ES module comes back unevaluated; anything else is evaluated first. */
-  dependency(specifier: string, importer: EsModule): MaybePromise<Importable>;
-  /** The dependency only if it is an ES module, which can be linked before it runs. */
-  linkable(specifier: string, importer: EsModule): EsModule | undefined;
-  importDynamically(specifier: unknown, importer: string): Promise<unknown>;
+  dependency(request: ImportRequest, importer: EsModule): MaybePromise<Importable>;
+  /** The dependency only if it can be linked before it runs. */
+  linkable(request: ImportRequest, importer: EsModule): Importable | undefined;
+  importDynamically(specifier: unknown, importer: Importer, options?: unknown): Promise<unknown>;
   metaFor(module: EsModule): object;
   commonJsFor(module: EsModule): { module: { exports: unknown } };
-  requiresExports(module: EsModule): boolean;
   /** Where modules run, if not among the process's own globals. */
   readonly context?: Context;
   /** Once anything spies on a module, re-exports must follow their origin instead of being copies. */
   readonly forwardsLive: boolean;
-  /** In a cycle, a variable that is read before its declaration is undefined, as under a bundler. */
-  readonly toleratesEarlyReads: boolean;
-}
-
-interface Lookups {
-  own: Set<string>;
-  mutable: Set<string>;
-  reexports: Map<string, [request: number, name: string | null]>;
-}
-
-const lookupsByTables = new WeakMap<ModuleTables, Lookups>();
-
-function lookupsOf(tables: ModuleTables): Lookups {
-  let lookups = lookupsByTables.get(tables);
-  if (!lookups) {
-    const reexports: Lookups["reexports"] = new Map(
-      tables.reexports.map(([name, request, source]) => [name, [request, source]]),
-    );
-    lookupsByTables.set(
-      tables,
-      (lookups = { own: new Set(tables.exports), mutable: new Set(tables.mutableExports), reexports }),
-    );
-  }
-  return lookups;
+  /** Stays the same while specifiers lead to the same code. Unset where a mock may come between. */
+  readonly revision: number | undefined;
 }
 
 function defineLive(holder: object, name: string, get: () => unknown): void {
@@ -51,18 +44,27 @@ function defineLive(holder: object, name: string, get: () => unknown): void {
   Object.defineProperty(holder, name, { get, set, enumerable: true, configurable: true });
 }
 
-export class EsModule implements Importable {
+export class EsModule implements Linked {
   exports!: Record<string, unknown>;
   state: "linked" | "running" | "done" | "failed" = "linked";
+  error: unknown;
+  /** Set once it has turned out to have to wait. */
+  completion: Promise<void> | undefined;
   /** Whether `require` has handed it out. */
   wasRequired = false;
-  readonly #tables: ModuleTables;
+  /** The dependencies that were found before anything ran. */
+  preloaded: (Importable | undefined)[] | undefined;
+  /** Its place in Node's order of evaluation, or in a bundler's the import that it is at. */
+  turn: Turn | undefined;
+  waitingFor: EsModule | undefined;
+  readonly tables: ModuleTables;
+  readonly rules: ModuleRules;
+  /** An asynchronous module takes a moment to declare its exports, and only then can start at once. */
+  readonly declared: unknown;
   readonly #steps: Generator | AsyncGenerator;
   readonly #dependencies: (Importable | undefined)[] = [];
   #receive: ((slot: number, value: unknown) => void) | undefined;
-  #error: unknown;
-  #completion: Promise<void> | undefined;
-  #waitingFor: EsModule | undefined;
+  #hasStarted = false;
   #isLinkedAhead = false;
   /** Names that were asked for before the dependency that has them was known. */
   #wanted: Set<string> | undefined;
@@ -75,12 +77,13 @@ export class EsModule implements Importable {
   constructor(
     readonly id: string,
     readonly compiled: CompiledModule,
-    private readonly environment: ModuleEnvironment,
+    readonly environment: ModuleEnvironment,
   ) {
-    this.#tables = compiled.transformed.tables!;
+    this.tables = compiled.transformed.tables!;
+    this.rules = environment.rulesFor(compiled);
     const run = environment.context ? compiled.runIn(environment.context) : compiled.run;
     this.#steps = run(this);
-    void this.#steps.next();
+    this.declared = this.#steps.next();
   }
 
   get file(): string {
@@ -102,15 +105,23 @@ export class EsModule implements Importable {
         return undefined;
       }
     };
-    defineLive(exports, name, this.environment.toleratesEarlyReads ? getOrNothing : get);
+    defineLive(exports, name, this.rules.isLikeBundler ? getOrNothing : get);
   }
 
   nameDefault(declaration: object): void {
     Object.defineProperty(declaration, "name", { value: "default" });
   }
 
-  import(specifier: unknown): Promise<unknown> {
-    return this.environment.importDynamically(specifier, this.file);
+  /** Stands for an imported name that is assigned to. */
+  readOnly(get: () => unknown): object {
+    const set = (): never => {
+      throw new TypeError("Assignment to constant variable.");
+    };
+    return Object.defineProperty({}, "value", { get, set });
+  }
+
+  import(specifier: unknown, options?: unknown): Promise<unknown> {
+    return this.environment.importDynamically(specifier, this, options);
   }
 
   get meta(): object {
@@ -125,7 +136,7 @@ export class EsModule implements Importable {
 
   /** Set for a file that imports as a module but exports through `module.exports`. */
   get commonJsModule(): { exports: unknown } | undefined {
-    const { exports, reexports, stars } = this.#tables;
+    const { exports, reexports, stars } = this.tables;
     return this.#commonJs && exports.length + reexports.length + stars.length === 0 ? this.#commonJs.module : undefined;
   }
 
@@ -134,13 +145,21 @@ export class EsModule implements Importable {
     return module ? new ForeignModule(module.exports, "babel") : this;
   }
 
+  get isOpen(): boolean {
+    return this.commonJsModule !== undefined;
+  }
+
+  originAt(index: number): Importable | undefined {
+    return this.#dependencies[index] ?? this.preloaded?.[index];
+  }
+
   provides(name: string, seen?: Set<Importable>): boolean {
-    const { own, reexports } = lookupsOf(this.#tables);
+    const { own, reexports } = lookupsOf(this.tables);
     return own.has(name) || reexports.has(name) || this.#starProviding(name, seen) !== undefined;
   }
 
   #starProviding(name: string, seen?: Set<Importable>): Importable | undefined {
-    const { stars } = this.#tables;
+    const { stars } = this.tables;
     if (stars.length === 0 || name === "default" || seen?.has(this)) return undefined;
     const visited = (seen ?? new Set<Importable>()).add(this);
     for (const request of stars)
@@ -150,7 +169,7 @@ export class EsModule implements Importable {
 
   isFixed(name: string): boolean {
     const isLive =
-      (this.#tables.mutableExports.length > 0 && lookupsOf(this.#tables).mutable.has(name)) ||
+      (this.tables.mutableExports.length > 0 && lookupsOf(this.tables).mutable.has(name)) ||
       this.#liveForwards?.has(name);
     return this.state === "done" && !isLive && !this.environment.forwardsLive;
   }
@@ -162,9 +181,22 @@ export class EsModule implements Importable {
   }
 
   #fillIn(name: string): void {
-    const reexport = lookupsOf(this.#tables).reexports.get(name);
+    if (this.#isLinkedAhead && this.preloaded && this.#forwardExactly(name)) return;
+    const reexport = lookupsOf(this.tables).reexports.get(name);
     const origin = reexport ? this.#dependencies[reexport[0]] : this.#starProviding(name);
     if (!origin) return void (this.#wanted ??= new Set()).add(name);
+    this.#forward(name, origin, reexport ? reexport[1] : name);
+  }
+
+  /** Follows a name to its one variable, through cycles and past other stars. Returns false if that cannot be told. */
+  #forwardExactly(name: string): boolean {
+    const binding = resolveExport(this, name);
+    if (typeof binding === "object") this.#forward(name, binding.module, binding.name);
+    else if (binding === "ambiguous") delete this.exports[name];
+    return binding !== "unknown";
+  }
+
+  #forward(name: string, origin: Importable, originName: string | null): void {
     // Claiming the name first ends the search when re-exports form a cycle.
     Object.defineProperty(this.exports, name, {
       value: undefined,
@@ -172,11 +204,7 @@ export class EsModule implements Importable {
       enumerable: true,
       configurable: true,
     });
-    if (reexport?.[1] === null) this.exports[name] = origin.namespace();
-    else this.#forward(name, origin, reexport?.[1] ?? name);
-  }
-
-  #forward(name: string, origin: Importable, originName: string): void {
+    if (originName === null) return void (this.exports[name] = this.#namespaceOf(origin));
     const holder = origin.holderOf(originName);
     if (origin.isFixed(originName)) return void (this.exports[name] = holder[originName]);
     (this.#liveForwards ??= new Set()).add(name);
@@ -185,24 +213,33 @@ export class EsModule implements Importable {
 
   /** Makes every re-export again, for when `forwardsLive` has changed. */
   refreshForwards(): void {
-    const { own } = lookupsOf(this.#tables);
+    const { own } = lookupsOf(this.tables);
     for (const name of Object.keys(this.exports))
       if (!own.has(name) && !this.#liveForwards?.has(name)) this.#fillIn(name);
+  }
+
+  #fillInStars(): void {
+    const { own, reexports } = lookupsOf(this.tables);
+    const met = new Set<string>();
+    for (const request of this.tables.stars) {
+      const origin = this.#dependencies[request];
+      for (const name of origin?.names() ?? []) {
+        if (name === "default" || own.has(name) || reexports.has(name)) continue;
+        const mayClash = this.preloaded && (this.#isLinkedAhead || met.size === met.add(name).size);
+        if (mayClash && this.#forwardExactly(name)) continue;
+        if (!Object.hasOwn(this.exports, name)) this.#forward(name, origin!, name);
+      }
+    }
   }
 
   names(): string[] {
     if (!this.#isComplete) {
       // Also ends the search when stars form a cycle.
       this.#isComplete = true;
-      const { exports } = this;
-      for (const [name] of this.#tables.reexports) this.holderOf(name);
-      for (const request of this.#tables.stars) {
-        const origin = this.#dependencies[request];
-        for (const name of origin?.names() ?? [])
-          if (name !== "default" && !Object.hasOwn(exports, name)) this.#forward(name, origin!, name);
-      }
+      for (const [name] of this.tables.reexports) this.holderOf(name);
+      if (this.tables.stars.length > 0) this.#fillInStars();
       this.#isComplete =
-        this.state === "done" && this.#tables.stars.every((request) => this.#isSettled(this.#dependencies[request]));
+        this.state === "done" && this.tables.stars.every((request) => this.#isSettled(this.#dependencies[request]));
     }
     return Object.keys(this.exports);
   }
@@ -212,34 +249,73 @@ export class EsModule implements Importable {
   }
 
   namespace(): object {
-    if (!this.#isComplete && this.#tables.reexports.length + this.#tables.stars.length > 0) this.names();
+    if (!this.#isComplete && this.tables.reexports.length + this.tables.stars.length > 0) this.names();
     if (!this.#isExposed)
       Object.setPrototypeOf(Object.defineProperty(this.exports, Symbol.toStringTag, { value: "Module" }), null);
     this.#isExposed = true;
     return this.exports;
   }
 
-  // Linking and evaluation.
+  /** Dependencies get the plain object, which is quicker to read, and which they have no reason to write to. */
+  #namespaceOf(dependency: Importable): object {
+    return this.rules.isExact && !this.compiled.options.isDependency
+      ? exactNamespace(dependency)
+      : dependency.namespace();
+  }
 
-  #link(index: number, dependency: Importable): void {
+  // Linking, and the steps of evaluation.
+
+  dependencyAt(index: number): MaybePromise<Importable> {
+    const known = this.preloaded?.[index];
+    const stands = known instanceof EsModule && (this.rules.isExact || this.environment.revision !== undefined);
+    return stands ? known : this.environment.dependency(this.tables.imports[index]!, this);
+  }
+
+  link(index: number, dependency: Importable): void {
     this.#dependencies[index] = dependency;
-    const { names, namedSlot, defaultSlot, namespaceSlots } = this.#tables.imports[index]!;
+    const { names, namedSlot, defaultSlot, namespaceSlots } = this.tables.imports[index]!;
     for (const name of names) this.#receive!(name === "default" ? defaultSlot! : namedSlot!, dependency.holderOf(name));
-    for (const slot of namespaceSlots) this.#receive!(slot, dependency.namespace());
+    for (const slot of namespaceSlots) this.#receive!(slot, this.#namespaceOf(dependency));
+  }
+
+  /** The fault of a dependency that does not load is reported when its turn comes. */
+  linkableAt(index: number): Importable | undefined {
+    try {
+      return this.environment.linkable(this.tables.imports[index]!, this);
+    } catch {
+      return undefined;
+    }
+  }
+
+  #guardEarlyReads(): void {
+    const { exports, mutableExports, varExports } = this.tables;
+    for (const name of exports) {
+      if (mutableExports.includes(name) || varExports?.includes(name) || this.exports[name] !== undefined) continue;
+      defineLive(this.exports, name, () => {
+        throw new ReferenceError(`Cannot access '${name}' before initialization`);
+      });
+    }
   }
 
   /** In a cycle, code runs that may use imports which come later. They are linked early, as Node would have. */
-  #linkAhead(): void {
-    if (this.#isLinkedAhead) return;
-    this.#isLinkedAhead = true;
-    for (const [index, { specifier }] of this.#tables.imports.entries()) {
-      const dependency = this.#dependencies[index] ? undefined : this.environment.linkable(specifier, this);
-      if (!dependency) continue;
-      this.#dependencies[index] = dependency;
-      if (dependency.state === "linked") dependency.#linkAhead();
-      this.#link(index, dependency);
+  linkAhead(): void {
+    const links: [EsModule, number][] = [];
+    const modules = new Set<EsModule>(this.#isLinkedAhead ? [] : [this]);
+    for (const module of modules) {
+      module.#isLinkedAhead = true;
+      if (module.rules.isNative && !module.#hasStarted) module.#guardEarlyReads();
+      for (const index of module.tables.imports.keys()) {
+        if (module.#dependencies[index]) continue;
+        const dependency = module.preloaded ? module.preloaded[index] : module.linkableAt(index);
+        if (!dependency) continue;
+        module.#dependencies[index] = dependency;
+        links.push([module, index]);
+        if (dependency instanceof EsModule && dependency.state !== "done" && !dependency.#isLinkedAhead)
+          modules.add(dependency);
+      }
     }
-    this.#catchUp();
+    for (const [module, index] of links) module.link(index, module.#dependencies[index]!);
+    for (const module of modules) module.#catchUp();
   }
 
   #catchUp(): void {
@@ -249,84 +325,26 @@ export class EsModule implements Importable {
     if (this.#isExposed) this.namespace();
   }
 
-  #checkExports({ names, specifier }: ImportRequest, dependency: EsModule): void {
-    const missing =
-      dependency.state === "done" ? names.find((name) => !Object.hasOwn(dependency.exports, name)) : undefined;
-    if (missing === undefined || !this.environment.requiresExports(this)) return;
-    const similar = nearest(missing, dependency.names());
-    const message = `'${specifier}' has no export named '${missing}'.${similar ? ` The nearest is '${similar}'.` : ""}`;
-    throw placed(new SyntaxError(message), "Missing export", locateRequest(this.file, specifier));
+  checkLinks(): void {
+    const { compiled, environment, rules } = this;
+    if (rules.requiredNames === "none") return;
+    const { revision } = environment;
+    if (revision !== undefined && compiled.linkedAt === revision) return;
+    checkLinks(this, rules.requiredNames === "all");
+    compiled.linkedAt = revision;
   }
 
-  #adopt(index: number, dependency: Importable): MaybePromise<void> {
-    if (!(dependency instanceof EsModule)) return this.#link(index, dependency);
-    this.#waitingFor = dependency;
-    const completion = dependency.evaluate(this);
-    return completion ? completion.then(() => this.#adopted(index, dependency)) : this.#adopted(index, dependency);
-  }
-
-  #adopted(index: number, dependency: EsModule): void {
-    this.#waitingFor = undefined;
-    const { importable } = dependency;
-    this.#link(index, importable);
-    if (importable === dependency) this.#checkExports(this.#tables.imports[index]!, dependency);
-  }
-
-  /** Stays synchronous for as long as the dependencies do, which `require` and speed both need. */
-  #importFrom(start: number, onlyEarly: boolean): MaybePromise<void> {
-    const { imports } = this.#tables;
-    for (let index = start; index < imports.length; index++) {
-      if (onlyEarly && !imports[index]!.isEarly) continue;
-      const found = this.environment.dependency(imports[index]!.specifier, this);
-      const pending =
-        found instanceof Promise
-          ? found.then((dependency) => this.#adopt(index, dependency))
-          : this.#adopt(index, found);
-      if (pending) return pending.then(() => this.#importFrom(index + 1, onlyEarly));
-    }
-  }
-
-  #step(): MaybePromise<unknown> {
+  /** Runs the hoisted calls if they are still to run, and otherwise the body. */
+  step(): MaybePromise<unknown> {
     this.#catchUp();
+    this.#hasStarted = true;
     const step = this.#steps.next();
     // It may be a promise of another context.
-    return isThenable(step) ? Promise.resolve(step) : step;
+    return isThenable(step) && !(step instanceof Promise) ? Promise.resolve(step) : step;
   }
 
-  #run(): MaybePromise<unknown> {
-    const hoisted = this.#tables.hasHoistedCalls ? andThen(this.#importFrom(0, true), () => this.#step()) : undefined;
-    return andThen(
-      andThen(hoisted, () => this.#importFrom(0, false)),
-      () => this.#step(),
-    );
-  }
-
-  #fail(error: unknown): never {
-    this.state = "failed";
-    throw (this.#error = error);
-  }
-
-  /** Returns a promise only if the module, or one that it imports, has to wait. */
-  evaluate(requester?: EsModule): Promise<void> | undefined {
-    if (this.state === "done") return undefined;
-    if (this.state === "failed") throw this.#error;
-    if (this.state === "running") {
-      const chain: EsModule[] = [this];
-      for (let next = this.#waitingFor; next && !chain.includes(next); next = next.#waitingFor) chain.push(next);
-      if (this.#completion && !(requester && chain.includes(requester))) return this.#completion;
-      for (const module of chain) module.#linkAhead();
-      return undefined;
-    }
-    this.state = "running";
-    try {
-      const result = this.#run();
-      if (!(result instanceof Promise)) return void (this.state = "done");
-      return (this.#completion = result.then(
-        () => void (this.state = "done"),
-        (error) => this.#fail(error),
-      ));
-    } catch (error) {
-      return this.#fail(error);
-    }
+  runBody(): MaybePromise<unknown> {
+    this.checkLinks();
+    return this.step();
   }
 }

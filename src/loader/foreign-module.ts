@@ -2,6 +2,9 @@ import { isObject, peek } from "../system/values.ts";
 
 /** What an importer needs from a module, whatever its format. */
 export interface Importable {
+  /** Whether it may turn out to have any name, so that none can be refused. */
+  readonly isOpen: boolean;
+  readonly adviceOnMissing?: string;
   /** An object that has the name, now or once the module has run. */
   holderOf(name: string): Record<string, unknown>;
   provides(name: string, seen?: Set<Importable>): boolean;
@@ -35,6 +38,7 @@ export class ForeignModule implements Importable {
   constructor(
     readonly value: unknown,
     interop: Interop,
+    readonly isOpen = true,
   ) {
     this.#members = isObject(value) ? value : {};
     this.#hasOwnDefault =

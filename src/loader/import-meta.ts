@@ -1,5 +1,5 @@
 import path from "node:path";
-import { pathToFileURL } from "node:url";
+import { urlOfId } from "./module-url.ts";
 
 const BOOLEANS = new Set<PropertyKey>(["DEV", "PROD", "SSR"]);
 
@@ -31,11 +31,10 @@ export const importMetaEnv: object = new Proxy(
 
 /** `find` gives a module's id, or nothing for a relative path that leads to no file. */
 export function createImportMeta(id: string, file: string, find: (specifier: string) => string | undefined): object {
-  const url = pathToFileURL(file).href + id.slice(file.length);
+  const url = urlOfId(id);
   const resolve = (specifier: string): string => {
     const found = find(specifier);
-    if (found === undefined) return new URL(specifier, url).href;
-    return path.isAbsolute(found) ? pathToFileURL(found).href : found;
+    return found === undefined ? new URL(specifier, url).href : urlOfId(found);
   };
   return { url, filename: file, dirname: path.dirname(file), main: false, resolve };
 }

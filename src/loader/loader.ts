@@ -13,8 +13,16 @@ import {
   setMainModule,
   takeCommonJsCache,
 } from "./commonjs.ts";
+import type { CompiledModule } from "./compiled-module.ts";
 import { Compiler } from "./compiler.ts";
-import { EsModule, type ModuleEnvironment } from "./es-module.ts";
+import { EsModule, type Importer, type ModuleEnvironment, type ModuleRules } from "./es-module.ts";
+import { evaluate } from "./evaluation.ts";
+import { exactNamespace } from "./exact-namespace.ts";
+import { FixedModule, namesOfCommonJs } from "./fixed-module.ts";
+import { HookedModules, type MadeModule } from "./hooks/hooked-modules.ts";
+import { HookRegistry } from "./hooks/registry.ts";
+import { type Request, refuseAsNode, requestOf } from "./import-rules.ts";
+import { LIKE_BUNDLER, rulesOf } from "./module-rules.ts";
 import { ForeignModule, type Importable, type Interop, fixedNamespaceOf } from "./foreign-module.ts";
 import { createImportMeta, importMetaEnv } from "./import-meta.ts";
 import { explainedAsMissing, missingModule } from "./load-error.ts";
@@ -39,9 +47,15 @@ export interface LoaderHost {
 const loadBuiltin = Module._load;
 const NOT_A_SCRIPT = /\.(?:json|node)$/;
 
+const HAS_META_MAIN = /^(?:2[4-9]|[3-9]\d|22\.(?:1[89]|[2-9]\d))\./.test(process.versions.node);
+
+/** For what Inquest itself asks for. */
+const lenientImporter = (file: string): Importer => ({ id: file, file, rules: LIKE_BUNDLER });
+
 export class Loader implements ModuleEnvironment {
   readonly resolver: Resolver;
   readonly compiler: Compiler;
+  readonly hooks: HookRegistry;
   mocks = new MockRegistry();
   /** Every file that the graph has asked for, even one that then failed to compile. */
   files = new Set<string>();
@@ -49,8 +63,9 @@ export class Loader implements ModuleEnvironment {
   forwardsLive = false;
   readonly #served: Map<string, () => unknown>;
   readonly #pendingImports = new Set<Promise<unknown>>();
+  readonly #hooked: HookedModules;
   #modules = new Map<string, EsModule>();
-  #foreign = new Map<string, ForeignModule>();
+  #foreign = new Map<string, ForeignModule | FixedModule>();
 
   /** Takes over `require` for the whole process. */
   constructor(
@@ -60,15 +75,21 @@ export class Loader implements ModuleEnvironment {
     this.#served = new Map(Object.entries({ ...host.served, ...host.servedToProject }));
     const isServed = (name: string, importer: string): boolean =>
       this.#served.has(name) && (Object.hasOwn(host.served, name) || !isDependency(importer));
-    this.resolver = new Resolver(options, { isServed, warn: host.warn, toolchain: host.toolchain });
+    this.resolver = new Resolver(options, {
+      isServed,
+      isExact: (importer) => this.#importerAt(importer).rules.isExact,
+      warn: host.warn,
+      toolchain: host.toolchain,
+    });
+    this.hooks = new HookRegistry(options, this.resolver);
+    this.#hooked = new HookedModules(this.hooks, options.root);
     this.compiler = new Compiler(options, this.resolver, host.warn);
     mapStackTraces(this.compiler);
     if (options.leavesRequireAlone) return;
     installCommonJsHooks({
       resolve: (specifier, importer) => this.resolver.resolve(specifier, importer, "require"),
       load: (specifier, importer, loadPlainly) => this.#require(specifier, importer, loadPlainly),
-      read: (module, file) =>
-        isAsset(file) ? void (module.exports = assetValue(file, file, options.root)) : this.compiler.get(file).source,
+      read: (module, file) => this.#readRequired(module, file),
       evaluate: (module, file, source) => this.#evaluateRequired(module, file, source),
     });
   }
@@ -147,7 +168,26 @@ export class Loader implements ModuleEnvironment {
     return exported.find(({ value }) => typeof value === "function" && value.name === name)?.value;
   }
 
+  /** Makes named imports of built-in modules follow what has been assigned to them. */
+  syncBuiltins(): void {
+    for (const module of this.#foreign.values())
+      if (module instanceof FixedModule && module.format === "builtin") module.read();
+  }
+
   // ES modules.
+
+  get revision(): number | undefined {
+    return this.mocks.isEmpty && !this.hooks.appliesTo("import") ? this.compiler.revision : undefined;
+  }
+
+  rulesFor(compiled: CompiledModule): ModuleRules {
+    return this.#isLikeBundler() ? LIKE_BUNDLER : rulesOf(compiled, this.options);
+  }
+
+  #importerAt(file: string): Importer {
+    const compiled = this.compiler.loaded(file);
+    return compiled ? { id: file, file, rules: this.rulesFor(compiled) } : lenientImporter(file);
+  }
 
   resolveOrThrow(specifier: string, importer: string): string {
     const id = this.resolver.resolve(specifier, importer, "import");
@@ -172,12 +212,9 @@ export class Loader implements ModuleEnvironment {
 
   /** A test file that imports a runner's mocking API was written for its rules, whatever the project's dialect. */
   #isLikeBundler(): boolean {
+    if (this.options.likeBundler) return true;
     const imports = this.compiler.loaded(this.compiler.entry ?? "")?.transformed.tables?.imports;
-    return this.options.likeBundler || imports?.some(({ isEarly }) => isEarly) === true;
-  }
-
-  get toleratesEarlyReads(): boolean {
-    return this.#isLikeBundler();
+    return imports?.some(({ isEarly }) => isEarly) === true;
   }
 
   #interopFor(importer: string): Interop {
@@ -200,13 +237,62 @@ export class Loader implements ModuleEnvironment {
     return this.requireActual(fileOf(id), importer);
   }
 
-  #actual(specifier: string, importer: string): Importable {
-    return this.#loadById(this.resolveOrThrow(specifier, importer), importer);
+  #isHooked(specifier: string, kind: RequestKind): boolean {
+    return this.hooks.appliesTo(kind) && !this.#served.has(specifier);
   }
 
-  #loadById(id: string, importer: string): Importable {
-    const module = this.#esModule(id);
-    if (module) return module;
+  #idOf(request: Request, importer: Importer): string {
+    if (this.#isHooked(request.specifier, "import")) return this.#hooked.resolveOnce(request, importer);
+    const id = this.resolveOrThrow(request.specifier, importer.file);
+    if (importer.rules.isExact) refuseAsNode(id, request, importer.file);
+    return id;
+  }
+
+  #runMade({ file, source }: MadeModule): unknown {
+    const module = createModule(file);
+    return (this.#evaluateRequired(module, file, source), module.exports);
+  }
+
+  #madeModule(id: string, made: MadeModule): Importable {
+    const { format, file, source } = made;
+    const create = (): ForeignModule =>
+      new ForeignModule(format === "json" ? JSON.parse(source) : this.#runMade(made), "node");
+    if (format !== "module") return getOrCreate(this.#foreign, `made ${id}`, create);
+    // The last line makes it a module whatever its file is.
+    const text = /\b(?:import|export)\s*[{*"'\w]/.test(source) ? source : `${source}\nexport {};`;
+    return getOrCreate(this.#modules, id, () => new EsModule(id, this.compiler.get(file, text), this));
+  }
+
+  #commonJsAt(specifier: string, importer: string): CompiledModule | undefined {
+    const file = this.resolver.resolve(specifier, importer, "require") ?? "";
+    return path.isAbsolute(file) && /\.c?js$/.test(file) ? this.compiler.get(file) : undefined;
+  }
+
+  #fixedModule(id: string, importer: string): FixedModule | undefined {
+    const [file, isBuiltin] = [fileOf(id), id.startsWith("node:")];
+    const compiled = this.compiler.loaded(file);
+    if (this.#served.has(id) || !(isBuiltin || file.endsWith(".json") || compiled?.isPlainJavaScript)) return undefined;
+    return getOrCreate(this.#foreign, `fixed ${id}`, () => {
+      const load = (): unknown => this.#valueOf(id, importer);
+      if (isBuiltin) return new FixedModule("builtin", Object.keys(load() as object), load);
+      if (!compiled) return new FixedModule("json", [], load);
+      return new FixedModule("commonjs", namesOfCommonJs(compiled, this.#commonJsAt.bind(this)), load);
+    }) as FixedModule;
+  }
+
+  /** The module, if its exports are known before it runs. */
+  #unevaluated(id: string, importer: Importer): Importable | undefined {
+    const made = this.#isHooked(id, "import") && !this.#modules.has(id) ? this.#hooked.loadOnce(id) : undefined;
+    if (made) return made.format === "module" ? this.#madeModule(id, made) : undefined;
+    return this.#esModule(id) ?? (importer.rules.isExact ? this.#fixedModule(id, importer.file) : undefined);
+  }
+
+  #loadById(id: string, from: Importer): Importable {
+    const module = this.#unevaluated(id, from);
+    if (module) return module instanceof FixedModule ? module.evaluate() : module;
+    const made = this.#isHooked(id, "import") && this.#hooked.loadOnce(id);
+    if (made) return this.#madeModule(id, made);
+    const importer = from.file;
     if (id.startsWith("data:")) return this.#importData(id);
     if (this.options.leavesDependenciesToNode && id.startsWith("node:") && !this.#served.has(id))
       return getOrCreate(
@@ -215,7 +301,12 @@ export class Loader implements ModuleEnvironment {
         () => new ForeignModule(fixedNamespaceOf(this.#valueOf(id, importer) as object), "named"),
       );
     const interop = this.#interopFor(importer);
-    return getOrCreate(this.#foreign, interop + id, () => new ForeignModule(this.#valueOf(id, importer), interop));
+    const isClosed = id.startsWith("node:") && !this.#served.has(id) && from.rules.isNative;
+    return getOrCreate(
+      this.#foreign,
+      (isClosed ? "closed " : "") + interop + id,
+      () => new ForeignModule(this.#valueOf(id, importer), interop, !isClosed),
+    );
   }
 
   #importData(url: string): Importable {
@@ -229,36 +320,30 @@ export class Loader implements ModuleEnvironment {
     );
   }
 
-  #find(specifier: string, importer: string): MaybePromise<Importable> {
-    const mock = this.#mockOf(specifier, importer, "import");
-    return mock ? this.mocks.instantiate(mock) : this.#actual(specifier, importer);
+  dependency(request: Request, importer: Importer): MaybePromise<Importable> {
+    const mock = this.#mockOf(request.specifier, importer.file, "import");
+    return mock ? this.mocks.instantiate(mock) : this.#loadById(this.#idOf(request, importer), importer);
   }
 
-  dependency(specifier: string, importer: EsModule): MaybePromise<Importable> {
-    return this.#find(specifier, importer.file);
+  linkable(request: Request, importer: Importer): Importable | undefined {
+    if (this.#mockOf(request.specifier, importer.file, "import")) return undefined;
+    return this.#unevaluated(this.#idOf(request, importer), importer);
   }
 
-  linkable(specifier: string, importer: EsModule): EsModule | undefined {
-    try {
-      const id = this.#mockOf(specifier, importer.file, "import")
-        ? undefined
-        : this.resolver.resolve(specifier, importer.file, "import");
-      return id === undefined ? undefined : this.#esModule(id);
-    } catch {
-      // It is reported when its turn comes.
-      return undefined;
-    }
-  }
-
-  #namespaceOf(found: MaybePromise<Importable>): MaybePromise<object> {
+  #namespaceOf(found: MaybePromise<Importable>, isExactView = false): MaybePromise<object> {
+    const viewOf = (module: Importable): object => (isExactView ? exactNamespace(module) : module.namespace());
     return andThen(found, (module) =>
-      module instanceof EsModule ? andThen(module.evaluate(), () => module.importable.namespace()) : module.namespace(),
+      module instanceof EsModule ? andThen(evaluate(module), () => viewOf(module.importable)) : viewOf(module),
     );
   }
 
-  importDynamically(specifier: unknown, importer: string): Promise<object> {
+  importDynamically(specifier: unknown, from: Importer | string, options?: unknown): Promise<object> {
+    const importer = typeof from === "string" ? this.#importerAt(from) : from;
+    const isExactView = importer.rules.isExact && !isDependency(importer.file);
     // As in Node, the importer goes on before the module runs.
-    const loading = Promise.resolve().then(() => this.#namespaceOf(this.#find(String(specifier), importer)));
+    const loading = Promise.resolve().then(() =>
+      this.#namespaceOf(this.dependency(requestOf(specifier, options), importer), isExactView),
+    );
     this.#pendingImports.add(loading);
     return loading.finally(() => this.#pendingImports.delete(loading));
   }
@@ -272,7 +357,7 @@ export class Loader implements ModuleEnvironment {
 
   /** Ignores a mock of this module, though not those of its dependencies. */
   importActual(specifier: string, importer: string): MaybePromise<object> {
-    return this.#namespaceOf(this.#actual(specifier, importer));
+    return this.#namespaceOf(this.#loadById(this.resolveOrThrow(specifier, importer), lenientImporter(importer)));
   }
 
   /** `isRepeat` evaluates the file again even if the graph has it. */
@@ -282,21 +367,17 @@ export class Loader implements ModuleEnvironment {
       for (const interop of ["node", "babel"]) this.#foreign.delete(interop + file);
       delete Module._cache[file];
     }
-    return this.#namespaceOf(this.#loadById(file, file));
+    return this.#namespaceOf(this.#loadById(file, lenientImporter(file)));
   }
 
-  requiresExports(module: EsModule): boolean {
-    const { isDependency: isForeignCode, typescript } = module.compiled.options;
-    // Decorator metadata refers to types as if they were values.
-    return !this.#isLikeBundler() && !isForeignCode && !typescript.emitDecoratorMetadata;
-  }
-
-  metaFor({ id, file }: EsModule): object {
-    const meta = createImportMeta(id, fileOf(file), (specifier) =>
-      specifier.startsWith(".")
-        ? this.resolver.resolve(specifier, file, "import")
-        : this.resolveOrThrow(specifier, file),
-    );
+  metaFor({ id, file, rules }: EsModule): object {
+    const meta = createImportMeta(id, fileOf(file), (specifier) => {
+      if (this.#isHooked(specifier, "import")) return this.#hooked.resolveForMeta(specifier, id);
+      if (!specifier.startsWith(".")) return this.resolveOrThrow(specifier, file);
+      return this.resolver.resolve(specifier, file, "import");
+    });
+    if (this.options.entryIsMain && id === this.compiler.entry) Object.assign(meta, { main: HAS_META_MAIN });
+    if (rules.isExact) return Object.assign(meta, this.host.metaFor?.(id));
     return Object.assign(meta, this.#isCompiledAsOwn(file) && { env: importMetaEnv }, this.host.metaFor?.(id));
   }
 
@@ -330,6 +411,7 @@ export class Loader implements ModuleEnvironment {
     if (mocked instanceof ForeignModule) return mocked.value;
     // `require` cannot wait for an async factory. In Vitest, where those occur, it gets the real module.
     mocked?.catch(noop);
+    if (this.#isHooked(specifier, "require") && !isActual) return this.#requireThroughHooks(specifier, importer);
     const id = this.resolver.resolve(specifier, importer, "require");
     if (id !== undefined && !path.isAbsolute(id)) return this.#valueOf(id, importer);
     if (id !== undefined) return (this.files.add(id), loadPlainly());
@@ -342,11 +424,26 @@ export class Loader implements ModuleEnvironment {
     }
   }
 
+  #requireThroughHooks(specifier: string, importer: string): unknown {
+    const id = this.#hooked.resolve({ specifier }, importer, "require");
+    const made = path.isAbsolute(id) ? undefined : this.#hooked.load(id, "require");
+    return made ? this.#runMade(made) : this.requireActual(fileOf(id), importer);
+  }
+
+  #readRequired(module: CommonJsModule, file: string): string | undefined {
+    const made = this.hooks.appliesTo("require") ? this.#hooked.load(file, "require") : undefined;
+    if (made) return made.format === "json" ? void (module.exports = JSON.parse(made.source)) : made.source;
+    if (isAsset(file)) return void (module.exports = assetValue(file, file, this.options.root));
+    return this.compiler.get(file).source;
+  }
+
   #evaluateRequired(module: CommonJsModule, file: string, source: string): void {
     const compiled = this.compiler.get(file, source);
     if (this.options.entryIsMain && file === this.compiler.entry) setMainModule(module);
     if (!compiled.transformed.tables) {
-      const host = { import: (specifier: unknown) => this.importDynamically(specifier, file) };
+      const host = {
+        import: (specifier: unknown, options: unknown) => this.importDynamically(specifier, file, options),
+      };
       compiled.run.call(module.exports, module.exports, requireFor(module), module, file, path.dirname(file), host);
       return;
     }
@@ -357,7 +454,7 @@ export class Loader implements ModuleEnvironment {
     module.exports =
       esModule.commonJsModule?.exports ?? Object.defineProperty(esModule.namespace(), "__esModule", { value: true });
     const wasRunning = esModule.state === "running";
-    const completion = esModule.evaluate();
+    const completion = evaluate(esModule);
     completion?.catch(noop);
     if (completion && !wasRunning) {
       const message = `require() cannot load ${file}, because it or a module that it imports has to wait, as for a top-level await. Use import() instead.`;

@@ -18,6 +18,10 @@ export interface LoaderOptions {
   moduleFolders: string[];
   /** Behave as Vite and Babel do: honour `__esModule` everywhere, and let a missing export be undefined. */
   likeBundler: boolean;
+  /** JavaScript gets no more than Node would give it: no guessed endings, no `require` in modules, no unseen names. */
+  likeNode?: boolean;
+  /** The loader stands in for one that child processes and threads would have inherited. */
+  isInherited?: boolean;
   /** As if only the project's own modules were not Node's to load: mocks, spies and resets reach no others. */
   leavesDependenciesToNode?: boolean;
   /** The dialect evaluates modules itself, so `require` stays Node's own. */

@@ -3,7 +3,7 @@ import path from "node:path";
 import { isFile, readTextIfPresent } from "../system/files.ts";
 import { getOrCreate } from "../system/values.ts";
 
-/** Finds the nearest file of a name, asking the disk once for each folder. */
+/** Finds the nearest file of a name, asking the disk once for each folder. As in Node, a package inherits none. */
 export class NearestFile {
   readonly #found = new Map<string, string | null>();
 
@@ -11,6 +11,7 @@ export class NearestFile {
 
   above(folder: string): string | null {
     return getOrCreate(this.#found, folder, () => {
+      if (path.basename(folder) === "node_modules") return null;
       const file = this.names.map((name) => path.join(folder, name)).find(isFile);
       return file ?? (path.dirname(folder) === folder ? null : this.above(path.dirname(folder)));
     });

@@ -4,8 +4,9 @@ import path from "node:path";
 import type * as Oxc from "oxc-resolver";
 import { boot } from "../system/bundles.ts";
 import { toFilePath } from "../system/call-site.ts";
-import { isDependency, isFile } from "../system/files.ts";
+import { isDependency, isFile, relativeTo } from "../system/files.ts";
 import { getOrCreate, messageOf } from "../system/values.ts";
+import { fileOf, splitSuffix, withSuffix } from "./module-url.ts";
 import type { LoaderOptions } from "./options.ts";
 import { NearestFile } from "./project-files.ts";
 import type { Toolchain } from "./toolchain.ts";
@@ -23,13 +24,21 @@ const EXTENSION_ALIASES = {
 const HELPERS = "@oxc-project/runtime/helpers/";
 const RELATIVE = /^\.\.?(?:[\\/]|$)/;
 
-/** An id is a real path, perhaps with a query; a `node:` name; or a name that Inquest serves itself. */
-export function fileOf(id: string): string {
-  const query = id.indexOf("?", id.lastIndexOf(path.sep));
-  return query < 0 ? id : id.slice(0, query);
+const NEEDS_COMPILER = /\.(?:[cm]?tsx?|jsx)$/;
+
+export { fileOf };
+
+function decoded(request: string): string {
+  try {
+    return request.startsWith("file:") ? request : decodeURIComponent(request);
+  } catch {
+    return request;
+  }
 }
 
 export interface ResolverHost {
+  /** Whether Node's rules apply to a JavaScript file's requests, in a project that has them. */
+  isExact?(importer: string): boolean;
   isServed?(name: string, importer: string): boolean;
   warn?(message: string): void;
   toolchain?: Toolchain;
@@ -66,12 +75,16 @@ export class Resolver {
     if (found !== undefined) return found;
     const known = getOrCreate(
       this.#resolved,
-      kind + importer.slice(0, importer.lastIndexOf(path.sep)),
+      (this.#isExact(importer) ? `exact ${kind}` : kind) + importer.slice(0, importer.lastIndexOf(path.sep)),
       () => new Map<string, string>(),
     );
     let id = known.get(specifier);
     if (id === undefined && (id = this.#resolveAnew(specifier, importer, kind)) !== undefined) known.set(specifier, id);
     return id;
+  }
+
+  #isExact(importer: string): boolean {
+    return this.options.likeNode === true && /\.[cm]?js$/.test(importer) && (this.host.isExact?.(importer) ?? true);
   }
 
   #resolveAnew(specifier: string, importer: string, kind: RequestKind): string | undefined {
@@ -89,7 +102,19 @@ export class Resolver {
       this.lastFailure = `An alias maps it to ${targets.map(expand).join(" or ")}`;
       return ids.find((id) => id !== undefined);
     }
-    return this.#resolvePlain(specifier, importer, kind);
+    return this.#isExact(importer)
+      ? this.#resolveExactly(specifier, importer, kind)
+      : this.#resolvePlain(specifier, importer, kind);
+  }
+
+  /** A file that only a compiler can load is found as a compiler would, since Inquest may be standing in for one. */
+  #resolveExactly(specifier: string, importer: string, kind: RequestKind): string | undefined {
+    const id = this.#resolvePlain(specifier, importer, kind, true);
+    const guess = id ?? this.#resolvePlain(specifier, importer, kind);
+    if (guess === id || NEEDS_COMPILER.test(fileOf(guess!))) return guess;
+    const name = relativeTo(path.dirname(importer), guess!).replace(/^(?!\.\.\/)/, "./");
+    this.lastFailure = `Node does not guess that it means ${name.replace(/^.*node_modules\//, "")}`;
+    return undefined;
   }
 
   /** In an alias, Vite reads `/src` as a path from the project's root. */
@@ -99,28 +124,40 @@ export class Resolver {
       : undefined;
   }
 
-  #resolvePlain(specifier: string, importer: string, kind: RequestKind): string | undefined {
+  #resolvePlain(specifier: string, importer: string, kind: RequestKind, isExact = false): string | undefined {
     if (isBuiltin(specifier)) return specifier.startsWith("node:") ? specifier : `node:${specifier}`;
     if (specifier.startsWith("data:")) return specifier;
-    const [, written, query] = kind === "import" ? /^([^?]*)(.*)$/s.exec(specifier)! : [specifier, specifier, ""];
-    const request = toFilePath(written!);
-    const isPath = RELATIVE.test(request) || path.isAbsolute(request);
-    // Most requests name their file exactly, and need not pay for loading the resolver.
-    const exact = isPath && !/[\\/.]$/.test(request) ? path.resolve(path.dirname(importer), request) : undefined;
-    const file = exact && isFile(exact) ? fs.realpathSync.native(exact) : this.#lookUp(request, importer, kind);
-    return file === undefined ? undefined : file + query;
+    const find = (written: string, suffix: string): string | undefined => {
+      const file = this.#findFile(toFilePath(written), importer, kind, isExact);
+      return file && withSuffix(file, suffix);
+    };
+    if (kind === "require" || !/.[?#%]/s.test(specifier)) return find(specifier, "");
+    const [request, suffix] = splitSuffix(specifier);
+    const asUrl = find(decoded(request), suffix);
+    // To a bundler, "#" and "%" may be part of a file's name.
+    const [, written, query] = /^([^?]*)(.*)$/s.exec(specifier)!;
+    return asUrl ?? (isExact ? undefined : find(written!, query!));
   }
 
-  #factory(kind: RequestKind, usesTsconfig: boolean): Oxc.ResolverFactory {
-    return getOrCreate(this.#factories, `${kind}${usesTsconfig}`, () => {
+  #findFile(request: string, importer: string, kind: RequestKind, isExact: boolean): string | undefined {
+    const isPath = RELATIVE.test(request) || path.isAbsolute(request);
+    // Most requests name their file exactly, and need not pay for loading the resolver.
+    const named = isPath && !/[\\/.]$/.test(request) ? path.resolve(path.dirname(importer), request) : undefined;
+    if (named && isFile(named)) return fs.realpathSync.native(named);
+    return isExact && isPath && kind === "import" ? undefined : this.#lookUp(request, importer, kind, isExact);
+  }
+
+  #factory(kind: RequestKind, rules: "exact" | "lenient" | "tsconfig"): Oxc.ResolverFactory {
+    return getOrCreate(this.#factories, kind + rules, () => {
       const { ResolverFactory } = boot.requireOwn<typeof Oxc>("oxc-resolver");
       const { conditions, moduleFolders } = this.options;
       return new ResolverFactory({
         conditionNames: [...conditions, "node", "node-addons", "module-sync", kind],
-        extensions: EXTENSIONS,
-        extensionAlias: EXTENSION_ALIASES,
         modules: ["node_modules", ...moduleFolders],
-        ...(usesTsconfig && { tsconfig: "auto" }),
+        ...(rules === "exact"
+          ? { extensions: [".js", ".json", ".node"], fullySpecified: kind === "import" }
+          : { extensions: EXTENSIONS, extensionAlias: EXTENSION_ALIASES }),
+        ...(rules === "tsconfig" && { tsconfig: "auto" }),
       });
     });
   }
@@ -129,13 +166,15 @@ export class Resolver {
     return !isDependency(file) && this.#tsconfigs.above(path.dirname(file)) !== null;
   }
 
-  #lookUp(request: string, importer: string, kind: RequestKind): string | undefined {
+  #lookUp(request: string, importer: string, kind: RequestKind, isExact = false): string | undefined {
     const attempt = (): string | undefined => {
       const withPaths =
-        !RELATIVE.test(request) && this.#hasTsconfig(importer)
-          ? this.#factory(kind, true).resolveFileSync(importer, request)
+        !isExact && !RELATIVE.test(request) && this.#hasTsconfig(importer)
+          ? this.#factory(kind, "tsconfig").resolveFileSync(importer, request)
           : undefined;
-      const result = withPaths?.path ? withPaths : this.#factory(kind, false).sync(path.dirname(importer), request);
+      const result = withPaths?.path
+        ? withPaths
+        : this.#factory(kind, isExact ? "exact" : "lenient").sync(path.dirname(importer), request);
       this.lastFailure = withPaths?.error ?? result.error;
       return result.path;
     };
@@ -149,7 +188,7 @@ export class Resolver {
   typeScriptSettings(file: string): TypeScriptSettings {
     if (!this.#hasTsconfig(file)) return {};
     try {
-      const options = this.#factory("import", true).findTsconfigSync(file)?.tsconfig.compilerOptions ?? {};
+      const options = this.#factory("import", "tsconfig").findTsconfigSync(file)?.tsconfig.compilerOptions ?? {};
       return {
         experimentalDecorators: options.experimentalDecorators,
         emitDecoratorMetadata: options.emitDecoratorMetadata,

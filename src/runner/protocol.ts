@@ -1,4 +1,5 @@
 // What the parent and a worker tell each other.
+import path from "node:path";
 import type { Failure, Location } from "../explain/failure.ts";
 import type { Leak, NamedFailure, SnapshotCounts, TestStatus } from "./events.ts";
 import type { WorkerSettings } from "./settings.ts";
@@ -8,6 +9,9 @@ export const OUTPUT_CAP = 16_000;
 
 /** Lets a spinning worker say where it is. */
 export const WORKER_FLAGS = ["--trace-sigint"];
+
+/** Keeps for Inquest's loader the hooks that the project's own preloaded modules register. */
+export const EARLY_HOOKS_FLAG = `--require=${path.join(__dirname, "early-hooks.cjs")}`;
 
 const V8_MAJOR = Number.parseInt(process.versions.v8);
 

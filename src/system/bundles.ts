@@ -27,6 +27,10 @@ export interface Boot {
   requireOwn<T>(name: string): T;
   /** Leaves to Node all that is loaded until `load` settles. No code of a test may run meanwhile. */
   loadOutsideGraph<T>(load: () => Promise<T>): Promise<T>;
+  /** Undoes a test's stubs of the file system while `work` runs. The `fs` of Inquest's own code does so by itself. */
+  withRealFiles<T>(work: () => T): T;
+  /** Called with the native side of `fs` before a test gets hold of it. */
+  rememberBinding(binding: Record<string, unknown>): void;
   importNatively<T = Record<string, any>>(url: string): Promise<T>;
 }
 

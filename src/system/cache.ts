@@ -6,18 +6,40 @@ import { statOf } from "./files.ts";
 
 const CHECKSUM_BYTES = 4;
 
-function chooseFolder(): string | null {
-  if (process.env.INQUEST_CACHE_DIR) return path.resolve(process.env.INQUEST_CACHE_DIR);
-  if (statOf("node_modules")?.isDirectory()) return path.resolve("node_modules/.cache/inquest");
-  const user = process.getuid?.();
-  const folder = path.join(os.tmpdir(), `inquest-cache-${user ?? "user"}`);
+const WRITABLE_BY_OTHERS = 0o022;
+
+/** The cache holds code, so it is only read from a folder that no other user can write to. */
+function isPrivate(folder: string, stat: typeof fs.lstatSync = fs.lstatSync): boolean {
   try {
-    fs.mkdirSync(folder, { mode: 0o700, recursive: true });
-    // The cache holds code, so a folder that another user prepared is not to be trusted.
-    return user === undefined || fs.lstatSync(folder).uid === user ? folder : null;
+    const found =
+      stat(folder, { throwIfNoEntry: false }) ?? (fs.mkdirSync(folder, { mode: 0o700, recursive: true }), stat(folder));
+    const user = process.getuid?.();
+    return (
+      found.isDirectory() && (user === undefined || (found.uid === user && (found.mode & WRITABLE_BY_OTHERS) === 0))
+    );
   } catch {
-    return null;
+    return false;
   }
+}
+
+/** For a folder that holds nothing but the cache. One of this user's that was left open starts again, empty. */
+function claim(folder: string): boolean {
+  if (isPrivate(folder)) return true;
+  try {
+    if (fs.lstatSync(folder).uid !== process.getuid?.()) return false;
+    fs.rmSync(folder, { recursive: true, force: true });
+    return isPrivate(folder);
+  } catch {
+    return false;
+  }
+}
+
+function chooseFolder(): string | null {
+  const ownName = `inquest-cache-${process.getuid?.() ?? "user"}`;
+  const given = process.env.INQUEST_CACHE_DIR && path.resolve(process.env.INQUEST_CACHE_DIR);
+  if (given) return isPrivate(given, fs.statSync) ? given : ([path.join(given, ownName)].find(claim) ?? null);
+  const inProject = statOf("node_modules")?.isDirectory() ? [path.resolve("node_modules/.cache/inquest")] : [];
+  return [...inProject, path.join(os.tmpdir(), ownName)].find(claim) ?? null;
 }
 
 let chosenFolder: string | null | undefined;
@@ -71,9 +93,9 @@ export function writeCache(key: string, input: string, value: string | Buffer): 
   const entry = Buffer.concat([Buffer.alloc(CHECKSUM_BYTES), prefixFor(key, input), content]);
   entry.writeUInt32LE(crc32(entry.subarray(CHECKSUM_BYTES)));
   try {
-    if (!folderExists) fs.mkdirSync(folder, { recursive: true });
+    if (!folderExists) fs.mkdirSync(folder, { mode: 0o700, recursive: true });
     folderExists = true;
-    fs.writeFileSync(entryPath(folder, key), entry);
+    fs.writeFileSync(entryPath(folder, key), entry, { mode: 0o644 });
   } catch {
     folderExists = false;
   }

@@ -9,6 +9,7 @@ import { type MaybePromise, getOrCreate, isObject, isThenable } from "../system/
 import { counted } from "../system/words.ts";
 import { waitedMs } from "./ask.ts";
 import { type FileContext, abandon, currentFileIfAny, isAbandon } from "./file-context.ts";
+import { whenStuck } from "./idle.ts";
 import { report } from "./journal.ts";
 import { openResources, untracked } from "./resources.ts";
 import type { Suite, Test } from "./tree.ts";
@@ -33,6 +34,7 @@ export interface Step {
 interface RunningStep extends Step {
   started: number;
   timer?: NodeJS.Timeout;
+  stopWatching?(): void;
   /** Present once the step has turned out to be asynchronous. */
   end?(result: StepResult): void;
 }
@@ -176,15 +178,21 @@ export class Attempt implements Owner {
     return timeout > 0 && timeout < MAX_DELAY_MS && !this.file.settings.ignoresTimeouts ? timeout : 0;
   }
 
-  #timedOut({ label, timeout, trace }: Step, detail: string): StepResult {
+  #timedOut(step: Step, detail: string): StepResult {
+    const advice = `${detail} To allow more time, give it a timeout or use --timeout.`;
+    return this.#giveUp(step, "Timed out", `${step.label} did not finish within ${step.timeout} ms`, advice);
+  }
+
+  #stuck(step: Step): StepResult {
+    const advice = "It waits for a promise or a callback, and no timer, request or connection is left to settle it.";
+    return this.#giveUp(step, "Stuck", `${step.label} can never finish`, advice);
+  }
+
+  #giveUp({ trace }: Step, title: string, summary: string, advice: string): StepResult {
     const location = locationOf(trace);
-    const summary = `${label} did not finish within ${timeout} ms`;
-    const sections = [
-      textSection(`${summary}. ${detail} To allow more time, give it a timeout or use --timeout.`),
-      ...(location ? codeFrame(location, 0) : []),
-    ];
+    const sections = [textSection(`${summary}. ${advice}`), ...(location ? codeFrame(location, 0) : [])];
     this.divert = undefined;
-    this.record(() => ({ kind: "timeout", title: "Timed out", summary, location, sections, stack: [] }));
+    this.record(() => ({ kind: "timeout", title, summary, location, sections, stack: [] }));
     this.#abort(new Error(`${summary}.`));
     return { how: "stopped" };
   }
@@ -195,12 +203,14 @@ export class Attempt implements Owner {
 
   #arm(step: RunningStep): void {
     clearTimeout(step.timer);
+    step.stopWatching?.();
     const remaining = (): number => step.started + step.timeout - stepTime();
     const expire = (): void =>
       remaining() > 1
         ? this.#arm(step)
         : step.end!(this.#timedOut(step, "It was still waiting for a promise or a callback."));
     if (step.timeout > 0) step.timer = untracked(() => setTimeout(expire, Math.max(0, remaining())));
+    else if (!this.file.settings.ignoresTimeouts) step.stopWatching = whenStuck(() => step.end!(this.#stuck(step)));
   }
 
   #concluded(step: RunningStep, result: StepResult): StepResult {
@@ -218,6 +228,7 @@ export class Attempt implements Owner {
             ? this.recordThrown(result.thrown, "after it had been stopped")
             : undefined;
         clearTimeout(step.timer);
+        step.stopWatching?.();
         resolve(this.#concluded(step, result));
       };
       this.#arm(step);
@@ -240,6 +251,7 @@ export class Attempt implements Owner {
       timeout: this.#limit(definition.timeout),
       started: 0,
       timer: undefined,
+      stopWatching: undefined,
       end: undefined,
     });
     report({ type: "step", id: this.id, label: step.label, timeout: step.timeout });

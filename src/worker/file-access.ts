@@ -47,7 +47,8 @@ const isWriteFlag = (flags: unknown): boolean =>
   typeof flags === "string" ? /[wa+]/.test(flags) : typeof flags === "number" && (flags & 3) !== 0;
 
 /** Works on `fs` and on `fs/promises` alike. */
-export function observeFileAccess(api: object): void {
+export function observeFileAccess(api: object, onWrite: () => void): void {
+  const noteWrite = (file: unknown): void => (onWrite(), noteFile(fileAccess.writes, file));
   const observe = (names: string[], onCall: (first: unknown, second: unknown) => void): void => {
     for (const name of names.flatMap((each) => [each, `${each}Sync`])) {
       wrapMethod(
@@ -62,19 +63,19 @@ export function observeFileAccess(api: object): void {
     }
   };
   observe(READERS, (file) => noteFile(fileAccess.reads, file));
-  observe(WRITERS, (file) => noteFile(fileAccess.writes, file));
-  observe(["open"], (file, flags) => noteFile(isWriteFlag(flags) ? fileAccess.writes : fileAccess.reads, file));
-  observe(COPIERS, (from, to) => (noteFile(fileAccess.reads, from), noteFile(fileAccess.writes, to)));
+  observe(WRITERS, noteWrite);
+  observe(["open"], (file, flags) => (isWriteFlag(flags) ? noteWrite(file) : noteFile(fileAccess.reads, file)));
+  observe(COPIERS, (from, to) => (noteFile(fileAccess.reads, from), noteWrite(to)));
 }
 
 /** What another process reads cannot be seen, so starting one is all that can be noted. */
-export function observeProcesses(childProcess: object): void {
+export function observeProcesses(childProcess: object, onWrite: () => void): void {
   for (const name of ["spawnSync", "execSync", "execFileSync"]) {
     wrapMethod(
       childProcess,
       name,
       (original) =>
-        (...args: unknown[]) => ((fileAccess.isOpaque = true), original(...args)),
+        (...args: unknown[]) => ((fileAccess.isOpaque = true), onWrite(), original(...args)),
     );
   }
 }

@@ -1,5 +1,6 @@
 // Brings the global objects under guard, each as late as is safe, since every one adds to the check after a file.
 import { isObject, peek } from "../system/values.ts";
+import { nameKinOf } from "./hidden-classes.ts";
 import type { ObjectGuard } from "./object-guard.ts";
 
 /** Code meets instances of these without naming them. Other classes are only checked once their name has been used. */
@@ -31,22 +32,8 @@ const COMMON_CLASSES = new Set([
   "ArrayBuffer",
   "Uint8Array",
   "URL",
+  "URLSearchParams",
 ]);
-
-/** Prototypes that no global leads to. */
-export function hiddenIntrinsics(): unknown[] {
-  const instances = [
-    [].values(),
-    new Map().values(),
-    new Set().values(),
-    ""[Symbol.iterator](),
-    "".matchAll(/./g),
-    async () => {},
-    function* () {},
-    async function* () {},
-  ];
-  return instances.map((instance) => Object.getPrototypeOf(instance));
-}
 
 /** Node creates many globals on first use. Each is watched from that moment, and costs nothing before. */
 function watchLazyGlobals(guard: ObjectGuard, onRead: (key: PropertyKey) => void): void {
@@ -67,6 +54,7 @@ function watchLazyGlobals(guard: ObjectGuard, onRead: (key: PropertyKey) => void
         // Node's getter may have replaced itself.
         Object.defineProperty(globalThis, key, descriptor);
         guard.watch(made.value);
+        nameKinOf(key);
         if (key === "crypto") guard.watch(peek(made.value, "subtle"));
         return made.value;
       },
@@ -81,6 +69,7 @@ function watchFromFirstUse(guard: ObjectGuard, key: string): void {
   const get = (): unknown => {
     guard.amend(globalThis, () => Object.defineProperty(globalThis, key, plain));
     guard.watch(plain.value);
+    nameKinOf(key);
     return plain.value;
   };
   const set = (value: unknown): unknown => Object.defineProperty(globalThis, key, { ...plain, value });

@@ -1,9 +1,11 @@
 // After each file the worker checks itself. What changed is put back; if it cannot be, the worker is replaced.
-import Module from "node:module";
+import { Module } from "../loader/commonjs.ts";
+import { boot } from "../system/bundles.ts";
 import { now } from "../system/clock.ts";
 import { type AnyFunction, noop, peek, wrapMethod } from "../system/values.ts";
 import { expectDispatcher } from "./fetch-dispatcher.ts";
-import { deferGlobals, hiddenIntrinsics } from "./global-objects.ts";
+import { deferGlobals } from "./global-objects.ts";
+import { hiddenIntrinsics, watchClassesOfFetch, watchHiddenClassesOf } from "./hidden-classes.ts";
 import { IRREVERSIBLE_TO_LOAD, onIrreversibleCall } from "./irreversible.ts";
 import { ObjectGuard } from "./object-guard.ts";
 
@@ -14,21 +16,25 @@ const HEAP_CHECK_MS = 50;
 export class Isolation {
   readonly #objects = new ObjectGuard();
   readonly #knownBuiltins = new Set<string>();
-  readonly #emitters: NodeJS.EventEmitter[] = [process, process.stdout, process.stderr];
-  readonly #listeners = this.#emitters.map(
-    (emitter) => new Map(emitter.eventNames().map((event) => [event, emitter.rawListeners(event)])),
-  );
   readonly #env: [string, string | undefined][];
   readonly #cwd = process.cwd();
   #umask: number | undefined;
   #usedPerformance = false;
+  #hasReadPaths = false;
   #isTainted = false;
   #heapCheckedAt = now();
   readonly #taint = (): void => void (this.#isTainted = true);
 
   /** Takes the state after `installGlobals` as the clean one. */
   constructor(installGlobals: () => void) {
-    for (const [name, owner] of Object.entries({ process, console })) onIrreversibleCall(name, owner, this.#taint);
+    for (const [name, owner] of Object.entries({ process, console })) this.#watchIrreversible(name, owner);
+    wrapMethod(
+      process,
+      "binding",
+      (binding) => (name: string) => this.#handOutBinding(name, binding.call(process, name)),
+    );
+    wrapMethod(Module, "_initPaths", (initPaths) => () => ((this.#hasReadPaths = true), initPaths()));
+    watchClassesOfFetch();
     wrapMethod(process, "umask", (umask) => (mask?: number) => {
       const before = umask.call(process, mask);
       this.#umask ??= before;
@@ -52,13 +58,28 @@ export class Isolation {
     for (const name of ["setTimeout", "fetch"]) this.#objects.watch(peek(globalThis, name));
   }
 
+  #watchIrreversible(name: string, exports: unknown): void {
+    onIrreversibleCall(name, exports, (target, change) => this.amend(target, change), this.#taint);
+  }
+
+  #handOutBinding(name: string, binding: Record<string, unknown>): unknown {
+    if (name !== "fs") return binding;
+    // What mock-fs patches from here on is out of sight.
+    this.#taint();
+    boot.rememberBinding(binding);
+    this.#objects.watch(binding);
+    return binding;
+  }
+
   /** Called before a built-in module reaches a test. */
   watchBuiltin(name: string, exports: unknown): void {
     if (name === "perf_hooks") this.#usedPerformance = true;
     if (IRREVERSIBLE_TO_LOAD.has(name)) this.#isTainted = true;
     if (this.#knownBuiltins.has(name) || name === "process" || name === "console") return;
     this.#knownBuiltins.add(name);
-    this.#objects.amend(exports, () => onIrreversibleCall(name, exports, this.#taint));
+    if (name === "fs") this.watchBuiltin("fs/promises", peek(exports, "promises"));
+    this.#watchIrreversible(name, exports);
+    watchHiddenClassesOf(name, exports, this.#objects);
     this.#objects.watch(exports, true);
     if (name === "events") this.#objects.watchSetting(exports as object, "defaultMaxListeners");
     if (name === "util") this.#objects.watch(peek(peek(exports, "inspect"), "defaultOptions"));
@@ -80,21 +101,16 @@ export class Isolation {
 
   /** The listeners for an event of `process` that the file has added. */
   addedListeners(event: string): AnyFunction[] {
-    return this.#emitters[0]!.rawListeners(event).filter(
-      (listener) => !this.#listeners[0]!.get(event)?.includes(listener),
-    ) as AnyFunction[];
+    return this.#objects.listeners.added(process, event);
   }
 
-  #restoreListeners(): void {
-    for (const [index, emitter] of this.#emitters.entries()) {
-      const before = this.#listeners[index]!;
-      for (const event of new Set([...emitter.eventNames(), ...before.keys()])) {
-        const [wanted, present] = [before.get(event) ?? [], emitter.rawListeners(event)];
-        for (const listener of present)
-          if (!wanted.includes(listener)) emitter.removeListener(event, listener as AnyFunction);
-        for (const listener of wanted) if (!present.includes(listener)) emitter.on(event, listener as AnyFunction);
-      }
+  #restoreModulePaths(): void {
+    if (this.#hasReadPaths) {
+      Module._initPaths();
+      this.#objects.accept(Module, "globalPaths");
     }
+    this.#hasReadPaths = false;
+    for (const key of Object.keys(Module._pathCache)) delete Module._pathCache[key];
   }
 
   #restoreEnv(): void {
@@ -115,10 +131,9 @@ export class Isolation {
   /** Returns whether the worker is fit for another file. */
   restore(): boolean {
     try {
-      // Listeners go first, as an emitter counts them in a property that is watched.
-      this.#restoreListeners();
       const isRestored = this.#objects.restore();
       this.#restoreEnv();
+      this.#restoreModulePaths();
       if (process.cwd() !== this.#cwd) process.chdir(this.#cwd);
       if (this.#umask !== undefined) process.umask(this.#umask);
       if (this.#usedPerformance) for (const clear of ["clearMarks", "clearMeasures"] as const) performance[clear]();

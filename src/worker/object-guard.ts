@@ -1,7 +1,9 @@
 // Remembers the properties of long-lived objects, and puts back what a test file changed.
 // It runs after arbitrary code, so its checks use only plain loops and functions taken beforehand.
+import { EventEmitter } from "node:events";
 import { types } from "node:util";
 import { isObject } from "../system/values.ts";
+import { ListenerGuard } from "./listener-guard.ts";
 
 const {
   ownKeys,
@@ -102,6 +104,7 @@ function putBack(snapshot: Snapshot): void {
 }
 
 export class ObjectGuard {
+  readonly listeners = new ListenerGuard();
   #snapshots: Snapshot[] = [];
   readonly #watched = new Set<object>();
   /** Values that live behind a getter and a setter, such as `EventEmitter.defaultMaxListeners`. */
@@ -119,6 +122,7 @@ export class ObjectGuard {
       return;
     if (depth > 0 && isBareFunction(target)) return;
     this.#watched.add(target);
+    if (target instanceof EventEmitter && Object.hasOwn(target, "_events")) this.listeners.watch(target);
     const behindGetters = readsGetters ? this.#readGetters(target) : [];
     const snapshot = takeSnapshot(target);
     if (!Object.isFrozen(target)) this.#snapshots.push(snapshot);
@@ -173,6 +177,8 @@ export class ObjectGuard {
 
   /** Returns whether everything is as it was. */
   restore(): boolean {
+    // Listeners go first, as an emitter counts them in a property that is watched.
+    this.listeners.restore();
     let isRestored = true;
     for (let index = 0; index < this.#snapshots.length; index++) {
       const snapshot = this.#snapshots[index]!;

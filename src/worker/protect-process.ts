@@ -6,7 +6,7 @@ import { codeFrame, framesOf, locate, locationOf } from "../explain/stack.ts";
 import { captureTrace } from "../system/call-site.ts";
 import { setImmediate } from "../system/clock.ts";
 import { type AnyFunction, noop, wrapMethod } from "../system/values.ts";
-import { LONG_RUN_FLAGS, WORKER_FLAGS } from "../runner/protocol.ts";
+import { EARLY_HOOKS_FLAG, LONG_RUN_FLAGS, WORKER_FLAGS } from "../runner/protocol.ts";
 import { currentAttempt } from "./attempt.ts";
 import { abandon, currentFile } from "./file-context.ts";
 import { report } from "./journal.ts";
@@ -98,5 +98,7 @@ export function protectProcess(): void {
     if (typeof callback === "function") process.nextTick(callback, null);
     return true;
   };
-  process.execArgv = process.execArgv.filter((flag) => ![...WORKER_FLAGS, ...LONG_RUN_FLAGS].includes(flag));
+  process.execArgv = process.execArgv.filter(
+    (flag) => ![...WORKER_FLAGS, ...LONG_RUN_FLAGS, EARLY_HOOKS_FLAG].includes(flag),
+  );
 }

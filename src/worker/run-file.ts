@@ -2,10 +2,12 @@
 import { plainFailure } from "../explain/failure.ts";
 import { describeThrown } from "../explain/thrown.ts";
 import { clearInterval, now, setInterval } from "../system/clock.ts";
+import { defer } from "../system/values.ts";
 import { waitedMs } from "./ask.ts";
 import { finishCollecting } from "./declare.ts";
 import type { Face } from "./face.ts";
 import { type FileContext, isAbandon } from "./file-context.ts";
+import { whenStuck } from "./idle.ts";
 import { note, report } from "./journal.ts";
 import { hasStartedWork, nextTurn, untracked } from "./resources.ts";
 import { suiteRunnerOf } from "./run-suite.ts";
@@ -32,26 +34,27 @@ async function withinLoadTime(file: FileContext, load: () => Promise<void>): Pro
     lastProgress = loadTime();
     beginFileStep(file, "Loading the file");
   };
-  let timer: NodeJS.Timeout | undefined;
-  const stalled = new Promise<void>((_, reject) => {
-    const check = (): void => {
-      if (file.running.size > 0) lastProgress = loadTime();
-      if (ignoresTimeouts || loadTimeout === 0 || loadTime() - lastProgress < loadTimeout) return;
-      reject(
-        Object.assign(
-          new Error(
-            `Loading did not finish within ${loadTimeout} ms. A top-level await or an async describe block is still waiting. To allow more time, set loadTimeout.`,
-          ),
-          { name: "Timed out" },
-        ),
-      );
-    };
-    timer = untracked(() => setInterval(check, Math.min(HEARTBEAT_MS, loadTimeout || HEARTBEAT_MS)));
-  });
+  const stalled = defer();
+  const giveUp = (name: string, message: string): void => stalled.reject(Object.assign(new Error(message), { name }));
+  const waiting = "A top-level await or an async describe block is still waiting";
+  const check = (): void => {
+    if (file.running.size > 0) lastProgress = loadTime();
+    if (ignoresTimeouts || loadTime() - lastProgress < loadTimeout) return;
+    giveUp(
+      "Timed out",
+      `Loading did not finish within ${loadTimeout} ms. ${waiting}. To allow more time, set loadTimeout.`,
+    );
+  };
+  const timer = loadTimeout > 0 ? untracked(() => setInterval(check, Math.min(HEARTBEAT_MS, loadTimeout))) : undefined;
+  const stopWatching =
+    timer || ignoresTimeouts
+      ? undefined
+      : whenStuck(() => giveUp("Stuck", `Loading can never finish. ${waiting}, and nothing is left to settle it.`));
   try {
-    await Promise.race([load(), stalled]);
+    await Promise.race([load(), stalled.promise]);
   } finally {
     clearInterval(timer);
+    stopWatching?.();
     compiler.onCompile = undefined;
   }
 }

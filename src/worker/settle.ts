@@ -1,11 +1,11 @@
 // The end of a file: waits for its pending work, then reports and clears what is left.
 import { plainFailure } from "../explain/failure.ts";
 import { codeFrame, locationOf } from "../explain/stack.ts";
-import { clearTimeout, now, setTimeout } from "../system/clock.ts";
-import { wrapMethod } from "../system/values.ts";
+import { now } from "../system/clock.ts";
 import { withArticle } from "../system/words.ts";
 import { Attempt } from "./attempt.ts";
 import type { FileContext } from "./file-context.ts";
+import { becomesIdleWithin } from "./idle.ts";
 import { note, report } from "./journal.ts";
 import {
   MAX_WAIT_MS,
@@ -15,42 +15,12 @@ import {
   nextTurn,
   openResources,
   ownersOfPendingRequests,
-  untracked,
 } from "./resources.ts";
 
 const TICK_MS = 25;
 const MAX_LEAKS = 20;
 /** With timeouts off, a leak must still not hang the run. */
 const MAX_UNLIMITED_WAIT_MS = 60_000;
-
-const channel = process.channel as unknown as { ref(): void; unref(): void };
-let onIdle: (() => void) | undefined;
-
-/** Node emits `beforeExit` exactly when nothing is pending, whatever kind of work it might have been. */
-export function interceptIdle(): void {
-  wrapMethod(
-    process,
-    "emit",
-    (emit) =>
-      function (this: unknown, event: unknown, ...args: unknown[]) {
-        return event === "beforeExit" && onIdle ? (onIdle(), true) : emit.call(this, event, ...args);
-      },
-  );
-}
-
-function becomesIdleWithin(ms: number): Promise<boolean> {
-  return new Promise((resolve) => {
-    const finish = (isIdle: boolean): void => {
-      onIdle = undefined;
-      clearTimeout(timer);
-      channel.ref();
-      resolve(isIdle);
-    };
-    const timer = untracked(() => setTimeout(() => finish(false), ms).unref());
-    onIdle = () => finish(true);
-    channel.unref();
-  });
-}
 
 /** Lets the parent stop leftover work that never yields. */
 function beginWait({ settings }: FileContext): void {

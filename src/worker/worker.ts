@@ -4,6 +4,7 @@ import { forgetMismatches } from "../assert/last-comparison.ts";
 import { installRewriteRuntime } from "../assert/rewrite-runtime.ts";
 import { describeThrown } from "../explain/thrown.ts";
 import { Module } from "../loader/commonjs.ts";
+import { inheritanceFlags } from "../loader/inherited.ts";
 import { Loader } from "../loader/loader.ts";
 import { FILE_ACCESS } from "../loader/static-graph.ts";
 import { setRootScope } from "../panic/scope.ts";
@@ -17,9 +18,11 @@ import { lazy, peek, wrapMethod } from "../system/values.ts";
 import type { FileTask, Inputs, WorkerTask } from "../runner/protocol.ts";
 import type { WorkerSettings } from "../runner/settings.ts";
 import { captureOutput, reportDroppedOutput } from "./capture.ts";
+import { passLoaderOn } from "./children.ts";
 import type { Face, Faces } from "./face.ts";
 import { fileAccess, observeFileAccess, observeProcesses } from "./file-access.ts";
 import { FileContext, currentFileIfAny, isAbandon, setCurrentFile } from "./file-context.ts";
+import { interceptIdle } from "./idle.ts";
 import { startCounting, waitForDebugger } from "./inspector.ts";
 import { Isolation } from "./isolation.ts";
 import { openJournal, report } from "./journal.ts";
@@ -27,7 +30,7 @@ import { stopWatchingLeftovers } from "./leftovers.ts";
 import { protectProcess } from "./protect-process.ts";
 import { forgetResources, trackResources } from "./resources.ts";
 import { beginFileStep, runFile } from "./run-file.ts";
-import { clearLeaks, interceptIdle } from "./settle.ts";
+import { clearLeaks } from "./settle.ts";
 
 const STACK_DEPTH = 50;
 
@@ -37,6 +40,7 @@ class Worker {
   readonly #takeCoverage: ReturnType<typeof startCounting> | undefined;
   readonly #observed = new Set<unknown>();
   #generation: number;
+  #settledDiskVersion = 0;
 
   constructor(
     { settings, generation }: WorkerTask,
@@ -65,6 +69,9 @@ class Worker {
       if (exports) this.#handOut(id.replace(/^node:/, ""), exports);
       return exports;
     });
+    wrapMethod(Module, "syncBuiltinESMExports", (sync) => () => (sync(), this.#loader.syncBuiltins()));
+    if (!settings.loader.likeBundler) this.#loader.hooks.takeOver();
+    if (settings.loader.isInherited) process.execArgv.push(...inheritanceFlags(settings.loader));
     this.#isolation = new Isolation(face.install);
     // Code that comes compiled from the cache has no counters.
     this.#loader.compiler.usesCodeCache = !settings.collectsCoverage && !settings.loader.isDebugging;
@@ -77,8 +84,9 @@ class Worker {
     return exports;
   }
 
-  #observe(api: unknown, observe: (api: object) => void): void {
-    if (!this.#observed.has(api)) this.#isolation.amend(api, () => observe(api as object));
+  #observe(api: unknown, observe: (api: object, onWrite: () => void) => void): void {
+    const onWrite = (): void => void this.#loader.compiler.diskVersion++;
+    if (!this.#observed.has(api)) this.#isolation.amend(api, () => observe(api as object, onWrite));
     this.#observed.add(api);
   }
 
@@ -87,14 +95,17 @@ class Worker {
     if (name === "fs") this.#observe(peek(exports, "promises"), observeFileAccess);
     if (name === "fs" || name === "fs/promises") this.#observe(exports, observeFileAccess);
     if (name === "child_process") this.#observe(exports, observeProcesses);
+    if (name === "child_process" || name === "worker_threads")
+      this.#isolation.amend(exports, () => passLoaderOn(name, exports, this.#loader.options));
     this.#isolation.watchBuiltin(name, exports);
   }
 
   /** Left out when the parent can work out the same from the imports alone. */
   #inputs({ reportsModules }: WorkerSettings): Inputs | undefined {
     const { reads, writes, isOpaque } = fileAccess;
-    if (isOpaque || writes.size > 0) this.#loader.resolver.forget();
     const { files, compiler } = this.#loader;
+    if (isOpaque || writes.size > 0 || compiler.diskVersion !== this.#settledDiskVersion) compiler.doubtDisk();
+    this.#settledDiskVersion = compiler.diskVersion;
     if (this.face.toolchain) for (const file of files) for (const read of compiler.readsOf(file)) reads.add(read);
     if (!reportsModules && reads.size === 0) return undefined;
     const modules = [...files].filter((file) => !isDependency(file));
@@ -104,7 +115,6 @@ class Worker {
   #refresh(generation: number): boolean {
     if (generation === this.#generation) return false;
     this.#generation = generation;
-    this.#loader.resolver.forget();
     this.#loader.compiler.refresh();
     return true;
   }
@@ -162,7 +172,9 @@ class Worker {
     loader.compiler.saveCompiledCode();
     loader.compiler.forget(task.file);
     forgetMismatches();
-    const mustReplace = !isRestored || !isClear || settings.isolate === "process";
+    // Hooks keep state of their own.
+    const hasHooks = !isShared && loader.hooks.appliesTo("import");
+    const mustReplace = !isRestored || !isClear || hasHooks || settings.isolate === "process";
     // What a child process wrote is still in the pipe, and the parent must not take it for the next file's.
     const goesOn = hasNext && !mustReplace && !fileAccess.isOpaque;
     Object.assign(fileAccess, { reads: new Set(), writes: new Set(), isOpaque: false });

@@ -15,6 +15,7 @@ import { readTextIfPresent } from "../../system/files.ts";
 import { UsageError } from "../../system/usage-error.ts";
 import { noop } from "../../system/values.ts";
 import { Discovery } from "../discover.ts";
+import { writeReport } from "../standard-output.ts";
 import { type Host, closeServices, detectionRequestFor, openWorkspace } from "../workspace.ts";
 import { type InquestVerdict, differencesOf } from "./differences.ts";
 import { type Side, describeComparison } from "./print.ts";
@@ -160,7 +161,7 @@ export async function compare(host: Host, argv: string[], filters: string[]): Pr
     const differences = differencesOf(theirs.verdicts, ours.verdicts).filter(
       (each) => !(hasNameFilter && each.theirs === "skipped" && !each.ours),
     );
-    process.stdout.write(describeComparison(theirs, ours, differences, process.cwd()));
+    writeReport(describeComparison(theirs, ours, differences, process.cwd()));
     return differences.length === 0 && theirs.hasFailed === ours.hasFailed ? ExitCode.passed : ExitCode.failed;
   } catch (error) {
     if (interruption.aborted) return ExitCode.interrupted;

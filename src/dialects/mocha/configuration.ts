@@ -6,7 +6,7 @@ import { toArray } from "../../system/values.ts";
 import { byCodePoint, escapeRegExp, toMilliseconds } from "../../system/words.ts";
 import { validateTranslation } from "../inquest/validate.ts";
 import { useCompilers } from "../shared/config/compilers.ts";
-import { isBuiltInLoader } from "../shared/config/loaders.ts";
+import { isBuiltInLoader, loadingOnNode } from "../shared/config/loaders.ts";
 import type { ConfigRequest, Configured, Foreign, ProjectDefinition } from "../shared/config/project.ts";
 import { translating } from "../shared/config/read.ts";
 import { refusalsOf, warnOfUnknown } from "../shared/config/table.ts";
@@ -115,6 +115,15 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
   const loaders = toArray<string>(options.loader).map((each) => `--loader=${each}`);
   Object.assign(project, {
     nodeFlags: [...nodeFlags, ...loaders].filter((flag) => !isBuiltInLoader(flag.replace(/^--[\w-]+=/, ""))),
+    loader: {
+      ...loadingOnNode(request, [
+        ...nodeFlags,
+        ...loaders,
+        ...toArray<string>(options.import),
+        ...toArray<string>(options.require),
+      ]),
+      isInherited: loadingOnNode(request, [...nodeFlags, ...loaders, ...toArray<string>(options.import)]).isInherited,
+    },
     refusals: refusalsOf(TABLE, options, source),
     compat: { mocha: settings },
     isOneProcess: sharing !== undefined,

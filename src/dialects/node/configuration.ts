@@ -1,6 +1,6 @@
 import path from "node:path";
 import { statOf } from "../../system/files.ts";
-import { isBuiltInLoader } from "../shared/config/loaders.ts";
+import { isBuiltInLoader, loadingOnNode } from "../shared/config/loaders.ts";
 import type { ConfigRequest, Configured, ProjectDefinition } from "../shared/config/project.ts";
 import { SCRIPT } from "../shared/file-names.ts";
 import { readArguments, spell } from "./arguments.ts";
@@ -20,8 +20,9 @@ function globsOf(operand: string, cwd: string): string[] {
   return globs.map((glob) => path.posix.join(operand, glob));
 }
 
-export async function configure({ context: { cwd }, args }: ConfigRequest): Promise<Configured> {
-  const { flags, operands } = readArguments(args);
+export async function configure(request: ConfigRequest): Promise<Configured> {
+  const { cwd } = request.context;
+  const { flags, operands } = readArguments(request.args);
   const valuesOf = (...names: string[]): string[] =>
     flags.flatMap(([name, value]) => (names.includes(name) ? (value ?? "") : []));
   const numberOf = (name: string): number | undefined => Number(valuesOf(name).at(-1)) || undefined;
@@ -32,7 +33,7 @@ export async function configure({ context: { cwd }, args }: ConfigRequest): Prom
   const [wanted, unwanted] = [anyOf("--test-name-pattern"), anyOf("--test-skip-pattern")];
   const project: ProjectDefinition = {
     base: cwd,
-    loader: { entryIsMain: true },
+    loader: loadingOnNode(request, flags.flatMap(spell)),
     nodeFlags: flags.filter(([name, value]) => !OWN_FLAG.test(name) && !isBuiltInLoader(value ?? "")).flatMap(spell),
     namePattern: unwanted ? `^(?![^]*(?:${unwanted}))[^]*(?:${wanted})` : wanted || undefined,
     shard: valuesOf("--test-shard").at(-1),

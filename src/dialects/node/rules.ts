@@ -6,4 +6,5 @@ export const rules: DialectRules = {
   argumentsOf: (program, args) => (/^(?:node|tsx)$/.test(program) && args.includes("--test") ? args : undefined),
   mention: /\b(?:node|tsx)\b.* --test(?![\w-])|\bborp\b/,
   modules: ["node:test"],
+  loader: { likeNode: true, entryIsMain: true },
 };

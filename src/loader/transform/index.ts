@@ -1,6 +1,7 @@
 // The transform pipeline.
 import path from "node:path";
 import remapping from "@jridgewell/remapping";
+
 import MagicString from "magic-string";
 import { mayHoldAssertions, rewriteAssertions } from "./assertions.ts";
 import { escapeSeparators, hasSeparators, withoutLoneReturns } from "./line-breaks.ts";
@@ -35,9 +36,11 @@ class Pipeline {
   }
 
   #parse(code: string, lang: Language, preserveParens: boolean): ReturnType<typeof parse> {
+    const showSemanticErrors = this.options.checksEarlyErrors === true && code === this.#source;
     return parse(this.options.file, code, {
       lang,
       preserveParens,
+      showSemanticErrors,
       sourceType: this.options.isModule ? "module" : "unambiguous",
     });
   }
@@ -142,13 +145,12 @@ export function transform(
       return { code: pipeline.code, requests: [], hasComputedRequests: false };
     }
     pipeline.toJavaScript();
-    const { edits, ...facts } = toModuleFunction(
-      pipeline.code,
-      pipeline.parsed.program,
-      pipeline.isModule,
-      options.isDependency && options.origin === undefined,
-      !options.isFinal,
-    );
+    const isOwn = !options.isDependency || options.origin !== undefined;
+    const { edits, ...facts } = toModuleFunction(pipeline.code, pipeline.parsed.program, {
+      isModule: pipeline.isModule,
+      lendsCommonJs: isOwn && !options.lacksCommonJs,
+      hoists: isOwn && !options.isFinal,
+    });
     pipeline.apply(edits);
     return { ...facts, code: pipeline.code, map: pipeline.map };
   } catch (error) {
@@ -192,6 +194,16 @@ export function chainMaps(own: string | undefined, theirs: string, file: string,
   const maps = [...(own ? [JSON.parse(own)] : []), { ...inner, sources, sourceRoot: undefined }];
   const chained = remapping(maps, () => null);
   return JSON.stringify({ ...chained, sourcesContent: chained.sources.map((each) => (each === file ? source : "")) });
+}
+
+/** The exports that Node sees in CommonJS without running it, and the modules whose exports it passes on. */
+export function commonJsExportsOf(source: string): { exports: string[]; reexports: string[] } {
+  try {
+    // Its entry for `require` needs no WebAssembly.
+    return require("cjs-module-lexer").parse(source);
+  } catch {
+    return { exports: [], reexports: [] };
+  }
 }
 
 export const parseScript = (file: string, code: string): unknown =>

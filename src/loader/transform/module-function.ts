@@ -17,11 +17,35 @@ function isReference({ parent, key }: Visit): boolean {
 const ancestor = (visit: Visit | undefined, test: (node: Node) => boolean): Visit | undefined =>
   visit && (test(visit.node) ? visit : ancestor(visit.parent, test));
 
+function isAssigned({ parent, key }: Visit): boolean {
+  switch (parent!.node.type) {
+    case "AssignmentExpression":
+    case "AssignmentPattern":
+    case "ForInStatement":
+    case "ForOfStatement":
+      return key === "left";
+    case "Property":
+      return key === "value" && parent!.parent!.node.type === "ObjectPattern";
+    default:
+      return /^(?:UpdateExpression|ArrayPattern|RestElement)$/.test(parent!.node.type);
+  }
+}
+
+const isInOwnFunction = (visit: Visit): boolean =>
+  ancestor(visit, (node) => isFunction(node) && node.type !== "ArrowFunctionExpression") !== undefined;
+
 function startsStatement(visit: Visit): boolean {
   let current = visit;
   while (current.node.type !== "ExpressionStatement" && current.parent?.node.start === visit.node.start)
     current = current.parent;
   return current.node.type === "ExpressionStatement" && STATEMENT_LISTS.has(current.parent!.node.type);
+}
+
+export interface RewriteRules {
+  isModule: boolean;
+  /** An ES module gets `require` and its kin. */
+  lendsCommonJs: boolean;
+  hoists: boolean;
 }
 
 class ModuleRewriter {
@@ -39,14 +63,12 @@ class ModuleRewriter {
   constructor(
     code: string,
     private readonly program: NodeOf<"Program">,
-    isModule: boolean,
-    private readonly isDependency: boolean,
-    hoists: boolean,
+    private readonly rules: RewriteRules,
   ) {
     this.edits = new MagicString(code);
     if (code.startsWith("#!")) this.edits.update(0, 2, "//");
-    this.#links = isModule ? new ModuleLinks(this.edits, program) : undefined;
-    this.#mayHoist = hoists && !isDependency && mayHoist(code);
+    this.#links = rules.isModule ? new ModuleLinks(this.edits, program) : undefined;
+    this.#mayHoist = rules.hoists && mayHoist(code);
   }
 
   #noteRequest(argument: Node | undefined): void {
@@ -55,13 +77,22 @@ class ModuleRewriter {
     else this.#requests.add(specifier);
   }
 
+  #replacementFor(name: string, declaration: Node | undefined, visit: Visit): string | undefined {
+    // A module has no `arguments`, though the function that it becomes has.
+    if (name === "arguments" && this.#links && !isInOwnFunction(visit)) return "__inquest_arguments";
+    if (declaration?.type !== "ImportDeclaration") return undefined;
+    const read = this.#links!.read(name);
+    return isAssigned(visit) ? `${HOST}.readOnly(()=>${read ?? name}).value` : read;
+  }
+
   #visitIdentifier(node: Node & { name: string }, visit: Visit): void {
     const binding = visit.scope.lookup(node.name);
     if (!binding && COMMONJS_NAMES.has(node.name)) this.#commonJsNames.add(node.name);
-    const read = binding?.node.type === "ImportDeclaration" ? this.#links!.read(node.name) : undefined;
+    const read = this.#replacementFor(node.name, binding?.node, visit);
     if (read === undefined) return;
     const parent = visit.parent!.node;
-    if (parent.type === "Property" && parent.shorthand)
+    const holder = parent.type === "AssignmentPattern" && visit.key === "left" ? visit.parent!.parent!.node : parent;
+    if (holder.type === "Property" && holder.shorthand)
       return void this.edits.update(node.start, node.end, `${node.name}:${read}`);
     if (visit.key !== "tag" && !(visit.key === "callee" && parent.type === "CallExpression"))
       return void this.edits.update(node.start, node.end, read);
@@ -183,7 +214,8 @@ class ModuleRewriter {
       this.#links.tables.hasHoistedCalls = true;
     }
     if (prologue !== undefined) {
-      const names = this.isDependency ? [] : [...this.#commonJsNames];
+      if (this.#isAsync) this.#links!.tables.isAsync = true;
+      const names = this.rules.lendsCommonJs ? [...this.#commonJsNames] : [];
       const commonJs = names.length > 0 ? `let{${names.join()}}=${HOST}.commonJs();` : "";
       this.edits
         .prepend(`(${this.#isAsync ? "async " : ""}function*(${HOST}){"use strict";${commonJs}${prologue}\n`)
@@ -200,10 +232,8 @@ class ModuleRewriter {
 export function toModuleFunction(
   code: string,
   program: NodeOf<"Program">,
-  isModule: boolean,
-  isDependency: boolean,
-  hoists: boolean,
+  rules: RewriteRules,
 ): Omit<Transformed, "code"> & { edits: MagicString } {
-  const rewriter = new ModuleRewriter(code, program, isModule, isDependency, hoists);
+  const rewriter = new ModuleRewriter(code, program, rules);
   return { ...rewriter.run(), edits: rewriter.edits };
 }

@@ -18,6 +18,8 @@ interface ImportedName {
 
 const property = (name: string): string => (/^[A-Za-z_$][\w$]*$/.test(name) ? `.${name}` : `[${JSON.stringify(name)}]`);
 
+type Source = Pick<NodeOf<"ImportDeclaration">, "source" | "attributes">;
+
 function namesDeclaredBy(node: Node | null): string[] {
   if (node?.type === "VariableDeclaration") return node.declarations.flatMap(({ id }) => namesBoundBy(id));
   return node?.type === "FunctionDeclaration" || node?.type === "ClassDeclaration" ? namesBoundBy(node.id) : [];
@@ -35,7 +37,7 @@ export class ModuleLinks {
   readonly #imported = new Map<string, ImportedName>();
   /** Each local name, with the names under which it is exported. */
   readonly #exported = new Map<string, string[]>();
-  readonly #declarations = new Map<string, { statement: Node; isFunction: boolean }>();
+  readonly #declarations = new Map<string, { statement: Node; declaration: Node }>();
   readonly #requests = new Map<string, number>();
   readonly #slots: string[] = [];
   readonly #prologue: string[] = [];
@@ -46,7 +48,7 @@ export class ModuleLinks {
   ) {
     for (const statement of program.body) {
       if (statement.type === "ImportDeclaration") this.#readImport(statement);
-      else if ("source" in statement && statement.source) this.#request(statement.source.value);
+      else if ("source" in statement && statement.source) this.#request(statement as Source);
     }
     for (const statement of program.body) {
       if (statement.type === "ExportNamedDeclaration") this.#readNamedExport(statement);
@@ -56,14 +58,16 @@ export class ModuleLinks {
     }
   }
 
-  #request(specifier: string): number {
+  #request({ source: { value: specifier }, attributes = [] }: Source): number {
+    const pairs = attributes.map(({ key, value }) => [nameOf(key)!, value.value]);
     const request: ImportRequest = {
       specifier,
       names: [],
       namespaceSlots: [],
+      ...(pairs.length > 0 && { attributes: Object.fromEntries(pairs) }),
       ...(syntaxRules.mockingModules.includes(specifier) && { isEarly: true }),
     };
-    return getOrCreate(this.#requests, specifier, () => this.tables.imports.push(request) - 1);
+    return getOrCreate(this.#requests, [specifier, pairs].join("\0"), () => this.tables.imports.push(request) - 1);
   }
 
   #blank({ start, end }: Node): void {
@@ -72,8 +76,7 @@ export class ModuleLinks {
 
   #declare(declaration: Node | null, statement: Node): string[] {
     const names = namesDeclaredBy(declaration);
-    for (const name of names)
-      this.#declarations.set(name, { statement, isFunction: declaration?.type === "FunctionDeclaration" });
+    for (const name of names) this.#declarations.set(name, { statement, declaration: declaration! });
     return names;
   }
 
@@ -82,7 +85,7 @@ export class ModuleLinks {
   }
 
   #readImport(node: NodeOf<"ImportDeclaration">): void {
-    const request = this.#request(node.source.value);
+    const request = this.#request(node);
     for (const specifier of node.specifiers) {
       const name =
         specifier.type === "ImportSpecifier"
@@ -105,7 +108,7 @@ export class ModuleLinks {
     for (const specifier of node.specifiers) {
       const [local, name] = [nameOf(specifier.local)!, nameOf(specifier.exported)!];
       const imported = node.source
-        ? { request: this.#request(node.source.value), name: local }
+        ? { request: this.#request(node as Source), name: local }
         : this.#imported.get(local);
       if (imported) this.tables.reexports.push([name, imported.request, imported.name]);
       else this.#export(local, name);
@@ -114,7 +117,7 @@ export class ModuleLinks {
   }
 
   #readStarExport(node: NodeOf<"ExportAllDeclaration">): void {
-    const request = this.#request(node.source.value);
+    const request = this.#request(node);
     if (node.exported) this.tables.reexports.push([nameOf(node.exported)!, request, null]);
     else this.tables.stars.push(request);
     this.#blank(node);
@@ -134,7 +137,7 @@ export class ModuleLinks {
       this.#export(name ?? DEFAULT_FUNCTION, "default");
       if (name !== undefined) return;
       this.edits.appendLeft(this.#endOf(FUNCTION_KEYWORD, declaration.start), ` ${DEFAULT_FUNCTION}`);
-      this.#declarations.set(DEFAULT_FUNCTION, { statement: node, isFunction: true });
+      this.#declarations.set(DEFAULT_FUNCTION, { statement: node, declaration });
       this.#prologue.push(`${HOST}.nameDefault(${DEFAULT_FUNCTION});`);
       return;
     }
@@ -160,24 +163,47 @@ export class ModuleLinks {
     return this.#slots[slot] + property(name);
   }
 
+  /** Sets an export as soon as its variable has a value, since the next declarator may lead to code that reads it. */
+  #setAfterDeclaration(local: string, name: string): void {
+    const { statement, declaration } = this.#declarations.get(local)!;
+    const assignment = `${EXPORTS}${property(name)}=${local}`;
+    const takesPatterns = declaration.type === "VariableDeclaration" && !declaration.kind.endsWith("using");
+    const declarators = takesPatterns ? declaration.declarations.slice(0, -1) : [];
+    const declarator = declarators.find(({ id }) => namesBoundBy(id).includes(local));
+    if (declarator) this.edits.appendLeft(declarator.end, `,{}=(${assignment},0)`);
+    else this.edits.appendLeft(statement.end, `;${assignment};`);
+  }
+
+  #noteUnreadNames(): void {
+    for (const { request: index, name } of this.#imported.values()) {
+      const request = this.tables.imports[index]!;
+      if (name !== null && !request.names.includes(name)) (request.unreadNames ??= []).push(name);
+    }
+  }
+
   /**
    * The code that declares the exports and receives the imports. An export that never changes is a plain
    * property, set once after its declaration; only the others cost a getter.
    */
   prologue(reassigned: Set<string>): string {
-    const fields = this.tables.exports.map((name) => `${name}:void 0`);
+    const { tables } = this;
+    const fields = tables.exports.map((name) => `${name}:void 0`);
+    this.#noteUnreadNames();
     for (const [local, names] of this.#exported) {
-      const declaration = reassigned.has(local) ? undefined : this.#declarations.get(local);
+      const declaration = reassigned.has(local) ? undefined : this.#declarations.get(local)?.declaration;
       for (const name of names) {
-        this.tables.exports.push(name);
+        tables.exports.push(name);
+        if (name !== names[0]) (tables.aliases ??= []).push([name, names[0]!]);
         if (!declaration || name === "__proto__") {
-          this.tables.mutableExports.push(name);
+          tables.mutableExports.push(name);
           this.#prologue.push(`${HOST}.exportLive(${EXPORTS},${JSON.stringify(name)},()=>${local});`);
           continue;
         }
-        fields.push(`${JSON.stringify(name)}:${declaration.isFunction ? local : "void 0"}`);
-        if (!declaration.isFunction)
-          this.edits.appendLeft(declaration.statement.end, `;${EXPORTS}${property(name)}=${local};`);
+        const isFunction = declaration.type === "FunctionDeclaration";
+        fields.push(`${JSON.stringify(name)}:${isFunction ? local : "void 0"}`);
+        if (!isFunction) this.#setAfterDeclaration(local, name);
+        if (declaration.type === "VariableDeclaration" && declaration.kind === "var")
+          (tables.varExports ??= []).push(name);
       }
     }
     const variables = this.#slots.length > 0 ? `let ${this.#slots.join()};` : "";

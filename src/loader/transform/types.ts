@@ -25,9 +25,15 @@ export interface TransformOptions {
   /** Prepares assertion statements to act as checks. */
   soften: boolean;
   breaksAtStart: boolean;
+  /** Refuses what only a module's own rules forbid, such as an export that is not declared. */
+  checksEarlyErrors?: boolean;
+  /** An ES module goes without `require` and its kin. */
+  lacksCommonJs?: boolean;
   nodeMajor: number;
   /** Set for what a project's tools made of the file: a checksum of the file, on which positions depend. */
   origin?: number;
+  /** A checksum of the source map that the file came with, on which positions depend too. */
+  inputMap?: number;
   /** The project's tools have moved what is to be moved, so no mock call is hoisted. */
   isFinal?: boolean;
   /** A variable that a script gets from an outer function, which `run` then is. */
@@ -38,6 +44,9 @@ export interface ImportRequest {
   specifier: string;
   /** The names that the module's code reads. */
   names: string[];
+  /** Those that it imports and never reads. */
+  unreadNames?: string[];
+  attributes?: Record<string, string>;
   /** The variables that receive the named, default and namespace forms of the dependency. */
   namedSlot?: number;
   defaultSlot?: number;
@@ -52,10 +61,16 @@ export interface ModuleTables {
   exports: string[];
   /** Those exports that are assigned to later. */
   mutableExports: string[];
+  /** Those that `var` declares, which may be read early. */
+  varExports?: string[];
+  /** Second names of one variable, each with its first. */
+  aliases?: [string, string][];
   /** The name here, the index of the import, and the name there; `null` for its namespace. */
   reexports: [string, number, string | null][];
   stars: number[];
   hasHoistedCalls: boolean;
+  /** It has a top-level await. */
+  isAsync?: boolean;
 }
 
 export interface Transformed {

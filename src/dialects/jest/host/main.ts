@@ -1,6 +1,7 @@
 // The process that holds the project's own Jest. It resolves the configuration and compiles; it runs no test.
 import { describeThrown } from "../../../explain/thrown.ts";
 import type { NamedFailure } from "../../../runner/events.ts";
+import { untilExit } from "../../../system/exit-request.ts";
 import { relativeTo, statOf } from "../../../system/files.ts";
 import { getOrCreate, messageOf } from "../../../system/values.ts";
 import type { Foreign } from "../../shared/config/project.ts";
@@ -64,7 +65,8 @@ async function runGlobalStep(project: number | undefined, key: string, phase: st
     const call = async (exported: Foreign): Promise<void> => {
       const step = defaultOf(exported);
       if (typeof step !== "function") throw new TypeError(`${key} must export a function.`);
-      await step(globalConfig, configs[project ?? 0]);
+      const run = (): unknown => step(globalConfig, configs[project ?? 0]);
+      await (key === "globalTeardown" ? untilExit(run) : run());
     };
     try {
       const transformer = await transformerOf(project ?? 0);

@@ -2,9 +2,12 @@
 import { fileURLToPath } from "node:url";
 import type { Context } from "node:vm";
 import type { CompiledModule } from "../../../loader/compiled-module.ts";
-import { EsModule, type ModuleEnvironment } from "../../../loader/es-module.ts";
+import { EsModule, type ModuleEnvironment, type ModuleRules } from "../../../loader/es-module.ts";
+import { evaluate } from "../../../loader/evaluation.ts";
 import { ForeignModule, type Importable } from "../../../loader/foreign-module.ts";
 import { createImportMeta } from "../../../loader/import-meta.ts";
+
+import type { ImportRequest } from "../../../loader/transform/types.ts";
 import { type MaybePromise, andThen, getOrCreate, isThenable, noop } from "../../../system/values.ts";
 import type { Foreign } from "../../shared/config/project.ts";
 import type { Modules } from "./modules.ts";
@@ -14,7 +17,7 @@ const SCRIPT = /^(?!node:|inquest).*(?<!\.json|\.node)$/s;
 export class EsModules implements ModuleEnvironment {
   readonly context: Context;
   readonly forwardsLive = true;
-  readonly toleratesEarlyReads: boolean;
+  readonly revision = undefined;
   /** By id: those of `jest.unstable_mockModule`. */
   readonly factories = new Map<string, () => unknown>();
   #modules = new Map<string, EsModule>();
@@ -22,7 +25,11 @@ export class EsModules implements ModuleEnvironment {
 
   constructor(private readonly graph: Modules) {
     this.context = graph.realm.context;
-    this.toleratesEarlyReads = graph.settings.prefersOwnCompiler;
+  }
+
+  rulesFor({ options }: CompiledModule): ModuleRules {
+    const isNative = options.isModule && options.isFinal === true;
+    return { isLikeBundler: !isNative, isNative, requiredNames: isNative ? "all" : "none", isExact: false };
   }
 
   /** Returns a function that brings the modules back. */
@@ -66,19 +73,19 @@ export class EsModules implements ModuleEnvironment {
     );
   }
 
-  dependency(specifier: string, importer: EsModule): MaybePromise<Importable> {
+  dependency({ specifier }: ImportRequest, importer: EsModule): MaybePromise<Importable> {
     return this.#find(specifier, importer.file);
   }
 
-  linkable(specifier: string, importer: EsModule): EsModule | undefined {
+  linkable({ specifier }: ImportRequest, importer: EsModule): EsModule | undefined {
     const { id, file } = this.graph.resolution(specifier, importer.file, "import");
     return file && !this.factories.has(id) ? this.#native(file) : undefined;
   }
 
-  async importDynamically(specifier: unknown, importer: string): Promise<unknown> {
+  async importDynamically(specifier: unknown, importer: { file: string }): Promise<unknown> {
     await undefined;
-    const module = await this.#find(String(specifier), importer);
-    if (module instanceof EsModule) await module.evaluate();
+    const module = await this.#find(String(specifier), importer.file);
+    if (module instanceof EsModule) await evaluate(module);
     return module.namespace();
   }
 
@@ -86,7 +93,7 @@ export class EsModules implements ModuleEnvironment {
   async run(file: string): Promise<unknown> {
     const module = this.#native(file);
     if (!module) return { exports: this.graph.load(file) };
-    await module.evaluate();
+    await evaluate(module);
     return { exports: (module.namespace() as Foreign).default };
   }
 
@@ -95,7 +102,7 @@ export class EsModules implements ModuleEnvironment {
     const isNative = compiled.options.isModule;
     const esModule = isNative ? this.#native(file)! : new EsModule(file, compiled, this);
     module.exports = Object.defineProperty(esModule.namespace(), "__esModule", { value: true });
-    const completion = esModule.evaluate();
+    const completion = evaluate(esModule);
     completion?.catch(noop);
     if (completion)
       throw Object.assign(new Error(`require() cannot load ${file}, because it has to wait. Use import() instead.`), {
@@ -119,9 +126,5 @@ export class EsModules implements ModuleEnvironment {
       __dirname: module.path,
     };
     return { module, ...variables };
-  }
-
-  requiresExports({ compiled }: EsModule): boolean {
-    return compiled.options.isModule && compiled.options.isFinal === true;
   }
 }

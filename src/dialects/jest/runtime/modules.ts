@@ -156,7 +156,7 @@ export class Modules {
       if (compiled.options.isFinal && !compiled.options.isModule) throw notAScript(file, name, from);
       return this.esModules.require(compiled, module);
     }
-    const host = { import: (specifier: unknown) => this.esModules.importDynamically(specifier, file) };
+    const host = { import: (specifier: unknown) => this.esModules.importDynamically(specifier, { file }) };
     const jest = this.settings.config.injectGlobals === false ? undefined : this.injected.jestFor(file);
     compiled
       .runIn(this.realm.context)(jest)

@@ -2,6 +2,7 @@
 import { plainFailure } from "../../../explain/failure.ts";
 import { describeThrown } from "../../../explain/thrown.ts";
 import type { NamedFailure } from "../../../runner/events.ts";
+import { untilExit } from "../../../system/exit-request.ts";
 import { relativeTo } from "../../../system/files.ts";
 import { type AnyFunction, peek } from "../../../system/values.ts";
 
@@ -45,7 +46,7 @@ export class GlobalSteps {
   async tearDown(): Promise<NamedFailure[]> {
     const errors: NamedFailure[] = [];
     for (const { file, run } of this.#tearDowns.splice(0).toReversed()) {
-      await (async () => run())().catch((error) => errors.push(this.#failure(file, "global teardown", error)));
+      await untilExit(run).catch((error) => errors.push(this.#failure(file, "global teardown", error)));
       if (!process.exitCode) continue;
       const text = `process.exitCode was set to ${process.exitCode}, which fails the run.`;
       errors.push({

@@ -1,5 +1,6 @@
 // The host's side of the conversation with the parent.
 import { describeThrown } from "../../../explain/thrown.ts";
+import { refuseExit, requestedStatusOf } from "../../../system/exit-request.ts";
 import { type AnyFunction, defer, noop } from "../../../system/values.ts";
 import type { Call, Return } from "./protocol.ts";
 
@@ -32,6 +33,12 @@ export interface HostHooks {
 
 export function serveCalls(methods: object, { explain, close }: HostHooks): void {
   const [send, exit] = [process.send!.bind(process), process.exit.bind(process)];
+  process.exit = refuseExit;
+  process.on("uncaughtException", (error) => {
+    if (requestedStatusOf(error) === 0 || process.listenerCount("uncaughtException") > 1) return;
+    console.error(error);
+    exit(requestedStatusOf(error) ?? 1);
+  });
   // The parent decides when to stop, and the global teardown has yet to run.
   process.on("SIGINT", noop);
   for (const stream of [process.stdout, process.stderr]) stream.on("error", noop);
