@@ -45,6 +45,19 @@ const REPAIRED = {
   "console.log": ["console.log !== 1", "console.log = 1"],
   "the stack trace limit": ["Error.stackTraceLimit > 1", "Error.stackTraceLimit = 1"],
   "a performance mark": ['performance.getEntriesByName("m").length === 0', 'performance.mark("m")'],
+  "a timer's prototype": marked("Object.getPrototypeOf(setTimeout(() => {}))"),
+  "a file handle's prototype": marked(
+    '(await require("node:fs").promises.open(process.execPath).then(async (file) => (await file.close(), Object.getPrototypeOf(file))))',
+  ),
+  "a class that was reached through an instance": marked("Object.getPrototypeOf(new AbortController().signal)"),
+  "a listener on the global agent": [
+    'require("node:https").globalAgent.listenerCount("mark") === 0',
+    'require("node:https").globalAgent.on("mark", () => {})',
+  ],
+  "the folders of NODE_PATH": [
+    '!require.resolve.paths("x").includes(require("node:path").resolve("marked"))',
+    '(process.env.NODE_PATH = require("node:path").resolve("marked"), require("node:module")._initPaths())',
+  ],
   "a require hook": marked("require.extensions", '".mark"'),
   "an unref'd timer": [
     "(await sleep(40), globalThis.ticked === undefined)",

@@ -170,7 +170,7 @@ for (const [fault, source, ...shown] of [
   [
     "a missing export",
     'import { totl } from "./other";\ntotl();',
-    "no export named 'totl'. The nearest is 'total'",
+    "an export named 'totl'. The nearest is 'total'",
     "lib.ts:1:",
   ],
   ["broken JSON", 'import "./bad.json";', "Syntax error at bad.json:"],

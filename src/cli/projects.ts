@@ -5,19 +5,17 @@ import { type ProjectDefinition, prefixAlias } from "../dialects/shared/config/p
 import { projectFilter } from "../dialects/shared/config/project-filter.ts";
 import { type LoaderOptions, defaultLoaderOptions } from "../loader/options.ts";
 import { Resolver } from "../loader/resolver.ts";
-import type { Launch, RunnerProject, Target } from "../runner/project.ts";
-import { EARLY_HOOKS_FLAG } from "../runner/protocol.ts";
+import type { RunnerProject, Target } from "../runner/project.ts";
 import type { WorkerSettings } from "../runner/settings.ts";
-import { initialEnv } from "../runner/worker-process.ts";
+
 import { UsageError } from "../system/usage-error.ts";
 import { plainData, toArray } from "../system/values.ts";
 import { listed, nearest } from "../system/words.ts";
+import { launchOf } from "./launch.ts";
 import { type Options, isOn } from "./options.ts";
 
 const DEFAULT_INSPECT_PORT = 9229;
 const LOAD_TIMEOUT_MS = 10_000;
-/** A process reads these when it starts, and never again. */
-const READ_AT_START = /^(?:NODE_(?!ENV$|PATH$)|UV_|LANG$|LC_|OPENSSL_|SSL_CERT_)/;
 
 export interface Project extends RunnerProject {
   definition: ProjectDefinition;
@@ -59,7 +57,7 @@ function settingsFor(options: Options, definition: ProjectDefinition): WorkerSet
   const { flags, root, top } = options;
   const { config, base, dialect, context } = definition;
   const rules = rulesOf(dialect!);
-  const loader = loaderOptionsFor(options, definition);
+  const loader = { ...loaderOptionsFor(options, definition), hooks: launchOf(definition).loaders };
   const modules = (names: string | string[] | undefined, option: string, folder: string): string[] =>
     toArray(names).map((name) => findModule(name, folder, option, loader));
   const isCi = isOn(context!.variables.CI ?? process.env.CI);
@@ -110,17 +108,6 @@ function settingsFor(options: Options, definition: ProjectDefinition): WorkerSet
   };
 }
 
-function launchOf({ context, config, dialect, nodeFlags: own = [] }: ProjectDefinition): Launch | undefined {
-  const nodeFlags = [...context!.nodeFlags, ...own].filter((flag) => !flag.startsWith("--inspect"));
-  const preloads = [...nodeFlags, context!.variables.NODE_OPTIONS ?? initialEnv.NODE_OPTIONS].join(" ");
-  if (/(?:^| )(?:-r|--require|--import)[ =]/.test(preloads) && !rulesOf(dialect!).loadsLikeBundler)
-    nodeFlags.unshift(EARLY_HOOKS_FLAG);
-  const env = Object.entries({ ...context!.variables, ...config.env }).filter(
-    ([name, value]) => READ_AT_START.test(name) && initialEnv[name] !== value,
-  );
-  return nodeFlags.length + env.length > 0 ? { nodeFlags, env: Object.fromEntries(env) } : undefined;
-}
-
 function selected(definitions: ProjectDefinition[], patterns: string[] | undefined): ProjectDefinition[] {
   if (!patterns) return definitions.filter(({ isOptional }) => !isOptional);
   const matching = (given: string[]): ProjectDefinition[] =>
@@ -142,7 +129,7 @@ export function resolveProjects(options: Options, definitions: ProjectDefinition
   return selected(definitions, flags.project).map((definition) => ({
     definition,
     label: definition.name,
-    launch: launchOf(definition),
+    launch: launchOf(definition).launch,
     tools: definition.services,
     settings: settingsFor(options, definition),
     workers: definition.isOneProcess

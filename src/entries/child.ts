@@ -21,6 +21,7 @@ export function prepareChild(): void {
       { served: ownModules, onBuiltin: (name, exports) => passLoaderOn(name, exports, options) },
     );
     loader.hooks.takeOver();
+    loader.hooks.registerEarlyHooks();
     return loader;
   });
   wrapMethod(NodeModule, "runMain", () => (main: string = process.argv[1]!): void => {

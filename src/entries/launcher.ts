@@ -17,7 +17,7 @@ function end(status: number): never {
   const { reallyExit } = process as unknown as { reallyExit(status: number): never };
   process.exit = () => reallyExit.call(process, status);
   process.on("exit", () => void (process.exitCode = status));
-  return end(status);
+  return exit.call(process, status);
 }
 
 function listenForInterruption(pool: Pool): AbortSignal {
@@ -67,5 +67,5 @@ export async function start(): Promise<void> {
   boot.saveCompiledCode();
   await Promise.all([flushed(process.stdout), flushed(process.stderr)]);
   // The user's global set-up may have left something running.
-  exit.call(process, status);
+  end(status);
 }

@@ -22,6 +22,8 @@ export interface LoaderOptions {
   likeNode?: boolean;
   /** The loader stands in for one that child processes and threads would have inherited. */
   isInherited?: boolean;
+  /** Modules of hooks that apply from the start, as `--loader` names them. */
+  hooks?: string[];
   /** As if only the project's own modules were not Node's to load: mocks, spies and resets reach no others. */
   leavesDependenciesToNode?: boolean;
   /** The dialect evaluates modules itself, so `require` stays Node's own. */

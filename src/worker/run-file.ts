@@ -64,6 +64,7 @@ async function collect(file: FileContext, face: Face, adopt: () => void): Promis
   try {
     await withinLoadTime(file, async () => {
       if (face.load) return face.load(file, adopt);
+      loader.hooks.registerEarlyHooks();
       await face.prepare(file, adopt);
       if (face.toolchain) note({ type: "variant", variant: face.toolchain.variant });
       for (const setup of settings.setup)

@@ -71,7 +71,10 @@ class Worker {
     });
     wrapMethod(Module, "syncBuiltinESMExports", (sync) => () => (sync(), this.#loader.syncBuiltins()));
     if (!settings.loader.likeBundler) this.#loader.hooks.takeOver();
-    if (settings.loader.isInherited) process.execArgv.push(...inheritanceFlags(settings.loader));
+    const { isInherited, hooks = [] } = settings.loader;
+    process.execArgv.push(
+      ...(isInherited ? inheritanceFlags(settings.loader) : hooks.map((name) => `--loader=${name}`)),
+    );
     this.#isolation = new Isolation(face.install);
     // Code that comes compiled from the cache has no counters.
     this.#loader.compiler.usesCodeCache = !settings.collectsCoverage && !settings.loader.isDebugging;

@@ -14,13 +14,17 @@ const EARLY_CALLS = Symbol.for("inquest.earlyHooks");
 /** Inquest's compiler does their work, and faster. */
 const COMPILERS = /(?:^|node_modules\/)(?:tsx|ts-node|@swc-node\/register|esbuild-register)(?:\/|$)/;
 
+const PRELOAD = /--(?:import|(?:experimental-)?loader)[= ]\S+/g;
+
+type EarlyCall = [method: string, args: unknown[]];
 type Ask = (call: HookCall, transferList?: Threads.TransferListItem[]) => HookResult;
 
 function startThread(options: LoaderOptions): Ask {
   const { MessageChannel, Worker, receiveMessageOnPort } = boot.requireOwn<typeof Threads>("node:worker_threads");
   const [{ port1, port2 }, signal] = [new MessageChannel(), new Int32Array(new SharedArrayBuffer(4))];
   const workerData: HookThreadData = { port: port2, signal, options };
-  new Worker(path.join(__dirname, "hook-thread.cjs"), { workerData, transferList: [port2], execArgv: [] }).unref();
+  const env = { ...process.env, NODE_OPTIONS: process.env.NODE_OPTIONS?.replace(PRELOAD, "") ?? "" };
+  new Worker(path.join(__dirname, "hook-thread.cjs"), { workerData, transferList: [port2], execArgv: [], env }).unref();
   return (call, transferList) => {
     // A reply that is there already is the thread's last word.
     if (Atomics.load(signal, 0) === 0) port1.postMessage(call, transferList);
@@ -34,6 +38,7 @@ function startThread(options: LoaderOptions): Ask {
 
 export class HookRegistry {
   #inThread: Hooks[] = [];
+  #early: EarlyCall[] = [];
   #ask: Ask | undefined;
   #defaults: ReturnType<typeof defaultSteps> | undefined;
 
@@ -64,14 +69,21 @@ export class HookRegistry {
     return { ...hooks, deregister: () => void (this.#inThread = this.#inThread.filter((each) => each !== hooks)) };
   }
 
-  /** Also takes on the hooks that the process was started with. */
   takeOver(): void {
     wrapMethod(NodeModule, "register", () => this.#register.bind(this));
     wrapMethod(NodeModule, "registerHooks", () => this.#registerInThread.bind(this));
-    const flags = [process.env.NODE_OPTIONS, ...process.execArgv].join(" ");
-    for (const [, name] of flags.matchAll(/--(?:experimental-)?loader[= ]"?([^\s"]+)/g)) this.#register(name!, "data:");
-    for (const [name, args] of (peek(process, EARLY_CALLS) ?? []) as [string, []][])
+    this.#early = [
+      ...(this.options.hooks ?? []).map((name): EarlyCall => ["register", [name]]),
+      ...((peek(process, EARLY_CALLS) ?? []) as EarlyCall[]),
+    ];
+  }
+
+  /** Takes on the hooks that the process was started with. One that fails does so again at the next call. */
+  registerEarlyHooks(): void {
+    for (; this.#early.length > 0; this.#early.shift()) {
+      const [name, args] = this.#early[0]!;
       Reflect.get(NodeModule, name)(...args);
+    }
   }
 
   run(name: HookName, value: string, kind: RequestKind, given: Partial<HookContext>): HookResult {
