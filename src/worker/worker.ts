@@ -62,14 +62,14 @@ class Worker {
     });
     Object.assign(threadHost, {
       loaderOptions: settings.loader,
-      findExportedClass: (name: string) => this.#loader.findExportedClass(name),
+      findExportedClass: (name: string) => this.#loader.instances.findExportedClass(name),
     });
     wrapMethod(process, "getBuiltinModule", (get) => (id: string) => {
       const exports: unknown = get(id);
       if (exports) this.#handOut(id.replace(/^node:/, ""), exports);
       return exports;
     });
-    wrapMethod(Module, "syncBuiltinESMExports", (sync) => () => (sync(), this.#loader.syncBuiltins()));
+    wrapMethod(Module, "syncBuiltinESMExports", (sync) => () => (sync(), this.#loader.instances.syncBuiltins()));
     if (!settings.loader.likeBundler) this.#loader.hooks.takeOver();
     const { isInherited, hooks = [] } = settings.loader;
     process.execArgv.push(

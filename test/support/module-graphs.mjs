@@ -53,8 +53,9 @@ function importsOf(module, modules) {
     const imported = pick < 8 ? wanted : declared[pick % declared.length];
     const local = `i${index}`;
     const isNew = () => taken.size < taken.add(wanted).size;
+    if (kind === "namespace") reads.push(local);
     if (kind === "star") lines.push(`export * from ${from};`);
-    else if (kind === "namespace") (lines.push(`import * as ${local} from ${from};`), reads.push(local));
+    else if (kind === "namespace") lines.push(`import * as ${local} from ${from};`);
     else if (kind === "starAs" && isNew()) lines.push(`export * as ${wanted} from ${from};`);
     else if (kind === "reexport" && imported && isNew())
       lines.push(`export { ${imported} as ${wanted} } from ${from};`);

@@ -1,0 +1,170 @@
+// The modules of a test file's graph by id, each in the form that its importer is to see.
+import path from "node:path";
+import { isDependency } from "../system/files.ts";
+import { getOrCreate } from "../system/values.ts";
+import { assetValue, isAsset } from "./assets.ts";
+import { Module, takeCommonJsCache } from "./commonjs.ts";
+import type { CompiledModule } from "./compiled-module.ts";
+import { EsModule, type Importer } from "./es-module.ts";
+import { FixedModule, namesOfCommonJs } from "./fixed-module.ts";
+import { ForeignModule, type Importable, type Interop, fixedNamespaceOf } from "./foreign-module.ts";
+import type { MadeModule } from "./hooks/hooked-modules.ts";
+import type { Loader } from "./loader.ts";
+import { fileOf } from "./resolver.ts";
+
+const NOT_A_SCRIPT = /\.(?:json|node)$/;
+
+export class Instances {
+  #modules = new Map<string, EsModule>();
+  #foreign = new Map<string, ForeignModule | FixedModule>();
+
+  constructor(private readonly loader: Loader) {}
+
+  forget(file: string): void {
+    this.#modules.delete(file);
+    for (const interop of ["node", "babel"]) this.#foreign.delete(interop + file);
+    delete Module._cache[file];
+  }
+
+  required(file: string, compiled: CompiledModule): EsModule {
+    // Being required twice means that it was deleted from `require.cache`, to get a fresh copy.
+    if (this.#modules.get(file)?.wasRequired) this.#modules.delete(file);
+    const module = getOrCreate(this.#modules, file, () => new EsModule(file, compiled, this.loader));
+    module.wasRequired = true;
+    return module;
+  }
+
+  /** Forgets the evaluated modules, and returns a function that brings them back. */
+  reset(keepsDependencies: boolean): () => void {
+    const isKept = (id: string): boolean => isDependency(id) && !this.loader.compiler.loaded(id)?.mode.compilation;
+    const stays = keepsDependencies ? isKept : undefined;
+    const [modules, foreign, commonJs] = [this.#modules, this.#foreign, takeCommonJsCache(stays)];
+    this.#modules = new Map(stays ? [...modules].filter(([id]) => stays(id)) : []);
+    this.#foreign = new Map(stays ? [...foreign].filter(([key]) => key.startsWith("node:")) : []);
+    return () => {
+      takeCommonJsCache();
+      Object.assign(Module._cache, commonJs);
+      [this.#modules, this.#foreign] = [modules, foreign];
+    };
+  }
+
+  /** Called before a spy is set on `object`, in case that is a module which others re-export. */
+  prepareForSpy(object: unknown): void {
+    if (this.loader.forwardsLive || ![...this.#modules.values()].some((module) => module.exports === object)) return;
+    this.loader.forwardsLive = true;
+    for (const module of this.#modules.values()) module.refreshForwards();
+  }
+
+  findExportedClass(name: string): unknown {
+    const exported = [...this.#modules.values()].flatMap((module) =>
+      Object.values(Object.getOwnPropertyDescriptors(module.exports)),
+    );
+    return exported.find(({ value }) => typeof value === "function" && value.name === name)?.value;
+  }
+
+  /** Makes named imports of built-in modules follow what has been assigned to them. */
+  syncBuiltins(): void {
+    for (const module of this.#foreign.values())
+      if (module instanceof FixedModule && module.format === "builtin") module.read();
+  }
+
+  #esModule(id: string): EsModule | undefined {
+    const known = this.#modules.get(id);
+    if (known || !path.isAbsolute(id)) return known;
+    const file = fileOf(id);
+    this.loader.files.add(file);
+    const isTaken = this.loader.resolver.toolchain?.takes(id);
+    if (!isTaken && (NOT_A_SCRIPT.test(file) || isAsset(id))) return undefined;
+    const compiled = this.loader.compiler.get(isTaken ? id : file);
+    if (!compiled.transformed.tables) return undefined;
+    const module = new EsModule(id, compiled, this.loader);
+    this.#modules.set(id, module);
+    return module;
+  }
+
+  #interopFor(importer: string): Interop {
+    const { options, mode } = this.loader.compiler.loaded(importer) ?? {};
+    const runsOnNodeAsIs = /\.m?js$/.test(importer) && options?.isModule && !mode?.compilation;
+    return runsOnNodeAsIs && (isDependency(importer) || !this.loader.isLikeBundler()) ? "node" : "babel";
+  }
+
+  valueAt(id: string, importer: string): unknown {
+    if (this.loader.served.has(id) || id.startsWith("node:")) return this.loader.provided(id);
+    if (isAsset(id)) return assetValue(id, fileOf(id), this.loader.options.root);
+    return this.loader.requireActual(fileOf(id), importer);
+  }
+
+  #madeModule(id: string, made: MadeModule): Importable {
+    const { format, file, source } = made;
+    const create = (): ForeignModule =>
+      new ForeignModule(format === "json" ? JSON.parse(source) : this.loader.requires.runMade(made), "node");
+    if (format !== "module") return getOrCreate(this.#foreign, `made ${id}`, create);
+    // The last line makes it a module whatever its file is.
+    const text = /\b(?:import|export)\s*[{*"'\w]/.test(source) ? source : `${source}\nexport {};`;
+    return getOrCreate(this.#modules, id, () => new EsModule(id, this.loader.compiler.get(file, text), this.loader));
+  }
+
+  #commonJsAt(specifier: string, importer: string): CompiledModule | undefined {
+    const file = this.loader.resolver.resolve(specifier, importer, "require") ?? "";
+    return path.isAbsolute(file) && /\.c?js$/.test(file) ? this.loader.compiler.get(file) : undefined;
+  }
+
+  #fixedModule(id: string, importer: string): FixedModule | undefined {
+    const [file, isBuiltin] = [fileOf(id), id.startsWith("node:")];
+    const compiled = this.loader.compiler.loaded(file);
+    if (this.loader.served.has(id) || !(isBuiltin || file.endsWith(".json") || compiled?.isPlainJavaScript))
+      return undefined;
+    return getOrCreate(this.#foreign, `fixed ${id}`, () => {
+      const load = (): unknown => this.valueAt(id, importer);
+      if (isBuiltin) return new FixedModule("builtin", Object.keys(load() as object), load);
+      if (!compiled) return new FixedModule("json", [], load);
+      return new FixedModule("commonjs", namesOfCommonJs(compiled, this.#commonJsAt.bind(this)), load);
+    }) as FixedModule;
+  }
+
+  /** The module, if its exports are known before it runs. */
+  unevaluated(id: string, importer: Importer): Importable | undefined {
+    const made =
+      this.loader.isHooked(id, "import") && !this.#modules.has(id) ? this.loader.hooked.loadOnce(id) : undefined;
+    if (made) return made.format === "module" ? this.#madeModule(id, made) : undefined;
+    return this.#esModule(id) ?? (importer.rules.isExact ? this.#fixedModule(id, importer.file) : undefined);
+  }
+
+  load(id: string, from: Importer): Importable {
+    const module = this.unevaluated(id, from);
+    if (module) return module instanceof FixedModule ? module.evaluate() : module;
+    const made = this.loader.isHooked(id, "import") && this.loader.hooked.loadOnce(id);
+    if (made) return this.#madeModule(id, made);
+    const importer = from.file;
+    if (id.startsWith("data:")) return this.#importData(id);
+    if (this.loader.options.leavesDependenciesToNode && id.startsWith("node:") && !this.loader.served.has(id))
+      return getOrCreate(
+        this.#foreign,
+        id,
+        () => new ForeignModule(fixedNamespaceOf(this.valueAt(id, importer) as object), "named"),
+      );
+    const interop = this.#interopFor(importer);
+    const isClosed = id.startsWith("node:") && !this.loader.served.has(id) && from.rules.isNative;
+    return getOrCreate(
+      this.#foreign,
+      (isClosed ? "closed " : "") + interop + id,
+      () => new ForeignModule(this.valueAt(id, importer), interop, !isClosed),
+    );
+  }
+
+  #importData(url: string): Importable {
+    const [, type, body] = /^data:([^,]*),(.*)$/s.exec(url) ?? [];
+    const source = type?.endsWith(";base64") ? Buffer.from(body!, "base64").toString() : decodeURIComponent(body ?? "");
+    if (type?.includes("json")) return new ForeignModule(JSON.parse(source), "node");
+    return getOrCreate(
+      this.#modules,
+      url,
+      () =>
+        new EsModule(
+          url,
+          this.loader.compiler.get(path.join(this.loader.options.root, "data-url.mjs"), source),
+          this.loader,
+        ),
+    );
+  }
+}
