@@ -183,11 +183,11 @@ const createRunner = (file: FileContext): SuiteRunner => new SuiteRunner(file);
 export function subtestsOf(attempt: Attempt): NonNullable<Attempt["subtests"]> {
   if (attempt.subtests) return attempt.subtests;
   const { name, options, trace } = attempt.test!;
-  const { timeout, defaultTimeout, concurrency, runsAsTodo } = options;
+  const { timeout, defaultTimeout, concurrency, runsAsTodo, fails, isKnownFailure } = options;
   const suite = new Suite(
     name,
     attempt.suite,
-    { timeout, defaultTimeout, concurrency, runsAsTodo, retry: 0 },
+    { timeout, defaultTimeout, concurrency, runsAsTodo, fails, isKnownFailure, retry: 0 },
     trace,
     attempt,
   );

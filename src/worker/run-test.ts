@@ -1,6 +1,6 @@
 // Runs one test: its hooks, its body, its retries, and the rules by which its outcome is judged.
 import { type Explanation } from "../explain/assertion-error.ts";
-import { plainFailure } from "../explain/failure.ts";
+import { type Failure, plainFailure } from "../explain/failure.ts";
 import {
   type Expectation,
   explainNoPanic,
@@ -18,6 +18,7 @@ import { flush, note } from "./journal.ts";
 import { watchLeftovers } from "./leftovers.ts";
 import { nextTurn, untracked } from "./resources.ts";
 import type { AroundHook, Hook, Suite, Test } from "./tree.ts";
+import { awaitOutcomes, hasUnawaited, reportUnawaited } from "./unawaited.ts";
 
 const DEFAULT_TIMEOUT_MS = 5000;
 
@@ -57,8 +58,8 @@ async function runBody(attempt: Attempt, test: Test): Promise<void> {
   const { file, scope } = attempt;
   const panics = test.inherited("panics");
   const mayFail = test.inherited("fails") || test.inherited("runsAsTodo");
-  let hasFailedAsKnown = false;
-  if (mayFail) attempt.divert = () => (hasFailedAsKnown = true);
+  let first: { failure: Failure; thrown: unknown } | undefined;
+  if (mayFail) attempt.divert = (failure) => (first ??= { failure, thrown: attempt.lastThrown });
   // The expected panic may come from a callback that the test is waiting for.
   if (panics !== undefined)
     scope.claim = (thrown) => !isAbandon(thrown) && isExpected(thrown, panics) && attempt.endStepWith(thrown);
@@ -74,11 +75,17 @@ async function runBody(attempt: Attempt, test: Test): Promise<void> {
   else if (result.how === "threw") attempt.recordThrown(result.thrown);
 
   while (attempt.subtests?.pending.length) await attempt.subtests.pending.shift();
+  if (result.how === "returned" && hasUnawaited(attempt)) await awaitOutcomes(attempt, timeoutOf(file, test));
   if (result.how === "returned" && !attempt.skipped) for (const verify of file.afterBody) verify(attempt);
   if (!mayFail) return;
   await nextTurn();
   attempt.divert = undefined;
-  if (!test.inherited("fails") || hasFailedAsKnown || attempt.hasFailed || attempt.skipped) return;
+  if (!test.inherited("fails") || attempt.hasFailed || attempt.skipped) return;
+  if (first) {
+    const { failure, thrown } = first;
+    if (test.inherited("isKnownFailure")?.(thrown) !== false) return;
+    return attempt.record(() => ({ ...failure, context: "not the failure that the test is marked to expect" }));
+  }
   const text = "The test is marked as a known failure, but it passed. If the bug is fixed, remove the mark.";
   attempt.record(() => plainFailure("assertion", "Expected to fail", text, test.locationIn(file.path)));
 }
@@ -127,7 +134,10 @@ async function runAttempt(attempt: Attempt, test: Test): Promise<void> {
   const { file } = attempt;
   const around = test.parent.lineage.flatMap((suite) => suite.around.each);
   await (around.length > 0 ? runWrapped(attempt, test, around) : runWithHooks(attempt, test));
+  const isOwed = (): boolean => hasUnawaited(attempt) && !attempt.hasFailed && !attempt.skipped;
+  if (isOwed()) await awaitOutcomes(attempt, timeoutOf(file, test));
   if (!file.isAheadOfLoadWork) await nextTurn();
+  if (isOwed()) reportUnawaited(attempt);
   attempt.scope.reportUnjoined();
 }
 

@@ -3,6 +3,7 @@ import { plainFailure } from "../explain/failure.ts";
 import { codeFrame } from "../explain/stack.ts";
 import { parseTagExpression } from "../runner/tag-expression.ts";
 import type { FileContext } from "./file-context.ts";
+import { applyOnly } from "./focus.ts";
 import { Suite, type Test } from "./tree.ts";
 
 const testsOf = (node: Suite | Test): Test[] => (node instanceof Suite ? node.tests : [node]);
@@ -18,17 +19,6 @@ function testsAtLines({ root, path }: FileContext, lines: number[]): Set<Test> {
   return new Set(
     declared.filter(({ location }) => starts.includes(location!.line)).flatMap(({ node }) => testsOf(node)),
   );
-}
-
-const holdsOnly = (node: Suite | Test): boolean =>
-  node.options.only === true || (node instanceof Suite && node.children.some(holdsOnly));
-
-function applyOnly(suite: Suite): void {
-  if (!suite.children.some(holdsOnly)) return;
-  for (const child of suite.children) {
-    if (!holdsOnly(child)) child.options.mode ??= "skip";
-    else if (child instanceof Suite) applyOnly(child);
-  }
 }
 
 function forbidOnly(file: FileContext): void {

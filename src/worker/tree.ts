@@ -6,10 +6,21 @@ import { Scope } from "../panic/scope.ts";
 import type { Trace } from "../system/call-site.ts";
 import type { Attempt } from "./attempt.ts";
 
+/**
+ * What `only` means where marks are nested.
+ * - `innermost`: each mark narrows the one around it.
+ * - `outermost`: a marked suite runs whole.
+ * - `tests-first`: as `innermost`, but a marked test shuts out the suites beside it.
+ * - `nearest-mark`: a test goes by the nearest `only` or `skip` around it, and a marked one shuts out only the tests beside it.
+ */
+export type FocusRule = "innermost" | "outermost" | "tests-first" | "nearest-mark";
+
 export interface NodeOptions {
   mode?: "skip" | "todo";
   skipReason?: string;
   only?: boolean;
+  /** Beside `only`. That of a file's first mark applies. */
+  focusRule?: FocusRule;
   tags?: string[];
   /** The user's own data, which only their tests and hooks read. */
   meta?: object;
@@ -30,6 +41,8 @@ export interface NodeOptions {
   shuffle?: boolean;
   panics?: Expectation;
   fails?: boolean;
+  /** Narrows `fails` to some errors. */
+  isKnownFailure?(thrown: unknown): boolean;
   /** It runs, but counts as todo whatever happens, as in node:test. */
   runsAsTodo?: boolean;
 }

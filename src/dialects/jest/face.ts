@@ -1,15 +1,13 @@
 import type { WorkerSettings } from "../../runner/settings.ts";
 import { ask } from "../../worker/ask.ts";
-import { isObject } from "../../system/values.ts";
 import { getExpect } from "../shared/expect/index.ts";
 import { type DialectFace, withGetters } from "../shared/face.ts";
 import { type Declarations, createDeclarations } from "../shared/suites/declarations.ts";
 import { compilersOf } from "../shared/host/compilers-toolchain.ts";
 import type { Style } from "../shared/suites/style.ts";
-import { type TitleSpelling, fillTitle, pretty } from "../shared/suites/tables.ts";
 import { jest, prepareJest } from "./built-in/api.ts";
 import { adaptToJest } from "./built-in/expect-differences.ts";
-
+import { titleOfRow } from "./built-in/titles.ts";
 import type { JestSettings } from "./host/protocol.ts";
 import { loadFile } from "./runtime/load-file.ts";
 import { JestToolchain } from "./toolchain.ts";
@@ -18,19 +16,14 @@ import { JestToolchain } from "./toolchain.ts";
 const installedJestOf = ({ compat }: WorkerSettings): JestSettings | undefined =>
   (compat as { jest?: JestSettings }).jest;
 
-const SPELLING: TitleSpelling = {
-  field: (value) => (isObject(value) ? pretty(value) : String(value)),
-  hasPositions: false,
-};
-
 const style: Style = {
   done: "any",
   passesContext: false,
   sharesThis: true,
   stacksHooks: false,
   refusesEmptyTables: true,
-  titleFor: (template, row, index, areLists) =>
-    fillTitle(template, areLists ? (row as unknown[]) : [row], index, SPELLING),
+  focusRule: "nearest-mark",
+  titleFor: titleOfRow,
 };
 
 const globals = ({ test, describe }: Declarations): object => ({

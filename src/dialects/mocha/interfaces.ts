@@ -40,7 +40,7 @@ export function qunit(): object {
     (only: boolean) =>
     (name: string): void => {
       const file = currentFile();
-      file.state(createCursor).suite = addSuite(file.root, name, { only }, noop, {});
+      file.state(createCursor).suite = addSuite(file.root, name, { only, focusRule: style.focusRule }, noop, {});
     };
   return {
     suite: Object.assign(begin(false), { only: begin(true) }),

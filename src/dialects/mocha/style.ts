@@ -7,5 +7,6 @@ export const style: Style = {
   stacksHooks: false,
   returnsHandles: true,
   skipsBodyless: true,
+  focusRule: "tests-first",
   ignoresNestedTests: true,
 };

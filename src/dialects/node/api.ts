@@ -7,6 +7,8 @@ import type { HookKind, NodeOptions, Suite, Test } from "../../worker/tree.ts";
 import type { Trace } from "../../system/call-site.ts";
 import { type AnyFunction, noop } from "../../system/values.ts";
 import { type ContextHost, contextFor, fileMockTracker, registerAssertion, verifyPlan } from "./context.ts";
+import { readExpectedFailure } from "./expected-failure.ts";
+import { callBody } from "../shared/suites/generators.ts";
 import { untilDone } from "../shared/suites/invoke.ts";
 import { unsupported } from "../shared/unsupported.ts";
 
@@ -50,7 +52,7 @@ function toNodeOptions({ skip, todo, timeout, expectFailure }: Options): NodeOpt
   return {
     timeout,
     defaultTimeout: DEFAULT_TIMEOUT_MS,
-    fails: expectFailure ? true : undefined,
+    ...readExpectedFailure(expectFailure),
     mode: skip ? "skip" : undefined,
     skipReason: typeof skip === "string" ? skip : undefined,
     runsAsTodo: isSet(todo) || undefined,
@@ -64,7 +66,7 @@ function call(fn: AnyFunction, attempt: Attempt): unknown {
   const context = contextFor(attempt, host);
   return fn.length >= 2
     ? untilDone(attempt, (done) => fn.call(context, context, done), true)
-    : fn.call(context, context);
+    : callBody(fn, context, [context]);
 }
 
 /** Adds a test or a suite where Node would: to the running test, the enclosing suite, or the file. */

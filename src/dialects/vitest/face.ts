@@ -13,12 +13,12 @@ import { contextOf, onTestFailed, onTestFinished } from "../shared/suites/contex
 import { type Declarations, createCollector, createDeclarations } from "../shared/suites/declarations.ts";
 import { type Flags, retryOptions } from "../shared/suites/options.ts";
 import type { Style } from "../shared/suites/style.ts";
-import { USUAL_SPELLING, fillTitle } from "../shared/suites/tables.ts";
 import { unsupported } from "../shared/unsupported.ts";
 import { openEnvironment } from "./environment.ts";
 import { loadInstalledSpies } from "./installed-packages.ts";
 import type { FunctionCall } from "./questions.ts";
 import { BUNDLED_MAJOR, type VitestSettings, majorOf } from "./settings.ts";
+import { titleOfRow } from "./titles.ts";
 import { ViteToolchain } from "./toolchain.ts";
 import { declareTypeTests } from "./type-tests/declare.ts";
 import { vi } from "./vi.ts";
@@ -28,6 +28,8 @@ const settingsOf = ({ compat }: WorkerSettings): VitestSettings => compat;
 const callInConfig = (name: FunctionCall["name"], ...args: unknown[]): unknown =>
   ask({ type: "call", name, args } satisfies FunctionCall);
 
+const installedMajor = (): number => majorOf(compatOf<VitestSettings>());
+
 const style: Style = {
   done: "named",
   passesContext: true,
@@ -35,12 +37,11 @@ const style: Style = {
   stacksHooks: true,
   defersSuites: true,
   ignoresUnknownOptions: true,
-  titleFor(template, row, index): string {
-    const quotesStrings = majorOf(compatOf<VitestSettings>()) < 5;
-    const field = (value: unknown): string =>
-      typeof value === "string" && !quotesStrings ? value : USUAL_SPELLING.field(value);
-    return fillTitle(template, Array.isArray(row) ? row : [row], index, { ...USUAL_SPELLING, field });
+  prefersOnly: true,
+  get focusRule() {
+    return installedMajor() < 4 ? "outermost" : "innermost";
   },
+  titleFor: (template, row, index) => titleOfRow(template, Array.isArray(row) ? row : [row], index, installedMajor()),
 };
 
 /** Type assertions have done their work before a test runs. */
@@ -99,19 +100,15 @@ function createModule(): object {
 }
 
 /** Before version 3, errors were equal if their messages were. */
-const adaptToVersion2: ExpectAdapter = ({ matchers, addEqualityTesters }) => {
+const adaptToVersion2: ExpectAdapter = ({ override, addEqualityTesters }) => {
   addEqualityTesters([(a, b) => (a instanceof Error && b instanceof Error ? a.message === b.message : undefined)]);
-  throwByMessage(matchers, false);
+  override(["toThrow", "toThrowError"], throwByMessage);
 };
 
-/** Since version 5, the empty string is in every message. */
-const adaptToVersion5: ExpectAdapter = ({ matchers }) => {
-  for (const name of ["toThrow", "toThrowError"]) {
-    const original = matchers[name]!;
-    matchers[name] = function (this: object, expected?: unknown): unknown {
-      return original.call(this, expected === "" ? undefined : expected);
-    };
-  }
+/** Since version 5, the empty string is in every message, and an assertion has to be awaited. */
+const adaptToVersion5: ExpectAdapter = ({ override, rules }) => {
+  rules.requiresAwait = true;
+  override(["toThrow", "toThrowError"], ({ proceed }, expected) => proceed(expected === "" ? undefined : expected));
 };
 
 function install(worker: WorkerSettings): Partial<Conventions> {

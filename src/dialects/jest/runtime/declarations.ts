@@ -6,18 +6,12 @@ import type { Attempt } from "../../../worker/attempt.ts";
 import { addHook, addSuite, addTest, openSuite, traceDeclaration } from "../../../worker/declare.ts";
 import type { Body, HookKind, NodeOptions, Suite } from "../../../worker/tree.ts";
 import type { Foreign } from "../../shared/config/project.ts";
+import { callBody } from "../../shared/suites/generators.ts";
 import { untilDone } from "../../shared/suites/invoke.ts";
 
 const titleOf = (name: unknown): string => (typeof name === "function" ? name.name : String(name));
+const ONLY: NodeOptions = { only: true, focusRule: "nearest-mark" };
 const createThis = (): object => ({});
-
-async function drive(steps: Generator): Promise<void> {
-  for (let step = steps.next(); !step.done;)
-    step = await Promise.resolve(step.value).then(
-      (value) => steps.next(value),
-      (error) => steps.throw(error),
-    );
-}
 
 function call(fn: AnyFunction, attempt: Attempt, refusesValues: boolean): unknown {
   const self = attempt.state(createThis);
@@ -25,7 +19,7 @@ function call(fn: AnyFunction, attempt: Attempt, refusesValues: boolean): unknow
     if (result === undefined || isThenable(result) || !refusesValues) return result;
     throw new Error(`A test may only return a promise, but this one returned ${print(result, 100)}.`);
   };
-  if (Object.prototype.toString.call(fn) === "[object GeneratorFunction]") return drive(fn.call(self));
+  if (Object.prototype.toString.call(fn) === "[object GeneratorFunction]") return callBody(fn, self, []);
   return fn.length > 0 ? untilDone(attempt, (done) => checked(fn.call(self, done)), true) : checked(fn.call(self));
 }
 
@@ -68,7 +62,7 @@ export function createGlobals({ each, wrapBody, isStrict }: DeclarationTools): F
     Object.assign(testWith(options), { failing: testWith({ ...options, fails: true }) });
   const family = (options: NodeOptions): AnyFunction & Foreign =>
     Object.assign(withFailing(options), {
-      only: withFailing({ ...options, only: true }),
+      only: withFailing({ ...options, ...ONLY }),
       skip: withFailing({ ...options, mode: "skip" }),
     });
 
@@ -101,7 +95,7 @@ export function createGlobals({ each, wrapBody, isStrict }: DeclarationTools): F
     concurrent: family({ concurrent: true }),
   });
   const describe = Object.assign(describeWith({}), {
-    only: describeWith({ only: true }),
+    only: describeWith(ONLY),
     skip: describeWith({ mode: "skip" }),
   });
   const hooks = (["beforeAll", "afterAll", "beforeEach", "afterEach"] as const).map((kind) => [kind, hook(kind)]);

@@ -1,22 +1,19 @@
 // Keeps one `expect` for the worker, and makes a new one after a file has extended it.
-import { textSection } from "../../../explain/failure.ts";
-import { codeFrame, framesOf, locate } from "../../../explain/stack.ts";
 import { currentScope } from "../../../panic/scope.ts";
-import { type Attempt, activeAttempt } from "../../../worker/attempt.ts";
 import { type FileContext, currentFileIfAny } from "../../../worker/file-context.ts";
 import { ObjectGuard } from "../../../worker/object-guard.ts";
+import { oweAwait } from "../../../worker/unawaited.ts";
 import { boot } from "../../../system/bundles.ts";
-import { counted } from "../../../system/words.ts";
 import { type CompatSettings, compatOf, conventions } from "../conventions.ts";
 import { waitFor } from "../mocking/wait.ts";
+import { assertingAttempt } from "./binding.ts";
+import { countOf, verifyCountOfBody, wantCount } from "./counts.ts";
 import type * as Kit from "./kit.ts";
 import { snapshotsOf } from "./snapshots.ts";
-import type { AssertionCount, Expect, ExpectHost } from "./types.ts";
+import type { Expect, ExpectHost } from "./types.ts";
 
 let kit: typeof Kit | undefined;
 let instance: { expect: Expect; guard: ObjectGuard; isTainted: boolean } | undefined;
-
-const createCount = (): AssertionCount => ({ made: 0 });
 
 export const expectKit = (): typeof Kit => (kit ??= boot.load<typeof Kit>("expect"));
 
@@ -25,9 +22,20 @@ function createHost(): ExpectHost {
   return {
     chaiConfig,
     adapt: conventions.adaptExpect,
-    count: () => activeAttempt()?.state(createCount),
+    count() {
+      const attempt = assertingAttempt();
+      return attempt && countOf(attempt);
+    },
+    want(count): void {
+      const attempt = assertingAttempt();
+      if (attempt) wantCount(attempt, count);
+    },
+    oweAwait(assertion) {
+      const attempt = assertingAttempt();
+      return attempt?.test && !attempt.isFinished ? oweAwait(attempt, assertion) : undefined;
+    },
     currentTest: () => ({
-      currentTestName: activeAttempt()?.test?.names.join(conventions.nameSeparator),
+      currentTestName: assertingAttempt()?.test?.names.join(conventions.nameSeparator),
       testPath: currentFileIfAny()?.path,
     }),
     recordSoftly(error): void {
@@ -58,18 +66,8 @@ export function getChai(): typeof Kit.chai {
   return expectKit().chai;
 }
 
-function verifyCount(attempt: Attempt): void {
-  const required = compatOf().requiresAssertions ? { count: "some" as const, error: attempt.test!.trace } : undefined;
-  const { made, wanted = required } = attempt.state(createCount);
-  if (!wanted || (wanted.count === "some" ? made > 0 : made === wanted.count)) return;
-  const summary = `expected ${wanted.count === "some" ? "at least one assertion" : counted(wanted.count, "assertion")}, but the test made ${made}`;
-  const location = locate(framesOf(wanted.error));
-  const sections = [...(location ? codeFrame(location, 0) : []), textSection(summary, "with message")];
-  attempt.record(() => ({ kind: "assertion", title: "Assertion failed", summary, location, sections, stack: [] }));
-}
-
 export function prepareExpect(file: FileContext): void {
-  file.afterBody.push(verifyCount);
+  file.afterBody.push(verifyCountOfBody);
   if (file.settings.isolate === "none") return;
   file.atEnd.push(() => {
     if (instance && (instance.isTainted || !instance.guard.restore())) instance = kit = undefined;

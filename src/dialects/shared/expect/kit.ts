@@ -6,22 +6,25 @@ import {
   JestChaiExpect,
   JestExtend,
   type MatchersObject,
-  addCustomEqualityTesters,
   chai,
-  customMatchers,
   equals,
   getState,
   iterableEquality,
   setState,
   subsetEquality,
+  typeEquality,
 } from "@vitest/expect";
 import type { AnyFunction } from "../../../system/values.ts";
+import { watchPromiseMatchers } from "./awaiting.ts";
 import { exposeComparedCalls } from "./call-matchers.ts";
-
+import { compareContentsInPatterns, contentEquality, equalsByContents } from "./contents.ts";
+import { correctMatchers, extraMatchers, override } from "./corrections.ts";
+import { CountedAssertion } from "./counted-assertion.ts";
 import { polling, softly } from "./modifiers.ts";
 import { quickAssertion } from "./quick-assertion.ts";
 import { addSnapshotMatchers } from "./snapshot-matchers.ts";
-import type { AssertionCount, Expect, ExpectHost } from "./types.ts";
+import { addTesters, areEqual } from "./testers.ts";
+import type { Expect, ExpectHost, ExpectRules, WantedCount } from "./types.ts";
 
 export { chai };
 export { format, objDisplay, stringify } from "@vitest/utils/display";
@@ -30,26 +33,34 @@ export { format, objDisplay, stringify } from "@vitest/utils/display";
 declare const expectGlobals: Record<symbol, unknown>;
 
 export const matchesSubset = (value: unknown, subset: unknown): boolean =>
-  equals(value, subset, [iterableEquality, subsetEquality]);
+  equals(value, subset, [contentEquality, iterableEquality, subsetEquality]);
 
 export function createExpect(host: ExpectHost): Expect {
   for (const plugin of [JestExtend, JestChaiExpect, ChaiStyleAssertions, JestAsymmetricMatchers]) chai.use(plugin);
   addSnapshotMatchers(host);
   exposeComparedCalls();
+  addTesters([]);
+  compareContentsInPatterns();
+  correctMatchers();
+  const rules: ExpectRules = {};
+  watchPromiseMatchers(host, () => rules.requiresAwait === true);
 
-  const expect = (actual: unknown, message?: string): Chai.Assertion => {
+  const countOne = (): void => {
     const count = host.count();
     if (count) count.made++;
-    return host.isPristine() ? quickAssertion(actual, message) : chai.expect(actual, message);
+  };
+  const expect = (actual: unknown, message?: string): object => {
+    const assertion = host.isPristine() ? quickAssertion(actual, message) : chai.expect(actual, message);
+    if (!rules.countsMatcherCalls) return (countOne(), assertion);
+    const count = host.count();
+    return count ? new CountedAssertion(assertion, count) : assertion;
   };
   const statics = chai.expect as unknown as { extend: AnyFunction; not: object };
-  const want = (count: NonNullable<AssertionCount["wanted"]>["count"]): void => {
-    const current = host.count();
-    if (current) current.wanted = { count, error: new chai.AssertionError("") };
-  };
+  const want = (count: WantedCount["count"]): void =>
+    host.want({ count, error: new chai.AssertionError(""), includesHooks: rules.countsHooks === true });
   const withTestName = (matcher: AnyFunction): AnyFunction =>
     function (this: object, ...args: unknown[]) {
-      return matcher.apply(Object.assign(this, host.currentTest()), args);
+      return matcher.apply(Object.assign(this, host.currentTest(), { equals: equalsByContents }), args);
     };
 
   Object.assign(expect, chai.expect, {
@@ -64,10 +75,10 @@ export function createExpect(host: ExpectHost): Expect {
         Object.fromEntries(functions.map(([name, matcher]) => [name, withTestName(matcher as AnyFunction)])),
       );
     },
-    addEqualityTesters: (testers: never[]) => (host.taint(), addCustomEqualityTesters(testers)),
+    addEqualityTesters: (testers: never[]) => (host.taint(), addTesters(testers)),
     addSnapshotSerializer: host.addSnapshotSerializer,
-    soft: (actual: unknown, message?: string) => (expect(undefined), softly(chai.expect(actual, message), host)),
-    poll: (actual: () => unknown, options = {}) => (expect(undefined), polling(actual, options, host)),
+    soft: (actual: unknown, message?: string) => (countOne(), softly(chai.expect(actual, message), host)),
+    poll: (actual: () => unknown, options = {}) => (countOne(), polling(actual, options, host)),
     assertions: want,
     hasAssertions: () => want("some"),
     unreachable: (message?: string) => chai.assert.fail(`expected${message ? ` "${message}"` : ""} not to be reached`),
@@ -75,13 +86,17 @@ export function createExpect(host: ExpectHost): Expect {
   });
   expectGlobals[GLOBAL_EXPECT] = expect;
   setState({}, expect as never);
-  statics.extend(expect, customMatchers);
+  statics.extend(expect, extraMatchers);
   Object.assign(chai.config, host.chaiConfig);
   host.adapt?.({
     expect: expect as unknown as Expect,
     matchers: chai.Assertion.prototype as never,
     extend: (matchers) => statics.extend(expect, matchers),
-    addEqualityTesters: addCustomEqualityTesters,
+    addEqualityTesters: addTesters,
+    rules,
+    override,
+    equals: areEqual,
+    isStrict: (testers) => testers.includes(typeEquality),
   });
   return expect as unknown as Expect;
 }

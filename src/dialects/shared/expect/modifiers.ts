@@ -1,16 +1,23 @@
 // `expect.soft` and `expect.poll`, which wrap any chain of matchers.
 import { chai } from "@vitest/expect";
-import { type AnyFunction, isObject, noop } from "../../../system/values.ts";
+import { type AnyFunction, defer, isObject, noop } from "../../../system/values.ts";
+import { watched } from "./awaiting.ts";
 import type { ExpectHost, PollOptions } from "./types.ts";
 
 /** Swallows the rest of a chain whose start has failed. */
 const inert: object = new Proxy(noop, { get: (_, key) => (key === "then" ? undefined : inert), apply: () => inert });
 
+function recorded(assertion: Promise<unknown>, host: ExpectHost): Promise<unknown> {
+  const outcome = assertion.then(noop, host.recordSoftly);
+  const release = host.oweAwait({ error: new Error("soft"), outcome });
+  return release ? watched(outcome, release) : outcome;
+}
+
 export function softly(link: object, host: ExpectHost, owner?: object): object {
   const guarded = (step: () => unknown, target?: object): unknown => {
     try {
       const next = step();
-      if (next instanceof Promise) return next.then(noop, host.recordSoftly);
+      if (next instanceof Promise) return recorded(next, host);
       return isObject(next) ? softly(next, host, target) : next;
     } catch (error) {
       host.recordSoftly(error);
@@ -23,29 +30,34 @@ export function softly(link: object, host: ExpectHost, owner?: object): object {
   });
 }
 
-export function polling(
-  actual: () => unknown,
-  options: PollOptions,
-  host: ExpectHost,
-  path: (string | symbol)[] = [],
-): object {
-  const run = (args: unknown[] | undefined): Promise<unknown> => {
-    const { stack = "" } = new Error("poll");
+/** In a test, polling starts when it is awaited, and the test fails if it never is. */
+export function polling(actual: () => unknown, options: PollOptions, host: ExpectHost): object {
+  if (typeof actual !== "function")
+    throw new TypeError(
+      `expect.poll() needs a function, but got ${chai.util.inspect(actual)}. Write expect.poll(() => …).`,
+    );
+  const origin = new Error("poll");
+  const release = host.oweAwait({ error: origin });
+  const run = (path: PropertyKey[], args?: unknown[]): Promise<unknown> => {
     const attempt = async (): Promise<void> => {
       let [owner, link]: unknown[] = [undefined, chai.expect(await actual(), options.message)];
       for (const key of path) [owner, link] = [link, Reflect.get(link as object, key)];
       if (args) await Reflect.apply(link as AnyFunction, owner, args);
     };
-    return host.retry(attempt, options).catch((error: unknown) => {
-      if (error instanceof chai.AssertionError) error.stack = stack;
-      throw error;
-    });
+    const poll = (): Promise<unknown> =>
+      host.retry(attempt, options).catch((error: unknown) => {
+        if (error instanceof chai.AssertionError) error.stack = origin.stack ?? "";
+        throw error;
+      });
+    if (!release) return poll();
+    const awaited = defer();
+    return watched(awaited.promise.then(poll), () => (release(), awaited.resolve()));
   };
-  return new Proxy(noop, {
-    get: (_, key) =>
-      key === "then"
-        ? (...callbacks: AnyFunction[]) => run(undefined).then(...callbacks)
-        : polling(actual, options, host, [...path, key]),
-    apply: (_, __, args) => run(args),
-  });
+  const chain = (path: PropertyKey[]): object =>
+    new Proxy(noop, {
+      get: (_, key) =>
+        key === "then" ? (...callbacks: AnyFunction[]) => run(path).then(...callbacks) : chain([...path, key]),
+      apply: (_, __, args) => run(path, args),
+    });
+  return chain([]);
 }

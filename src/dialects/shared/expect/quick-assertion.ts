@@ -1,11 +1,12 @@
 // Most assertions are a passing `toBe` or `toEqual`. These are decided here, without chai's chain of proxies.
 // Everything else, and every failure, goes to chai as if this were not in between.
-import { chai, equals, iterableEquality } from "@vitest/expect";
+import { chai, equals } from "@vitest/expect";
 import type { AnyFunction } from "../../../system/values.ts";
+import { wholeEquality } from "./contents.ts";
 
 type Full = Record<PropertyKey, AnyFunction>;
 
-const TESTERS = [iterableEquality];
+const TESTERS = [wholeEquality];
 
 class QuickAssertion {
   readonly #actual: unknown;

@@ -41,8 +41,40 @@ export interface Expect extends Omit<Vitest.ExpectStatic, "assert"> {
 
 export interface AssertionCount {
   made: number;
-  wanted?: { count: number | "some"; error: Error };
 }
+
+export interface WantedCount {
+  count: number | "some";
+  error: Error;
+  /** It is checked after the `afterEach` hooks, whose assertions count too. */
+  includesHooks: boolean;
+}
+
+export interface ExpectRules {
+  /** An assertion counts when its matcher is called, not when `expect` is. */
+  countsMatcherCalls?: boolean;
+  countsHooks?: boolean;
+  /** A `resolves` or `rejects` that nobody awaits fails even if it holds. */
+  requiresAwait?: boolean;
+}
+
+/** One call of a matcher, as its replacement sees it. */
+export interface MatcherCall {
+  name: string;
+  actual: unknown;
+  isNegated: boolean;
+  promise: "resolves" | "rejects" | undefined;
+  /** Runs the matcher that was replaced. */
+  proceed(...args: unknown[]): unknown;
+  /** What the rest of the chain is about, which a matcher may change. */
+  subject(): unknown;
+  show(value: unknown): string;
+  equals(a: unknown, b: unknown): boolean;
+  /** Throws unless `holds` agrees with `.not`. The claim is given "to" or "not to". */
+  judge(holds: boolean, claim: (to: string) => string, sides?: { actual: unknown; expected: unknown }): void;
+}
+
+export type Override = (names: string[], replacement: (call: MatcherCall, ...args: any[]) => unknown) => void;
 
 export interface SnapshotRequest {
   kind: "file" | "inline" | "raw";
@@ -68,6 +100,11 @@ export type ExpectAdapter = (tools: {
   expect: Expect;
   /** The prototype of every assertion. */
   matchers: Record<string, (...args: any[]) => unknown>;
+  rules: ExpectRules;
+  override: Override;
+  equals(a: unknown, b: unknown): boolean;
+  /** Whether these are the testers of `toStrictEqual`. */
+  isStrict(testers: Vitest.Tester[]): boolean;
   extend(matchers: Vitest.MatchersObject): void;
   addEqualityTesters(testers: Vitest.Tester[]): void;
 }) => void;
@@ -77,6 +114,9 @@ export interface ExpectHost {
   adapt: ExpectAdapter | undefined;
   chaiConfig: object | undefined;
   count(): AssertionCount | undefined;
+  want(count: WantedCount): void;
+  /** Notes an asynchronous assertion, and returns what to call once it is awaited. Gives nothing outside a running test. */
+  oweAwait(assertion: { error: Error; outcome?: Promise<unknown> }): (() => void) | undefined;
   currentTest(): { currentTestName: string | undefined; testPath: string | undefined };
   recordSoftly(error: unknown): void;
   retry(attempt: () => unknown, options: PollOptions): Promise<unknown>;

@@ -1,10 +1,11 @@
 // The object that Vitest passes to tests and hooks.
 import { type Attempt, activeAttempt } from "../../../worker/attempt.ts";
 import { Suite, type Test } from "../../../worker/tree.ts";
-import { getOrCreate } from "../../../system/values.ts";
+import { getOrCreate, lazy } from "../../../system/values.ts";
 import { relativeTo } from "../../../system/files.ts";
 import { currentFile } from "../../../worker/file-context.ts";
 import { type CompatSettings, compatOf } from "../conventions.ts";
+import { bindExpect } from "../expect/binding.ts";
 import { getExpect } from "../expect/index.ts";
 import type { TestContext } from "./types.ts";
 
@@ -37,10 +38,11 @@ function resultOf({ hasFailed, failures, number, skipped }: Attempt): object {
 function createContext(attempt: Attempt): TestContext {
   const task = taskOf(attempt.test ?? attempt.suite, attempt.file.path);
   Object.defineProperty(task, "result", { get: () => resultOf(attempt), configurable: true });
+  const expect = lazy(() => (attempt.test ? bindExpect(getExpect(), attempt) : getExpect()));
   const context = {
     task,
     get expect() {
-      return getExpect();
+      return expect();
     },
     get signal() {
       return attempt.signal;

@@ -9,7 +9,7 @@ import { type Invocation, invoke } from "./invoke.ts";
 import { handleOf, suiteForNestedTest } from "./mocha-context.ts";
 import { type Flags, MODIFIERS, readArguments } from "./options.ts";
 import type { Style } from "./style.ts";
-import { fillTitle, rowsOf } from "./tables.ts";
+import { describeTable, fillTitle, rowsOf } from "./tables.ts";
 import type { AllHook, DescribeFunction, EachHook, TestFunction } from "./types.ts";
 
 type Row = Pick<Invocation, "args" | "passesContext">;
@@ -30,15 +30,15 @@ function chain(style: Style, declare: Declarer, flags: Flags, extras: (flags: Fl
         const rows = rowsOf(table, cells);
         if (rows.length === 0 && style.refusesEmptyTables)
           throw new Error(".each was given an empty table. Add a row.");
-        const areLists = rows.every(Array.isArray);
+        const shape = describeTable(table as object, rows);
         for (const [index, row] of rows.entries()) {
           const title =
-            style.titleFor?.(nameOf(name), row, index, areLists) ??
+            style.titleFor?.(nameOf(name), row, index, shape) ??
             fillTitle(nameOf(name), Array.isArray(row) ? row : [row], index);
           declare(
             title,
             ...readArguments(style, flags, second, third),
-            { args: spreads && areLists ? (row as unknown[]) : [row], passesContext: !spreads },
+            { args: spreads && shape.areLists ? (row as unknown[]) : [row], passesContext: !spreads },
             trace,
           );
         }

@@ -5,6 +5,7 @@ import type { Suite } from "../../../worker/tree.ts";
 import { type AnyFunction, isThenable } from "../../../system/values.ts";
 import { contextOf } from "./context.ts";
 import { type Fixtures, fixturesOfTest, provideFixtures } from "./fixtures.ts";
+import { callBody } from "./generators.ts";
 import { sharedContextOf } from "./mocha-context.ts";
 import { firstParameterName } from "./parameters.ts";
 import type { Style } from "./style.ts";
@@ -75,12 +76,11 @@ export function invoke(
 ): unknown {
   const self = style.sharesThis ? sharedContextOf(suite) : undefined;
   if (wantsCallback(fn, style, args.length) && !(passesContext && args.length > 0)) {
-    return untilDone(attempt, (done) => fn.call(self, ...args, done), style.done === "any");
+    return untilDone(attempt, (done) => callBody(fn, self, [...args, done]), style.done === "any");
   }
   const takesContext =
     passesContext && style.passesContext && (fn.length > args.length || !/^(?:async )?\(\)/.test(String(fn)));
-  const call = (): unknown =>
-    takesContext ? fn.call(self, ...args, argumentFor(attempt, style)) : fn.apply(self, args);
+  const call = (): unknown => callBody(fn, self, takesContext ? [...args, argumentFor(attempt, style)] : args);
 
   return fixtures ? provideFixtures(attempt, fixtures, fn, passesContext ? args.length : Infinity).then(call) : call();
 }

@@ -1,4 +1,6 @@
 // How a runner's `test`, `describe` and hooks behave. An import decides the style, and a global follows the project's.
+import type { FocusRule } from "../../../worker/tree.ts";
+import type { Table } from "./tables.ts";
 
 export interface Style {
   /** Which parameter is a `done` callback: any extra one, one of that name, or one that is not named like a context. */
@@ -17,8 +19,11 @@ export interface Style {
   ignoresNestedTests?: boolean;
   ignoresUnknownOptions?: boolean;
   refusesEmptyTables?: boolean;
+  focusRule?: FocusRule;
+  /** What is marked both `only` and `skip` or `todo` runs. */
+  prefersOnly?: boolean;
   /** Spells the title of a row of `.each`. */
-  titleFor?(template: string, row: unknown, index: number, areLists: boolean): string;
+  titleFor?(template: string, row: unknown, index: number, table: Table): string;
 }
 
 export const IMPORTED_STYLE: Style = { done: "named", passesContext: true, sharesThis: true, stacksHooks: true };

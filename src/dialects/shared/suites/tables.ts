@@ -21,28 +21,32 @@ export function rowsOf(table: unknown, cells: unknown[]): unknown[] {
 
 export const pretty = (value: unknown): string => expectKit().stringify(value, 1, { min: true });
 
-export interface TitleSpelling {
-  /** Spells the value of a `$field`. */
-  field(value: unknown): string;
-  /** `$0` is the first argument, not a key of it. */
-  hasPositions: boolean;
+/** What a runner may go by, beyond the row itself, to spell a title. */
+export interface Table {
+  isTagged: boolean;
+  areLists: boolean;
+  areObjects: boolean;
 }
 
-export const USUAL_SPELLING: TitleSpelling = {
-  field: (value) => expectKit().objDisplay(value, { truncate: compatOf().chaiConfig?.truncateThreshold }),
-  hasPositions: true,
-};
+export const describeTable = (table: object, rows: unknown[]): Table => ({
+  isTagged: "raw" in table,
+  areLists: rows.every(Array.isArray),
+  areObjects: rows.every((row) => typeof row === "object" && row !== null),
+});
 
-/** Snapshots are stored by title, so values are spelled as the suite's own runner spells them. */
-export function fillTitle(template: string, args: unknown[], index: number, spelling = USUAL_SPELLING): string {
+const spellField = (value: unknown): string =>
+  expectKit().objDisplay(value, { truncate: compatOf().chaiConfig?.truncateThreshold });
+
+/** For a test that names no runner, and so may use the placeholders of any. */
+export function fillTitle(template: string, args: unknown[], index: number): string {
   const { format } = expectKit();
   const [first] = args;
   const withFields = (text: string): string =>
     text.replace(/\$(#|[\w$]+(?:\.[\w$]+)*)/g, (whole, path: string) => {
       if (path === "#") return String(index);
-      const source = /^\d/.test(path) && spelling.hasPositions ? args : first;
+      const source = /^\d/.test(path) ? args : first;
       if (!isObject(source) || !(path.split(".")[0]! in source)) return whole;
-      return spelling.field(path.split(".").reduce((owner: any, key) => owner?.[key], source));
+      return spellField(path.split(".").reduce((owner: any, key) => owner?.[key], source));
     });
   const remaining = [...args];
   const filled = (placeholder: string): string => {
