@@ -15,6 +15,7 @@ function narrow(node: Child, choose: (suite: Suite) => Child[]): Test[] {
 }
 
 function byNearestMark(root: Suite): Test[] {
+  for (const node of root.descendants) if (node instanceof Suite && isOnly(node)) node.options.mode ??= false;
   const markOf = (suite: Suite): Suite | undefined =>
     suite.lineage.findLast((each) => isOnly(each) || each.options.mode);
   const isFocused = (test: Test): boolean => {

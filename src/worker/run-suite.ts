@@ -54,7 +54,7 @@ class SuiteRunner {
 
   #needsHooks(suite: Suite): boolean {
     const isToRun = (test: Test): boolean => this.#isDue(test) && !test.inherited("mode");
-    return !this.#hasBailed && !this.#obstacleTo(suite) && suite.tests.some(isToRun);
+    return !this.#hasBailed && !this.#obstacleTo(suite) && !suite.inherited("mode") && suite.tests.some(isToRun);
   }
 
   /** Runs the `beforeAll` hooks that have not run yet, if any test needs them. */

@@ -16,7 +16,8 @@ import type { Attempt } from "./attempt.ts";
 export type FocusRule = "innermost" | "outermost" | "tests-first" | "nearest-mark";
 
 export interface NodeOptions {
-  mode?: "skip" | "todo";
+  /** `false` sets aside the mode of the suites around it. */
+  mode?: "skip" | "todo" | false;
   skipReason?: string;
   only?: boolean;
   /** Beside `only`. That of a file's first mark applies. */

@@ -2,11 +2,14 @@
 import { format } from "node:util";
 import { isObject } from "../../../system/values.ts";
 import { escapeRegExp } from "../../../system/words.ts";
-import { type Table, pretty } from "../../shared/suites/tables.ts";
+import { expectKit } from "../../shared/expect/index.ts";
+import type { Table } from "../../shared/suites/tables.ts";
 
 const PLACEHOLDER = /%[#Odfijops]/;
 /** Stands for a percent sign that is plain text. */
 const PERCENT = "@@percent@@";
+
+const pretty = (value: unknown): string => expectKit().stringify(value, 1, { min: true, escapeString: true });
 
 function lookUp(row: unknown, path: string[]): unknown {
   let value = row;

@@ -1,12 +1,5 @@
 // The library's `equals` sees only enumerable properties, so by itself it takes any two sets, maps or buffers for equal.
-import {
-  ArrayContaining,
-  ObjectContaining,
-  type Tester,
-  type TesterContext,
-  equals,
-  iterableEquality,
-} from "@vitest/expect";
+import { type Tester, type TesterContext, equals, iterableEquality } from "@vitest/expect";
 
 type Entry = [key: unknown, value: unknown];
 type Collection = Set<unknown> | Map<unknown, unknown>;
@@ -103,20 +96,4 @@ export function wholeEquality(this: TesterContext, a: unknown, b: unknown, teste
   if (typeof a !== "object" || a === null || Array.isArray(a)) return undefined;
   if (!(Symbol.iterator in a) && (a.constructor === Object || !isBinary(a))) return undefined;
   return contentEquality.call(this, a, b, testers) ?? iterableEquality(a, b, testers);
-}
-
-const withContents = (testers: Tester[] = []): Tester[] =>
-  testers.includes(contentEquality) ? testers : [...testers, contentEquality];
-
-export const equalsByContents: typeof equals = (a, b, testers, isStrict) =>
-  equals(a, b, withContents(testers), isStrict);
-
-/** These get their testers from the caller, and `toThrow` passes none. */
-export function compareContentsInPatterns(): void {
-  for (const { prototype } of [ObjectContaining, ArrayContaining]) {
-    const original: (other: any, testers?: Tester[]) => boolean = prototype.asymmetricMatch;
-    prototype.asymmetricMatch = function (other: unknown, testers?: Tester[]): boolean {
-      return original.call(this, other, withContents(testers));
-    };
-  }
 }

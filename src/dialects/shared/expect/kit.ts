@@ -17,13 +17,13 @@ import {
 import type { AnyFunction } from "../../../system/values.ts";
 import { watchPromiseMatchers } from "./awaiting.ts";
 import { exposeComparedCalls } from "./call-matchers.ts";
-import { compareContentsInPatterns, contentEquality, equalsByContents } from "./contents.ts";
+import { contentEquality } from "./contents.ts";
 import { correctMatchers, extraMatchers, override } from "./corrections.ts";
 import { CountedAssertion } from "./counted-assertion.ts";
 import { polling, softly } from "./modifiers.ts";
 import { quickAssertion } from "./quick-assertion.ts";
 import { addSnapshotMatchers } from "./snapshot-matchers.ts";
-import { addTesters, areEqual } from "./testers.ts";
+import { addTesters, areEqual, equalsByContents, shareTestersWithPatterns } from "./testers.ts";
 import type { Expect, ExpectHost, ExpectRules, WantedCount } from "./types.ts";
 
 export { chai };
@@ -40,7 +40,7 @@ export function createExpect(host: ExpectHost): Expect {
   addSnapshotMatchers(host);
   exposeComparedCalls();
   addTesters([]);
-  compareContentsInPatterns();
+  shareTestersWithPatterns();
   correctMatchers();
   const rules: ExpectRules = {};
   watchPromiseMatchers(host, () => rules.requiresAwait === true);

@@ -22,7 +22,7 @@ function taskOf(node: Test | Suite, filepath: string): Task {
     name: node.parent ? node.name : name,
     fullTestName: node.names.join(" > "),
     type: node instanceof Suite ? "suite" : "test",
-    mode: node.options.mode ?? "run",
+    mode: node.options.mode || "run",
     tags: node.tags,
     meta: { ...(node.parent && taskOf(node.parent, filepath).meta), ...node.options.meta },
     file: { name, filepath, projectName },

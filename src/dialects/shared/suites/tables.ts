@@ -19,7 +19,7 @@ export function rowsOf(table: unknown, cells: unknown[]): unknown[] {
   );
 }
 
-export const pretty = (value: unknown): string => expectKit().stringify(value, 1, { min: true });
+const pretty = (value: unknown): string => expectKit().stringify(value, 1, { min: true });
 
 /** What a runner may go by, beyond the row itself, to spell a title. */
 export interface Table {
