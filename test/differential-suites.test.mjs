@@ -32,16 +32,13 @@ const DELIBERATE = {
         runner === "mocha" && line.startsWith("skipped") ? [] : line.replace(/^todo/, "skipped"),
       ),
     ),
-  "Hooks with nothing to run"([own, ours], runner, source) {
-    if (runner !== "jest" || !source.includes(".todo")) return [own, ours];
-    const steps = own.steps.filter((step) => !step.includes("All ") || ours.steps.includes(step));
-    return [{ ...own, steps }, ours];
-  },
-  "Known failures"(outcomes, runner, source) {
-    if (runner !== "vitest" || !outcomes[0].steps.some((step) => /Each .* fails$/.test(step))) return outcomes;
-    const known = [...source.matchAll(/test\.fails[^]*?"(\d+ test \d+)/g)].map(([, name]) => new RegExp(`${name}\\b`));
-    const blurred = (line) => (known.some((name) => name.test(line)) ? line.replace(/^passed/, "failed") : line);
-    return [respelled(outcomes[0], blurred), outcomes[1]];
+  "Known failures"([own, ours], runner, source) {
+    const mark = { vitest: /test\.fails[^]*?"(\d+ test \d+)/g, node: /\.todo\("(\d+ \w+ \d+)/g }[runner];
+    if (!mark || !own.steps.some((step) => /Each .* fails$/.test(step))) return [own, ours];
+    const marked = [...source.matchAll(mark)].map(([, name]) => new RegExp(`${name}\\b`));
+    const asFailed = (line) => line.replace(/^\w+/, "failed");
+    const isExcused = (line) => marked.some((name) => name.test(line)) && ours.tests.includes(asFailed(line));
+    return [respelled(own, (line) => (isExcused(line) ? asFailed(line) : line)), ours];
   },
   "After a failed hook"([own, ours], runner) {
     const failed = own.steps.filter(isFailedHook);

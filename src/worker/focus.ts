@@ -39,5 +39,8 @@ export function applyOnly(root: Suite): void {
   if (!holdsOnly(root)) return;
   const rule = root.descendants.find(isOnly)?.options.focusRule ?? "innermost";
   const focused = new Set(RULES[rule](root));
-  for (const test of root.tests) if (!focused.has(test) && !test.inherited("mode")) test.options.mode = "skip";
+  for (const test of root.tests.filter((each) => !focused.has(each))) {
+    test.options.drawsHooks = false;
+    if (!test.inherited("mode")) test.options.mode = "skip";
+  }
 }

@@ -7,7 +7,7 @@ import { finishCollecting } from "./declare.ts";
 import type { FileContext } from "./file-context.ts";
 import { note } from "./journal.ts";
 import { type RetryTurn, reportUnrun, runTest, stepFor } from "./run-test.ts";
-import { selectTests } from "./select.ts";
+import { isFiltered, selectTests } from "./select.ts";
 import { type Hook, Suite, type Test } from "./tree.ts";
 
 type Child = Suite | Test;
@@ -53,8 +53,11 @@ class SuiteRunner {
   }
 
   #needsHooks(suite: Suite): boolean {
-    const isToRun = (test: Test): boolean => this.#isDue(test) && !test.inherited("mode");
-    return !this.#hasBailed && !this.#obstacleTo(suite) && !suite.inherited("mode") && suite.tests.some(isToRun);
+    if (this.#hasBailed || this.#obstacleTo(suite) || suite.inherited("mode")) return false;
+    const { tests } = suite;
+    if (tests.length === 0)
+      return suite.options.drawsHooks === true && !this.file.task.resume && !isFiltered(this.file);
+    return tests.some((test) => this.#isDue(test) && (test.options.drawsHooks || !test.inherited("mode")));
   }
 
   /** Runs the `beforeAll` hooks that have not run yet, if any test needs them. */

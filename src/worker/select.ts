@@ -35,12 +35,15 @@ function forbidOnly(file: FileContext): void {
   }
 }
 
+export const isFiltered = ({ settings, task }: FileContext): boolean =>
+  settings.namePattern !== undefined || settings.tagExpression !== undefined || Boolean(task.lines);
+
 export function selectTests(file: FileContext): void {
   const { namePattern, tagExpression } = file.settings;
   const { lines } = file.task;
   if (file.settings.forbidOnly) forbidOnly(file);
   applyOnly(file.root);
-  if (namePattern === undefined && tagExpression === undefined && !lines) return;
+  if (!isFiltered(file)) return;
   const { fullNameFilter } = file.settings.rules;
   const isScripted = fullNameFilter !== undefined && fullNameFilter.pattern === namePattern;
   const pattern = new RegExp(namePattern ?? "", isScripted ? fullNameFilter.flags : "");

@@ -19,6 +19,8 @@ export interface NodeOptions {
   /** `false` sets aside the mode of the suites around it. */
   mode?: "skip" | "todo" | false;
   skipReason?: string;
+  /** The `beforeAll` and `afterAll` hooks around it run even if it is skipped or todo, or is a suite with no test. */
+  drawsHooks?: boolean;
   only?: boolean;
   /** Beside `only`. That of a file's first mark applies. */
   focusRule?: FocusRule;

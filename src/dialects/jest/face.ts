@@ -22,6 +22,7 @@ const style: Style = {
   sharesThis: true,
   stacksHooks: false,
   refusesEmptyTables: true,
+  runsHooksFor: "todo",
   focusRule: "nearest-mark",
   titleFor: titleOfRow,
 };

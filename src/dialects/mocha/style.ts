@@ -7,6 +7,7 @@ export const style: Style = {
   stacksHooks: false,
   returnsHandles: true,
   skipsBodyless: true,
+  runsHooksFor: "all",
   focusRule: "tests-first",
   ignoresNestedTests: true,
 };

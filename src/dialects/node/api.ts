@@ -52,6 +52,7 @@ function toNodeOptions({ skip, todo, timeout, expectFailure }: Options): NodeOpt
   return {
     timeout,
     defaultTimeout: DEFAULT_TIMEOUT_MS,
+    drawsHooks: true,
     ...readExpectedFailure(expectFailure),
     mode: skip ? "skip" : undefined,
     skipReason: typeof skip === "string" ? skip : undefined,

@@ -91,7 +91,7 @@ export function createGlobals({ each, wrapBody, isStrict }: DeclarationTools): F
     };
 
   const test = Object.assign(family({}), {
-    todo: testWith({ mode: "todo" }),
+    todo: testWith({ mode: "todo", drawsHooks: true }),
     concurrent: family({ concurrent: true }),
   });
   const describe = Object.assign(describeWith({}), {

@@ -57,6 +57,7 @@ function createTest(style: Style, shared: object, fixtures?: Fixtures, initialFl
   const declare: Declarer = (name, options, fn, row, trace) => {
     const suite = (style.ignoresNestedTests && suiteForNestedTest(name)) || openSuite("test()");
     if (!fn) options.mode ??= style.skipsBodyless ? "skip" : "todo";
+    options.drawsHooks = style.runsHooksFor === "all" || (style.runsHooksFor === "todo" && options.mode === "todo");
     const test = addTest(
       suite,
       name,

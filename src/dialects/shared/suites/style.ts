@@ -19,6 +19,8 @@ export interface Style {
   ignoresNestedTests?: boolean;
   ignoresUnknownOptions?: boolean;
   refusesEmptyTables?: boolean;
+  /** The tests that do not run, and still have the hooks of their suites run. */
+  runsHooksFor?: "todo" | "all";
   focusRule?: FocusRule;
   /** What is marked both `only` and `skip` or `todo` runs. */
   prefersOnly?: boolean;
