@@ -5,7 +5,7 @@ import { project } from "./support/vitest.mjs";
 
 const projectFor = (script, source) => project({ "package.json": { scripts: { test: script } }, "a.test.js": source });
 
-test("under Jest, an only in a skipped suite leaves the rest of the file running", async () => {
+test("under Jest or no other runner, an only in a skipped suite leaves the rest of the file running", async () => {
   const source = `
     describe.skip("parked", () => {
       test.only("skips", () => {});
@@ -14,6 +14,7 @@ test("under Jest, an only in a skipped suite leaves the rest of the file running
   `;
   assertNamedVerdicts(await projectFor("jest", source).run(), 2);
   assertNamedVerdicts(await projectFor("jest", source).link("jest").run(), 2);
+  assertNamedVerdicts(await project({ "a.test.js": source }).run(), 2);
 });
 
 test("under Mocha, an only on a test shuts out the suites beside it", async () => {

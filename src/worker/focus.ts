@@ -6,6 +6,8 @@ type Child = Suite | Test;
 const isOnly = ({ options }: Child): boolean => options.only === true;
 const isOnlyTest = (node: Child): boolean => !(node instanceof Suite) && isOnly(node);
 const holdsOnly = (node: Child): boolean => isOnly(node) || (node instanceof Suite && node.children.some(holdsOnly));
+const holdsLiveOnly = (node: Child): boolean =>
+  !node.options.mode && (isOnly(node) || (node instanceof Suite && node.children.some(holdsLiveOnly)));
 const testsOf = (node: Child): Test[] => (node instanceof Suite ? node.tests : [node]);
 
 /** Goes down through the children that `choose` picks, and takes all of one where it picks none. */
@@ -24,11 +26,15 @@ function byNearestMark(root: Suite): Test[] {
     return isOnly(test) || (mark !== undefined && !test.options.mode && !test.parent.children.some(isOnlyTest));
   };
   const focused = root.tests.filter(isFocused);
-  return focused.length > 0 ? focused : root.tests;
+  // One that its suite skips still counts as enabled where hooks are concerned.
+  const marked = root.tests.filter(isOnly);
+  for (const test of marked) test.options.drawsHooks = true;
+  return focused.length > 0 ? [...focused, ...marked] : root.tests;
 }
 
 const RULES: Record<FocusRule, (root: Suite) => Test[]> = {
   innermost: (root) => narrow(root, ({ children }) => children.filter(holdsOnly)),
+  live: (root) => narrow(root, ({ children }) => children.filter(holdsLiveOnly)),
   outermost: (root) => narrow(root, (suite) => (isOnly(suite) ? [] : suite.children.filter(holdsOnly))),
   "tests-first": (root) =>
     narrow(root, ({ children }) => children.filter(children.some(isOnlyTest) ? isOnlyTest : holdsOnly)),
@@ -37,7 +43,7 @@ const RULES: Record<FocusRule, (root: Suite) => Test[]> = {
 
 export function applyOnly(root: Suite): void {
   if (!holdsOnly(root)) return;
-  const rule = root.descendants.find(isOnly)?.options.focusRule ?? "innermost";
+  const rule = root.descendants.find(isOnly)?.options.focusRule ?? "live";
   const focused = new Set(RULES[rule](root));
   for (const test of root.tests.filter((each) => !focused.has(each))) {
     test.options.drawsHooks = false;

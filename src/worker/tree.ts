@@ -9,11 +9,12 @@ import type { Attempt } from "./attempt.ts";
 /**
  * What `only` means where marks are nested.
  * - `innermost`: each mark narrows the one around it.
+ * - `live`: as `innermost`, but a mark on or inside something skipped is ignored. This is the default.
  * - `outermost`: a marked suite runs whole.
  * - `tests-first`: as `innermost`, but a marked test shuts out the suites beside it.
  * - `nearest-mark`: a test goes by the nearest `only` or `skip` around it, and a marked one shuts out only the tests beside it.
  */
-export type FocusRule = "innermost" | "outermost" | "tests-first" | "nearest-mark";
+export type FocusRule = "innermost" | "live" | "outermost" | "tests-first" | "nearest-mark";
 
 export interface NodeOptions {
   /** `false` sets aside the mode of the suites around it. */

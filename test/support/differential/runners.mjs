@@ -60,7 +60,7 @@ import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test, vi 
     manifest: { scripts: { test: "jest" }, jest: { transform: {} } },
     packages: ["jest"],
     header: 'const fs = require("node:fs");\nconst mocks = jest;',
-    command: () => [installed("jest/bin/jest.js"), "--runInBand", "--json", "--outputFile=own.json"],
+    command: () => [installed("jest/bin/jest.js"), "--runInBand", "--noStackTrace", "--json", "--outputFile=own.json"],
     read: fromJestReport,
   },
   mocha: {
@@ -95,12 +95,19 @@ function projectOf(runner, sources) {
 
 const eventsOf = (project) => project.read("events.log").split("\n").filter(Boolean);
 
-export async function runOwn(runner, sources) {
+async function runOwnBatch(runner, sources) {
   const { packages, command, read = (tests) => tests } = RUNNERS[runner];
   const project = projectOf(runner, sources).link(...packages);
   const { output } = await project.node(command(sources.map((_, index) => `${index}.test.js`)));
   assert(project.has("own.json"), output);
   return { tests: read(JSON.parse(project.read("own.json"))), events: eventsOf(project) };
+}
+
+/** A hundred files at a time, which keeps the slowest runner within the deadline of a child process. */
+export async function runOwn(runner, sources) {
+  const results = [];
+  for (const batch of batchesOf(sources, 100)) results.push(await runOwnBatch(runner, batch));
+  return { tests: results.flatMap(({ tests }) => tests), events: results.flatMap(({ events }) => events) };
 }
 
 export async function runInquest(runner, sources, { isInstalled }) {

@@ -51,7 +51,11 @@ function throwsOf({ actual, promise }: MatcherCall): [thrown?: unknown] {
 }
 
 export function toThrow(call: MatcherCall, expected?: unknown): unknown {
-  const { name, actual, promise, show } = call;
+  const { name, actual, promise } = call;
+  const show = (value: unknown): string => {
+    const cause = value instanceof Error && value.cause;
+    return cause ? `${call.show(value)} with the cause ${call.show(cause)}` : call.show(value);
+  };
   if (!promise && typeof actual !== "function") return call.proceed(expected);
   if (expected !== undefined && typeof expected !== "string" && !isObject(expected))
     throw new TypeError(`${name}() needs a string, a pattern, a class or an error, but got ${show(expected)}.`);
@@ -60,7 +64,7 @@ export function toThrow(call: MatcherCall, expected?: unknown): unknown {
   return call.judge(
     throws.length > 0 && satisfies(throws[0], expected, call.equals),
     (to) =>
-      `the ${promise ? "promise" : "function"} ${to} throw${expected === undefined ? "" : ` ${show(expected)}`}, but ${throws.length > 0 ? `it threw ${show(throws[0])}` : nothing}`,
+      `the ${promise ? "promise" : "function"} ${to} throw${expected === undefined ? "" : ` ${expected instanceof Error ? "an error equal to " : ""}${show(expected)}`}, but ${throws.length > 0 ? `it threw ${show(throws[0])}` : nothing}`,
     throws.length > 0 && expected instanceof Error ? { actual: throws[0], expected } : undefined,
   );
 }

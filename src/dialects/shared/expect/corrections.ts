@@ -17,7 +17,7 @@ export const override: Override = (names, replacement) => {
       chai.Assertion.prototype,
       name,
       (original: AnyFunction) =>
-        function (this: Chai.AssertionStatic & Chai.AssertionPrototype, ...args: unknown[]) {
+        function (this: object, ...args: unknown[]) {
           const call: MatcherCall = {
             name,
             actual: util.flag(this, "object"),
@@ -27,15 +27,14 @@ export const override: Override = (names, replacement) => {
             subject: () => util.flag(this, "object"),
             show: (value) => util.inspect(value),
             equals: areEqual,
-            judge: (holds, claim, sides) =>
-              (this.assert as AnyFunction)(
-                holds,
-                () => `expected ${claim("to")}`,
-                () => `expected ${claim("not to")}`,
-                sides?.expected,
-                sides?.actual,
-                sides !== undefined,
-              ),
+            judge(holds, claim, sides): void {
+              if (Boolean(holds) !== call.isNegated) return;
+              const text = [util.flag(this, "message"), `expected ${claim(call.isNegated ? "not to" : "to")}`];
+              throw new chai.AssertionError(text.filter(Boolean).join(": "), {
+                ...sides,
+                showDiff: sides !== undefined,
+              });
+            },
           };
           return replacement(call, ...args);
         },
@@ -47,7 +46,7 @@ export const override: Override = (names, replacement) => {
 function checkThrown(call: MatcherCall, ...wanted: unknown[]): void {
   call.proceed(...wanted);
   const thrown = call.subject();
-  if (call.isNegated || (thrown && (typeof thrown === "string" || typeof peek(thrown, "message") === "string"))) return;
+  if (call.isNegated || (thrown && (typeof thrown === "string" || peek(thrown, "message") !== undefined))) return;
   const text = typeof thrown === "object" && thrown ? call.show(thrown) : String(thrown);
   for (const each of wanted.slice(0, isMessage(wanted[0]) ? 1 : 2)) {
     if (each === undefined || each === null || (thrown && !isMessage(each))) continue;
@@ -96,7 +95,7 @@ function compareOutcomes(): void {
       call.judge(
         values.some((value) => areEqual(value, expected)),
         (to) =>
-          `${which} of "${mock.getMockName()}" ${to} ${verb} ${call.show(expected)}, and got ${call.show(values)}`,
+          `${which} of "${mock.getMockName()}" ${to} ${verb} a value equal to ${call.show(expected)}, and got ${call.show(values)}`,
         values.length === 1 ? { actual: values[0], expected } : undefined,
       );
     };
