@@ -19,9 +19,8 @@ import { watchPromiseMatchers } from "./awaiting.ts";
 import { exposeComparedCalls } from "./call-matchers.ts";
 import { contentEquality } from "./contents.ts";
 import { correctMatchers, extraMatchers, override } from "./corrections.ts";
-import { CountedAssertion } from "./counted-assertion.ts";
 import { polling, softly } from "./modifiers.ts";
-import { quickAssertion } from "./quick-assertion.ts";
+import { fullAssertion, quickAssertion } from "./quick-assertion.ts";
 import { addSnapshotMatchers } from "./snapshot-matchers.ts";
 import { addTesters, areEqual, equalsByContents, shareTestersWithPatterns } from "./testers.ts";
 import type { Expect, ExpectHost, ExpectRules, WantedCount } from "./types.ts";
@@ -50,10 +49,10 @@ export function createExpect(host: ExpectHost): Expect {
     if (count) count.made++;
   };
   const expect = (actual: unknown, message?: string): object => {
-    const assertion = host.isPristine() ? quickAssertion(actual, message) : chai.expect(actual, message);
-    if (!rules.countsMatcherCalls) return (countOne(), assertion);
-    const count = host.count();
-    return count ? new CountedAssertion(assertion, count) : assertion;
+    const start = host.isPristine() ? quickAssertion : fullAssertion;
+    if (rules.countsMatcherCalls) return start(actual, message, host.count());
+    countOne();
+    return start(actual, message);
   };
   const statics = chai.expect as unknown as { extend: AnyFunction; not: object };
   const want = (count: WantedCount["count"]): void =>
