@@ -7,7 +7,7 @@ import { finishCollecting } from "./declare.ts";
 import type { FileContext } from "./file-context.ts";
 import { note } from "./journal.ts";
 import { type RetryTurn, reportUnrun, runTest, stepFor } from "./run-test.ts";
-import { selectTests } from "./select.ts";
+import { isFiltered, selectTests } from "./select.ts";
 import { type Hook, Suite, type Test } from "./tree.ts";
 
 type Child = Suite | Test;
@@ -53,8 +53,11 @@ class SuiteRunner {
   }
 
   #needsHooks(suite: Suite): boolean {
-    const isToRun = (test: Test): boolean => this.#isDue(test) && !test.inherited("mode");
-    return !this.#hasBailed && !this.#obstacleTo(suite) && suite.tests.some(isToRun);
+    if (this.#hasBailed || this.#obstacleTo(suite) || suite.inherited("mode")) return false;
+    const { tests } = suite;
+    if (tests.length === 0)
+      return suite.options.drawsHooks === true && !this.file.task.resume && !isFiltered(this.file);
+    return tests.some((test) => this.#isDue(test) && (test.options.drawsHooks || !test.inherited("mode")));
   }
 
   /** Runs the `beforeAll` hooks that have not run yet, if any test needs them. */
@@ -183,11 +186,11 @@ const createRunner = (file: FileContext): SuiteRunner => new SuiteRunner(file);
 export function subtestsOf(attempt: Attempt): NonNullable<Attempt["subtests"]> {
   if (attempt.subtests) return attempt.subtests;
   const { name, options, trace } = attempt.test!;
-  const { timeout, defaultTimeout, concurrency, runsAsTodo } = options;
+  const { timeout, defaultTimeout, concurrency, runsAsTodo, fails, isKnownFailure } = options;
   const suite = new Suite(
     name,
     attempt.suite,
-    { timeout, defaultTimeout, concurrency, runsAsTodo, retry: 0 },
+    { timeout, defaultTimeout, concurrency, runsAsTodo, fails, isKnownFailure, retry: 0 },
     trace,
     attempt,
   );

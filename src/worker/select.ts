@@ -3,6 +3,7 @@ import { plainFailure } from "../explain/failure.ts";
 import { codeFrame } from "../explain/stack.ts";
 import { parseTagExpression } from "../runner/tag-expression.ts";
 import type { FileContext } from "./file-context.ts";
+import { applyOnly } from "./focus.ts";
 import { Suite, type Test } from "./tree.ts";
 
 const testsOf = (node: Suite | Test): Test[] => (node instanceof Suite ? node.tests : [node]);
@@ -20,17 +21,6 @@ function testsAtLines({ root, path }: FileContext, lines: number[]): Set<Test> {
   );
 }
 
-const holdsOnly = (node: Suite | Test): boolean =>
-  node.options.only === true || (node instanceof Suite && node.children.some(holdsOnly));
-
-function applyOnly(suite: Suite): void {
-  if (!suite.children.some(holdsOnly)) return;
-  for (const child of suite.children) {
-    if (!holdsOnly(child)) child.options.mode ??= "skip";
-    else if (child instanceof Suite) applyOnly(child);
-  }
-}
-
 function forbidOnly(file: FileContext): void {
   for (const node of file.root.descendants.filter(({ options }) => options.only)) {
     const location = node.locationIn(file.path);
@@ -45,12 +35,15 @@ function forbidOnly(file: FileContext): void {
   }
 }
 
+export const isFiltered = ({ settings, task }: FileContext): boolean =>
+  settings.namePattern !== undefined || settings.tagExpression !== undefined || Boolean(task.lines);
+
 export function selectTests(file: FileContext): void {
   const { namePattern, tagExpression } = file.settings;
   const { lines } = file.task;
   if (file.settings.forbidOnly) forbidOnly(file);
   applyOnly(file.root);
-  if (namePattern === undefined && tagExpression === undefined && !lines) return;
+  if (!isFiltered(file)) return;
   const { fullNameFilter } = file.settings.rules;
   const isScripted = fullNameFilter !== undefined && fullNameFilter.pattern === namePattern;
   const pattern = new RegExp(namePattern ?? "", isScripted ? fullNameFilter.flags : "");

@@ -6,10 +6,25 @@ import { Scope } from "../panic/scope.ts";
 import type { Trace } from "../system/call-site.ts";
 import type { Attempt } from "./attempt.ts";
 
+/**
+ * What `only` means where marks are nested.
+ * - `innermost`: each mark narrows the one around it.
+ * - `live`: as `innermost`, but a mark on or inside something skipped is ignored. This is the default.
+ * - `outermost`: a marked suite runs whole.
+ * - `tests-first`: as `innermost`, but a marked test shuts out the suites beside it.
+ * - `nearest-mark`: a test goes by the nearest `only` or `skip` around it, and a marked one shuts out only the tests beside it.
+ */
+export type FocusRule = "innermost" | "live" | "outermost" | "tests-first" | "nearest-mark";
+
 export interface NodeOptions {
-  mode?: "skip" | "todo";
+  /** `false` sets aside the mode of the suites around it. */
+  mode?: "skip" | "todo" | false;
   skipReason?: string;
+  /** The `beforeAll` and `afterAll` hooks around it run even if it is skipped or todo, or is a suite with no test. */
+  drawsHooks?: boolean;
   only?: boolean;
+  /** Beside `only`. That of a file's first mark applies. */
+  focusRule?: FocusRule;
   tags?: string[];
   /** The user's own data, which only their tests and hooks read. */
   meta?: object;
@@ -30,6 +45,8 @@ export interface NodeOptions {
   shuffle?: boolean;
   panics?: Expectation;
   fails?: boolean;
+  /** Narrows `fails` to some errors. */
+  isKnownFailure?(thrown: unknown): boolean;
   /** It runs, but counts as todo whatever happens, as in node:test. */
   runsAsTodo?: boolean;
 }
