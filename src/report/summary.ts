@@ -62,8 +62,11 @@ function leakLines({ file, project, leaks }: FileResult, root: string): string[]
 const flakyLine = (test: Case): string =>
   `${oneLine(titleOf(test))} passed on attempt ${test.retries.length + 1}, after: ${oneLine(shorten(test.retries.flat()[0]?.summary ?? "a subtest failed", 100))}`;
 
+const obsoleteLines = (result: FileResult): string[] =>
+  (result.snapshots?.obsoleteKeys ?? []).map((key) => oneLine(`${fileTitleOf(result)} › ${key}`));
+
 function snapshotCounts(files: FileResult[]): string[] {
-  const total = (key: keyof SnapshotCounts): number =>
+  const total = (key: Exclude<keyof SnapshotCounts, "obsoleteKeys">): number =>
     files.reduce((sum, { snapshots }) => sum + (snapshots?.[key] ?? 0), 0);
   const parts = (["written", "updated", "removed", "obsolete"] as const)
     .filter(total)
@@ -132,6 +135,7 @@ export function renderSummary(
       [...new Set(files.flatMap((result) => leakLines(result, root)))],
       layout,
     ),
+    ...block(style.warning("Obsolete snapshots:"), files.flatMap(obsoleteLines), layout),
     ...block(style.warning("Flaky:"), cases.filter(isFlaky).map(flakyLine), layout),
     ...block(
       style.muted("Slowest:"),

@@ -140,6 +140,8 @@ export interface SnapshotCounts {
   updated: number;
   removed: number;
   obsolete: number;
+  /** The keys of the obsolete ones, if there are any. */
+  obsoleteKeys?: string[];
 }
 
 /** What a reporter module exports by default: this, or a function that returns it. */

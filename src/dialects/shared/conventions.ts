@@ -30,6 +30,8 @@ export interface CompatSettings {
   fakeTimers?: Record<string, unknown>;
   snapshotFormat?: Record<string, unknown>;
   snapshotSerializers?: string[];
+  /** In a run that may write no snapshot, an obsolete one fails its file. */
+  failsOnObsoleteSnapshots?: boolean;
   /** Global values, as JavaScript expressions by dotted name. */
   define?: Record<string, string>;
   /** What global set-up has provided to `inject`. */

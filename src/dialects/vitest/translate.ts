@@ -65,6 +65,7 @@ function compatOf(project: ResolvedProject, top: Foreign, installed: Installed |
     snapshotSerializers: toArray<string>(test.snapshotSerializers).map((name) =>
       name.startsWith(".") ? path.resolve(root, name) : name,
     ),
+    failsOnObsoleteSnapshots: major >= 4,
     provided: { ...top.provide, ...test.provide },
     mockRoots: [root],
     hookOrder: sequence.hooks ?? (major < 2 ? "parallel" : "stack"),

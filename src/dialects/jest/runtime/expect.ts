@@ -1,140 +1,76 @@
-// The installed `expect`, with snapshots that load when a file first takes one.
-import path from "node:path";
-import { isFile } from "../../../system/files.ts";
-import { lazy } from "../../../system/values.ts";
+// The installed `expect`. It keeps one state for the file, of which each test is given its own part here.
 import { type Attempt, activeAttempt } from "../../../worker/attempt.ts";
 import type { FileContext } from "../../../worker/file-context.ts";
-import { note } from "../../../worker/journal.ts";
 import type { Foreign } from "../../shared/config/project.ts";
-import { readIntactSnapshots } from "../../shared/expect/snapshot-files.ts";
 import type { JestSettings } from "../host/protocol.ts";
 import { defaultOf } from "../packages.ts";
 import type { JestToolchain } from "../toolchain.ts";
 import type { Realm } from "./realm.ts";
+import { JestSnapshots } from "./snapshots.ts";
 
-const SNAPSHOT_MATCHERS = [
-  "toMatchSnapshot",
-  "toMatchInlineSnapshot",
-  "toThrowErrorMatchingSnapshot",
-  "toThrowErrorMatchingInlineSnapshot",
-];
+const createTestState = (currentTestName?: string): Foreign => ({
+  currentTestName,
+  testFailing: undefined,
+  assertionCalls: 0,
+  numPassingAsserts: 0,
+  expectedAssertionsNumber: null,
+  expectedAssertionsNumberError: undefined,
+  isExpectingAssertions: false,
+  isExpectingAssertionsError: undefined,
+  suppressedErrors: [],
+});
 
 export class Expectations {
   readonly expect: Foreign;
-  readonly #serializers: unknown[] = [];
-  #state: Foreign | undefined;
+  readonly #states = new WeakMap<Attempt, Foreign>();
+  /** As in Jest, what happens outside tests counts for the one that starts next. */
+  #betweenTests = createTestState();
 
-  constructor(
-    private readonly file: FileContext,
-    private readonly realm: Realm,
-    private readonly settings: JestSettings,
-    private readonly toolchain: JestToolchain,
-  ) {
+  constructor(file: FileContext, realm: Realm, settings: JestSettings, toolchain: JestToolchain) {
     const expect = (this.expect = defaultOf(realm.load("expect")));
-    const library = this.#library;
-    const matcherFor = (name: string) =>
-      function (this: Foreign, ...args: unknown[]): unknown {
-        return library()[name].apply(this, args);
-      };
-    expect.extend(Object.fromEntries(SNAPSHOT_MATCHERS.map((name) => [name, matcherFor(name)])));
-    expect.addSnapshotSerializer = (serializer: unknown): void => {
-      this.#serializers.push(serializer);
-      if (this.#state) library();
-    };
-    const snapshotState = new Proxy(
-      {},
-      {
-        get: (_, key) => {
-          const value = Reflect.get(this.#snapshots(), key);
-          return typeof value === "function" ? value.bind(this.#state) : value;
-        },
-        set: (_, key, value) => Reflect.set(this.#snapshots(), key, value),
-      },
-    );
+    new JestSnapshots(file, realm, settings, toolchain).addTo(expect);
     const currentConcurrentTestName = (): string | undefined => {
       const test = activeAttempt()?.test;
       return test?.inherited("concurrent") ? test.names.join(" ") : undefined;
     };
-    expect.setState({ snapshotState, testPath: file.path, expand: settings.global.expand, currentConcurrentTestName });
+    expect.setState({ testPath: file.path, expand: settings.global.expand, currentConcurrentTestName });
+    for (const key of Object.keys(this.#betweenTests)) {
+      Object.defineProperty(expect.getState(), key, {
+        enumerable: true,
+        configurable: true,
+        get: () => this.#stateOf(activeAttempt())[key],
+        set: (value) => void (this.#stateOf(activeAttempt())[key] = value),
+      });
+    }
     file.beforeAttempt.push((attempt) => this.#begin(attempt));
-    file.atEnd.push(() => this.#save());
+    // A known failure may be that of a snapshot, which does not throw.
+    file.afterBody.push((attempt) => this.#recordSuppressed(attempt));
   }
 
-  readonly #library = (): Foreign => {
-    const library = this.realm.load("jest-snapshot");
-    for (const serializer of this.#serializers.splice(0)) library.addSerializer(serializer);
-    return library;
-  };
-
-  readonly #snapshotPath = lazy((): string => {
-    const { path: file } = this.file;
-    return this.settings.config.snapshotResolver
-      ? (this.toolchain.ask({ type: "snapshot-path", file }) as string)
-      : path.join(path.dirname(file), "__snapshots__", `${path.basename(file)}.snap`);
-  });
-
-  #snapshots(): Foreign {
-    if (this.#state) return this.#state;
-    const { config, global } = this.settings;
-    const target = this.#snapshotPath();
-    readIntactSnapshots(target);
-    const { prettierPath, rootDir, snapshotFormat } = config;
-    const options = {
-      prettierPath,
-      rootDir,
-      snapshotFormat,
-      expand: global.expand,
-      updateSnapshot: this.file.settings.updateSnapshots,
-    };
-    const { packages } = this.toolchain;
-    // Jest 26 asks for these to write an inline snapshot.
-    const tools = {
-      getPrettier: () => prettierPath && packages.load(prettierPath),
-      getBabelTraverse: () => packages.load("@babel/traverse").default,
-    };
-    return (this.#state = new (this.#library().SnapshotState)(target, { ...options, ...tools }) as Foreign);
+  #stateOf(attempt: Attempt | undefined): Foreign {
+    return (attempt && this.#states.get(attempt)) ?? this.#betweenTests;
   }
 
   #begin(attempt: Attempt): void {
     const test = attempt.test!;
-    if (attempt.number > 0) this.#state?.clear();
-    this.expect.setState({ currentTestName: test.names.join(" "), testFailing: test.inherited("fails") });
+    const currentTestName = test.names.join(" ");
+    const state = Object.assign(this.#betweenTests, { currentTestName, testFailing: test.inherited("fails") });
+    this.#states.set(attempt, state);
+    this.#betweenTests = createTestState(currentTestName);
     attempt.finishers.push(() => this.#conclude(attempt));
   }
 
+  #recordSuppressed(attempt: Attempt): void {
+    for (const error of this.#stateOf(attempt).suppressedErrors.splice(0)) attempt.recordThrown(error);
+  }
+
   /** Snapshots and assertion counts do not throw: they are collected once the hooks have run. */
-  takeErrors(): unknown[] {
-    const { suppressedErrors } = this.expect.getState();
-    this.expect.setState({ suppressedErrors: [] });
-    return suppressedErrors;
-  }
-
   #conclude(attempt: Attempt): void {
-    const counts = this.expect.extractExpectedAssertionsErrors().map(({ error }: Foreign) => error);
-    for (const error of [...this.takeErrors(), ...(attempt.hasFailed ? [] : counts)]) attempt.recordThrown(error);
-  }
-
-  #save(): void {
-    const { file } = this;
-    const isUpdating = file.settings.updateSnapshots === "all";
-    // A file that has lost its last snapshot test still has snapshots to remove.
-    const state = isUpdating && isFile(this.#snapshotPath()) ? this.#snapshots() : this.#state;
-    if (!state) return;
-    const unrun = file.root.tests.filter(({ id }) => !file.passed.has(id)).map(({ names }) => names.join(" "));
-    // Only a test that ran to its end, or one that is gone from a file that loaded, can make a snapshot obsolete.
-    for (const key of state.getUncheckedKeys()) {
-      if (file.hasErrors || unrun.some((name) => key.startsWith(name)))
-        state.markSnapshotsAsCheckedForTest(key.replace(/ \d+$/, ""));
-    }
-    const unused: number = state.getUncheckedCount();
-    if (isUpdating && unused > 0) state.removeUncheckedKeys();
-    const counts = {
-      written: state.added,
-      updated: state.updated,
-      removed: isUpdating ? unused : 0,
-      obsolete: isUpdating ? 0 : unused,
-    };
-    if (counts.written + counts.updated + counts.removed > 0) state.save();
-    if (Object.values(counts).some(Boolean)) note({ type: "snapshots", counts });
+    const miscounts: Foreign[] = attempt.hasFailed ? [] : this.expect.extractExpectedAssertionsErrors();
+    this.#recordSuppressed(attempt);
+    for (const { error } of miscounts) attempt.recordThrown(error);
+    // Nothing will collect what the test's leftover work adds.
+    const push = (error: unknown): void => attempt.recordThrown(error);
+    this.#stateOf(attempt).suppressedErrors = Object.defineProperty([], "push", { value: push });
   }
 }

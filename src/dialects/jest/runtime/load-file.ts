@@ -36,15 +36,12 @@ export async function loadFile(file: FileContext, settings: JestSettings, adopt:
   const environment = await openEnvironment(file, settings, toolchain, adopt);
   const realm = new Realm(environment, packages);
   const events = environment.handleTestEvent ? new TestEvents(file, environment) : undefined;
-  const expectations = new Expectations(file, realm, settings, toolchain);
-  const { expect } = expectations;
+  const { expect } = new Expectations(file, realm, settings, toolchain);
   const wrapBody = (body: Body): Body => events?.around(body) ?? body;
   const globals = {
     ...createGlobals({ each: () => packages.load("jest-each"), wrapBody, isStrict: installed.major > 26 }),
     expect,
   };
-  // A known failure may be that of a snapshot, which does not throw.
-  file.afterBody.push((attempt) => expectations.takeErrors().forEach((error) => attempt.recordThrown(error)));
 
   const objects = new Map<string, Foreign>();
   const jestFor = (from: string): Foreign => getOrCreate(objects, from, () => createJest()(from));

@@ -1,25 +1,21 @@
 import fs from "node:fs";
+import path from "node:path";
 import { fileAccess } from "../../../worker/file-access.ts";
-import { encodingOf, isFile, readText, writeAtomically } from "../../../system/files.ts";
-import { messageOf } from "../../../system/values.ts";
+import { wallClock } from "../../../system/clock.ts";
+import { encodingOf, isFile, readText, statOf, writeAtomically } from "../../../system/files.ts";
+import { peek } from "../../../system/values.ts";
+
+/** A lock this old was left by a worker that died. */
+const STALE_LOCK_MS = 3000;
+const LOCK_POLL_MS = 5;
 
 export function readSnapshotFile(file: string): string | null {
   fileAccess.reads.add(file);
   return isFile(file) ? readText(file) : null;
 }
 
-/** Snapshot libraries take a damaged file for an empty one, and would then overwrite it. */
-export function readIntactSnapshots(file: string): string | null {
-  const content = readSnapshotFile(file);
-  try {
-    new Function("exports", content ?? "")({});
-  } catch (error) {
-    throw new Error(
-      `${file} cannot be read: ${messageOf(error)}. Repair it, perhaps after a merge conflict, or delete it.`,
-    );
-  }
-  return content;
-}
+export const withLineEndsOf = (model: string, text: string): string =>
+  model.includes("\r\n") && !/(?<!\r)\n/.test(model) ? text.replaceAll("\n", "\r\n") : text;
 
 /** Keeps the encoding, the byte-order mark and the line ends of the file that it replaces. */
 export function saveSnapshotFile(file: string, text: string): void {
@@ -30,8 +26,8 @@ export function saveSnapshotFile(file: string, text: string): void {
   const decoded = new TextDecoder(encoding, { ignoreBOM: true }).decode(before);
   if (encoding === "utf-8" && !Buffer.from(decoded).equals(before))
     throw new Error(`${file} is not valid UTF-8, so a snapshot cannot be written to it safely. Save it as UTF-8.`);
-  const usesCrlf = decoded.includes("\r\n") && !/(?<!\r)\n/.test(decoded);
-  const content = (decoded.startsWith("\ufeff") ? "\ufeff" : "") + (usesCrlf ? text.replace(/\r?\n/g, "\r\n") : text);
+  const mark = decoded.startsWith("\ufeff") && !text.startsWith("\ufeff") ? "\ufeff" : "";
+  const content = mark + (text.includes("\r") ? text : withLineEndsOf(decoded, text));
   const bytes = Buffer.from(content, encoding === "utf-8" ? "utf8" : "utf16le");
   writeAtomically(file, encoding === "utf-16be" ? bytes.swap16() : bytes);
 }
@@ -39,4 +35,30 @@ export function saveSnapshotFile(file: string, text: string): void {
 export function removeSnapshotFile(file: string): void {
   fileAccess.writes.add(file);
   fs.rmSync(file, { force: true });
+}
+
+function takeLock(lock: string): void {
+  for (const started = wallClock(); ;) {
+    try {
+      return fs.closeSync(fs.openSync(lock, "wx"));
+    } catch (error) {
+      if (peek(error, "code") !== "EEXIST") throw error;
+    }
+    const since = Math.min(started, statOf(lock)?.mtimeMs ?? started);
+    if (wallClock() - since > STALE_LOCK_MS) fs.rmSync(lock, { force: true });
+    else Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, LOCK_POLL_MS);
+  }
+}
+
+/** Keeps other workers from a file between reading it and writing it. */
+export async function whileLocked(file: string, change: () => unknown): Promise<void> {
+  const lock = `${file}.inquest-lock`;
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  fileAccess.writes.add(lock);
+  takeLock(lock);
+  try {
+    await change();
+  } finally {
+    fs.rmSync(lock, { force: true });
+  }
 }

@@ -1,7 +1,12 @@
 import { chai, wrapAssertion } from "@vitest/expect";
-import type { ExpectHost, SnapshotRequest } from "./types.ts";
+import type { ExpectHost, SnapshotMismatch, SnapshotRequest } from "./types.ts";
 
 type Request = Omit<SnapshotRequest, "received" | "error">;
+
+export interface Mismatch extends SnapshotMismatch {
+  /** Where given, it takes the error, and the test goes on. */
+  record?(error: Error): void;
+}
 
 const { util } = chai;
 
@@ -20,7 +25,7 @@ function thrownBy(assertion: object): unknown {
 
 /** The first argument is optional, and holds matchers for properties that vary. */
 const withProperties = (args: unknown[]): [object | undefined, ...(string | undefined)[]] =>
-  (typeof args[0] === "object" ? args : [undefined, ...args]) as [object | undefined];
+  (typeof args[0] === "string" ? [undefined, ...args] : args) as [object | undefined];
 
 export function addSnapshotMatchers(host: ExpectHost): void {
   const define = (name: string, toRequest: (...args: any[]) => Request): void => {
@@ -28,13 +33,14 @@ export function addSnapshotMatchers(host: ExpectHost): void {
       if (util.flag(this, "negate")) throw new Error(`${name} cannot be used with .not.`);
       const request = toRequest(...args);
       const received: unknown = request.isThrown ? thrownBy(this) : util.flag(this, "object");
-      const mismatch = host.matchSnapshot({ ...request, received, error: util.flag(this, "error") ?? new Error(name) });
-      if (mismatch)
-        throw new chai.AssertionError(mismatch.message, {
-          actual: mismatch.actual,
-          expected: mismatch.expected,
-          showDiff: true,
-        });
+      const site: Error = util.flag(this, "error") ?? new Error(name);
+      const mismatch: Mismatch | undefined = host.matchSnapshot({ ...request, received, error: site });
+      if (mismatch) {
+        const { message, actual, expected, record } = mismatch;
+        const error = new chai.AssertionError(message, { actual, expected, showDiff: true });
+        if (!record) throw error;
+        record(error);
+      }
       return request.kind === "raw" ? Promise.resolve() : undefined;
     }
     util.addMethod(chai.Assertion.prototype, name, wrapAssertion(util, name, match));
@@ -46,10 +52,15 @@ export function addSnapshotMatchers(host: ExpectHost): void {
     });
   }
   define("toMatchInlineSnapshot", (...args) => {
-    const [properties, expected] = withProperties(args);
-    return { kind: "inline", properties, expected };
+    const [properties, expected, hint] = withProperties(args);
+    return { kind: "inline", properties, expected, hint };
   });
-  define("toMatchFileSnapshot", (expected) => ({ kind: "raw", expected }));
+  define("toMatchFileSnapshot", (expected, hint) => ({ kind: "raw", expected, hint }));
   define("toThrowErrorMatchingSnapshot", (hint) => ({ kind: "file", isThrown: true, hint }));
-  define("toThrowErrorMatchingInlineSnapshot", (expected) => ({ kind: "inline", isThrown: true, expected }));
+  define("toThrowErrorMatchingInlineSnapshot", (expected, hint) => ({
+    kind: "inline",
+    isThrown: true,
+    expected,
+    hint,
+  }));
 }

@@ -1,30 +1,27 @@
-// The snapshots of one test file, in the formats of Jest and Vitest.
+// The snapshots of the bundled `expect`, in the formats of Jest and Vitest.
 import path from "node:path";
 import { locationOf } from "../../../explain/stack.ts";
 import { type Attempt, activeAttempt } from "../../../worker/attempt.ts";
 import { type FileContext, currentFile } from "../../../worker/file-context.ts";
-import { note } from "../../../worker/journal.ts";
+import type { Test } from "../../../worker/tree.ts";
 import { boot } from "../../../system/bundles.ts";
 import { isFile } from "../../../system/files.ts";
-import { type AnyFunction, messageOf, peek } from "../../../system/values.ts";
+import { type AnyFunction, getOrCreate, lazy, peek } from "../../../system/values.ts";
 import { compatOf, conventions } from "../conventions.ts";
-import { readIntactSnapshots, readSnapshotFile, removeSnapshotFile, saveSnapshotFile } from "./snapshot-files.ts";
+import { saveSnapshotFile } from "./snapshot-files.ts";
+import { type Entries, FORMATS, defaultSnapshotPath } from "./snapshot-formats.ts";
 import type * as Library from "./snapshot-library.ts";
-import type { SnapshotMismatch, SnapshotRequest } from "./types.ts";
+import type { Mismatch } from "./snapshot-matchers.ts";
+import { isKnownFailure } from "./snapshot-owners.ts";
+import { type Place, SnapshotStore } from "./snapshot-store.ts";
+import type { SnapshotRequest } from "./types.ts";
 
-const HEADERS = {
-  jest: "// Jest Snapshot v1, https://jestjs.io/docs/snapshot-testing",
-  vitest: "// Vitest Snapshot v1, https://vitest.dev/guide/snapshot.html",
-};
+type IsEqual = (value: unknown, subset: unknown) => boolean;
 
-/** The library has no public way to keep some unchecked snapshots and drop others. Its version is pinned and bundled. */
-type State = Omit<Library.SnapshotState, "_uncheckedKeys" | "_snapshotData"> & {
-  _uncheckedKeys: Set<string>;
-  _snapshotData: Record<string, string | undefined>;
-};
+const MISSING = "The snapshot is missing, and none is written when CI is set. Run inquest -u and commit the result.";
 
-const snapshotPathOf = (file: string): string =>
-  conventions.snapshotPathOf?.(file) ?? path.join(path.dirname(file), "__snapshots__", `${path.basename(file)}.snap`);
+const snapshotPathOf = ({ path: file }: FileContext): string =>
+  conventions.snapshotPathOf?.(file) ?? defaultSnapshotPath(file);
 
 const jestMockSerializer = {
   test: (value: unknown): boolean =>
@@ -40,125 +37,107 @@ const jestMockSerializer = {
   },
 };
 
+const createCounts = (): Map<string, number> => new Map();
+
 class Snapshots {
-  readonly #library = boot.load<typeof Library>("snapshot");
-  readonly #state: State;
-  readonly #isJest: boolean;
-  readonly #seen = new WeakSet<Attempt>();
-  #inlineCount = 0;
+  readonly #path: string;
+  readonly #store: SnapshotStore;
+  /** For each name, its last number, and the numbers that each test has been given. */
+  readonly #numbers = new Map<string, { last: number; byTest: Map<Test, number[]> }>();
+
+  readonly #library = lazy(() => {
+    const library = boot.load<typeof Library>("snapshot");
+    if (this.#store.format.header.includes("Jest")) library.addSerializer(jestMockSerializer as never);
+    return library;
+  });
+
+  /** With nothing stored and nothing to write, every match fails and hands back what it has printed. */
+  readonly #printer = lazy(() =>
+    this.#stateFor(null, { updateSnapshot: "none", snapshotFormat: compatOf(this.file).snapshotFormat }),
+  );
 
   constructor(private readonly file: FileContext) {
-    const snapshotPath = snapshotPathOf(file.path);
-    const content = readIntactSnapshots(snapshotPath);
-    const header = /^\/\/.*Snapshot v1.*/.exec(content ?? "")?.[0];
-    this.#isJest = header ? header.includes("Jest") : conventions.snapshotFormat === "jest";
+    this.#path = file.state(snapshotPathOf);
+    this.#store = new SnapshotStore(file, this.#path, {
+      format: FORMATS[conventions.snapshotFormat],
+      save: (entries, { header }) => this.#save(entries, header),
+    });
+  }
+
+  #stateFor(content: string | null, options: object): Library.SnapshotState {
+    return Reflect.construct(this.#library().SnapshotState, [this.file.path, this.#path, content, options]);
+  }
+
+  #save(entries: Entries, header: string): Promise<unknown> {
     const snapshotEnvironment = {
-      getHeader: () => header ?? HEADERS[this.#isJest ? "jest" : "vitest"],
-      readSnapshotFile: async (target: string) => readSnapshotFile(target),
+      getHeader: () => header,
+      readSnapshotFile: async () => null,
       saveSnapshotFile: async (target: string, text: string) => saveSnapshotFile(target, text),
-      removeSnapshotFile: async (target: string) => removeSnapshotFile(target),
     };
-    const options = {
-      updateSnapshot: file.settings.updateSnapshots,
-      snapshotFormat: compatOf(file).snapshotFormat,
-      snapshotEnvironment,
-    };
-    this.#state = Reflect.construct(this.#library.SnapshotState, [file.path, snapshotPath, content, options]);
-    if (this.#isJest) this.addSerializer(jestMockSerializer);
-    file.atEnd.push(() => this.#save());
+    const content = `Object.assign(exports, ${JSON.stringify(entries)});`;
+    return this.#stateFor(content, { updateSnapshot: "all", snapshotEnvironment }).save();
   }
 
   addSerializer(serializer: object): void {
-    this.#library.addSerializer(serializer as never);
+    this.#library().addSerializer(serializer as never);
   }
 
-  /** An error whose stack has the shape in which the library looks for an inline snapshot's call. */
-  #callSite({ error, expected }: SnapshotRequest): Error {
-    const mayWrite = expected === undefined || this.file.settings.updateSnapshots === "all";
-    // The true place needs a source map, and only matters for writing.
-    const { file, line, column } = (mayWrite && locationOf(error)) || {
-      file: this.file.path,
-      line: 1,
-      column: ++this.#inlineCount,
-    };
+  /** Tests of one name share a count, and a test that runs again gets the numbers that it had. */
+  #nextNumber(attempt: Attempt, name: string): number {
+    const counts = attempt.state(createCounts);
+    const index = counts.get(name) ?? 0;
+    counts.set(name, index + 1);
+    const numbers = getOrCreate(this.#numbers, name, () => ({ last: 0, byTest: new Map<Test, number[]>() }));
+    return (getOrCreate(numbers.byTest, attempt.test!, (): number[] => [])[index] ??= ++numbers.last);
+  }
+
+  /** Gives nothing if the value does not have the properties. */
+  #print({ kind, received, isThrown, properties }: SnapshotRequest, isEqual: IsEqual): string | undefined {
+    if (kind === "raw" && typeof received === "string") return received;
+    const subject = isThrown ? this.#store.format.subjectOf(received) : received;
+    const state = this.#printer();
+    if (!properties) return state.match({ testId: "", testName: "", received: subject, isInline: false }).actual;
+    const client = new (this.#library().SnapshotClient)({ isEqual });
+    const filepath = this.file.path;
+    client.snapshotStateMap.set(filepath, state);
+    // As a raw snapshot, the text comes back untrimmed.
+    const result = client.match({ filepath, name: "", received: subject, properties, rawSnapshot: { file: "" } });
+    return result.expected === undefined ? (result.actual as string) : undefined;
+  }
+
+  #placeOf({ kind, expected, properties, error }: SnapshotRequest, key: string): Place {
+    if (kind === "file") return { kind, key };
+    if (kind === "raw") return { kind, path: path.resolve(path.dirname(this.file.path), expected!) };
     return {
-      stack: `Error\n    at __INLINE_SNAPSHOT_OFFSET_1__ (${file}:1:1)\n    at call (${file}:${line}:${column})`,
-    } as Error;
+      kind,
+      expected: expected === undefined ? undefined : this.#library().stripSnapshotIndentation(expected),
+      site: () => ({ location: locationOf(error), position: properties ? 1 : 0 }),
+    };
   }
 
-  match(request: SnapshotRequest, isEqual: (value: unknown, subset: unknown) => boolean): SnapshotMismatch | undefined {
+  #compare(attempt: Attempt, request: SnapshotRequest, isEqual: IsEqual): Mismatch | undefined {
+    const store = this.#store;
+    const { nameSeparator, hintSeparator } = store.format;
+    const { kind, hint, received, properties } = request;
+    const name = attempt.test!.names.join(nameSeparator) + (hint ? hintSeparator + hint : "");
+    const key = store.keyFor(name, this.#nextNumber(attempt, name));
+    if (kind === "file") store.claim(attempt, key);
+    const actual = this.#print(request, isEqual);
+    if (actual === undefined)
+      return { message: "Snapshot properties mismatched", actual: received, expected: properties };
+    const { passes, expected, obstacle } = store.judge(attempt, this.#placeOf(request, key), actual);
+    if (passes) return undefined;
+    if (expected === undefined) return { message: obstacle ? `The snapshot is missing. ${obstacle}` : MISSING };
+    const advice = obstacle ?? "If the change is intended, run inquest -u.";
+    return { message: `Snapshot \`${key}\` mismatched. ${advice}`, actual, expected };
+  }
+
+  match(request: SnapshotRequest, isEqual: IsEqual): Mismatch | undefined {
     const attempt = activeAttempt();
     if (!attempt?.test) throw new Error("A snapshot can only be taken inside a test.");
-    if (attempt.number > 0 && !this.#seen.has(attempt)) this.#state.clearTest(attempt.id);
-    this.#seen.add(attempt);
-    const { kind, hint, properties, expected } = request;
-    const [separator, hintSeparator] = this.#isJest ? [" ", ": "] : [" > ", " > "];
-    const rawFile = kind === "raw" ? path.resolve(path.dirname(this.file.path), expected!) : undefined;
-    const client = new this.#library.SnapshotClient({ isEqual });
-    client.snapshotStateMap.set(this.file.path, this.#state as unknown as Library.SnapshotState);
-    const result = client.match({
-      filepath: this.file.path,
-      name:
-        attempt.test.names.join(separator).replace(/\r?\n/g, this.#isJest ? "\\n" : "$&") +
-        (hint ? hintSeparator + hint : ""),
-      testId: attempt.id,
-      received: request.isThrown && this.#isJest ? messageOf(request.received) : request.received,
-      properties,
-      isInline: kind === "inline",
-      inlineSnapshot:
-        kind === "inline" && expected !== undefined ? this.#library.stripSnapshotIndentation(expected) : undefined,
-      error: kind === "inline" ? this.#callSite(request) : undefined,
-      rawSnapshot:
-        rawFile === undefined ? undefined : { file: rawFile, content: readSnapshotFile(rawFile) ?? undefined },
-    });
-    if (result.pass) return undefined;
-    if (result.expected === undefined)
-      return {
-        message: "The snapshot is missing, and none is written when CI is set. Run inquest -u and commit the result.",
-      };
-    return {
-      message: `${result.message()}. If the change is intended, run inquest -u.`,
-      actual: result.actual,
-      expected: result.expected,
-    };
-  }
-
-  /** Only a test that ran to its end, or one that is gone from a file that ran in full, can make a snapshot obsolete. */
-  #keepSnapshotsOfUnrunTests(): void {
-    const { file } = this;
-    const { tests } = file.root;
-    const namesOf = (passed: boolean): string[] =>
-      tests
-        .filter((test) => file.passed.has(test.id) === passed)
-        .map((test) => test.names.join(this.#isJest ? " " : " > "));
-    const [unrun, ran] = [namesOf(false), namesOf(true)];
-    const belongsTo =
-      (key: string) =>
-      (name: string): boolean =>
-        key.startsWith(name) && /^(?: \d+$|: | > )/.test(key.slice(name.length));
-    const ranInFull = !file.hasErrors && unrun.length === 0;
-    for (const key of this.#state.getUncheckedKeys()) {
-      if (unrun.some(belongsTo(key)) || !(ranInFull || ran.some(belongsTo(key))))
-        this.#state._uncheckedKeys.delete(key);
-    }
-  }
-
-  async #save(): Promise<void> {
-    const state = this.#state;
-    this.#keepSnapshotsOfUnrunTests();
-    const unused = state.getUncheckedCount();
-    const removed = this.file.settings.updateSnapshots === "all" ? unused : 0;
-    const counts = {
-      written: state.added.total(),
-      updated: state.updated.total(),
-      removed,
-      obsolete: unused - removed,
-    };
-    // A retry leaves holes where its first attempt had added snapshots.
-    for (const [key, value] of Object.entries(state._snapshotData))
-      if (value === undefined) delete state._snapshotData[key];
-    if (counts.written + counts.updated + removed > 0) await state.pack();
-    if (Object.values(counts).some(Boolean)) note({ type: "snapshots", counts });
+    const mismatch = this.#compare(attempt, request, isEqual);
+    const goesOn = FORMATS[conventions.snapshotFormat].outlivesMismatch && !isKnownFailure(attempt.test);
+    return mismatch && goesOn ? { ...mismatch, record: (error) => attempt.recordThrown(error) } : mismatch;
   }
 }
 
@@ -167,11 +146,10 @@ const createSnapshots = (file: FileContext): Snapshots => new Snapshots(file);
 export const snapshotsOf = (file = currentFile()): Snapshots => file.state(createSnapshots);
 
 export async function prepareSnapshots(file: FileContext): Promise<void> {
-  const { updateSnapshots, loader } = file.settings;
-  // A file that has lost its last snapshot test still has snapshots to remove.
-  if (updateSnapshots === "all" && isFile(snapshotPathOf(file.path))) snapshotsOf(file);
+  // A file that has lost its last snapshot test still has obsolete snapshots.
+  if (isFile(file.state(snapshotPathOf))) snapshotsOf(file);
   for (const module of compatOf(file).snapshotSerializers?.toReversed() ?? []) {
-    const exports = await file.loader.importActual(module, path.join(loader.root, "package.json"));
+    const exports = await file.loader.importActual(module, path.join(file.settings.loader.root, "package.json"));
     snapshotsOf(file).addSerializer((peek(exports, "default") as object | undefined) ?? exports);
   }
 }
