@@ -1,7 +1,21 @@
 # The image holds the project, installed, in /app. The claim must allow ReadWriteMany, and start empty.
-# Apply the first job, wait for it to complete, then apply the second, which gives the verdict:
-#   kubectl apply -f kubernetes-job.yml -l step=shards && kubectl wait --for=condition=complete --timeout=30m job/test-shards
-#   kubectl apply -f kubernetes-job.yml -l step=merge
+# This script runs the shards and then the merge, and fails if either does. `kubectl wait` cannot wait for one of two
+# conditions, so it polls, for up to 30 minutes a job.
+#   set -e
+#   run_job() {
+#     kubectl apply -f kubernetes-job.yml -l "step=$1" || return 1
+#     for _ in $(seq 360); do
+#       case "$(kubectl get "job/test-$1" -o 'jsonpath={.status.conditions[?(@.status=="True")].type}')" in
+#         *Failed*) kubectl logs --tail=-1 -l "job-name=test-$1"; return 1 ;;
+#         *Complete*) return 0 ;;
+#       esac
+#       sleep 5
+#     done
+#     return 1
+#   }
+#   kubectl delete -f kubernetes-job.yml --ignore-not-found
+#   run_job shards
+#   run_job merge
 apiVersion: batch/v1
 kind: Job
 metadata:

@@ -1,47 +1,22 @@
-// `--changed`: the test files that a change could affect. When unsure, it picks more.
-import { execFileSync } from "node:child_process";
+// `--changed`: the test files that a change could affect. A change that nothing accounts for affects them all.
 import fs from "node:fs";
 import path from "node:path";
 import { isConfigFileName } from "../dialects/detect.ts";
 import { allRules } from "../dialects/rules.ts";
 import { matcherFor } from "../dialects/shared/globs.ts";
 import { SourceReader } from "../loader/source-reader.ts";
-import { StaticGraph } from "../loader/static-graph.ts";
-import { isDependency, isInside, statOf } from "../system/files.ts";
-import { UsageError } from "../system/usage-error.ts";
-import { messageOf, peek } from "../system/values.ts";
-import type { FileHistory } from "./history.ts";
+import { type Reach, StaticGraph } from "../loader/static-graph.ts";
+import { isDependency, isFile, isInside, isScript, readTextIfPresent, relativeTo, statOf } from "../system/files.ts";
+import { getOrCreate, isObject } from "../system/values.ts";
+import type { Discovery } from "./discover.ts";
+import { type GitChange, gitChanges } from "./git-changes.ts";
 import { lineageOf } from "./options.ts";
+import { PackageScan } from "./package-scan.ts";
 import type { Project, ProjectTarget } from "./projects.ts";
 import type { Workspace } from "./workspace.ts";
 
 const LOCKFILE = /^(?:package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|pnpm-lock\.yaml|bun\.lockb?)$/;
-
-function changedFiles(root: string, ref: string | true): string[] {
-  if (ref !== true && ref.startsWith("-"))
-    throw new UsageError(`--changed: "${ref}" is not a git ref. Give a branch, a tag or a commit.`);
-  const git = (cwd: string, ...args: string[]): string =>
-    execFileSync("git", args, { cwd, encoding: "utf8", stdio: "pipe", maxBuffer: 2 ** 28 });
-  try {
-    const top = fs.realpathSync(git(root, "rev-parse", "--show-toplevel").trim());
-    const uncommitted = git(top, "status", "--porcelain", "-z", "--no-renames", "--untracked-files=all")
-      .split("\0")
-      .map((entry) => entry.slice(3));
-    const committed =
-      ref === true ? [] : git(top, "diff", "--name-only", "-z", "--no-renames", `${ref}...HEAD`, "--").split("\0");
-    return [...uncommitted, ...committed]
-      .filter(Boolean)
-      .map((name) => path.resolve(top, name))
-      .filter((file) => !isDependency(file));
-  } catch (error) {
-    const reason = String(peek(error, "stderr") || messageOf(error))
-      .trim()
-      .split("\n")[0];
-    throw new UsageError(
-      `--changed needs a git repository that has the ref, but git says: ${reason}\nIn CI, fetch the history first.`,
-    );
-  }
-}
+const DOCUMENT = /\.(?:md|markdown|rst|adoc)$|^(?:README|LICEN[SC]E|CHANGELOG|AUTHORS|NOTICE)(?:\.txt)?$/i;
 
 export function staticGraphFor({ settings, tools }: Project): StaticGraph {
   const served = allRules().flatMap(({ modules }) => modules);
@@ -53,55 +28,140 @@ export function staticGraphFor({ settings, tools }: Project): StaticGraph {
 export const isTrigger = ({ definition }: Project, file: string): boolean =>
   lineageOf(definition).some(({ triggers = [], base }) => matcherFor(triggers, base)(file));
 
-const touches = (changed: string[], input: string): boolean =>
-  changed.some((file) => file === input || isInside(input, file));
-
-/** Whether an earlier run saw all that the file depends on, and none of it has changed since or is among the changes. */
-function isKnownUnaffected(history: FileHistory | undefined, changed: string[]): boolean {
-  const seen = history?.seen;
-  if (!seen || seen.isOpaque || seen.hasMissedModule) return false;
-  const inputs = [...seen.modules, ...seen.reads.filter((file) => !seen.writes.includes(file))];
-  return !inputs.some((input) => touches(changed, input) || (statOf(input)?.ctimeMs ?? Infinity) > seen.at);
+/** Tools find these by themselves, so a test that also imports one is not all that it affects. */
+function isConfiguration(file: string): boolean {
+  const name = path.basename(file);
+  const isExtended = name.endsWith(".json") && /"(?:compilerOptions|extends)"/.test(readTextIfPresent(file) ?? "");
+  return isConfigFileName(name) || LOCKFILE.test(name) || /^\.|\.config\./.test(name) || isExtended;
 }
 
-async function affectedIn(
-  project: Project,
-  targets: ProjectTarget[],
-  changed: string[],
-  workspace: Workspace,
-): Promise<ProjectTarget[]> {
-  const { configFiles, globalSetup, history } = workspace;
-  const affectsAll = (file: string): boolean =>
-    isConfigFileName(path.basename(file)) ||
-    LOCKFILE.test(path.basename(file)) ||
-    file.includes("__mocks__") ||
-    isTrigger(project, file);
-  if (targets.length === 0 || changed.some(affectsAll)) return targets;
-  const graph = staticGraphFor(project);
-  const shared = await graph.reachOf(globalSetup.filesOf(lineageOf(project.definition)));
-  if ([...configFiles, ...shared.files].some((input) => touches(changed, input))) return targets;
-  const affected: ProjectTarget[] = [];
-  for (const target of targets) {
-    const { file } = target;
-    const { files, isComplete } = await graph.reachOf([file, ...project.settings.setup]);
-    const isItsSnapshot = (each: string): boolean => path.basename(each) === `${path.basename(file)}.snap`;
-    const isReached = changed.some(isItsSnapshot) || [...files].some((input) => touches(changed, input));
-    const isSure = isComplete && !project.definition.hasUnseenInputs;
-    if (isReached || (!isSure && !isKnownUnaffected(history.of(target), changed))) affected.push(target);
+const isSnapshotOf = ({ file: test }: ProjectTarget, file: string): boolean =>
+  path.basename(file) === `${path.basename(test)}.snap`;
+
+const withRealPath = (file: string): string[] => (statOf(file) ? [file, fs.realpathSync(file)] : [file]);
+
+function stringsIn(value: unknown): string[] {
+  return typeof value === "string" ? [value] : isObject(value) ? Object.values(value).flatMap(stringsIn) : [];
+}
+
+/** The project's own modules that its settings name: set-up files, transformers, environments, preloads and the like. */
+function modulesNamedBy({ settings, launch, definition }: Project): string[] {
+  return stringsIn([settings.compat, settings.environment, settings.loader, launch?.nodeFlags])
+    .map((name) => path.resolve(definition.base, name.replace(/^--[\w-]+=/, "")))
+    .filter((file) => isScript(file) && !isDependency(file) && isFile(file))
+    .map((file) => fs.realpathSync(file));
+}
+
+class Impact {
+  readonly #graphs = new Map<Project, StaticGraph>();
+  readonly #packages: PackageScan;
+  /** The changed files of which no use is known so far. */
+  readonly #unaccounted: Set<string>;
+
+  constructor(
+    private readonly changes: GitChange[],
+    private readonly workspace: Workspace,
+  ) {
+    this.#packages = new PackageScan(workspace.options.root);
+    this.#unaccounted = new Set(changes.map(({ file }) => file).filter((file) => !DOCUMENT.test(path.basename(file))));
   }
-  return affected;
+
+  #reachOf(project: Project, entries: string[]): Promise<Reach> {
+    return getOrCreate(this.#graphs, project, () => staticGraphFor(project)).reachOf(entries);
+  }
+
+  #touches(inputs: Iterable<string>): boolean {
+    return [...inputs].some((input) => this.changes.some(({ file }) => file === input || isInside(input, file)));
+  }
+
+  #isClosed({ isComplete, packageModules }: Reach): boolean {
+    return isComplete && !this.#packages.mayReachProject(packageModules);
+  }
+
+  /** What the last run that passed saw the file load and read. */
+  #seenInputsOf(target: ProjectTarget): string[] {
+    const seen = this.workspace.history.of(target)?.seen;
+    return seen
+      ? [...seen.modules, ...seen.reads.filter((file) => !seen.writes.includes(file)).flatMap(withRealPath)]
+      : [];
+  }
+
+  /** Whether an earlier run saw all that the file depends on, and none of it has changed since or is among the changes. */
+  #isKnownUnaffected(target: ProjectTarget): boolean {
+    const seen = this.workspace.history.of(target)?.seen;
+    if (!seen || seen.isOpaque || seen.hasMissedModule) return false;
+    // A file that has come or gone since may have changed where a request leads.
+    const isNewer = (file: string): boolean => (statOf(file)?.ctimeMs ?? Infinity) > seen.at;
+    if (this.changes.some(({ file, isEdit }) => !isEdit && isNewer(file))) return false;
+    const inputs = this.#seenInputsOf(target);
+    return !this.#touches(inputs) && !inputs.some(isNewer);
+  }
+
+  /** Nobody watches what the configuration and the global set-up read. */
+  async #affectsAllOf(project: Project): Promise<boolean> {
+    const { configFiles, globalSetup } = this.workspace;
+    const isShared = ({ file }: GitChange): boolean =>
+      isConfiguration(file) || file.includes("__mocks__") || isTrigger(project, file);
+    if (this.changes.some(isShared) || this.#touches(configFiles)) return true;
+    const setUp = await this.#reachOf(project, globalSetup.filesOf(lineageOf(project.definition)));
+    if (this.#touches(setUp.files) || !this.#isClosed(setUp)) return true;
+    const configModules = configFiles.filter((file) => isScript(file) && !isDependency(file));
+    const config = await this.#reachOf(project, configModules);
+    return this.#touches(config.files) || (config.mayReadFiles && this.changes.some(({ file }) => !isScript(file)));
+  }
+
+  /** Also takes what the test uses off the list of unaccounted changes. */
+  async #use(target: ProjectTarget, shared: string[]): Promise<Reach> {
+    const reach = await this.#reachOf(target.project, [target.file, ...shared]);
+    const seen = this.#unaccounted.size > 0 ? this.#seenInputsOf(target) : [];
+    for (const file of this.#unaccounted) {
+      const isUsed = reach.files.has(file) || seen.includes(file) || isSnapshotOf(target, file);
+      // A deleted file may have hidden another of its name.
+      if (isUsed && isFile(file)) this.#unaccounted.delete(file);
+    }
+    return reach;
+  }
+
+  async affectedAmong(project: Project, targets: ProjectTarget[]): Promise<ProjectTarget[]> {
+    if (targets.length === 0) return [];
+    const affectsAll = await this.#affectsAllOf(project);
+    const shared = [...project.settings.setup, ...modulesNamedBy(project)];
+    const affected: ProjectTarget[] = [];
+    for (const target of targets) {
+      if (affectsAll && this.#unaccounted.size === 0) return targets;
+      const reach = await this.#use(target, shared);
+      const isReached = this.changes.some(({ file }) => isSnapshotOf(target, file)) || this.#touches(reach.files);
+      const isSure = (): boolean => !project.definition.hasUnseenInputs && this.#isClosed(reach);
+      if (affectsAll || isReached || !(this.#isKnownUnaffected(target) || isSure())) affected.push(target);
+    }
+    return affected;
+  }
+
+  /** A changed file that no test is known to use, not even one of `others`. */
+  async findUnaccounted(others: () => ProjectTarget[]): Promise<string | undefined> {
+    for (const target of this.#unaccounted.size > 0 ? others() : [])
+      if (this.#unaccounted.size > 0) await this.#use(target, target.project.settings.setup);
+    return [...this.#unaccounted][0];
+  }
 }
 
 export async function selectChanged(
   targets: ProjectTarget[],
   ref: string | true,
   workspace: Workspace,
+  discovery: Discovery,
 ): Promise<ProjectTarget[]> {
-  const changed = changedFiles(workspace.options.root, ref);
+  const { root } = workspace.options;
+  const changes = gitChanges(root, ref);
+  if (changes.length === 0) return [];
+  const impact = new Impact(changes, workspace);
   const affected: ProjectTarget[] = [];
-  for (const project of changed.length > 0 ? workspace.projects : []) {
+  for (const project of workspace.projects) {
     const own = targets.filter((target) => target.project === project);
-    affected.push(...(await affectedIn(project, own, changed, workspace)));
+    affected.push(...(await impact.affectedAmong(project, own)));
   }
-  return affected;
+  const unaccounted = affected.length < targets.length && (await impact.findUnaccounted(() => discovery.all()));
+  if (!unaccounted) return affected;
+  workspace.warnings.push(`All files run, because it is not known what depends on ${relativeTo(root, unaccounted)}.`);
+  return targets;
 }

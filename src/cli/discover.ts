@@ -4,7 +4,7 @@ import path from "node:path";
 import fastGlob from "fast-glob";
 import { rulesOf } from "../dialects/rules.ts";
 import { SCRIPT } from "../dialects/shared/file-names.ts";
-import { findFiles, matcherFor } from "../dialects/shared/globs.ts";
+import { type Found, findFiles, followsLinks, matcherFor, search } from "../dialects/shared/globs.ts";
 import { targetKey } from "../runner/project.ts";
 import { isInside, readTextIfPresent, relativeTo, statOf, toPosix } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
@@ -16,28 +16,39 @@ import type { Workspace } from "./workspace.ts";
 const DEFAULT_INCLUDE = [`**/*.{test,spec}.${SCRIPT}`, `**/__tests__/**/*.${SCRIPT}`];
 const IGNORED_BY_DEFAULT = ["**/dist/**", "**/__tests__/**/__mocks__/**"];
 
+export interface FilteredTarget extends ProjectTarget {
+  /** The place, on the command line, of the first filter that matches it. */
+  rank?: number;
+}
+
 class ProjectFiles {
   readonly root: string;
   readonly include: string[];
   readonly isExcluded: (file: string) => boolean;
-  readonly all: () => Set<string>;
+  readonly entersLinks: boolean;
+  /** A file that several links lead to is listed once for each. */
+  readonly all: () => Found[];
 
   constructor(readonly project: Project) {
     const { base, searchRoot = base, config, accepts = () => true } = project.definition;
     this.root = searchRoot;
     this.include = config.include ?? DEFAULT_INCLUDE;
     this.isExcluded = matcherFor(config.exclude ?? [], searchRoot);
-    this.all = lazy(() => new Set(this.findIn(searchRoot).filter((file) => accepts(toPosix(file)))));
+    this.entersLinks = followsLinks(project.settings.dialect);
+    this.all = lazy(() => this.findIn(searchRoot).filter(({ foundAs }) => accepts(toPosix(foundAs))));
   }
 
-  findIn(folder: string): string[] {
-    const { config, inSource, takesAnyFile } = this.project.definition;
+  findIn(folder: string): Found[] {
+    const { entersLinks, project } = this;
+    const { config, inSource, takesAnyFile } = project.definition;
     const ignore = config.include ? [] : IGNORED_BY_DEFAULT;
-    const holdsTests = (file: string): boolean => readTextIfPresent(file)?.includes(inSource!.marker) === true;
+    const holdsTests = ({ file }: Found): boolean => readTextIfPresent(file)?.includes(inSource!.marker) === true;
     return [
-      ...findFiles(this.include, folder, { ignore, takesAnyFile }),
-      ...(inSource ? findFiles(inSource.include, folder, { takesAnyFile }).filter(holdsTests) : []),
-    ].filter((file) => !this.isExcluded(file) && !this.project.settings.setup.includes(file));
+      ...search(this.include, folder, { ignore, takesAnyFile, entersLinks }),
+      ...(inSource ? search(inSource.include, folder, { takesAnyFile, entersLinks }).filter(holdsTests) : []),
+    ]
+      .map((found) => (entersLinks ? found : { ...found, foundAs: found.file }))
+      .filter(({ file, foundAs }) => !this.isExcluded(foundAs) && !project.settings.setup.includes(file));
   }
 }
 
@@ -49,7 +60,10 @@ export class Discovery {
   }
 
   all(isWanted: (file: string) => boolean = () => true): ProjectTarget[] {
-    return this.#projects.flatMap(({ project, all }) => [...all()].filter(isWanted).map((file) => ({ project, file })));
+    return this.#projects.flatMap(({ project, all }) => {
+      const wanted = all().filter(({ file, foundAs }) => isWanted(file) || isWanted(foundAs));
+      return [...new Set(wanted.map(({ file }) => file))].map((file) => ({ project, file }));
+    });
   }
 
   /** The project for a path that none has claimed: the innermost that holds it, or else the first. */
@@ -73,7 +87,7 @@ export class Discovery {
     const { project } = nearest;
     const files = rulesOf(project.settings.dialect).runsWholeFolders
       ? findFiles([`*.${SCRIPT}`], folder)
-      : nearest.findIn(folder);
+      : nearest.findIn(folder).map(({ file }) => file);
     return files.map((file) => ({ project, file }));
   }
 
@@ -86,7 +100,8 @@ export class Discovery {
     const [, name, line] = /^(.+?):(\d+)(?::\d+)?$/.exec(filter) ?? [];
     if (name !== undefined) return this.#matching(name).map((target) => ({ ...target, lines: [Number(line)] }));
     const piece = toPosix(filter);
-    const globbed = fastGlob.isDynamicPattern(piece) ? findFiles([piece], root) : [];
+    const entersLinks = this.#projects.some((each) => each.entersLinks);
+    const globbed = fastGlob.isDynamicPattern(piece) ? findFiles([piece], root, { entersLinks }) : [];
     // A glob that does not say how its files end, such as `src/**`, means the tests among them.
     const targets = piece.endsWith("*")
       ? this.all((file) => globbed.includes(file))
@@ -103,10 +118,12 @@ export class Discovery {
   }
 
   /** By project, and in order of their names. With `isStrict`, a filter that matches nothing is an error. */
-  targets(filters: string[], isStrict: boolean): ProjectTarget[] {
+  targets(filters: string[], isStrict: boolean): FilteredTarget[] {
     const { options, projects } = this.workspace;
-    const targets = new Map(filters.length === 0 ? this.all().map((target) => [targetKey(target), target]) : []);
-    for (const filter of filters) {
+    const targets = new Map<string, FilteredTarget>(
+      filters.length === 0 ? this.all().map((target) => [targetKey(target), target]) : [],
+    );
+    for (const [rank, filter] of filters.entries()) {
       const found = this.#matching(filter);
       if (found.length === 0 && isStrict)
         throw new UsageError(
@@ -117,13 +134,15 @@ export class Discovery {
         const isWhole = !target.lines || (earlier && !earlier.lines);
         targets.set(targetKey(target), {
           ...target,
+          rank: earlier?.rank ?? rank,
           lines: isWhole ? undefined : [...(earlier?.lines ?? []), ...target.lines!],
         });
       }
     }
     const isLeftOut = matcherFor(options.flags.exclude ?? [], options.root);
+    const leftOut = new Set(options.flags.exclude?.length ? this.all(isLeftOut).map(({ file }) => file) : []);
     return [...targets.values()]
-      .filter(({ file }) => !isLeftOut(file))
+      .filter(({ file }) => !isLeftOut(file) && !leftOut.has(file))
       .toSorted(
         (a, b) =>
           projects.indexOf(a.project) - projects.indexOf(b.project) || byCodePoint(toPosix(a.file), toPosix(b.file)),

@@ -12,7 +12,7 @@ const LONG_MS = 150;
 export interface FileHistory {
   durationMs: number;
   hasFailed: boolean;
-  /** With the time at which the run that saw them began. Only kept for files that read other files. */
+  /** With the time at which the run that saw them began. A plain run only reports them for a file that reads others. */
   seen?: Inputs & { at: number };
 }
 
@@ -40,8 +40,7 @@ export class History {
         ...before,
         hasFailed: hasFailed(result) || (before?.hasFailed ?? !isComplete),
       });
-    const seen =
-      inputs?.reads.length && !hasFailed(result) ? { ...inputs, at: wallClock() - result.durationMs } : undefined;
+    const seen = inputs && !hasFailed(result) ? { ...inputs, at: wallClock() - result.durationMs } : undefined;
     this.#files.set(file, { durationMs: Math.round(result.durationMs), hasFailed: hasFailed(result), seen });
   }
 

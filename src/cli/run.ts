@@ -1,15 +1,14 @@
 // One run: from the selected files to the verdict.
 import type { NamedFailure, RunFinished } from "../runner/events.ts";
-import { targetKey } from "../runner/project.ts";
 import { type Schedule, runFiles } from "../runner/schedule.ts";
 import type { WorkerSettings } from "../runner/settings.ts";
 import { Tally } from "../runner/verdict.ts";
 import { now } from "../system/clock.ts";
 import { relativeTo } from "../system/files.ts";
-import { shuffled } from "../system/random.ts";
 import { defer, getOrCreate } from "../system/values.ts";
 import { CoverageCollector } from "./coverage.ts";
 import { concludeCoverage } from "./coverage-verdict.ts";
+import { inOrder } from "./order.ts";
 import type { Project, ProjectTarget } from "./projects.ts";
 import type { Selection } from "./select.ts";
 import type { Host, Workspace } from "./workspace.ts";
@@ -20,21 +19,6 @@ export interface RunRequest extends Selection, Partial<Pick<Schedule<Project>, "
   urgent?: ReadonlySet<string>;
   /** More runs follow, so the global set-up stays. */
   isOneOfMany?: boolean;
-}
-
-async function inOrder(
-  project: Project,
-  { targets: all, urgent }: RunRequest,
-  { options, history }: Workspace,
-): Promise<ProjectTarget[]> {
-  const { seed } = project.settings;
-  let targets = all.filter((target) => target.project === project);
-  const sorted = await project.definition.services?.sort?.(targets.map(({ file }) => file));
-  if (sorted) targets = sorted.flatMap((file) => targets.filter((target) => target.file === file));
-  else if (seed !== undefined) targets = shuffled(targets, seed, ({ file }) => relativeTo(options.root, file));
-  else if (project.workers > 1) targets = history.longestFirst(targets);
-  const isUrgent = (target: ProjectTarget): number => Number(urgent!.has(targetKey(target)));
-  return urgent ? targets.toSorted((a, b) => isUrgent(b) - isUrgent(a)) : targets;
 }
 
 /** Projects run together if they are of one group and allow as many workers. */
@@ -86,7 +70,9 @@ export async function runOnce(
   const projects = [...new Set(request.targets.map(({ project }) => project))];
   const errors = [...(await unlessAborted(globalSetup.setUp(projects), interruption))];
   const ready = errors.length > 0 ? [] : projects;
-  const settings = new Map(ready.map((each) => [each, { ...globalSetup.settingsOf(each), ...request.overrides }]));
+  // The next `--changed` can leave out more if this one notes what each file has loaded.
+  const overrides = { ...(options.flags.changed !== undefined && { reportsModules: true }), ...request.overrides };
+  const settings = new Map(ready.map((each) => [each, { ...globalSetup.settingsOf(each), ...overrides }]));
   const collector = options.coverage.enabled ? new CoverageCollector(workspace) : undefined;
   const tally = new Tally();
   for (const { definition } of ready) definition.services?.beforeRun?.();
@@ -99,7 +85,7 @@ export async function runOnce(
       settingsOf: (project) => settings.get(project)!,
       signal: interruption,
       onStart: request.onStart,
-      targets: (await Promise.all(phase.map((project) => inOrder(project, request, workspace)))).flat(),
+      targets: await inOrder(phase, request.targets, request.urgent, workspace),
       onOutcome(target, outcome): void {
         const { namePattern, tagExpression } = settings.get(target.project)!;
         if (outcome.isComplete) unfinished.delete(target);

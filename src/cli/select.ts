@@ -3,13 +3,13 @@ import type { Shard } from "../runner/events.ts";
 
 import { UsageError } from "../system/usage-error.ts";
 import { selectChanged } from "./changed.ts";
-import { Discovery } from "./discover.ts";
+import { Discovery, type FilteredTarget } from "./discover.ts";
 import { type ProjectTarget, refuseUnhonoured } from "./projects.ts";
 import { selectShard } from "./shard.ts";
 import type { Workspace } from "./workspace.ts";
 
 export interface Selection {
-  targets: ProjectTarget[];
+  targets: FilteredTarget[];
   shard?: Shard;
   /** There are tests, so it is no fault if none of them is selected. */
   mayBeEmpty: boolean;
@@ -46,7 +46,7 @@ export async function selectFiles(
   // Shards split all files first, since what counts as changed can depend on a machine's history.
   const split = flags.shard ? selectShard(targets, flags.shard, options) : { targets };
   if (flags.changed === undefined) return { ...split, mayBeEmpty: flags.shard !== undefined };
-  targets = await selectChanged(split.targets, flags.changed, workspace);
+  targets = await selectChanged(split.targets, flags.changed, workspace, discovery);
   if (targets.length === 0) warnings.push("No test file is affected by the changes.");
   return { ...split, targets, mayBeEmpty: true };
 }
