@@ -47,9 +47,12 @@ export class SnapshotSource {
   constructor(
     private readonly file: string,
     private readonly source: string,
+    isCompiledByTools: boolean,
   ) {
     this.#calls = callsIn(file, source);
-    this.#lineStarts = [0, ...[...source.matchAll(/\r\n|[\n\r\u2028\u2029]/g)].map((end) => end.index + end[0].length)];
+    // The project's compilers end a line where JavaScript does, and Inquest's own steps where an editor does.
+    const ends = source.matchAll(isCompiledByTools ? /\r\n|[\n\r\u2028\u2029]/g : /\r\n?|\n/g);
+    this.#lineStarts = [0, ...[...ends].map((end) => end.index + end[0].length)];
   }
 
   callAt({ location, position }: InlineSite): Call | undefined {

@@ -125,7 +125,8 @@ export class SnapshotStore {
     return getOrCreate(this.#sources, path, () => {
       const loaded = this.file.loader.compiler.loaded(path);
       // A module with no stamp came from a `require` hook, which has changed its text.
-      return new SnapshotSource(path, loaded?.stamp ? loaded.source : readText(path));
+      if (!loaded?.stamp) return new SnapshotSource(path, readText(path), true);
+      return new SnapshotSource(path, loaded.source, loaded.mode.compilation !== undefined);
     });
   }
 
