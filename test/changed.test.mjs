@@ -23,6 +23,7 @@ function committed(shop) {
 const selectedIn = async (shop, ...args) => filesOf(await shop.run([...args, "--changed"]));
 
 const NARROW = {
+  "node_modules/pure/package.json": {},
   "node_modules/pure/index.js": 'module.exports = require("./inner.js");',
   "node_modules/pure/inner.js": 'module.exports = require("node:path").sep;',
   "README.md": "Before",

@@ -10,7 +10,7 @@ import { CI, KINDS, entriesIn, inBatches } from "./support/snapshots.mjs";
 
 const COUNT = Number(process.env.SNAPSHOT_SUITES ?? 24);
 const SEED = Number(process.env.SNAPSHOT_SEED ?? 1);
-const BATCH = 200;
+const BATCH = 400;
 
 const TITLES = [
   "a",
@@ -102,7 +102,14 @@ function sourceOf(suite, version, kind) {
 const RUNNERS = {
   Jest: {
     kinds: [KINDS.jest, KINDS.imitation],
-    command: ["jest/bin/jest.js", "--runInBand", "--json", "--outputFile=theirs.json", "--reporters=summary"],
+    command: [
+      "jest/bin/jest.js",
+      "--runInBand",
+      "--json",
+      "--outputFile=theirs.json",
+      "--noStackTrace",
+      "--reporters=summary",
+    ],
     separator: " ",
     hintSeparator: ": ",
     spell: (name) => name.replaceAll("\r", "\\r").replaceAll("\n", "\\n"),
@@ -172,9 +179,9 @@ const DELIBERATE = {
 const snapPathOf = (name) => `${path.posix.dirname(name)}/__snapshots__/${path.posix.basename(name)}.snap`;
 const snapOf = (project, name) => (project.has(snapPathOf(name)) ? project.read(snapPathOf(name)) : undefined);
 
-async function runTheirs({ command: [script, ...flags] }, project, filters, { args, env }) {
+async function runTheirs({ command: [script, ...flags] }, project, folder, { args, env }) {
   fs.rmSync(project.path("theirs.json"), { force: true });
-  const ended = await project.node([path.join(CHECKOUT, "node_modules", script), ...filters, ...flags, ...args], env);
+  const ended = await project.node([path.join(CHECKOUT, "node_modules", script), folder, ...flags, ...args], env);
   assert(project.has("theirs.json"), ended.output);
   const verdictOf = (status) => (status === "passed" || status === "failed" ? status : "skipped");
   return JSON.parse(project.read("theirs.json")).testResults.map(({ name, status, assertionResults }) => ({
@@ -184,8 +191,8 @@ async function runTheirs({ command: [script, ...flags] }, project, filters, { ar
   }));
 }
 
-async function runOurs(project, filters, { args, env }) {
-  const { files } = await project.run([...filters, ...args], env);
+async function runOurs(project, folder, { args, env }) {
+  const { files } = await project.run([folder, ...args], env);
   return files.map(({ file, tests, errors }) => ({
     name: file,
     status: errors.length > 0 || tests.some(({ status }) => status === "failed") ? "failed" : "passed",
@@ -236,44 +243,36 @@ async function compare(runner, suites, allowed) {
   const [real, ...ours] = [kinds[0], ...kinds].map((kind) => kind.create({}));
   const faults = [];
 
-  async function step(version, mode, filters) {
-    const names = [...files.keys()].filter((name) => name.startsWith(filters[0] ?? ""));
-    if (names.length === 0) return;
-    const before = new Map(names.map((name) => [name, snapOf(real, name)]));
-    for (const project of [real, ...ours]) {
-      for (const name of names) {
-        project.write({ [name]: sourceOf(files.get(name), version, kinds[0]) });
-        fs.rmSync(project.path(snapPathOf(name)), { force: true });
-        if (before.get(name)) project.write({ [snapPathOf(name)]: before.get(name) });
-      }
+  // Inquest stores the earlier version's snapshots, so the real runner also judges those.
+  for (const [name, suite] of files) ours[0].write({ [name]: sourceOf(suite, "earlier", kinds[0]) });
+  await ours[0].run();
+  const stored = new Map([...files.keys()].map((name) => [name, snapOf(ours[0], name)]));
+  assert([...stored.values()].some(Boolean));
+  for (const project of [real, ...ours]) {
+    for (const [name, suite] of files) {
+      project.write({ [name]: sourceOf(suite, "later", kinds[0]) });
+      if (stored.get(name)) project.write({ [snapPathOf(name)]: stored.get(name) });
     }
-    const theirs = await runTheirs(RUNNERS[runner], real, filters, MODES[mode]);
+  }
+
+  for (const mode of modes) {
+    const folder = `in-${mode}/`;
+    const theirs = await runTheirs(RUNNERS[runner], real, folder, MODES[mode]);
     for (const [index, project] of ours.entries()) {
-      const results = await runOurs(project, filters, MODES[mode]);
-      for (const name of names) {
+      const results = await runOurs(project, folder, MODES[mode]);
+      for (const [name, suite] of [...files].filter(([each]) => each.startsWith(folder))) {
         const outcomeIn = (all, where) => ({ ...all.find((each) => each.name === name), snap: snapOf(where, name) });
-        const declared = [...files.get(name).filter(isIn(version)), { title: "last", snapshots: [] }].map((each) =>
-          version === "earlier" ? { ...each, since: "same" } : each,
-        );
-        const found = differencesOf(
-          runner,
-          declared,
-          before.get(name),
-          outcomeIn(results, project),
-          outcomeIn(theirs, real),
-        );
-        for (const difference of found) {
+        const declared = [...suite.filter(isIn("later")), { title: "last", snapshots: [] }];
+        const outcomes = [outcomeIn(results, project), outcomeIn(theirs, real)];
+        for (const difference of differencesOf(runner, declared, stored.get(name), ...outcomes)) {
           const rule = Object.keys(DELIBERATE).find((each) => DELIBERATE[each]({ ...difference, runner, mode }));
           const shown = JSON.stringify({ ...difference, tests: undefined, owners: undefined });
           if (rule) allowed[rule] = (allowed[rule] ?? 0) + 1;
-          else faults.push(`${kinds[index].title}, ${mode}: ${shown}\n${project.read(name)}${before.get(name) ?? ""}`);
+          else faults.push(`${kinds[index].title}, ${mode}: ${shown}\n${project.read(name)}${stored.get(name) ?? ""}`);
         }
       }
     }
   }
-
-  await step("earlier", "plain", []);
-  for (const mode of modes) await step("later", mode, [`in-${mode}/`]);
   return faults;
 }
 

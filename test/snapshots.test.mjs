@@ -249,3 +249,18 @@ test("a known failure does not rewrite its file snapshot", async () => {
   assertNamedVerdicts(await shop.run(["-u"]), 1);
   assert.equal(shop.read("out.txt"), "right");
 });
+
+test("the snapshot file of a deleted test file is named and kept", async () => {
+  const shop = project({ "b.test.js": 'test("b", () => {});', [SNAP]: snapFile(own, { "a 1": "1" }) });
+  assertShows((await shop.run(["-u"])).output, `${SNAP} is obsolete`);
+  assert(shop.has(SNAP));
+});
+
+test("inline snapshots work beside another tool's file", async () => {
+  const shop = project({
+    "a.test.js": 'test("a", () => expect(1).toMatchInlineSnapshot());',
+    [SNAP]: 'exports["a 1"] = { total: 1 };',
+  });
+  assertNamedVerdicts(await shop.run(["-u"]), 1);
+  assert.equal(shop.read(SNAP), 'exports["a 1"] = { total: 1 };');
+});

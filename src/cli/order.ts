@@ -29,13 +29,22 @@ async function orderWithin(project: Project, targets: Target[], { options, histo
   return project.workers > 1 ? history.longestFirst(targets) : targets;
 }
 
-/** `projects` run together. `urgent` holds the keys of the targets that start before the rest of their project. */
+/** A worker stays with a project for as long as it has files, so a change of project has to start a new round. */
+function roundsOf(targets: Target[]): Target[][] {
+  const starts = targets.flatMap(({ project }, index) => (project === targets[index - 1]?.project ? [] : index));
+  return starts.map((start, index) => targets.slice(start, starts[index + 1]));
+}
+
+/**
+ * The files of projects that run together, in rounds that follow each other. `urgent` holds the keys of those that start
+ * before the rest of their project.
+ */
 export async function inOrder(
   projects: Project[],
   all: Target[],
   urgent: ReadonlySet<string> | undefined,
   workspace: Workspace,
-): Promise<Target[]> {
+): Promise<Target[][]> {
   const isUrgent = (target: Target): number => Number(urgent!.has(targetKey(target)));
   const keepsGivenOrder = ({ workers, settings, definition }: Project): boolean =>
     workers === 1 && settings.seed === undefined && !definition.services?.sort;
@@ -45,5 +54,5 @@ export async function inOrder(
     return urgent ? targets.toSorted((a, b) => isUrgent(b) - isUrgent(a)) : targets;
   });
   const targets = (await Promise.all(lists)).flat();
-  return !urgent && projects.every(keepsGivenOrder) ? targets.toSorted(byRank) : targets;
+  return !urgent && projects.every(keepsGivenOrder) ? roundsOf(targets.toSorted(byRank)) : [targets];
 }

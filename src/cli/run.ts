@@ -9,6 +9,7 @@ import { defer, getOrCreate } from "../system/values.ts";
 import { CoverageCollector } from "./coverage.ts";
 import { concludeCoverage } from "./coverage-verdict.ts";
 import { inOrder } from "./order.ts";
+import { orphanSnapshotsNear } from "./orphan-snapshots.ts";
 import type { Project, ProjectTarget } from "./projects.ts";
 import type { Selection } from "./select.ts";
 import type { Host, Workspace } from "./workspace.ts";
@@ -66,6 +67,10 @@ export async function runOnce(
   // In watch mode, once is enough.
   workspace.origin = undefined;
   for (const message of workspace.warnings.splice(0)) warn(message);
+  for (const file of request.isOneOfMany ? [] : orphanSnapshotsNear(request.targets.map((target) => target.file)))
+    warn(
+      `${relativeTo(root, file)} is obsolete: its test file is gone. Delete it, or move it to where the test is now.`,
+    );
 
   const projects = [...new Set(request.targets.map(({ project }) => project))];
   const errors = [...(await unlessAborted(globalSetup.setUp(projects), interruption))];
@@ -77,23 +82,25 @@ export async function runOnce(
   const tally = new Tally();
   for (const { definition } of ready) definition.services?.beforeRun?.();
   for (const phase of phasesOf(ready)) {
-    await runFiles<Project>(pool, tally, {
-      root,
-      bail,
-      emit,
-      workers: phase[0]!.workers,
-      settingsOf: (project) => settings.get(project)!,
-      signal: interruption,
-      onStart: request.onStart,
-      targets: await inOrder(phase, request.targets, request.urgent, workspace),
-      onOutcome(target, outcome): void {
-        const { namePattern, tagExpression } = settings.get(target.project)!;
-        if (outcome.isComplete) unfinished.delete(target);
-        history.record(target, outcome, (namePattern ?? tagExpression ?? target.lines) !== undefined);
-        collector?.add(target.project, outcome.coverage ?? []);
-        request.onOutcome?.(target, outcome);
-      },
-    });
+    for (const targets of await inOrder(phase, request.targets, request.urgent, workspace)) {
+      await runFiles<Project>(pool, tally, {
+        root,
+        bail,
+        emit,
+        workers: phase[0]!.workers,
+        settingsOf: (project) => settings.get(project)!,
+        signal: interruption,
+        onStart: request.onStart,
+        targets,
+        onOutcome(target, outcome): void {
+          const { namePattern, tagExpression } = settings.get(target.project)!;
+          if (outcome.isComplete) unfinished.delete(target);
+          history.record(target, outcome, (namePattern ?? tagExpression ?? target.lines) !== undefined);
+          collector?.add(target.project, outcome.coverage ?? []);
+          request.onOutcome?.(target, outcome);
+        },
+      });
+    }
   }
   for (const { services } of ready.map(({ definition }) => definition))
     if (services?.afterRun) errors.push(...(await unlessAborted(services.afterRun(), interruption)));

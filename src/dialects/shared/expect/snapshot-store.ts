@@ -170,7 +170,17 @@ export class SnapshotStore {
     if (!this.#content?.trim()) return true;
     if (this.#claims.length > 0)
       return hasKnownHeader(this.#content) || this.#claims.some(({ key }) => key in this.#stored());
-    return hasKnownHeader(this.#content) && !fileAccess.reads.has(path) && !file.loader.files.has(path);
+    const isReadByOthers = fileAccess.reads.has(path) || file.loader.files.has(path);
+    return hasKnownHeader(this.#content) && !isReadByOthers && this.#isIntact();
+  }
+
+  #isIntact(): boolean {
+    try {
+      return Boolean(this.#stored());
+    } catch {
+      // A test that asks for a stored snapshot is told what is wrong.
+      return false;
+    }
   }
 
   #unclaimedKeys(): string[] {

@@ -120,7 +120,8 @@ class Snapshots {
     const { nameSeparator, hintSeparator } = store.format;
     const { kind, hint, received, properties } = request;
     const name = attempt.test!.names.join(nameSeparator) + (hint ? hintSeparator + hint : "");
-    const key = store.keyFor(name, this.#nextNumber(attempt, name));
+    const number = this.#nextNumber(attempt, name);
+    const key = kind === "file" ? store.keyFor(name, number) : `${name} ${number}`;
     if (kind === "file") store.claim(attempt, key);
     const actual = this.#print(request, isEqual);
     if (actual === undefined)
