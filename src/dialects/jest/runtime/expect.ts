@@ -39,7 +39,9 @@ export class Expectations {
         enumerable: true,
         configurable: true,
         get: () => this.#stateOf(activeAttempt())[key],
-        set: (value) => void (this.#stateOf(activeAttempt())[key] = value),
+        set: (value) => {
+          this.#stateOf(activeAttempt())[key] = value;
+        },
       });
     }
     file.beforeAttempt.push((attempt) => this.#begin(attempt));
