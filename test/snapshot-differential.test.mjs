@@ -10,7 +10,7 @@ import { CI, KINDS, entriesIn, inBatches } from "./support/snapshots.mjs";
 
 const COUNT = Number(process.env.SNAPSHOT_SUITES ?? 24);
 const SEED = Number(process.env.SNAPSHOT_SEED ?? 1);
-const BATCH = 400;
+const BATCH = 200;
 
 const TITLES = [
   "a",
