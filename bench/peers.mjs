@@ -20,12 +20,31 @@ const DEPENDENCIES = {
   "@seriousme/openapi-schema-validator": "2.11.0",
   "@web-std/file": "3.0.3",
   esbuild: "0.28.2",
+  react: "19",
+  "react-dom": "19",
+  "@mui/material": "7",
+  "@mui/icons-material": "7",
+  "@emotion/react": "11",
+  "@emotion/styled": "11",
+  "lodash-es": "4",
+  "date-fns": "4",
+  "@testing-library/react": "16",
+  "@testing-library/dom": "10",
+  "happy-dom": "21",
+  "@happy-dom/global-registrator": "21",
+  "fs-extra": "11",
 };
 
 const installed = (name) => path.join(HOME, "node_modules", name);
 
 export function installPeers() {
-  writeProject(HOME, { "package.json": JSON.stringify({ private: true, dependencies: DEPENDENCIES }) });
+  writeProject(HOME, {
+    "package.json": JSON.stringify({
+      private: true,
+      dependencies: DEPENDENCIES,
+      allowScripts: { bun: true, esbuild: true },
+    }),
+  });
   execSync("npm install --silent --no-audit --no-fund", { cwd: HOME, stdio: "inherit" });
 }
 

@@ -1,12 +1,15 @@
-// usage: npm run bench [-- group ...], where a group is one of the keys of GROUPS below.
+// usage: npm run bench [-- group ... --express <checkout>], where a group is one of the keys of GROUPS below.
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
+import { parseArgs } from "node:util";
+import { generateApplication, generateFileReaders } from "./applications.mjs";
 import { inTurn, median, memoryOf, peakMemory, startWatching, timeProcess } from "./measure.mjs";
 import { HOME, RUNNERS, installPeers, zodSuite } from "./peers.mjs";
 import { generate, generateLoops } from "./workloads.mjs";
 
-const { Inquest, Vitest } = RUNNERS;
+const { Bun, Inquest, Vitest } = RUNNERS;
+const { values: flags, positionals } = parseArgs({ allowPositionals: true, options: { express: { type: "string" } } });
 
 const runIn = (runner, folder, options, ...args) =>
   timeProcess([...runner.command, ...(runner.once ?? []), ...args], folder, options);
@@ -43,6 +46,34 @@ function againstPeers(workload, tests, limits) {
     row(`\`${workload}\``, times.Inquest, peer, times[peer], limits[peer]);
 }
 
+function withEmptyCache(folder, options) {
+  const cache = path.join(HOME, "empty-cache");
+  fs.rmSync(cache, { recursive: true, force: true });
+  return runIn(Inquest, folder, { ...options, env: { INQUEST_CACHE_DIR: cache } });
+}
+
+function application(name, tests, limit) {
+  const [folder, options] = [generateApplication(HOME, name), { expected: new RegExp(`\\b${tests} pass`) }];
+  const times = inTurn({
+    Inquest: () => runIn(Inquest, folder, options),
+    InquestCold: () => withEmptyCache(folder, options),
+    Bun: () => runIn(Bun, folder, options),
+  });
+  row(`\`${name}\``, times.Inquest, "Bun", times.Bun, limit);
+  row(`\`${name}\`, empty cache`, times.InquestCold, "Bun", times.Bun, 0.9);
+}
+
+/** The arguments are those of express's own test script. */
+function express(folder) {
+  const mocha = [process.execPath, path.join(folder, "node_modules/mocha/bin/mocha.js")];
+  const args = "--require test/support/env --reporter dot --check-leaks test/ test/acceptance/".split(" ");
+  const times = inTurn({
+    Inquest: () => runIn(Inquest, folder, { expected: /\b1,\d{3} passed/ }),
+    Mocha: () => timeProcess([...mocha, ...args], folder, { expected: /\b1\d{3} passing/ }),
+  });
+  row("express's own suite", times.Inquest, "Mocha, one process", times.Mocha, 0.8);
+}
+
 async function watchTimes(runner) {
   const session = await startWatching(runner.command, generate(HOME, "app", "vitest"));
   const ofTest = [];
@@ -55,6 +86,23 @@ const GROUPS = {
   app: () => againstPeers("app", "2,000", { Vitest: 1 / 15, Bun: 1.25 }),
   deps: () => againstPeers("deps", "500", { Bun: 1.5 }),
 
+  ui: () => application("ui", 80, 0.5),
+  icons: () => application("icons", 16, 0.35),
+
+  express() {
+    if (flags.express) return express(path.resolve(process.env.INIT_CWD ?? "", flags.express));
+    console.error("express is left out. Give --express a checkout of expressjs/express, with its packages installed.");
+  },
+
+  "fs-extra"() {
+    const measurer = (library) => {
+      const folder = generateFileReaders(HOME, library);
+      return () => runIn(Inquest, folder, { expected: /\b30 passed/ });
+    };
+    const times = inTurn({ InquestExtra: measurer("fs-extra"), Inquest: measurer("node:fs") });
+    row("30 files that load fs-extra", times.InquestExtra, "`node:fs`", times.Inquest, 1.5);
+  },
+
   zod() {
     const [folder, options] = [zodSuite(), { expected: /\b2,?818 passed/ }];
     const times = inTurn({
@@ -65,12 +113,8 @@ const GROUPS = {
   },
 
   cold() {
-    const [folder, cache] = [generate(HOME, "app", "vitest"), path.join(HOME, "empty-cache")];
-    const cold = () => (
-      fs.rmSync(cache, { recursive: true, force: true }),
-      runIn(Inquest, folder, { env: { INQUEST_CACHE_DIR: cache } })
-    );
-    const times = inTurn({ Inquest: () => runIn(Inquest, folder), InquestCold: cold });
+    const folder = generate(HOME, "app", "vitest");
+    const times = inTurn({ Inquest: () => runIn(Inquest, folder), InquestCold: () => withEmptyCache(folder) });
     row("`app`, empty cache", times.InquestCold, "warm", times.Inquest, 2);
   },
 
@@ -124,7 +168,7 @@ const GROUPS = {
   },
 };
 
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(GROUPS);
+const chosen = positionals.length > 0 ? positionals : Object.keys(GROUPS);
 const unknown = chosen.find((name) => !Object.hasOwn(GROUPS, name));
 if (unknown) {
   console.error(`There is no group "${unknown}". Choose from: ${Object.keys(GROUPS).join(", ")}.`);

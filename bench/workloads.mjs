@@ -18,7 +18,7 @@ const SPELLINGS = {
   },
 };
 
-const repeat = (count, make) => Array.from({ length: count }, (_, index) => make(index));
+export const repeat = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 
 export function writeProject(folder, files) {
   for (const [name, text] of Object.entries({ "package.json": '{ "private": true, "type": "module" }', ...files })) {

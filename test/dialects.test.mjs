@@ -129,9 +129,9 @@ test("snapshots are written, compared, and updated without losing those of tests
   assertShows(reportOf(await project.run(), "a"), /< +"n": 2,/, /> +"n": 1,/);
   assert.equal((await project.run(["-u", "-t", "s a"])).status, 0);
   assertShows(project.read(SNAP), '"n": 2', "s > b > hint 1", "s > gone 1");
-  await project.write({ "a.test.js": source(2).replace('it("b"', 'it.skip("b"') }).run(["-u"]);
+  project.write({ "a.test.js": source(2).replace('it("b"', 'it.skip("b"') });
+  assertShows((await project.run(["-u"])).output, "1 removed");
   assertShows(project.read(SNAP), "s > b > hint 1");
-  assertShows((await project.write({ "a.test.js": source(2) }).run(["-u"])).output, "1 removed");
   assert.doesNotMatch(project.read(SNAP), /gone/);
 });
 

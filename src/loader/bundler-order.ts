@@ -19,7 +19,7 @@ function adopted(module: EsModule, index: number, dependency: EsModule): void {
 function importFrom(module: EsModule, start: number, onlyEarly: boolean): MaybePromise<void> {
   const { imports } = module.tables;
   for (let index = start; index < imports.length; index++) {
-    if (onlyEarly && !imports[index]!.isEarly) continue;
+    if ((onlyEarly && !imports[index]!.isEarly) || module.defers(index)) continue;
     const found = module.dependencyAt(index);
     const pending =
       found instanceof Promise

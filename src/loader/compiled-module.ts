@@ -179,6 +179,11 @@ export class CompiledModule {
     return (this.#script ??= this.#compile()).runInContext(context) as AnyFunction;
   }
 
+  /** Where a line of the file came from, if the file names a source map. */
+  sourceOfLine(line: number): Location | undefined {
+    return this.mode.inputMap && this.#toFile(line, 1);
+  }
+
   originalPosition(line: number, column: number): Location {
     const inInput = this.#toInput(line, column);
     return this.#toFile(inInput.line, inInput.column);

@@ -1,50 +1,20 @@
 // One evaluation of an ES module: its exports, its links to other modules, and its state.
-import type { Context } from "node:vm";
 import { type MaybePromise, isThenable } from "../system/values.ts";
+import type { Survey } from "./barrels/survey.ts";
 import type { CompiledModule } from "./compiled-module.ts";
 import { exactNamespace } from "./exact-namespace.ts";
 import { ForeignModule, type Importable } from "./foreign-module.ts";
 import { type Linked, checkLinks, lookupsOf, resolveExport } from "./linking.ts";
+import type { ModuleEnvironment, ModuleRules } from "./module-environment.ts";
 import type { Turn } from "./node-order.ts";
-import type { ImportRequest, ModuleTables } from "./transform/types.ts";
-
-/** How closely a module follows Node. */
-export interface ModuleRules {
-  /** As under a bundler: each import is awaited in turn, and a variable that is read too early is undefined. */
-  isLikeBundler: boolean;
-  /** It would run as an ES module, so a constant that is read too early throws, and built-in modules have fixed names. */
-  isNative: boolean;
-  /** Which imported names must exist. A compiler may leave those of types behind, which nothing reads. */
-  requiredNames: "none" | "read" | "all";
-  /** Nothing is excused, and the whole graph is linked before any of it runs. */
-  isExact: boolean;
-}
-
-export type Importer = Pick<EsModule, "id" | "file" | "rules">;
-
-export interface ModuleEnvironment {
-  rulesFor(compiled: CompiledModule): ModuleRules;
-  /** An ES module comes back unevaluated; anything else is evaluated first. */
-  dependency(request: ImportRequest, importer: EsModule): MaybePromise<Importable>;
-  /** The dependency only if it can be linked before it runs. */
-  linkable(request: ImportRequest, importer: EsModule): Importable | undefined;
-  importDynamically(specifier: unknown, importer: Importer, options?: unknown): Promise<unknown>;
-  metaFor(module: EsModule): object;
-  commonJsFor(module: EsModule): { module: { exports: unknown } };
-  /** Where modules run, if not among the process's own globals. */
-  readonly context?: Context;
-  /** Once anything spies on a module, re-exports must follow their origin instead of being copies. */
-  readonly forwardsLive: boolean;
-  /** Stays the same while specifiers lead to the same code. Unset where a mock may come between. */
-  readonly revision: number | undefined;
-}
+import type { ModuleTables } from "./transform/types.ts";
 
 function defineLive(holder: object, name: string, get: () => unknown): void {
   const set = (value: unknown): void => void Object.defineProperty(holder, name, { value, writable: true });
   Object.defineProperty(holder, name, { get, set, enumerable: true, configurable: true });
 }
 
-export class EsModule implements Linked {
+export class EsModule implements Linked, Importable {
   exports!: Record<string, unknown>;
   state: "linked" | "running" | "done" | "failed" = "linked";
   error: unknown;
@@ -57,6 +27,8 @@ export class EsModule implements Linked {
   /** Its place in Node's order of evaluation, or in a bundler's the import that it is at. */
   turn: Turn | undefined;
   waitingFor: EsModule | undefined;
+  /** How many of a barrel's imports have had their turn. */
+  position = 0;
   readonly tables: ModuleTables;
   readonly rules: ModuleRules;
   /** An asynchronous module takes a moment to declare its exports, and only then can start at once. */
@@ -64,6 +36,8 @@ export class EsModule implements Linked {
   readonly #steps: Generator | AsyncGenerator;
   readonly #dependencies: (Importable | undefined)[] = [];
   #receive: ((slot: number, value: unknown) => void) | undefined;
+  /** Null for a module that is no barrel, and unset until that is asked. */
+  #survey: Survey | null | undefined;
   #hasStarted = false;
   #isLinkedAhead = false;
   /** Names that were asked for before the dependency that has them was known. */
@@ -150,7 +124,16 @@ export class EsModule implements Linked {
   }
 
   originAt(index: number): Importable | undefined {
-    return this.#dependencies[index] ?? this.preloaded?.[index];
+    const known = this.#dependencies[index] ?? this.preloaded?.[index];
+    const isUnmet = this.defers(index) || (this.state === "linked" && !this.preloaded && !this.tables.hasHoistedCalls);
+    return known ?? (isUnmet ? this.linkableAt(index) : undefined);
+  }
+
+  starsFor(name: string): number[] {
+    const survey = this.#barrel;
+    if (!survey) return this.tables.stars;
+    const having = survey.stars.get(name);
+    return this.tables.stars.filter((index) => !survey.deferred.has(index) || having?.includes(index));
   }
 
   provides(name: string, seen?: Set<Importable>): boolean {
@@ -158,13 +141,12 @@ export class EsModule implements Linked {
     return own.has(name) || reexports.has(name) || this.#starProviding(name, seen) !== undefined;
   }
 
-  #starProviding(name: string, seen?: Set<Importable>): Importable | undefined {
-    const { stars } = this.tables;
-    if (stars.length === 0 || name === "default" || seen?.has(this)) return undefined;
+  #starProviding(name: string, seen?: Set<Importable>): number | undefined {
+    if (this.tables.stars.length === 0 || name === "default" || seen?.has(this)) return undefined;
     const visited = (seen ?? new Set<Importable>()).add(this);
-    for (const request of stars)
-      if (this.#dependencies[request]?.provides(name, visited)) return this.#dependencies[request];
-    return undefined;
+    return this.starsFor(name).find(
+      (index) => this.defers(index) || this.#dependencies[index]?.provides(name, visited),
+    );
   }
 
   isFixed(name: string): boolean {
@@ -183,7 +165,8 @@ export class EsModule implements Linked {
   #fillIn(name: string): void {
     if (this.#isLinkedAhead && this.preloaded && this.#forwardExactly(name)) return;
     const reexport = lookupsOf(this.tables).reexports.get(name);
-    const origin = reexport ? this.#dependencies[reexport[0]] : this.#starProviding(name);
+    const index = reexport ? reexport[0] : this.#starProviding(name);
+    const origin = index === undefined ? undefined : this.#needed(index);
     if (!origin) return void (this.#wanted ??= new Set()).add(name);
     this.#forward(name, origin, reexport ? reexport[1] : name);
   }
@@ -191,8 +174,11 @@ export class EsModule implements Linked {
   /** Follows a name to its one variable, through cycles and past other stars. Returns false if that cannot be told. */
   #forwardExactly(name: string): boolean {
     const binding = resolveExport(this, name);
-    if (typeof binding === "object") this.#forward(name, binding.module, binding.name);
-    else if (binding === "ambiguous") delete this.exports[name];
+    if (typeof binding === "object") {
+      // The way there may have led past an import that was left for later.
+      if (binding.module instanceof EsModule && binding.module.state === "linked") binding.module.linkAhead();
+      this.#forward(name, binding.module as Importable, binding.name);
+    } else if (binding === "ambiguous") delete this.exports[name];
     return binding !== "unknown";
   }
 
@@ -222,7 +208,7 @@ export class EsModule implements Linked {
     const { own, reexports } = lookupsOf(this.tables);
     const met = new Set<string>();
     for (const request of this.tables.stars) {
-      const origin = this.#dependencies[request];
+      const origin = this.#needed(request);
       for (const name of origin?.names() ?? []) {
         if (name === "default" || own.has(name) || reexports.has(name)) continue;
         const mayClash = this.preloaded && (this.#isLinkedAhead || met.size === met.add(name).size);
@@ -263,9 +249,41 @@ export class EsModule implements Linked {
       : dependency.namespace();
   }
 
+  // Imports that a barrel leaves until one of their names is asked for.
+
+  get #barrel(): Survey | null {
+    if (this.#survey !== undefined) return this.#survey;
+    const { reexports, stars } = this.tables;
+    return (this.#survey = (reexports.length + stars.length > 0 && this.environment.barrels?.surveyOf(this)) || null);
+  }
+
+  defers(index: number): boolean {
+    return this.#barrel?.deferred.has(index) === true;
+  }
+
+  #needed(index: number): Importable | undefined {
+    if (this.#dependencies[index] || !this.defers(index)) return this.#dependencies[index];
+    const dependency = this.environment.dependency(this.tables.imports[index]!, this) as EsModule;
+    this.#dependencies[index] = dependency;
+    if (index < this.position) this.environment.barrels!.evaluate(dependency);
+    else if (dependency.state === "linked") dependency.linkAhead();
+    return (this.#dependencies[index] = dependency.importable);
+  }
+
+  stopDeferring(): void {
+    for (const index of this.#barrel?.deferred ?? []) if (index < this.position) this.#needed(index);
+    this.#survey = null;
+  }
+
+  #advanceTo(position: number): void {
+    this.position = position;
+    this.environment.barrels!.catchUp();
+  }
+
   // Linking, and the steps of evaluation.
 
   dependencyAt(index: number): MaybePromise<Importable> {
+    if (this.#survey) this.#advanceTo(index);
     const known = this.preloaded?.[index];
     const stands = known instanceof EsModule && (this.rules.isExact || this.environment.revision !== undefined);
     return stands ? known : this.environment.dependency(this.tables.imports[index]!, this);
@@ -303,9 +321,10 @@ export class EsModule implements Linked {
     const modules = new Set<EsModule>(this.#isLinkedAhead ? [] : [this]);
     for (const module of modules) {
       module.#isLinkedAhead = true;
+      this.environment.barrels?.noteEarly(module);
       if (module.rules.isNative && !module.#hasStarted) module.#guardEarlyReads();
       for (const index of module.tables.imports.keys()) {
-        if (module.#dependencies[index]) continue;
+        if (module.#dependencies[index] || module.defers(index)) continue;
         const dependency = module.preloaded ? module.preloaded[index] : module.linkableAt(index);
         if (!dependency) continue;
         module.#dependencies[index] = dependency;
@@ -316,6 +335,7 @@ export class EsModule implements Linked {
     }
     for (const [module, index] of links) module.link(index, module.#dependencies[index]!);
     for (const module of modules) module.#catchUp();
+    this.environment.barrels?.catchUp();
   }
 
   #catchUp(): void {
@@ -344,6 +364,7 @@ export class EsModule implements Linked {
   }
 
   runBody(): MaybePromise<unknown> {
+    if (this.#survey) this.#advanceTo(Infinity);
     this.checkLinks();
     return this.step();
   }

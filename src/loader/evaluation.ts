@@ -17,10 +17,11 @@ function preload(root: EsModule): EsModule[] {
     const preloaded: EsModule["preloaded"] = (module.preloaded = []);
     found.push(module);
     for (let index = 0; index < tables.imports.length; index++) {
+      if (module.defers(index)) continue;
       const dependency = rules.isExact
         ? environment.linkable(tables.imports[index]!, module)
         : module.linkableAt(index);
-      preloaded.push(dependency);
+      preloaded[index] = dependency;
       if (isToLoad(dependency)) load(dependency);
     }
   };

@@ -5,7 +5,8 @@ import { getOrCreate } from "../system/values.ts";
 import { assetValue, isAsset } from "./assets.ts";
 import { Module, takeCommonJsCache } from "./commonjs.ts";
 import type { CompiledModule } from "./compiled-module.ts";
-import { EsModule, type Importer } from "./es-module.ts";
+import { EsModule } from "./es-module.ts";
+import type { Importer } from "./module-environment.ts";
 import { FixedModule, namesOfCommonJs } from "./fixed-module.ts";
 import { ForeignModule, type Importable, type Interop, fixedNamespaceOf } from "./foreign-module.ts";
 import type { MadeModule } from "./hooks/hooked-modules.ts";
@@ -19,6 +20,10 @@ export class Instances {
   #foreign = new Map<string, ForeignModule | FixedModule>();
 
   constructor(private readonly loader: Loader) {}
+
+  holds(module: EsModule): boolean {
+    return this.#modules.get(module.id) === module;
+  }
 
   forget(file: string): void {
     this.#modules.delete(file);
@@ -109,7 +114,7 @@ export class Instances {
     return path.isAbsolute(file) && /\.c?js$/.test(file) ? this.loader.compiler.get(file) : undefined;
   }
 
-  #fixedModule(id: string, importer: string): FixedModule | undefined {
+  fixedModule(id: string, importer: string): FixedModule | undefined {
     const [file, isBuiltin] = [fileOf(id), id.startsWith("node:")];
     const compiled = this.loader.compiler.loaded(file);
     if (this.loader.served.has(id) || !(isBuiltin || file.endsWith(".json") || compiled?.isPlainJavaScript))
@@ -127,7 +132,7 @@ export class Instances {
     const made =
       this.loader.isHooked(id, "import") && !this.#modules.has(id) ? this.loader.hooked.loadOnce(id) : undefined;
     if (made) return made.format === "module" ? this.#madeModule(id, made) : undefined;
-    return this.#esModule(id) ?? (importer.rules.isExact ? this.#fixedModule(id, importer.file) : undefined);
+    return this.#esModule(id) ?? (importer.rules.isExact ? this.fixedModule(id, importer.file) : undefined);
   }
 
   load(id: string, from: Importer): Importable {

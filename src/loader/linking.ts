@@ -5,11 +5,16 @@ import type { Importable } from "./foreign-module.ts";
 import { locateRequest, placed } from "./load-error.ts";
 import type { ModuleTables } from "./transform/types.ts";
 
+/** What linking needs to know of a module. */
+export type Exporter = Pick<Importable, "isOpen" | "adviceOnMissing" | "provides" | "names">;
+
 /** An ES module, whose exports are known without running it. */
-export interface Linked extends Importable {
+export interface Linked extends Exporter {
   readonly file: string;
   readonly tables: ModuleTables;
-  originAt(index: number): Importable | undefined;
+  originAt(index: number): Exporter | undefined;
+  /** The imports of `export *` that may have the name. */
+  starsFor(name: string): number[];
 }
 
 interface Lookups {
@@ -36,20 +41,16 @@ export function lookupsOf(tables: ModuleTables): Lookups {
 
 /** A `name` of null stands for the module's namespace. */
 export interface Binding {
-  module: Importable;
+  module: Exporter;
   name: string | null;
 }
 
 /** It is unknown behind a module that may have any name, or that has not been found yet. */
 type Resolution = Binding | "missing" | "ambiguous" | "unknown";
 
-const isLinked = (module: Importable): module is Linked => "tables" in module;
+const isLinked = (module: Exporter): module is Linked => "tables" in module;
 
-export function resolveExport(
-  module: Importable | undefined,
-  name: string,
-  seen?: Map<Importable, string[]>,
-): Resolution {
+export function resolveExport(module: Exporter | undefined, name: string, seen?: Map<Exporter, string[]>): Resolution {
   if (!module || module.isOpen) return "unknown";
   if (!isLinked(module)) return module.provides(name) ? { module, name } : "missing";
   const { own, aliases, reexports } = lookupsOf(module.tables);
@@ -65,7 +66,7 @@ export function resolveExport(
     return origin ? { module: origin, name: null } : "unknown";
   }
   let found: Resolution = "missing";
-  for (const request of module.tables.stars) {
+  for (const request of module.starsFor(name)) {
     const next = resolveExport(module.originAt(request), name, seen);
     if (next === "ambiguous") return next;
     if (typeof found !== "object") found = next === "missing" ? found : next;
@@ -75,7 +76,7 @@ export function resolveExport(
 }
 
 /** Every name that the module might export, which includes the ambiguous ones. */
-export function exportedNames(module: Importable | undefined, seen = new Set<Importable>()): string[] {
+export function exportedNames(module: Exporter | undefined, seen = new Set<Exporter>()): string[] {
   if (!module || seen.size === seen.add(module).size) return [];
   if (!isLinked(module)) return module.names();
   const { exports, reexports, stars } = module.tables;
@@ -85,7 +86,7 @@ export function exportedNames(module: Importable | undefined, seen = new Set<Imp
   ];
 }
 
-function refusal(specifier: string, name: string, origin: Importable, isAmbiguous: boolean): string {
+function refusal(specifier: string, name: string, origin: Exporter, isAmbiguous: boolean): string {
   const opening = `The requested module '${specifier}'`;
   if (isAmbiguous)
     return `${opening} contains conflicting star exports for name '${name}'. Export one of them by name.`;

@@ -3,6 +3,7 @@ import path from "node:path";
 import { setImmediate } from "../system/clock.ts";
 import { isDependency } from "../system/files.ts";
 import { type MaybePromise, andThen } from "../system/values.ts";
+import { Barrels } from "./barrels/barrels.ts";
 import {
   type CommonJsModule,
   Module,
@@ -13,7 +14,8 @@ import {
 } from "./commonjs.ts";
 import type { CompiledModule } from "./compiled-module.ts";
 import { Compiler } from "./compiler.ts";
-import { EsModule, type Importer, type ModuleEnvironment, type ModuleRules } from "./es-module.ts";
+import { EsModule } from "./es-module.ts";
+import type { Importer, ModuleEnvironment, ModuleRules } from "./module-environment.ts";
 import { evaluate } from "./evaluation.ts";
 import { exactNamespace } from "./exact-namespace.ts";
 import type { Importable } from "./foreign-module.ts";
@@ -55,6 +57,7 @@ export class Loader implements ModuleEnvironment {
   readonly hooks: HookRegistry;
   readonly instances = new Instances(this);
   readonly requires = new Requires(this);
+  readonly barrels = new Barrels(this);
   mocks = new MockRegistry();
   /** Every file that the graph has asked for, even one that then failed to compile. */
   files = new Set<string>();
@@ -88,6 +91,7 @@ export class Loader implements ModuleEnvironment {
   reset(): void {
     if (!this.options.leavesRequireAlone) this.resetModules(false);
     this.forgetMocks();
+    this.barrels.reset();
     setMainModule();
     this.files = new Set();
     this.#pendingImports.clear();
@@ -116,10 +120,9 @@ export class Loader implements ModuleEnvironment {
   }
 
   mock(specifier: string, importer: string, definition: MockDefinition | undefined): void {
-    this.mocks.set(
-      [this.#mockId(specifier, importer, "import"), this.#mockId(specifier, importer, "require")],
-      definition,
-    );
+    const ids = [this.#mockId(specifier, importer, "import"), this.#mockId(specifier, importer, "require")];
+    if (definition) this.barrels.beforeMocking(ids);
+    this.mocks.set(ids, definition);
   }
 
   isMocked(specifier: string, importer: string): boolean {

@@ -19,6 +19,10 @@ export class MockRegistry {
     return this.#definitions.size === 0;
   }
 
+  get ids(): string[] {
+    return [...this.#definitions.keys()];
+  }
+
   set(ids: string[], definition: MockDefinition | undefined): void {
     for (const id of ids) {
       if (definition) this.#definitions.set(id, definition);

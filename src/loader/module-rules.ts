@@ -1,10 +1,10 @@
 // How closely a module must follow Node, by what would have loaded it under the project's own runner.
 import { isRequireHooked } from "./commonjs.ts";
 import type { CompiledModule } from "./compiled-module.ts";
-import type { ModuleRules } from "./es-module.ts";
+import type { ModuleRules } from "./module-environment.ts";
 import type { LoaderOptions } from "./options.ts";
 
-const LENIENT: ModuleRules = { isLikeBundler: false, isNative: false, requiredNames: "none", isExact: false };
+export const LENIENT: ModuleRules = { isLikeBundler: false, isNative: false, requiredNames: "none", isExact: false };
 export const LIKE_BUNDLER: ModuleRules = { ...LENIENT, isLikeBundler: true };
 const COMPILED_TO_COMMONJS: ModuleRules = { ...LENIENT, requiredNames: "read" };
 const COMPILED: ModuleRules = { ...COMPILED_TO_COMMONJS, isNative: true };

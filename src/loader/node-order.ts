@@ -118,6 +118,7 @@ function visit(module: EsModule): void {
   module.state = "running";
   stack.push(turn);
   for (let index = 0; index < module.tables.imports.length; index++) {
+    if (module.defers(index)) continue;
     const found = module.dependencyAt(index);
     if (found instanceof EsModule) meet(turn, index, found);
     else if (found instanceof Promise) waitFor(turn, found.then(module.link.bind(module, index)));

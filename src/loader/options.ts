@@ -30,6 +30,8 @@ export interface LoaderOptions {
   leavesRequireAlone?: boolean;
   /** The test file is `require.main`. */
   entryIsMain?: boolean;
+  /** Every re-export is evaluated in its turn, used or not. */
+  loadsWholeBarrels?: boolean;
   /** These outrank tsconfig.json. */
   typescript?: TypeScriptSettings;
   soft: boolean;

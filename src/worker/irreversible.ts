@@ -1,4 +1,5 @@
 // The parts of Node whose effects cannot be read back, and so cannot be undone.
+import { basename } from "node:path";
 import { boot } from "../system/bundles.ts";
 import { type AnyFunction, isObject, peek, wrapMethod } from "../system/values.ts";
 
@@ -44,14 +45,20 @@ export const IRREVERSIBLE_TO_LOAD = new Set(["domain", "inspector", "inspector/p
 export type Amend = (target: unknown, change: () => void) => void;
 
 /** Calls `taint` whenever a test uses such a function of the built-in module `name`. */
-export function onIrreversibleCall(name: string, exports: unknown, amend: Amend, taint: () => void): void {
+export function onIrreversibleCall(
+  name: string,
+  exports: unknown,
+  amend: Amend,
+  taint: (reason: string) => void,
+): void {
   for (const path of IRREVERSIBLE[name] ?? []) {
     const steps = path.split(".");
     const owner = steps.slice(0, -1).reduce(peek, exports);
     if (!isObject(owner)) continue;
     const wrap = (original: AnyFunction): AnyFunction =>
       function (this: unknown, ...args: unknown[]) {
-        if (!boot.isLoadingOwnCode) taint();
+        if (!boot.isLoadingOwnCode)
+          taint(path === "dlopen" ? `the native add-on ${basename(String(args[1]))}` : `a call of ${name}.${path}`);
         return original.apply(this, args);
       };
     amend(owner, () => wrapMethod(owner, steps.at(-1)!, wrap));

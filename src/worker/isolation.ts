@@ -7,7 +7,8 @@ import { expectDispatcher } from "./fetch-dispatcher.ts";
 import { deferGlobals } from "./global-objects.ts";
 import { hiddenIntrinsics, watchClassesOfFetch, watchHiddenClassesOf } from "./hidden-classes.ts";
 import { IRREVERSIBLE_TO_LOAD, onIrreversibleCall } from "./irreversible.ts";
-import { ObjectGuard } from "./object-guard.ts";
+import { type LastingChange, ObjectGuard } from "./object-guard.ts";
+import { keepMarksRemovable } from "./package-marks.ts";
 
 /** Above this, a fresh worker is cheaper than a full one. */
 const MAX_HEAP_BYTES = 256 * 1024 * 1024;
@@ -15,15 +16,16 @@ const HEAP_CHECK_MS = 50;
 
 export class Isolation {
   readonly #objects = new ObjectGuard();
-  readonly #knownBuiltins = new Set<string>();
+  readonly #knownBuiltins = new Map<string, unknown>(Object.entries({ globalThis, process, console }));
   readonly #env: [string, string | undefined][];
   readonly #cwd = process.cwd();
+  readonly #forgetMarks = keepMarksRemovable((target) => this.#objects.isWatching(target));
   #umask: number | undefined;
   #usedPerformance = false;
   #hasReadPaths = false;
-  #isTainted = false;
+  #taintedBy: string | undefined;
   #heapCheckedAt = now();
-  readonly #taint = (): void => void (this.#isTainted = true);
+  readonly #taint = (reason: string): void => void (this.#taintedBy ??= reason);
 
   /** Takes the state after `installGlobals` as the clean one. */
   constructor(installGlobals: () => void) {
@@ -65,7 +67,7 @@ export class Isolation {
   #handOutBinding(name: string, binding: Record<string, unknown>): unknown {
     if (name !== "fs") return binding;
     // What mock-fs patches from here on is out of sight.
-    this.#taint();
+    this.#taint('a call of process.binding("fs"), as by mock-fs');
     boot.rememberBinding(binding);
     this.#objects.watch(binding);
     return binding;
@@ -74,9 +76,9 @@ export class Isolation {
   /** Called before a built-in module reaches a test. */
   watchBuiltin(name: string, exports: unknown): void {
     if (name === "perf_hooks") this.#usedPerformance = true;
-    if (IRREVERSIBLE_TO_LOAD.has(name)) this.#isTainted = true;
-    if (this.#knownBuiltins.has(name) || name === "process" || name === "console") return;
-    this.#knownBuiltins.add(name);
+    if (IRREVERSIBLE_TO_LOAD.has(name)) this.#taint(`an import of node:${name}`);
+    if (this.#knownBuiltins.has(name)) return;
+    this.#knownBuiltins.set(name, exports);
     if (name === "fs") this.watchBuiltin("fs/promises", peek(exports, "promises"));
     this.#watchIrreversible(name, exports);
     watchHiddenClassesOf(name, exports, this.#objects);
@@ -96,7 +98,7 @@ export class Isolation {
 
   adopt(): void {
     this.#objects.adopt();
-    this.#isTainted = false;
+    this.#taintedBy = undefined;
   }
 
   /** The listeners for an event of `process` that the file has added. */
@@ -128,10 +130,21 @@ export class Isolation {
     return process.memoryUsage().heapUsed > MAX_HEAP_BYTES;
   }
 
-  /** Returns whether the worker is fit for another file. */
-  restore(): boolean {
+  #describe({ target, key }: LastingChange): string {
+    const [builtin] = [...this.#knownBuiltins].find(([, exports]) => exports === target) ?? [];
+    const owner = Object.getOwnPropertyDescriptor(target, "constructor")?.value?.name;
+    const name =
+      builtin ??
+      (owner ? `${owner}.prototype` : (peek(target, "name") ?? peek(target, Symbol.toStringTag) ?? "built-in"));
+    if (key === undefined) return `${name} being frozen or sealed`;
+    return `a permanent ${name}${typeof key === "symbol" ? `[${String(key)}]` : `.${key}`}`;
+  }
+
+  /** Says why the worker is not fit for another file, if it is not. */
+  restore(): string | undefined {
     try {
-      const isRestored = this.#objects.restore();
+      const lasting = this.#objects.restore();
+      this.#forgetMarks();
       this.#restoreEnv();
       this.#restoreModulePaths();
       if (process.cwd() !== this.#cwd) process.chdir(this.#cwd);
@@ -139,9 +152,10 @@ export class Isolation {
       if (this.#usedPerformance) for (const clear of ["clearMarks", "clearMeasures"] as const) performance[clear]();
       this.#umask = undefined;
       this.#usedPerformance = false;
-      return isRestored && !this.#isTainted && !this.#hasGrown();
+      if (lasting) return this.#describe(lasting);
+      return this.#taintedBy ?? (this.#hasGrown() ? `a heap above ${MAX_HEAP_BYTES / 2 ** 20} MB` : undefined);
     } catch {
-      return false;
+      return "a change that could not be undone";
     }
   }
 }

@@ -103,6 +103,18 @@ function putBack(snapshot: Snapshot): void {
   }
 }
 
+/** With no key, it is the object as a whole that has changed, as by being frozen. */
+export interface LastingChange {
+  target: object;
+  key?: PropertyKey;
+}
+
+function lastingChangeOf({ target, keys, descriptors, wasExtensible }: Snapshot): LastingChange {
+  const hasChanged = (key: PropertyKey): boolean =>
+    !keys.includes(key) || !isSame(getOwnPropertyDescriptor(target, key), descriptors[keys.indexOf(key)]!);
+  return { target, key: isExtensible(target) === wasExtensible ? ownKeys(target).find(hasChanged) : undefined };
+}
+
 export class ObjectGuard {
   readonly listeners = new ListenerGuard();
   #snapshots: Snapshot[] = [];
@@ -132,6 +144,10 @@ export class ObjectGuard {
       const isEntered = !NOT_ENTERED.has(key) && typeof key === "string";
       if (isEntered) this.watch(snapshot.descriptors[index]!.value, false, key === "prototype" ? depth : depth + 1);
     }
+  }
+
+  isWatching(target: object): boolean {
+    return this.#watched.has(target);
   }
 
   #readGetters(target: object): unknown[] {
@@ -175,22 +191,22 @@ export class ObjectGuard {
     this.#snapshots = this.#snapshots.map(({ target }) => takeSnapshot(target));
   }
 
-  /** Returns whether everything is as it was. */
-  restore(): boolean {
+  /** Returns the first change that could not be undone. */
+  restore(): LastingChange | undefined {
     // Listeners go first, as an emitter counts them in a property that is watched.
     this.listeners.restore();
-    let isRestored = true;
+    let lasting: LastingChange | undefined;
     for (let index = 0; index < this.#snapshots.length; index++) {
       const snapshot = this.#snapshots[index]!;
       if (isUnchanged(snapshot)) continue;
       putBack(snapshot);
-      isRestored &&= isUnchanged(snapshot);
+      if (!isUnchanged(snapshot)) lasting ??= lastingChangeOf(snapshot);
     }
     for (let index = 0; index < this.#settings.length; index++) {
       const { target, key, value } = this.#settings[index]!;
-      if (!is(Reflect.get(target, key), value))
-        isRestored &&= Reflect.set(target, key, value) && is(Reflect.get(target, key), value);
+      if (is(Reflect.get(target, key), value)) continue;
+      if (!Reflect.set(target, key, value) || !is(Reflect.get(target, key), value)) lasting ??= { target, key };
     }
-    return isRestored;
+    return lasting;
   }
 }

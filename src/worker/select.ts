@@ -9,16 +9,14 @@ import { Suite, type Test } from "./tree.ts";
 const testsOf = (node: Suite | Test): Test[] => (node instanceof Suite ? node.tests : [node]);
 
 /** A line picks what is declared on it, or else the last thing declared before it. */
-function testsAtLines({ root, path }: FileContext, lines: number[]): Set<Test> {
+function testsAtLine({ root, path, loader }: FileContext, asked: number): Test[] {
+  // The tests of a compiled file are located in its source.
+  const { file, line } = loader.compiler.loaded(path)?.sourceOfLine(asked) ?? { file: path, line: asked };
   const declared = root.descendants
-    .map((node) => ({ node, location: node.locationIn(path) }))
-    .filter(({ location }) => location?.file === path);
-  const starts = lines.map((line) =>
-    declared.reduce((best, { location }) => (location!.line <= line ? Math.max(best, location!.line) : best), 0),
-  );
-  return new Set(
-    declared.filter(({ location }) => starts.includes(location!.line)).flatMap(({ node }) => testsOf(node)),
-  );
+    .map((node) => ({ node, location: node.locationIn(file) }))
+    .filter(({ location }) => location?.file === file && location.line <= line);
+  const start = declared.reduce((last, { location }) => Math.max(last, location!.line), 0);
+  return declared.filter(({ location }) => location!.line === start).flatMap(({ node }) => testsOf(node));
 }
 
 function forbidOnly(file: FileContext): void {
@@ -50,7 +48,7 @@ export function selectTests(file: FileContext): void {
   const spellingsOf = ({ name, names }: Test): string[] =>
     isScripted ? [names.join(" ")] : [name, ...[" ", " > ", " › "].map((separator) => names.join(separator))];
   const hasTags = tagExpression === undefined ? () => true : parseTagExpression(tagExpression);
-  const atLines = lines && testsAtLines(file, lines);
+  const atLines = lines && new Set(lines.flatMap((line) => testsAtLine(file, line)));
   for (const test of file.root.tests) {
     const hasName = spellingsOf(test).some((name) => pattern.test(name));
     test.isSelected = hasName && hasTags(test.tags) && (atLines?.has(test) ?? true);

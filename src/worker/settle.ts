@@ -72,8 +72,8 @@ function reportLeak(file: FileContext, kind: string, resource?: Resource): void 
   (attempt ?? file).record(() => failure);
 }
 
-/** Returns whether the worker is free of everything that the file started. What began after `endedAt` is no test's leak. */
-export async function clearLeaks(file: FileContext, isIdle: boolean, endedAt: number): Promise<boolean> {
+/** Names what the file started and the worker cannot be freed of. What began after `endedAt` is no test's leak. */
+export async function clearLeaks(file: FileContext, isIdle: boolean, endedAt: number): Promise<string | undefined> {
   const open = openResources().filter(({ isInherited }) => !isInherited);
   const active = open.filter((resource) => resource.keepsProcessAlive && resource.createdAt < endedAt);
   // Pipes belong to a child process, and sockets with no line of their own to a server.
@@ -86,7 +86,8 @@ export async function clearLeaks(file: FileContext, isIdle: boolean, endedAt: nu
   const isShared = file.settings.isolate === "none";
   if (!isIdle && active.length === 0 && !isShared) reportLeak(file, "pending operation");
   // Without isolation, later files may rely on what this one started.
-  if (isShared) return true;
-  const isReleased = open.map((resource) => resource.release()).every(Boolean);
-  return isReleased && (isIdle || (await becomesIdleWithin(TICK_MS)));
+  if (isShared) return undefined;
+  const [remaining] = open.filter((resource) => !resource.release());
+  if (remaining) return `${withArticle(remaining.kind)} left open`;
+  return isIdle || (await becomesIdleWithin(TICK_MS)) ? undefined : "work that did not end";
 }

@@ -78,6 +78,7 @@ class Worker {
     this.#isolation = new Isolation(face.install);
     // Code that comes compiled from the cache has no counters.
     this.#loader.compiler.usesCodeCache = !settings.collectsCoverage && !settings.loader.isDebugging;
+    this.#loader.barrels.defersOwn = !settings.collectsCoverage;
     this.#takeCoverage = settings.collectsCoverage ? startCounting() : undefined;
     if (settings.inspectPort !== undefined) waitForDebugger(settings.inspectPort);
   }
@@ -161,8 +162,8 @@ class Worker {
     stopWatchingLeftovers();
     const endedAt = now();
     await this.#tidyUp(file);
-    const isRestored = isShared || this.#isolation.restore();
-    const isClear = await clearLeaks(file, isIdle, endedAt);
+    const lastingChange = isShared ? undefined : this.#isolation.restore();
+    const leftOpen = await clearLeaks(file, isIdle, endedAt);
     reportDroppedOutput();
     const inputs = this.#inputs(settings);
     const coverage = this.#takeCoverage?.(
@@ -176,8 +177,9 @@ class Worker {
     loader.compiler.forget(task.file);
     forgetMismatches();
     // Hooks keep state of their own.
-    const hasHooks = !isShared && loader.hooks.appliesTo("import");
-    const mustReplace = !isRestored || !isClear || hasHooks || settings.isolate === "process";
+    const hooks = !isShared && loader.hooks.appliesTo("import") ? "loader hooks" : undefined;
+    const unfitBecause = hooks ?? lastingChange ?? leftOpen;
+    const mustReplace = unfitBecause !== undefined || settings.isolate === "process";
     // What a child process wrote is still in the pipe, and the parent must not take it for the next file's.
     const goesOn = hasNext && !mustReplace && !fileAccess.isOpaque;
     Object.assign(fileAccess, { reads: new Set(), writes: new Set(), isOpaque: false });

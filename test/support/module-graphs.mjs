@@ -42,6 +42,48 @@ const esModule = fc.record({
 const otherModule = fc.record({ format: fc.constantFrom("cjs", "cjs", "json"), isHidden: fc.boolean() });
 const graph = fc.tuple(esModule, fc.array(weighted([8, esModule], [1, otherModule]), { minLength: 1, maxLength: 6 }));
 
+/** These only declare, or only pass names on, and so may be left for later. */
+const quietModule = fc.record({
+  format: fc.constant("js"),
+  isQuiet: fc.constant(true),
+  links: fc.array(
+    weighted([4, link("star")], [4, link("reexport")], [1, link("starAs")], [2, link("named")], [1, link("bare")]),
+    { maxLength: 4 },
+  ),
+  exports: fc.uniqueArray(fc.tuple(name, fc.constantFrom("const", "var", "function", "class", "alias")), {
+    selector: ([each]) => each,
+  }),
+});
+
+/** Most links lead to a later module, since a barrel in a cycle loads whole. The others stay near the root. */
+function withFewCycles([first, rest]) {
+  const modules = [...first, ...rest];
+  const redirected = ({ target: number, ...others }, from) => {
+    const later = modules.length - from - 1;
+    if (from < first.length ? number < 20 : number < 3) return { ...others, target: from - (number % (from + 1)) };
+    return later === 0 ? [] : { ...others, target: from + 1 + (number % later) };
+  };
+  return modules.map((module, from) => ({
+    ...module,
+    wait: from < first.length || module.links?.[0]?.pick < 20 ? module.wait : "",
+    links: module.links?.flatMap((each) => redirected(each, from)),
+  }));
+}
+
+const graphWithBarrels = fc
+  .tuple(
+    fc.array(esModule, { minLength: 1, maxLength: 3 }),
+    fc.array(weighted([16, quietModule], [3, esModule], [1, otherModule]), { minLength: 3, maxLength: 7 }),
+  )
+  .map(withFewCycles);
+
+/** The names that a module has, as far as a few steps along its stars show. */
+function namesOf(module, modules, depth = 3) {
+  const stars = depth > 0 && module.isQuiet ? module.links.filter(({ kind }) => kind === "star") : [];
+  const passedOn = stars.flatMap((each) => namesOf(modules[each.target], modules, depth - 1));
+  return [...(module.exports?.map(([each]) => each) ?? ["default"]), ...passedOn.filter((each) => each !== "default")];
+}
+
 function importsOf(module, modules) {
   const [lines, reads, writes] = [[], [], []];
   const taken = new Set(module.exports.map(([each]) => each));
@@ -49,8 +91,11 @@ function importsOf(module, modules) {
     const other = modules[number % modules.length];
     const from = `"./m${number % modules.length}.${other.format}"${other.format === "json" ? ' with { type: "json" }' : ""}`;
     // Mostly a name that is there, or few graphs would get as far as running.
-    const declared = other.exports?.map(([each]) => each) ?? ["default"];
-    const imported = pick < 8 ? wanted : declared[pick % declared.length];
+    const declared = namesOf(other, modules);
+    const imported =
+      pick < (module.isQuiet ? 2 : 8) || (other.isQuiet && !module.isQuiet && pick < 16)
+        ? wanted
+        : declared[pick % declared.length];
     const local = `i${index}`;
     const isNew = () => taken.size < taken.add(wanted).size;
     if (kind === "namespace") reads.push(local);
@@ -76,9 +121,11 @@ function sourceOf(module, index, modules) {
   const declarations = module.exports.map(([each, kind]) =>
     each === "default" ? `export default "m${index}";` : DECLARATIONS[kind](each, `"m${index}.${each}"`),
   );
+  const look = `function look() { return [${reads.map((each) => `see(() => ${each})`).join(", ")}]; }`;
+  if (module.isQuiet) return [...lines, look, ...declarations, "export {};"].join("\n");
   return [
     ...lines,
-    `function look() { return [${reads.map((each) => `see(() => ${each})`).join(", ")}]; }`,
+    look,
     `log("m${index} starts", look);`,
     ...writes,
     module.wait,
@@ -88,17 +135,17 @@ function sourceOf(module, index, modules) {
   ].join("\n");
 }
 
-export function generateGraphs(count, seed) {
-  return fc.sample(graph, { numRuns: count, seed, unbiased: true }).map(([root, others]) => {
-    const modules = [root, ...others];
-    return Object.fromEntries(
-      modules.map((each, index) => [`m${index}.${each.format}`, sourceOf(each, index, modules)]),
-    );
-  });
-}
+const filesOf = (modules) =>
+  Object.fromEntries(modules.map((each, index) => [`m${index}.${each.format}`, sourceOf(each, index, modules)]));
+
+const sample = (arbitrary, numRuns, seed) => fc.sample(arbitrary, { numRuns, seed, unbiased: true });
+
+export const generateGraphs = (count, seed) => sample(graph, count, seed).map((modules) => filesOf(modules.flat()));
+
+export const generateBarrels = (count, seed) => sample(graphWithBarrels, count, seed).map(filesOf);
 
 /** A test file that imports the root of each graph twice, and writes what happened to the file in `TRACE`. */
-export const driverFor = (count) => `
+export const driverFor = (count, folder = "./") => `
 import fs from "node:fs";
 import { test } from "node:test";
 
@@ -130,7 +177,7 @@ test("graphs", { timeout: 600_000 }, async () => {
   const traces = [];
   for (let index = 0; index < ${count}; index++) {
     [lines, changes, endings] = [[], [], []];
-    const load = () => import("./g" + index + "/m0.js").then(() => "loads", (error) => error.name);
+    const load = () => import("${folder}g" + index + "/m0.js").then(() => "loads", (error) => error.name);
     const outcome = await load();
     for (let turns = 0; turns < 8; turns++) await turn();
     for (const step of [...changes, ...endings]) step();

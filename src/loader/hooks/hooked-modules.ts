@@ -3,7 +3,7 @@ import path from "node:path";
 import { crc32 } from "node:zlib";
 import { readTextIfPresent } from "../../system/files.ts";
 import { getOrCreate, peek } from "../../system/values.ts";
-import type { Importer } from "../es-module.ts";
+import type { Importer } from "../module-environment.ts";
 import type { Request } from "../import-rules.ts";
 import { fileOf, idOfUrl, urlOfId } from "../module-url.ts";
 import type { RequestKind } from "../resolver.ts";

@@ -4,11 +4,15 @@ import remapping from "@jridgewell/remapping";
 
 import MagicString from "magic-string";
 import { mayHoldAssertions, rewriteAssertions } from "./assertions.ts";
+import { isInert } from "./inert.ts";
 import { escapeSeparators, hasSeparators, withoutLoneReturns } from "./line-breaks.ts";
 import { type Language, type Stage, hasDecorators, lower, lowerDecorators, needsLowering } from "./lower.ts";
 import { toModuleFunction } from "./module-function.ts";
 import { ParseError, parse, positionAt } from "./syntax.ts";
 import { HOST, type Locate, type SyntaxFault, type TransformOptions, type Transformed } from "./types.ts";
+
+export { skim } from "./skim.ts";
+export { default as globMatcher } from "picomatch";
 
 function languageOf({ file, isDependency, origin }: TransformOptions): Language {
   if (origin !== undefined) return "js";
@@ -151,6 +155,7 @@ export function transform(
       lendsCommonJs: isOwn && !options.lacksCommonJs,
       hoists: isOwn && !options.isFinal,
     });
+    if (facts.tables && !options.isDependency && isInert(pipeline.parsed.program)) facts.tables.isInert = true;
     pipeline.apply(edits);
     return { ...facts, code: pipeline.code, map: pipeline.map };
   } catch (error) {

@@ -2,7 +2,7 @@
 import type MagicString from "magic-string";
 import { getOrCreate } from "../../system/values.ts";
 import { syntaxRules } from "./rules.ts";
-import { type Node, type NodeOf, nameOf, namesBoundBy } from "./syntax.ts";
+import { type Node, type NodeOf, nameOf, namesBoundBy, namesDeclaredBy } from "./syntax.ts";
 import { HOST, type ImportRequest, type ModuleTables } from "./types.ts";
 
 const EXPORTS = "__inquest_x";
@@ -19,11 +19,6 @@ interface ImportedName {
 const property = (name: string): string => (/^[A-Za-z_$][\w$]*$/.test(name) ? `.${name}` : `[${JSON.stringify(name)}]`);
 
 type Source = Pick<NodeOf<"ImportDeclaration">, "source" | "attributes">;
-
-function namesDeclaredBy(node: Node | null): string[] {
-  if (node?.type === "VariableDeclaration") return node.declarations.flatMap(({ id }) => namesBoundBy(id));
-  return node?.type === "FunctionDeclaration" || node?.type === "ClassDeclaration" ? namesBoundBy(node.id) : [];
-}
 
 export class ModuleLinks {
   readonly tables: ModuleTables = {

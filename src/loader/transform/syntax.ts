@@ -65,6 +65,11 @@ export function someNode(root: Node, test: (node: Node) => boolean): boolean {
 export const isFunction = (node: Node): node is Oxc.Function | Oxc.ArrowFunctionExpression =>
   node.type === "FunctionDeclaration" || node.type === "FunctionExpression" || node.type === "ArrowFunctionExpression";
 
+export function namesDeclaredBy(node: Node | null): string[] {
+  if (node?.type === "VariableDeclaration") return node.declarations.flatMap(({ id }) => namesBoundBy(id));
+  return node?.type === "FunctionDeclaration" || node?.type === "ClassDeclaration" ? namesBoundBy(node.id) : [];
+}
+
 export function namesBoundBy(pattern: Node | null): string[] {
   switch (pattern?.type) {
     case "Identifier":

@@ -71,6 +71,8 @@ export interface ModuleTables {
   hasHoistedCalls: boolean;
   /** It has a top-level await. */
   isAsync?: boolean;
+  /** One of the project's, whose statements only declare. */
+  isInert?: boolean;
 }
 
 export interface Transformed {

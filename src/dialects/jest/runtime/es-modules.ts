@@ -2,7 +2,8 @@
 import { fileURLToPath } from "node:url";
 import type { Context } from "node:vm";
 import type { CompiledModule } from "../../../loader/compiled-module.ts";
-import { EsModule, type ModuleEnvironment, type ModuleRules } from "../../../loader/es-module.ts";
+import { EsModule } from "../../../loader/es-module.ts";
+import type { ModuleEnvironment, ModuleRules } from "../../../loader/module-environment.ts";
 import { evaluate } from "../../../loader/evaluation.ts";
 import { ForeignModule, type Importable } from "../../../loader/foreign-module.ts";
 import { createImportMeta } from "../../../loader/import-meta.ts";

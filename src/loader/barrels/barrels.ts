@@ -1,0 +1,72 @@
+// The barrels of a test file's graph that have left imports for later.
+import path from "node:path";
+import { getOrCreate } from "../../system/values.ts";
+import type { EsModule } from "../es-module.ts";
+import { evaluate } from "../evaluation.ts";
+import type { Deferrals } from "../module-environment.ts";
+import type { Loader } from "../loader.ts";
+import { fileOf } from "../module-url.ts";
+import type { Survey } from "./survey.ts";
+import { Surveys } from "./surveys.ts";
+
+export class Barrels implements Deferrals {
+  /** Cleared under coverage, where each statement of the project that would have run must count. */
+  defersOwn = true;
+  readonly #surveys = new Map<string, Surveys>();
+  #surveyedAt = "";
+  #open: [EsModule, Survey][] = [];
+  /** Modules that code can see although they have not run. */
+  readonly #early = new Set<EsModule>();
+
+  constructor(private readonly loader: Loader) {}
+
+  reset(): void {
+    this.#open = [];
+    this.#early.clear();
+  }
+
+  #currentSurveys(): Surveys {
+    const { compiler, resolver } = this.loader;
+    const version = `${compiler.revision} ${compiler.diskVersion}`;
+    if (version !== this.#surveyedAt) this.#surveys.clear();
+    this.#surveyedAt = version;
+    const mode = `${resolver.toolchain?.variant} ${this.loader.isLikeBundler()}`;
+    return getOrCreate(this.#surveys, mode, () => new Surveys(this.loader, mode));
+  }
+
+  surveyOf(module: EsModule): Survey | undefined {
+    const { options, hooks, mocks, files } = this.loader;
+    const { isDependency } = module.compiled.options;
+    if (options.loadsWholeBarrels || hooks.appliesTo("import") || !(isDependency || this.defersOwn)) return undefined;
+    const survey = this.#currentSurveys().of(module.compiled);
+    // A mock's factory runs when the import is met.
+    if (!survey || mocks.ids.some((id) => survey.reach.has(id))) return undefined;
+    if (!isDependency) for (const id of survey.reach.keys()) if (path.isAbsolute(id)) files.add(fileOf(id));
+    this.#open.push([module, survey]);
+    return survey;
+  }
+
+  /** What was imported before a module is mocked keeps the real one. */
+  beforeMocking(ids: string[]): void {
+    for (const [barrel, { reach }] of this.#open) if (ids.some((id) => reach.has(id))) barrel.stopDeferring();
+  }
+
+  evaluate(module: EsModule): void {
+    evaluate(module);
+  }
+
+  noteEarly(module: EsModule): void {
+    this.#early.add(module);
+  }
+
+  catchUp(): void {
+    if (this.#open.length === 0) return;
+    for (const module of this.#early) {
+      const isOverdue = ([barrel, { reach }]: [EsModule, Survey]): boolean =>
+        (reach.get(module.id) ?? Infinity) < barrel.position && this.loader.instances.holds(barrel);
+      if (module.state === "linked" && !this.#open.some(isOverdue)) continue;
+      this.#early.delete(module);
+      if (module.state === "linked") evaluate(module);
+    }
+  }
+}

@@ -1,0 +1,110 @@
+// The graph below a barrel, as far as it can be known without running any of it.
+import path from "node:path";
+import { isDependency, readText } from "../../system/files.ts";
+import { getOrCreate, lazy } from "../../system/values.ts";
+import { isAsset } from "../assets.ts";
+import { type CompiledModule, transformer } from "../compiled-module.ts";
+import type { Importer, ModuleRules } from "../module-environment.ts";
+import { refuseAsNode } from "../import-rules.ts";
+import { type Exporter, type Linked, checkLinks, exportedNames } from "../linking.ts";
+import type { Loader } from "../loader.ts";
+import { LENIENT } from "../module-rules.ts";
+import type { ImportRequest, ModuleTables } from "../transform/types.ts";
+
+const LOOKS_LIKE_MODULE = /^(?:import|export)\b/m;
+
+/** Where a request leads: to an ES module that is followed, or to something that is not. */
+export interface Target {
+  id: string;
+  outline?: Outline;
+  /** Its names, if the importer's rules hold it to them. */
+  names?: Exporter;
+}
+
+export class Outline implements Linked {
+  /** Throws if one of its imports would. */
+  readonly targets: () => Target[];
+  readonly isOpen = false;
+  #isChecked = false;
+
+  constructor(
+    readonly file: string,
+    readonly tables: ModuleTables,
+    readonly rules: ModuleRules,
+    find: (request: ImportRequest, importer: Importer) => Target,
+  ) {
+    this.targets = lazy(() => tables.imports.map((request) => find(request, { id: file, file, rules })));
+  }
+
+  originAt(index: number): Exporter | undefined {
+    const { outline, names } = this.targets()[index]!;
+    return outline ?? names;
+  }
+
+  starsFor(): number[] {
+    return this.tables.stars;
+  }
+
+  provides(name: string): boolean {
+    return this.names().includes(name);
+  }
+
+  names(): string[] {
+    return exportedNames(this);
+  }
+
+  /** Whether `names` has them all. */
+  isClosed(seen = new Set<Outline>()): boolean {
+    if (seen.size === seen.add(this).size) return true;
+    const { exports, reexports, stars } = this.tables;
+    // With no exports, it may have `module.exports`.
+    if (exports.length + reexports.length + stars.length === 0) return false;
+    return stars.every((index) => this.targets()[index]!.outline?.isClosed(seen));
+  }
+
+  checkLinks(): void {
+    const { requiredNames } = this.rules;
+    if (!this.#isChecked && requiredNames !== "none") checkLinks(this, requiredNames === "all");
+    this.#isChecked = true;
+  }
+}
+
+export class Outlines {
+  readonly #known = new Map<string, Outline | null>();
+
+  constructor(private readonly loader: Loader) {}
+
+  ofCompiled(compiled: CompiledModule): Outline | null {
+    const { tables } = compiled.transformed;
+    return tables ? new Outline(compiled.options.file, tables, this.loader.rulesFor(compiled), this.#find) : null;
+  }
+
+  /** Most of a package is never run, so it is not compiled either, unless it is to be held to Node's rules. */
+  #read(id: string): Outline | null {
+    const { compiler, options, resolver } = this.loader;
+    const isTaken = resolver.toolchain?.takes(id);
+    if (isTaken && isDependency(id)) throw new Error("What a plugin makes of a package is not kept between runs.");
+    if (!isTaken && (isAsset(id) || /\.(?:json|node)$/.test(id))) return null;
+    const maySkim = isDependency(id) && !options.likeNode && /\.m?js$/.test(id) && !compiler.loaded(id);
+    const source = maySkim ? readText(id) : "";
+    const tables = LOOKS_LIKE_MODULE.test(source) && transformer().skim(id, source);
+    compiler.onCompile?.();
+    return tables ? new Outline(id, tables, LENIENT, this.#find) : this.ofCompiled(compiler.get(id));
+  }
+
+  readonly #find = (request: ImportRequest, importer: Importer): Target => {
+    const { resolver, instances } = this.loader;
+    const id = resolver.resolve(request.specifier, importer.file, "import");
+    if (id === undefined || id.startsWith("data:")) throw new Error(`${request.specifier} cannot be followed.`);
+    if (importer.rules.isExact) refuseAsNode(id, request, importer.file);
+    const isFile = path.isAbsolute(id);
+    if (isFile && isDependency(id) !== isDependency(importer.file)) {
+      if (isDependency(id)) return { id };
+      throw new Error("A package imports a module of the project.");
+    }
+    const outline = isFile ? getOrCreate(this.#known, id, () => this.#read(id)) : null;
+    if (outline) return { id, outline };
+    const isHeldToNames = isFile ? importer.rules.isExact : importer.rules.isNative;
+    return { id, names: isHeldToNames ? instances.fixedModule(id, importer.file) : undefined };
+  };
+}

@@ -1,0 +1,74 @@
+// Keeps surveys for as long as the files stay as they are: the project's in memory, and those of packages on disk.
+import path from "node:path";
+import { readCache, writeCache } from "../../system/cache.ts";
+import { stampOf } from "../../system/files.ts";
+import { getOrCreate } from "../../system/values.ts";
+import type { CompiledModule } from "../compiled-module.ts";
+import type { Loader } from "../loader.ts";
+import { DeclaredEffects } from "./declared-effects.ts";
+import { Outlines } from "./outlines.ts";
+import { type Survey, reexportsOnly, survey } from "./survey.ts";
+
+interface Stored {
+  deferred: number[];
+  stars: [string, number[]][];
+  reach: [string, number][];
+  manifests: string[];
+  stamps: string;
+}
+
+export class Surveys {
+  readonly #known = new Map<CompiledModule, Survey | null>();
+  readonly #stamps = new Map<string, string>();
+  readonly #effects = new DeclaredEffects();
+  readonly #outlines: Outlines;
+
+  /** `mode` names all that decides how modules are read, beside the loader's options. */
+  constructor(
+    private readonly loader: Loader,
+    private readonly mode: string,
+  ) {
+    this.#outlines = new Outlines(loader);
+  }
+
+  /** Gives nothing for a module of which all imports run in their turn. */
+  of(barrel: CompiledModule): Survey | null {
+    return getOrCreate(this.#known, barrel, () => {
+      if (reexportsOnly(barrel.transformed.tables!).length === 0) return null;
+      const found = barrel.options.isDependency ? this.#ofPackage(barrel) : this.#make(barrel);
+      return found?.deferred.size ? found : null;
+    });
+  }
+
+  #make(barrel: CompiledModule): Survey {
+    return survey(this.#outlines.ofCompiled(barrel)!, this.#effects);
+  }
+
+  #stampsOf({ reach, manifests }: Pick<Stored, "reach" | "manifests">): string {
+    const { toolchain } = this.loader.resolver;
+    const stampIfPlain = (id: string): string => (!path.isAbsolute(id) || toolchain?.takes(id) ? "" : stampOf(id));
+    const ids = [...reach.map(([id]) => id), ...manifests];
+    return ids.map((id) => getOrCreate(this.#stamps, id, () => stampIfPlain(id))).join();
+  }
+
+  #ofPackage(barrel: CompiledModule): Survey | undefined {
+    const { file } = barrel.options;
+    if (barrel.mode.compilation || !this.#effects.isDeclaredFor(file)) return undefined;
+    const { aliases, conditions, moduleFolders, likeNode } = this.loader.options;
+    const key = `${this.mode}/${file}.survey`;
+    const input = JSON.stringify([barrel.stamp, aliases, conditions, moduleFolders, likeNode]);
+    const known = JSON.parse(readCache(key, input)?.toString() ?? "null") as Stored | null;
+    if (known && known.stamps === this.#stampsOf(known))
+      return { deferred: new Set(known.deferred), stars: new Map(known.stars), reach: new Map(known.reach) };
+    const made = this.#make(barrel);
+    const basis = { reach: [...made.reach], manifests: [...this.#effects.manifests] };
+    const stored: Stored = {
+      ...basis,
+      deferred: [...made.deferred],
+      stars: [...made.stars],
+      stamps: this.#stampsOf(basis),
+    };
+    writeCache(key, input, JSON.stringify(stored));
+    return made;
+  }
+}
