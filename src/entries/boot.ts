@@ -75,18 +75,22 @@ function takeModuleCache(): Record<string, unknown> {
   return taken;
 }
 
-function requireOwn<T>(name: string): T {
-  if (isBuiltin(name)) return (privateModules.get(name) ?? loadModule(name, module)) as T;
+function asOwnCode<T>(work: () => T): T {
   // A test that uses the same package has a copy of its own, which may be mocked or half loaded.
   const testsModules = takeModuleCache();
   ownLoadsUnderWay++;
   try {
-    return withRealFiles(() => loadModule(name, module)) as T;
+    return withRealFiles(work);
   } finally {
     ownLoadsUnderWay--;
     takeModuleCache();
     Object.assign(moduleCache, testsModules);
   }
+}
+
+function requireOwn<T>(name: string): T {
+  const load = (): unknown => loadModule(name, module);
+  return (isBuiltin(name) ? (privateModules.get(name) ?? load()) : asOwnCode(load)) as T;
 }
 
 async function loadOutsideGraph<T>(load: () => Promise<T>): Promise<T> {
@@ -102,6 +106,7 @@ async function loadOutsideGraph<T>(load: () => Promise<T>): Promise<T> {
 }
 
 const boot: Boot = {
+  asOwnCode,
   requireOwn,
   loadOutsideGraph,
   withRealFiles,

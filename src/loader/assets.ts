@@ -21,8 +21,7 @@ export function assetValue(id: string, file: string, root: string): unknown {
   );
 }
 
-export function parseJsonFile(file: string): unknown {
-  const text = readText(file);
+export function parseJsonFile(file: string, text = readText(file)): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {

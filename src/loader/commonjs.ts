@@ -38,6 +38,7 @@ export interface CommonJsHooks {
   /** Fills `module.exports` if the file is no code, and otherwise returns its source. */
   read(module: CommonJsModule, file: string): string | undefined;
   evaluate(module: CommonJsModule, file: string, source: string): void;
+  textOfJson(file: string): string;
 }
 
 export function createModule(file: string): CommonJsModule {
@@ -127,6 +128,6 @@ export function installCommonJsHooks(next: CommonJsHooks): void {
   wrapMethod(
     Module._extensions,
     ".json",
-    () => (module: CommonJsModule, file: string) => void (module.exports = parseJsonFile(file)),
+    () => (module: CommonJsModule, file: string) => void (module.exports = parseJsonFile(file, hooks.textOfJson(file))),
   );
 }

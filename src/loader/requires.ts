@@ -1,6 +1,6 @@
 // What `require` does in a test file's graph.
 import path from "node:path";
-import { isDependency } from "../system/files.ts";
+import { isDependency, readText } from "../system/files.ts";
 import { noop } from "../system/values.ts";
 import { assetValue, isAsset } from "./assets.ts";
 import { type CommonJsHooks, type CommonJsModule, createModule, requireFor, setMainModule } from "./commonjs.ts";
@@ -14,6 +14,8 @@ import { fileOf } from "./resolver.ts";
 export class Requires implements CommonJsHooks {
   /** Requests that are to bypass a mock once. They pass through `Module._load`, which has no room for a flag. */
   readonly #unmocked = new Set<string>();
+
+  readonly #jsonOfPackages = new Map<string, { text: string; diskVersion: number }>();
 
   constructor(private readonly loader: Loader) {}
 
@@ -79,6 +81,14 @@ export class Requires implements CommonJsHooks {
       throw Object.assign(new Error(message), { code: "ERR_REQUIRE_ASYNC_MODULE" });
     }
     module.exports = esModule.commonJsModule?.exports ?? esModule.exports["module.exports"] ?? esModule.namespace();
+  }
+
+  textOfJson(file: string): string {
+    if (!isDependency(file)) return readText(file);
+    const { diskVersion } = this.loader.compiler;
+    if (this.#jsonOfPackages.get(file)?.diskVersion !== diskVersion)
+      this.#jsonOfPackages.set(file, { diskVersion, text: readText(file) });
+    return this.#jsonOfPackages.get(file)!.text;
   }
 
   runMade({ file, source }: MadeModule): unknown {

@@ -23,6 +23,8 @@ export interface Boot {
   saveCompiledCode(): void;
   /** True while Inquest loads a dependency of its own, which must bypass the loader's hooks. */
   readonly isLoadingOwnCode: boolean;
+  /** Leaves to Node all that `work` loads. */
+  asOwnCode<T>(work: () => T): T;
   /** Loads a package from Inquest's own installation. */
   requireOwn<T>(name: string): T;
   /** Leaves to Node all that is loaded until `load` settles. No code of a test may run meanwhile. */

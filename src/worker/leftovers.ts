@@ -25,7 +25,9 @@ export function watchLeftovers(hasHadTurn: boolean): void {
   // The hook slows every callback, so it stays off until a test leaves something behind.
   if (!isWatching) hook.enable();
   isWatching = true;
-  const awaited = resources.filter((resource) => resource.keepsProcessAlive && resource.mayEndBy(now() + MAX_WAIT_MS));
+  const awaited = resources.filter(
+    (resource) => resource.keepsProcessAlive && resource.mightEndBy(now() + MAX_WAIT_MS),
+  );
   const owners = new Set([...requestOwners, ...awaited.map(({ owner }) => owner)]);
   const ids = [...owners].flatMap((owner) =>
     owner instanceof Attempt && owner.test && owner.isFinished ? owner.id : [],

@@ -1,5 +1,5 @@
 // Knows which timers and handles exist, who created them, and where.
-import { createHook } from "node:async_hooks";
+import { createHook, executionAsyncId } from "node:async_hooks";
 import net from "node:net";
 import { locationOf } from "../explain/stack.ts";
 import { type Owner, currentScope } from "../panic/scope.ts";
@@ -51,7 +51,8 @@ export class Resource {
   constructor(
     private readonly type: string,
     private readonly native: Native,
-    private readonly creation: Trace,
+    /** Unset for a socket that a server accepted, which no line of code asked for. */
+    private readonly creation: Trace | undefined,
   ) {}
 
   get isTimer(): boolean {
@@ -68,7 +69,12 @@ export class Resource {
       this.kind === "server"
         ? Object.getOwnPropertySymbols(this.native).map((key) => Reflect.get(this.native, key) as object)
         : [];
-    return owners.map((owner) => listenTraces.get(owner)).find(Boolean) ?? this.creation;
+    return owners.map((owner) => listenTraces.get(owner)).find(Boolean) ?? this.creation ?? {};
+  }
+
+  /** The same as `mayEndBy` or more hopeful, without the cost of reading a stack. */
+  mightEndBy(deadline: number): boolean {
+    return this.kind === "socket" ? this.creation !== undefined : this.mayEndBy(deadline);
   }
 
   /** Whether waiting could bring it to an end, or an interval to its first tick. */
@@ -100,7 +106,7 @@ export class Resource {
     if (this.type === "PROCESSWRAP" && this.keepsProcessAlive) this.native.kill?.(9);
     // Node's HTTP code keeps housekeeping timers that it would never start again.
     const isNodesOwn =
-      this.isTimer && !this.keepsProcessAlive && /node:internal\/(?:http|deps\/undici)/.test(this.creation.stack ?? "");
+      this.isTimer && !this.keepsProcessAlive && /node:internal\/(?:http|deps\/undici)/.test(this.trace.stack ?? "");
     if (this.isTimer && !isNodesOwn) clearTimeout(this.native as NodeJS.Timeout);
     // A thread at the other end is a resource of its own.
     if (this.type === "MESSAGEPORT") this.native.close?.();
@@ -110,6 +116,7 @@ export class Resource {
 
 let resources: Resource[] = [];
 let pruneAt = 256;
+const serverIds = new Set<number>();
 const requestOwners = new Set<Owner>();
 let hasUsedIo = false;
 let hasQueuedTick = false;
@@ -123,6 +130,7 @@ export function openResources(): Resource[] {
 export function forgetResources(keepsOpen: boolean): void {
   resources = keepsOpen ? openResources() : [];
   for (const resource of resources) resource.isInherited = true;
+  if (!keepsOpen) serverIds.clear();
   requestOwners.clear();
   hasUsedIo = hasQueuedTick = false;
 }
@@ -157,7 +165,7 @@ export function ownersOfPendingRequests(): Owner[] {
 }
 
 export function trackResources(): void {
-  const init = (_id: number, type: string, _trigger: number, native: object): void => {
+  const init = (id: number, type: string, trigger: number, native: object): void => {
     if (type === "PROMISE" || isRunnersOwn || boot.isLoadingOwnCode) return;
     if (type === "TickObject") return void (hasQueuedTick = true);
     if (type !== "Timeout" && type !== "Immediate" && type !== "Microtask") hasUsedIo = true;
@@ -167,7 +175,9 @@ export function trackResources(): void {
     }
     if (type === "PROCESSWRAP" || type === "WORKER") fileAccess.isOpaque = true;
     if (resources.length >= pruneAt) pruneAt = openResources().length * 2 + 256;
-    resources.push(new Resource(type, native, captureTrace(TRACE_DEPTH)));
+    if (type === "TCPSERVERWRAP") serverIds.add(id);
+    const isAccepted = type === "TCPWRAP" && serverIds.has(trigger) && executionAsyncId() === 0;
+    resources.push(new Resource(type, native, isAccepted ? undefined : captureTrace(TRACE_DEPTH)));
   };
   // Newer versions of Node can leave promises out, which makes them faster.
   createHook({ init, ...{ trackPromises: false } }).enable();

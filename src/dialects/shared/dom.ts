@@ -1,5 +1,6 @@
 // Puts a window of jsdom or happy-dom on the global object, for one file.
 import path from "node:path";
+import { loadBundled } from "../../loader/bundled-package.ts";
 import { currentScope } from "../../panic/scope.ts";
 
 import type { FileContext } from "../../worker/file-context.ts";
@@ -35,7 +36,11 @@ export function findEnvironmentPackage(name: string, { loader, path: file }: Fil
 function loadLibrary(name: string, file: FileContext, adopt: () => void): Window {
   const known = libraries.get(name);
   if (known) return known;
-  libraries.set(name, boot.requireOwn(findEnvironmentPackage(name, file)));
+  const entry = findEnvironmentPackage(name, file);
+  // jsdom reads files that lie beside its modules.
+  const bundled = name === "happy-dom" && !file.settings.loader.isDebugging ? loadBundled(entry) : undefined;
+  if (bundled) file.atEnd.push(bundled.save);
+  libraries.set(name, (bundled?.exports ?? boot.requireOwn(entry)) as Window);
   adopt();
   return libraries.get(name)!;
 }

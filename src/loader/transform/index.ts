@@ -11,6 +11,7 @@ import { toModuleFunction } from "./module-function.ts";
 import { ParseError, parse, positionAt } from "./syntax.ts";
 import { HOST, type Locate, type SyntaxFault, type TransformOptions, type Transformed } from "./types.ts";
 
+export { bundlePackage } from "./lower.ts";
 export { skim } from "./skim.ts";
 export { default as globMatcher } from "picomatch";
 

@@ -1,4 +1,5 @@
 // Turns TypeScript, JSX, `using` and decorators into JavaScript that this Node runs.
+import path from "node:path";
 import type * as Esbuild from "esbuild";
 import type * as Oxc from "oxc-transform";
 import { boot } from "../../system/bundles.ts";
@@ -73,6 +74,36 @@ export function lower(
   // This library counts in bytes.
   throwFirstError(result.errors, (bytes) => Buffer.from(code).subarray(0, bytes).toString().length);
   return result;
+}
+
+/** A package and those that it needs, as the body of a CommonJS module. Gives nothing if that cannot be made. */
+export function bundlePackage(entry: string): { code: string; inputs: string[] } | undefined {
+  const folder = path.dirname(entry);
+  try {
+    const { outputFiles, metafile } = esbuild().buildSync({
+      entryPoints: [entry],
+      absWorkingDir: folder,
+      bundle: true,
+      platform: "node",
+      format: "cjs",
+      keepNames: true,
+      minifyWhitespace: true,
+      lineLimit: 200,
+      ignoreAnnotations: true,
+      treeShaking: false,
+      tsconfigRaw: {},
+      external: ["bufferutil", "utf-8-validate"],
+      metafile: true,
+      write: false,
+      logLevel: "silent",
+    });
+    return {
+      code: outputFiles[0]!.text,
+      inputs: Object.keys(metafile.inputs).map((each) => path.resolve(folder, each)),
+    };
+  } catch {
+    return undefined;
+  }
 }
 
 /** oxc leaves standard decorators as they are. */

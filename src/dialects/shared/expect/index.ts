@@ -70,6 +70,6 @@ export function prepareExpect(file: FileContext): void {
   file.afterBody.push(verifyCountOfBody);
   if (file.settings.isolate === "none") return;
   file.atEnd.push(() => {
-    if (instance && (instance.isTainted || !instance.guard.restore())) instance = kit = undefined;
+    if (instance && (instance.isTainted || instance.guard.restore() !== undefined)) instance = kit = undefined;
   });
 }

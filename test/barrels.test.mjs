@@ -1,0 +1,170 @@
+// Barrels load only what a test uses, and no result changes for it.
+import assert from "node:assert/strict";
+import { describe, test } from "node:test";
+import { Project, assertNamedVerdicts, assertShows, run } from "./support/project.mjs";
+
+const noting = (name, rest) => `(globalThis.loaded ??= []).push("${name}");\n${rest}`;
+
+const kit = (manifest = { sideEffects: false }, more = {}) =>
+  Object.fromEntries(
+    Object.entries({
+      "package.json": JSON.stringify({ name: "kit", type: "module", main: "index.js", ...manifest }),
+      "index.js": 'export { default as saw } from "./saw.js";\nexport * from "./drill.js";\nexport * as bits from "./bits.js";',
+      "saw.js": noting("saw", 'export default "saw";'),
+      "drill.js": noting("drill", 'import { size } from "./bits.js";\nexport const drill = () => size;'),
+      "bits.js": noting("bits", "export const size = 6;"),
+      ...more,
+    }).map(([name, text]) => [`node_modules/kit/${name}`, text]),
+  );
+
+const expecting = (imports, loaded, value = "saw") => ({
+  "a.test.js": `${imports}
+    it("loads", () => {
+      expect(${value}).toBeDefined();
+      expect(globalThis.loaded).toEqual(${JSON.stringify(loaded)});
+    });`,
+});
+
+const SAW = 'import { saw } from "kit";';
+const ALL = ["saw", "bits", "drill"];
+
+describe("a package without effects", () => {
+  for (const dialect of ["inquest", "vitest", "mocha"])
+    test(`loads only the module of an imported name, in the ${dialect} dialect`, async () => {
+      const imports = `import { expect } from "inquest";\nimport { it } from "vitest";\n${SAW}`;
+      const project = new Project({ ...kit(), ...expecting(imports, ["saw"]) });
+      for (let round = 0; round < 2; round++) assertNamedVerdicts(await project.run(["--dialect", dialect, "a.test.js"]), 1);
+    });
+
+  test("finds a name behind a star, with what that module imports", async () => {
+    const files = expecting('import { drill } from "kit";', ["bits", "drill"], "drill()");
+    assertNamedVerdicts(await run({ ...kit(), ...files }), 1);
+  });
+
+  for (const imports of ['import * as all from "kit";', 'const all = await import("kit");', 'const all = require("kit");'])
+    test(`loads whole for ${imports}`, async () => {
+      const source = `${imports}\nit("has all", () => expect(Object.keys(all).sort()).toEqual(["bits", "drill", "saw"]));`;
+      assertNamedVerdicts(await run({ ...kit(), "a.test.js": source }), 1);
+    });
+
+  test("runs in its turn a module that it lists as having effects", async () => {
+    const files = { ...kit({ sideEffects: ["*.css", "dri*.js"] }), ...expecting(SAW, ["bits", "drill", "saw"]) };
+    assertNamedVerdicts(await run(files), 1);
+  });
+
+  test("still imports another package for its effect", async () => {
+    const files = {
+      ...kit(undefined, { "bits.js": 'import "patch";\nexport const size = 6;' }),
+      "node_modules/patch/index.js": noting("patch", ""),
+      ...expecting(SAW, ["patch", "drill", "saw"]),
+    };
+    assertNamedVerdicts(await run(files), 1);
+  });
+
+  test("loads whole if a module awaits", async () => {
+    const files = kit(undefined, { "bits.js": noting("bits", "export const size = await 6;") });
+    assertNamedVerdicts(await run({ ...files, ...expecting(SAW, ALL) }), 1);
+  });
+
+  test("fails for an unused module that has been broken since the last run", async () => {
+    const project = new Project({ ...kit(), ...expecting(SAW, ["saw"]) });
+    assertNamedVerdicts(await project.run(), 1);
+    const { status, output } = await project.write({ "node_modules/kit/bits.js": 'import "./gone.js";' }).run();
+    assert.equal(status, 1);
+    assertShows(output, "./gone.js");
+  });
+
+  test("refuses a name that it lacks", async () => {
+    const { status, output } = await run({ ...kit(), ...expecting('import { dril } from "kit";', [], "dril") });
+    assert.equal(status, 1);
+    assertShows(output, "does not provide an export named 'dril'", "nearest is 'drill'");
+  });
+
+  test("loads whole with lazyBarrels off", async () => {
+    const files = { ...kit(), ...expecting(SAW, ALL) };
+    assertNamedVerdicts(await run(files, ["--no-lazy-barrels"]), 1);
+    assertNamedVerdicts(await run({ ...files, "inquest.config.json": '{ "lazyBarrels": false }' }), 1);
+  });
+});
+
+test("a package that says nothing of its effects loads whole", async () => {
+  assertNamedVerdicts(await run({ ...kit({}), ...expecting(SAW, ALL) }), 1);
+});
+
+describe("the project's own barrel", () => {
+  const own = {
+    "src/index.ts": 'export * from "./price.ts";\nexport * from "./tax.ts";',
+    "src/price.ts": "export const price = () => 10;",
+    "src/tax.ts": 'import { price } from "./price.ts";\nexport const rate = 0.2;\nexport const tax = () => price() * rate;',
+  };
+  const USES_PRICE = 'import { price } from "./src/index.ts";\nit("costs", () => expect(price()).toBe(10));';
+
+  const EFFECTS = {
+    "a call": "globalThis.mark();",
+    "a default value": "export const { a = globalThis.mark() } = {};",
+    "a static field": "export class A { static a = globalThis.mark(); }",
+    "a static block": "export class A { static { globalThis.mark(); } }",
+    "a computed key": "export const a = { [globalThis.mark()]: 1 };",
+    "a conversion": "const a = { toString: () => globalThis.mark() }; export const b = `${a}`;",
+    "a spread": "const a = { get b() { globalThis.mark(); } }; export const c = { ...a };",
+    "a class of its own named Map": "class Map { constructor() { globalThis.mark(); } } export const a = new Map();",
+    "a default export": "export default globalThis.mark();",
+  };
+  test("runs an unused module that has any effect, whatever package.json says", async () => {
+    const sources = Object.values(EFFECTS);
+    const files = {
+      "package.json": '{ "type": "module", "sideEffects": false }',
+      "setup.js": 'globalThis.marks = 0; globalThis.mark = () => String(++globalThis.marks);',
+      "index.js": sources.map((_, index) => `export * as m${index} from "./m${index}.js";`).join("\n"),
+      ...Object.fromEntries(sources.map((source, index) => [`m${index}.js`, `${source}\nexport const own = 1;`])),
+      "a.test.js": `import "./setup.js";\nimport "./index.js";\nit("ran all", () => expect(marks).toBe(${sources.length}));`,
+    };
+    assertNamedVerdicts(await run(files), 1);
+  });
+
+  for (const [fault, source] of Object.entries({
+    "a syntax error": "export const rate = ;",
+    "a missing import": 'import { gone } from "./price.ts";\nexport const tax = () => gone;',
+    "an early read": "export const tax = rate;\nconst rate = 1;",
+  }))
+    test(`fails for ${fault} in an unused module`, async () => {
+      const { status, output } = await run({ ...own, "src/tax.ts": source, "a.test.ts": USES_PRICE });
+      assert.equal(status, 1, output);
+      assertShows(output, "src/tax.ts");
+    });
+
+  test("keeps the real module for what was imported before a mock", async () => {
+    const source = `import { vi } from "vitest";
+      import { price } from "./src/index.ts";
+      it("is real", async () => {
+        vi.doMock("./src/price.ts", () => ({ price: () => 100 }));
+        expect([price(), (await import("./src/index.ts")).tax()]).toEqual([10, 2]);
+      });`;
+    assertNamedVerdicts(await run({ ...own, "a.test.ts": source }), 1);
+  });
+
+  test("passes on a mock, and a spy", async () => {
+    const files = {
+      "a.test.ts": `import { vi } from "vitest";
+        import { tax } from "./src/index.ts";
+        vi.mock("./src/price.ts", () => ({ price: () => 100 }));
+        it("is mocked", () => expect(tax()).toBe(20));`,
+      "b.test.ts": `import { vi } from "vitest";
+        import { tax } from "./src/index.ts";
+        import * as prices from "./src/price.ts";
+        it("is spied on", () => {
+          vi.spyOn(prices, "price").mockReturnValue(50);
+          expect(tax()).toBe(10);
+        });`,
+    };
+    assertNamedVerdicts(await run({ ...own, ...files }), 2);
+  });
+
+  test("gives the coverage of a whole barrel", async () => {
+    const project = new Project({ ...own, "a.test.ts": USES_PRICE });
+    const tableOf = async (...args) => (await project.run(["--coverage", ...args])).output.match(/^.*\|.*$/gm);
+    const whole = await tableOf("--no-lazy-barrels");
+    assertShows(whole.join("\n"), "tax.ts");
+    assert.deepEqual(await tableOf(), whole);
+  });
+});
