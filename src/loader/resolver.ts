@@ -5,12 +5,13 @@ import type * as Oxc from "oxc-resolver";
 import { boot } from "../system/bundles.ts";
 import { toFilePath } from "../system/call-site.ts";
 import { isDependency, isFile, relativeTo } from "../system/files.ts";
-import { getOrCreate, messageOf } from "../system/values.ts";
+import { getOrCreate } from "../system/values.ts";
 import { fileOf, splitSuffix, withSuffix } from "./module-url.ts";
 import type { LoaderOptions } from "./options.ts";
 import { NearestFile } from "./project-files.ts";
 import type { Toolchain } from "./toolchain.ts";
 import type { TypeScriptSettings } from "./transform/types.ts";
+import { Tsconfig } from "./tsconfig.ts";
 
 export type RequestKind = "import" | "require";
 
@@ -51,6 +52,7 @@ export class Resolver {
   readonly #resolved = new Map<string, Map<string, string>>();
   readonly #factories = new Map<string, Oxc.ResolverFactory>();
   readonly #aliases: (LoaderOptions["aliases"][number] & { regExp: RegExp })[];
+  readonly #checkedTsconfigs = new Map<string, Tsconfig>();
   #tsconfigs = new NearestFile(["tsconfig.json"]);
 
   constructor(
@@ -64,6 +66,7 @@ export class Resolver {
   forget(): void {
     this.toolchain?.forget();
     this.#resolved.clear();
+    this.#checkedTsconfigs.clear();
     this.#tsconfigs = new NearestFile(["tsconfig.json"]);
     for (const factory of this.#factories.values()) factory.clearCache();
   }
@@ -166,11 +169,47 @@ export class Resolver {
     return !isDependency(file) && this.#tsconfigs.above(path.dirname(file)) !== null;
   }
 
+  /** The library passes over a fault in silence, and over a file that is not UTF-8. So the files are read here too. */
+  #checkedTsconfig(file: string): Tsconfig {
+    const nearest = this.#tsconfigs.above(path.dirname(file))!;
+    const findPackageFile = (name: string, folder: string): string | undefined =>
+      this.#factory("require", "exact").sync(folder, name).path;
+    const tsconfig = getOrCreate(
+      this.#checkedTsconfigs,
+      nearest,
+      () => new Tsconfig(nearest, this.options.root, findPackageFile),
+    );
+    for (const fault of tsconfig.faults) this.host.warn?.(fault);
+    return tsconfig;
+  }
+
+  #compilerOptionsOf(file: string): Oxc.TsconfigCompilerOptions {
+    const tsconfig = this.#checkedTsconfig(file);
+    try {
+      if (tsconfig.isPlain)
+        return this.#factory("import", "tsconfig").findTsconfigSync(file)?.tsconfig.compilerOptions ?? {};
+    } catch {
+      // The library is stricter than tsc about the types of some options.
+    }
+    return tsconfig.governing(file).compilerOptions;
+  }
+
+  #lookUpByTsconfig(request: string, importer: string, kind: RequestKind): Oxc.ResolveResult {
+    const tsconfig = this.#checkedTsconfig(importer);
+    if (tsconfig.isPlain) return this.#factory(kind, "tsconfig").resolveFileSync(importer, request);
+    const found = tsconfig
+      .governing(importer)
+      .candidatesFor(request)
+      .map((candidate) => this.#factory(kind, "lenient").sync(path.dirname(importer), candidate))
+      .find((each) => each.path);
+    return found ?? { error: tsconfig.faults[0]?.replace(/\.$/, "") };
+  }
+
   #lookUp(request: string, importer: string, kind: RequestKind, isExact = false): string | undefined {
     const attempt = (): string | undefined => {
       const withPaths =
         !isExact && !RELATIVE.test(request) && this.#hasTsconfig(importer)
-          ? this.#factory(kind, "tsconfig").resolveFileSync(importer, request)
+          ? this.#lookUpByTsconfig(request, importer, kind)
           : undefined;
       const result = withPaths?.path
         ? withPaths
@@ -187,25 +226,18 @@ export class Resolver {
 
   typeScriptSettings(file: string): TypeScriptSettings {
     if (!this.#hasTsconfig(file)) return {};
-    try {
-      const options = this.#factory("import", "tsconfig").findTsconfigSync(file)?.tsconfig.compilerOptions ?? {};
-      return {
-        experimentalDecorators: options.experimentalDecorators,
-        emitDecoratorMetadata: options.emitDecoratorMetadata,
-        verbatimModuleSyntax: options.verbatimModuleSyntax,
-        jsx: options.jsx,
-        jsxFactory: options.jsxFactory,
-        jsxFragmentFactory: options.jsxFragmentFactory,
-        jsxImportSource: options.jsxImportSource,
-        strictNullChecks: options.strictNullChecks ?? options.strict,
-        useDefineForClassFields:
-          options.useDefineForClassFields ?? !/^es(?:[356]|201\d|202[01])$/i.test(options.target ?? ""),
-      };
-    } catch (error) {
-      this.host.warn?.(
-        `${this.#tsconfigs.above(path.dirname(file))} is ignored, because it cannot be read as JSON in UTF-8 or extends a missing file: ${messageOf(error)}`,
-      );
-      return {};
-    }
+    const options = this.#compilerOptionsOf(file);
+    return {
+      experimentalDecorators: options.experimentalDecorators,
+      emitDecoratorMetadata: options.emitDecoratorMetadata,
+      verbatimModuleSyntax: options.verbatimModuleSyntax,
+      jsx: options.jsx,
+      jsxFactory: options.jsxFactory,
+      jsxFragmentFactory: options.jsxFragmentFactory,
+      jsxImportSource: options.jsxImportSource,
+      strictNullChecks: options.strictNullChecks ?? options.strict,
+      useDefineForClassFields:
+        options.useDefineForClassFields ?? !/^es(?:[356]|201\d|202[01])$/i.test(options.target ?? ""),
+    };
   }
 }

@@ -64,6 +64,9 @@ export function encodingWarning(file: string, text: string, root: string): strin
   return `${place} has bytes that are not UTF-8, and they are read as U+FFFD. Save the file as UTF-8.`;
 }
 
+/** Inquest reads such a file, but Node and other tools do not. */
+export const isUtf16 = (file: string): boolean => isFile(file) && encodingOf(fs.readFileSync(file)) !== "utf-8";
+
 export function readTextIfPresent(file: string): string | undefined {
   try {
     return readText(file);
