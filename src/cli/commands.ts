@@ -1,15 +1,66 @@
+import path from "node:path";
 import { ExitCode } from "../runner/verdict.ts";
-
+import { statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { compare } from "./compare/compare.ts";
-import { type Flags, parseCommandLine } from "./flags.ts";
+import { Discovery } from "./discover.ts";
+import { type Flags, type Invocation, parseCommandLine } from "./flags.ts";
 import { list } from "./list.ts";
 import { merge } from "./merge.ts";
 import { printError } from "./print-error.ts";
+import { enterProject } from "./project-root.ts";
+import { refuseClashWithReplay } from "./replay.ts";
 import { runOnce } from "./run.ts";
 import { selectFiles } from "./select.ts";
 import { watch } from "./watch/watch.ts";
 import { type Host, closeServices, openWorkspace } from "./workspace.ts";
+
+/** Words that other runners have as commands. Here they are filters as well. */
+const WATCH_WORDS = ["watch", "dev"];
+
+function refuseClashes({ command, flags }: Invocation): void {
+  if (flags.watch && (command !== "run" || flags.shard))
+    throw new UsageError(`--watch cannot be used with ${command === "run" ? "--shard" : command}. Drop one of them.`);
+  if (flags.compare && command !== "run")
+    throw new UsageError(`--compare cannot be used with ${command}. Drop one of them.`);
+  if (flags.replay !== undefined && command === "merge")
+    throw new UsageError("--replay cannot be used with merge. Merge first, and replay the merged report.");
+  if (flags.replay !== undefined) refuseClashWithReplay(flags);
+}
+
+async function selectsFiles(host: Host, filter: string): Promise<boolean> {
+  const workspace = await openWorkspace(host);
+  closeServices(workspace);
+  return new Discovery(workspace).targets([filter], false).length > 0;
+}
+
+/** Takes `inquest run` and `inquest watch` as other runners do. */
+async function withoutCommandWord(invocation: Invocation, environment: Omit<Host, "flags">): Promise<Invocation> {
+  const { command, flags, operands } = invocation;
+  const [word = "", ...rest] = operands;
+  if (command !== "run") return invocation;
+  if (word === "run" && !statOf(path.resolve(flags.startFolder ?? "", word))) return { ...invocation, operands: rest };
+  if (!WATCH_WORDS.includes(word) || (await selectsFiles({ ...environment, flags }, word))) return invocation;
+  return { command, operands: rest, flags: { ...flags, watch: flags.watch ?? true } };
+}
+
+async function execute(invocation: Invocation, argv: string[], environment: Omit<Host, "flags">): Promise<number> {
+  const { command, operands, flags } = invocation;
+  const host = { ...environment, flags };
+  refuseClashes(invocation);
+  if (flags.compare) return compare(host, argv, operands);
+  if (flags.watch) return watch(host, operands);
+  const workspace = await openWorkspace(host);
+  if (command === "run" && operands[0] === "watch")
+    workspace.warnings.push('"watch" matches test files here, so it is taken as a filter. To watch, use --watch.');
+  try {
+    if (command === "merge") return await merge(workspace, operands);
+    if (command === "list") return await list(host, workspace, operands);
+    return (await runOnce(host, workspace, await selectFiles(workspace, operands))).exitCode;
+  } finally {
+    closeServices(workspace);
+  }
+}
 
 /** Returns the exit status. */
 export async function runCommand(
@@ -19,28 +70,18 @@ export async function runCommand(
 ): Promise<number> {
   let flags: Flags = {};
 
-  const execute = async (): Promise<number> => {
+  const start = async (): Promise<number> => {
     const invocation = parseCommandLine(argv);
     if (!invocation) return ExitCode.passed;
-    const { command, operands } = invocation;
-    const host = { ...environment, flags: (flags = invocation.flags) };
-    if (flags.watch && (command !== "run" || flags.shard))
-      throw new UsageError(`--watch cannot be used with ${command === "run" ? "--shard" : command}. Drop one of them.`);
-    if (flags.compare && command !== "run")
-      throw new UsageError(`--compare cannot be used with ${command}. Drop one of them.`);
-    if (flags.compare) return compare(host, argv, operands);
-    if (flags.watch) return watch(host, operands);
-    const workspace = await openWorkspace(host);
-    try {
-      if (command === "merge") return await merge(workspace, operands);
-      if (command === "list") return await list(host, workspace, operands);
-      return (await runOnce(host, workspace, await selectFiles(workspace, operands))).exitCode;
-    } finally {
-      closeServices(workspace);
-    }
+    flags = invocation.flags;
+    // Reports are named from the folder of the command, and `merge` has no tests to find.
+    if (invocation.command !== "merge") flags = enterProject(flags);
+    // The workers that were started ahead are in the wrong folder.
+    if (flags.startFolder) environment.pool.close();
+    return execute(await withoutCommandWord({ ...invocation, flags }, environment), argv, environment);
   };
   try {
-    return await Promise.race([execute(), strayError]);
+    return await Promise.race([start(), strayError]);
   } catch (error) {
     printError(error, flags);
     return error instanceof UsageError ? ExitCode.usage : ExitCode.failed;

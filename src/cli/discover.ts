@@ -59,6 +59,11 @@ export class Discovery {
     this.#projects = workspace.projects.map((project) => new ProjectFiles(project));
   }
 
+  get #start(): string {
+    const { flags, root } = this.workspace.options;
+    return flags.startFolder ?? root;
+  }
+
   all(isWanted: (file: string) => boolean = () => true): ProjectTarget[] {
     return this.#projects.flatMap(({ project, all }) => {
       const wanted = all().filter(({ file, foundAs }) => isWanted(file) || isWanted(foundAs));
@@ -91,26 +96,46 @@ export class Discovery {
     return files.map((file) => ({ project, file }));
   }
 
-  #matching(filter: string): ProjectTarget[] {
+  /** Where the project has no test below the folder of the command, the usual names still count there. */
+  #below(start: string): ProjectTarget[] {
+    const { root, flags } = this.workspace.options;
+    if (start === root) return this.all();
+    const known = this.all((file) => isInside(start, file));
+    const project = this.#nearestTo(start)?.project;
+    if (known.length > 0 || !project || flags.project) return known;
+    return findFiles(DEFAULT_INCLUDE, start, { ignore: IGNORED_BY_DEFAULT }).map((file) => ({ project, file }));
+  }
+
+  #matchingPatterns(patterns: string[], start: string): ProjectTarget[] {
     const { root } = this.workspace.options;
-    const literal = path.resolve(root, filter);
+    const matchers = patterns.map((pattern) => new RegExp(pattern, "i"));
+    const spellingsOf = (file: string): string[] => [toPosix(file), relativeTo(root, file), relativeTo(start, file)];
+    return this.#below(start).filter(({ file }) =>
+      spellingsOf(file).some((each) => matchers.some((matcher) => matcher.test(each))),
+    );
+  }
+
+  #matching(filter: string, start: string): ProjectTarget[] {
+    const { root } = this.workspace.options;
+    // Reports name files from the root, and their commands must work wherever they are pasted.
+    const literal = path.resolve(start !== root && statOf(path.resolve(start, filter)) ? start : root, filter);
     const stat = statOf(literal);
     if (stat)
       return stat.isDirectory() ? this.#inFolder(fs.realpathSync(literal)) : this.#named(fs.realpathSync(literal));
     const [, name, line] = /^(.+?):(\d+)(?::\d+)?$/.exec(filter) ?? [];
-    if (name !== undefined) return this.#matching(name).map((target) => ({ ...target, lines: [Number(line)] }));
+    if (name !== undefined) return this.#matching(name, start).map((target) => ({ ...target, lines: [Number(line)] }));
     const piece = toPosix(filter);
     const entersLinks = this.#projects.some((each) => each.entersLinks);
-    const globbed = fastGlob.isDynamicPattern(piece) ? findFiles([piece], root, { entersLinks }) : [];
+    const globbed = fastGlob.isDynamicPattern(piece) ? findFiles([piece], start, { entersLinks }) : [];
     // A glob that does not say how its files end, such as `src/**`, means the tests among them.
     const targets = piece.endsWith("*")
       ? this.all((file) => globbed.includes(file))
       : globbed
           .flatMap((file) => this.#named(file))
           .filter(({ file, project }) => !this.#filesOf(project).isExcluded(file));
-    return targets.length > 0
-      ? targets
-      : this.all((file) => relativeTo(root, file).includes(piece.replace(/^\.\//, "")));
+    const hasPiece = (file: string): boolean => relativeTo(root, file).includes(piece.replace(/^\.\//, ""));
+    if (targets.length > 0) return targets;
+    return start === root ? this.all(hasPiece) : this.#below(start).filter(({ file }) => hasPiece(file));
   }
 
   #filesOf(project: Project): ProjectFiles {
@@ -118,13 +143,21 @@ export class Discovery {
   }
 
   /** By project, and in order of their names. With `isStrict`, a filter that matches nothing is an error. */
-  targets(filters: string[], isStrict: boolean): FilteredTarget[] {
+  targets(filters: string[], isStrict: boolean, start = this.#start): FilteredTarget[] {
     const { options, projects } = this.workspace;
-    const targets = new Map<string, FilteredTarget>(
-      filters.length === 0 ? this.all().map((target) => [targetKey(target), target]) : [],
-    );
+    const { pathPatterns, ignoredPathPatterns } = options.flags;
+    const unnamed = pathPatterns
+      ? this.#matchingPatterns(pathPatterns, start)
+      : filters.length === 0
+        ? this.#below(start)
+        : [];
+    if (pathPatterns && unnamed.length + filters.length === 0 && isStrict)
+      throw new UsageError(
+        `No test file matches the pattern "${pathPatterns.join("|")}". Check it against "inquest list".`,
+      );
+    const targets = new Map<string, FilteredTarget>(unnamed.map((target) => [targetKey(target), target]));
     for (const [rank, filter] of filters.entries()) {
-      const found = this.#matching(filter);
+      const found = this.#matching(filter, start);
       if (found.length === 0 && isStrict)
         throw new UsageError(
           `No test file matches "${filter}". A filter is a file, file:line, a folder, a glob, or a piece of a test file's path.`,
@@ -141,6 +174,9 @@ export class Discovery {
     }
     const isLeftOut = matcherFor(options.flags.exclude ?? [], options.root);
     const leftOut = new Set(options.flags.exclude?.length ? this.all(isLeftOut).map(({ file }) => file) : []);
+    for (const { file } of ignoredPathPatterns ? targets.values() : [])
+      if (ignoredPathPatterns!.some((pattern) => new RegExp(pattern.replace("<rootDir>", "")).test(toPosix(file))))
+        leftOut.add(file);
     return [...targets.values()]
       .filter(({ file }) => !isLeftOut(file) && !leftOut.has(file))
       .toSorted(
@@ -150,6 +186,9 @@ export class Discovery {
   }
 
   get nothingFound(): string {
+    const { flags, root } = this.workspace.options;
+    if (flags.startFolder)
+      return `No test files were found in ${flags.startFolder}. To run the whole project, start inquest in ${root}.`;
     const [only, another] = this.#projects;
     return only && !another
       ? `No test files were found in ${only.root}. Name them to match ${only.include.join(" or ")}, set "include", or use --pass-with-no-tests.`

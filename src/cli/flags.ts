@@ -1,12 +1,35 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
-import { ENVIRONMENTS, type Environment } from "../dialects/inquest/config.ts";
+import { type CoverageConfig, ENVIRONMENTS, type Environment } from "../dialects/inquest/config.ts";
 import { DIALECTS, type Dialect } from "../dialects/list.ts";
 import { BACKTRACES, type Backtrace, FORMATS, type Format } from "../explain/output-settings.ts";
-import { ISOLATIONS, type Isolation } from "../runner/settings.ts";
+import { CONSOLE_LEVELS, type ConsoleLevel, ISOLATIONS, type Isolation, type Silence } from "../runner/settings.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { messageOf } from "../system/values.ts";
+import { listed } from "../system/words.ts";
+import type * as Habits from "./habits/translate.ts";
 
-export interface Flags {
+/** What only the flags of other runners can say. */
+interface BorrowedFlags {
+  /** `name` is tried on the full name alone, with these flags or else those of the project's runner. */
+  fullName?: { flags: string | undefined };
+  pathPatterns?: string[];
+  ignoredPathPatterns?: string[];
+  /** Whether missing snapshots fail, whatever the variable CI says. */
+  ci?: boolean;
+  allowOnly?: boolean;
+  hookTimeout?: number;
+  maxConcurrency?: number;
+  /** For a run that is shuffled. */
+  seed?: number;
+  verbose?: boolean;
+  clearScreen?: boolean;
+  coverageDirectory?: string;
+  coverageReporters?: CoverageConfig["reporters"];
+}
+
+export interface Flags extends BorrowedFlags {
+  /** Where the command was started, if that is below the project's root. */
+  startFolder?: string;
   name?: string;
   tag?: string;
   project?: string[];
@@ -15,16 +38,20 @@ export interface Flags {
   lastFailed?: boolean;
   shard?: { index: number; count: number };
   shardTimings?: string[];
+  replay?: string;
   watch?: boolean;
   workers?: number;
   isolate?: Isolation;
   timeout?: number;
   retry?: number;
   bail?: number | true;
-  shuffle?: number | true;
+  repeat?: number;
+  shuffle?: number | boolean;
   soft?: boolean;
   update?: boolean;
   failOnLeaks?: boolean;
+  failOnConsole?: boolean | ConsoleLevel[];
+  silent?: Silence;
   passWithNoTests?: boolean;
   inspectBrk?: number | true;
   reporter?: string[];
@@ -51,7 +78,18 @@ export interface Invocation {
   flags: Flags;
 }
 
-const OPTIONAL_NUMBERS = ["--bail", "--shuffle", "--inspect-brk"];
+const NUMBER = /^\d+$/;
+const LEVEL = `(?:${CONSOLE_LEVELS.join("|")})`;
+/** What the next word must look like to be the value of these. In `--bail cart`, the word is a filter. */
+const OPTIONAL_VALUES = new Map([
+  ["--bail", NUMBER],
+  ["--shuffle", NUMBER],
+  ["--inspect-brk", NUMBER],
+  ["--silent", /^passed-only$/],
+  ["--fail-on-console", new RegExp(`^${LEVEL}$|^${LEVEL},`)],
+]);
+/** Inquest's parser would take `--watch false` and `-w 2` for a flag and a filter. */
+const MISREAD = /(?:^|\0)(?:-[^\0=]+\0(?:true|false)|-w\0(?:\d\d?|\d+%))(?:\0|$)/;
 
 const AFTER_HELP = `
 A filter is a file, file:line, a folder, a glob, or a piece of a path.
@@ -61,6 +99,8 @@ Examples:
   inquest test/cart.test.ts:12         run the test on that line
   inquest cart --tag "not slow" -w     watch the quick tests of the cart
   inquest --reporter junit=junit.xml   also write a report for CI
+
+Most flags of Jest, Vitest and Mocha work too.
 
 Exit status: 0 passed, 1 failed, 2 bad usage or no tests, 130 interrupted.`;
 
@@ -86,6 +126,17 @@ export function parseShard(text: string): Flags["shard"] {
   throw new InvalidArgumentError("Give i/n with i from 1 to n, such as 2/3.");
 }
 
+function consoleLevels(text: string): Flags["failOnConsole"] {
+  const levels = text.split(",") as ConsoleLevel[];
+  if (text === "" || levels.every((level) => CONSOLE_LEVELS.includes(level))) return text === "" || levels;
+  throw new InvalidArgumentError(`Give some of ${listed(CONSOLE_LEVELS)}, separated by commas.`);
+}
+
+function silence(text: string): Silence {
+  if (text === "" || text === "passed-only") return text || true;
+  throw new InvalidArgumentError("Give passed-only, or no value.");
+}
+
 const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 function createProgram(): Command {
@@ -102,21 +153,28 @@ function createProgram(): Command {
     .option("--tag <expression>", 'only tests with these tags: "db and not slow"')
     .option("--project <name>", 'only these projects: "web", "e2e-*", "!slow" (repeatable)', repeatable)
     .option("--exclude <glob>", "leave out these files (repeatable)", repeatable)
-    .option("--changed [ref]", "only files affected by changes since a git ref (default: uncommitted changes)")
+    .option(
+      "--changed [ref]",
+      "only files affected by changes since a git ref (default: uncommitted changes)",
+      (ref) => ref || true,
+    )
     .option("--last-failed", "only files that failed last time")
     .option("--shard <i/n>", "run one of n parts of the files", parseShard)
     .option("--shard-timings <json>", "balance the parts by an earlier JSON report", repeatable)
+    .option("--replay <json>", "run what a JSON report ran, in the same order and on the same workers")
     .optionsGroup("Running:")
     .option("-w, --watch", "rerun what each change affects")
     .option("--workers <n>", "processes to use (default: one per core)", wholeNumber(1))
     .addOption(choice("--isolate <level>", "what is fresh for each file (default: modules)", ISOLATIONS))
     .option("--timeout <ms>", "limit for a test; 0 for none (default: 5000)", wholeNumber(0))
     .option("--retry <n>", "try a failed test again; a pass is then flaky", wholeNumber(0))
+    .option("--repeat <n>", "run every file n times, and count each test's failures", wholeNumber(1))
     .option("--bail [n]", "stop after n failures (default: 1)", (text) => text === "" || wholeNumber(1)(text))
     .option("--shuffle [seed]", "run files and tests in random order", (text) => text === "" || wholeNumber(0)(text))
     .option("--soft", "let a test go on after a failed assertion")
     .option("-u, --update", "update snapshots")
     .option("--fail-on-leaks", "fail tests that leave timers or handles active")
+    .option("--fail-on-console [levels]", "fail tests that call the console (default: warn,error)", consoleLevels)
     .option("--pass-with-no-tests", "exit with 0 when there are no tests")
     .option(
       "--inspect-brk [port]",
@@ -129,6 +187,7 @@ function createProgram(): Command {
       "terminal, verbose, dot, junit, json, tap, github or a module's path (repeatable)",
       repeatable,
     )
+    .option("--silent [passed-only]", "hide what tests log", silence)
     .addOption(choice("--format <format>", "how compared values are shown", FORMATS))
     .option("--color", "force colour")
     .option("--no-color", "turn colour off")
@@ -155,8 +214,7 @@ function createProgram(): Command {
     .exitOverride();
 }
 
-/** Returns nothing when the help or the version was asked for, and printed. */
-export function parseCommandLine(argv: string[]): Invocation | undefined {
+function parse(argv: string[]): Invocation | undefined {
   const program = createProgram();
   let invocation: Invocation | undefined;
   const accept =
@@ -166,9 +224,8 @@ export function parseCommandLine(argv: string[]): Invocation | undefined {
   program.action(accept("run"));
   program.command("list [filter...]").description("list tests without running them").action(accept("list"));
   program.command("merge <json...>").description("combine the JSON reports of shards").action(accept("merge"));
-  // In `--bail cart`, the word is a filter.
   const words = argv.map((word, index) =>
-    OPTIONAL_NUMBERS.includes(word) && !/^\d+$/.test(argv[index + 1] ?? "") ? `${word}=` : word,
+    OPTIONAL_VALUES.get(word)?.test(argv[index + 1] ?? "") === false ? `${word}=` : word,
   );
   try {
     program.parse(words, { from: "user" });
@@ -177,4 +234,22 @@ export function parseCommandLine(argv: string[]): Invocation | undefined {
     if (error.exitCode !== 0) throw new UsageError(`${error.message.replace(/^error: /, "")}\nSee inquest --help.`);
   }
   return invocation;
+}
+
+function parseWithHabits(argv: string[]): Invocation | undefined {
+  // Only evaluated now, so that a command in Inquest's own words does not pay for the table.
+  const { translate, combine }: typeof Habits = require("./habits/translate.ts");
+  const line = translate(argv, createProgram().options);
+  const invocation = parse(line.words);
+  return invocation && { ...invocation, flags: combine(invocation.flags, line) };
+}
+
+/** Returns nothing when the help or the version was asked for, and printed. */
+export function parseCommandLine(argv: string[]): Invocation | undefined {
+  try {
+    if (!MISREAD.test(argv.join("\0"))) return parse(argv);
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+  }
+  return parseWithHabits(argv);
 }

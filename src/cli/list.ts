@@ -6,10 +6,12 @@ import { renderFailedCase } from "../report/failure-report.ts";
 import { runFiles } from "../runner/schedule.ts";
 import type { WorkerSettings } from "../runner/settings.ts";
 import { ExitCode, Tally } from "../runner/verdict.ts";
+import { now } from "../system/clock.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { noop } from "../system/values.ts";
 import type { Project } from "./projects.ts";
 import { selectFiles } from "./select.ts";
+import { writeReport } from "./standard-output.ts";
 import type { Host, Workspace } from "./workspace.ts";
 
 export async function list({ pool, interruption }: Host, workspace: Workspace, filters: string[]): Promise<number> {
@@ -20,12 +22,14 @@ export async function list({ pool, interruption }: Host, workspace: Workspace, f
     ...workspace.globalSetup.settingsOf(project),
     listsOnly: true,
     failOnLeaks: false,
+    failOnConsole: [],
     forbidOnly: false,
     collectsCoverage: false,
     updateSnapshots: "none",
   });
   await runFiles(pool, tally, {
     root,
+    started: now(),
     targets,
     workers,
     settingsOf,
@@ -49,7 +53,7 @@ export async function list({ pool, interruption }: Host, workspace: Workspace, f
       .filter(({ isTest }) => !isTest)
       .flatMap((each) => renderFailedCase(each, createLayout(output, root, process.stderr.columns))),
   ];
-  process.stdout.write(lines.map((line) => `${line}\n`).join(""));
+  writeReport(lines.map((line) => `${line}\n`).join(""));
   process.stderr.write(problems.map((line) => `${line}\n`).join(""));
   if (cases.length === 0 && !allowsNoTests && !mayBeEmpty)
     throw new UsageError("No tests were found. Check the filters, or use --pass-with-no-tests.");

@@ -54,11 +54,21 @@ function relocated<T>(value: T, from: string, to: string): T {
   return from === to ? value : JSON.parse(JSON.stringify(value), move);
 }
 
+/** Each shard counted its own workers, processes and time. */
+function eventsOfShard({ events, started }: JsonReport): RunEvent[] {
+  const shard = started.shard?.index;
+  return events.map((event) =>
+    event.type === "file-finished" && event.result.execution && shard
+      ? { ...event, result: { ...event.result, execution: { ...event.result.execution, shard } } }
+      : event,
+  );
+}
+
 export async function merge({ options, reporters }: Workspace, operands: string[]): Promise<number> {
   const reports = operands.flatMap(expand).map(readJsonReport);
   requireOneSet(reports);
   const { root } = options;
-  const events: RunEvent[] = reports.flatMap((report) => relocated(report.events, report.started.root, root));
+  const events: RunEvent[] = reports.flatMap((report) => relocated(eventsOfShard(report), report.started.root, root));
   const endings = events.filter((event) => event.type === "run-finished");
   const coverageParts = events.flatMap((event) => (event.type === "coverage" ? [event.files] : []));
   const isInterrupted = endings.some(({ outcome }) => outcome === "interrupted");

@@ -17,6 +17,7 @@ export interface Options {
   workers: number;
   bail: number | undefined;
   seed: number | undefined;
+  repeat: number;
   allowsNoTests: boolean;
   coverage: CoverageConfig;
   isDebugging: boolean;
@@ -60,11 +61,22 @@ export function resolveOptions(root: string, flags: Flags, projects: ProjectDefi
     top,
     isDebugging,
     flags: withScriptFlags(flags, top),
-    coverage: { ...coverage, enabled: flags.coverage ?? coverage.enabled ?? false },
+    coverage: {
+      ...coverage,
+      enabled: flags.coverage ?? coverage.enabled ?? false,
+      directory: flags.coverageDirectory ?? coverage.directory,
+      reporters: flags.coverageReporters ?? coverage.reporters,
+    },
+    repeat: flags.repeat ?? config.repeat ?? 1,
     allowsNoTests: flags.passWithNoTests ?? config.passWithNoTests ?? false,
     output: outputSettingsFor(flags, warn, config),
     workers: isDebugging ? 1 : (flags.workers ?? config.workers ?? os.availableParallelism()),
     bail: Number(flags.bail ?? config.bail) || undefined,
-    seed: shuffle === true ? Math.floor(Math.random() * 1_000_000) : shuffle === false ? undefined : shuffle,
+    seed:
+      shuffle === true
+        ? (flags.seed ?? Math.floor(Math.random() * 1_000_000))
+        : shuffle === false
+          ? undefined
+          : shuffle,
   };
 }

@@ -54,5 +54,7 @@ export async function inOrder(
     return urgent ? targets.toSorted((a, b) => isUrgent(b) - isUrgent(a)) : targets;
   });
   const targets = (await Promise.all(lists)).flat();
+  // The order of a report stands. A sequencer has been asked all the same, since it may take note of the files.
+  if (all[0]?.pin) return [all.filter(({ project }) => projects.includes(project))];
   return !urgent && projects.every(keepsGivenOrder) ? roundsOf(targets.toSorted(byRank)) : [targets];
 }

@@ -1,21 +1,23 @@
 // The projects of a run, each with the settings that its workers get.
 import path from "node:path";
+import type { Config } from "../dialects/inquest/config.ts";
 import { rulesOf } from "../dialects/rules.ts";
 import { type ProjectDefinition, prefixAlias } from "../dialects/shared/config/project.ts";
 import { projectFilter } from "../dialects/shared/config/project-filter.ts";
 import { type LoaderOptions, defaultLoaderOptions } from "../loader/options.ts";
 import { Resolver } from "../loader/resolver.ts";
 import type { RunnerProject, Target } from "../runner/project.ts";
-import type { WorkerSettings } from "../runner/settings.ts";
+import type { ConsoleLevel, WorkerSettings } from "../runner/settings.ts";
 
 import { UsageError } from "../system/usage-error.ts";
 import { plainData, toArray } from "../system/values.ts";
 import { listed, nearest } from "../system/words.ts";
 import { launchOf } from "./launch.ts";
-import { type Options, isOn } from "./options.ts";
+import { type Options, isOn, lineageOf } from "./options.ts";
 
 const DEFAULT_INSPECT_PORT = 9229;
 const LOAD_TIMEOUT_MS = 10_000;
+const USUAL_CONSOLE_LEVELS: ConsoleLevel[] = ["warn", "error"];
 
 export interface Project extends RunnerProject {
   definition: ProjectDefinition;
@@ -62,13 +64,21 @@ function settingsFor(options: Options, definition: ProjectDefinition): WorkerSet
     toArray(names).map((name) => findModule(name, folder, option, loader));
   const isCi = isOn(context!.variables.CI ?? process.env.CI);
   const timeout = flags.timeout ?? config.timeout;
+  // These reach into projects of other runners, which have no way to set them.
+  const inherited = <K extends "failOnConsole" | "silent">(key: K): Config[K] =>
+    lineageOf(definition).findLast((each) => each.config[key] !== undefined)?.config[key];
+  const levels = flags.failOnConsole ?? inherited("failOnConsole");
+  const fullNameFilter = flags.fullName && {
+    pattern: flags.name,
+    flags: flags.fullName.flags ?? definition.rules?.fullNameFilter?.flags ?? "",
+  };
   const isShuffled = flags.shuffle !== undefined || (config.shuffle ?? top.config.shuffle ?? false) !== false;
   return {
     loader,
     timeout,
     dialect: dialect!,
     cwd: context!.cwd,
-    rules: { ...rules.engine, ...definition.rules },
+    rules: { ...rules.engine, ...definition.rules, ...(fullNameFilter && { fullNameFilter }) },
     clearMocks: config.clearMocks ?? false,
     resetMocks: config.resetMocks ?? false,
     restoreMocks: config.restoreMocks ?? false,
@@ -83,23 +93,26 @@ function settingsFor(options: Options, definition: ProjectDefinition): WorkerSet
     environment: flags.environment ?? definition.environment ?? config.environment ?? "node",
     environmentOptions: plainData(config.environmentOptions ?? {}),
     hookTimeout:
+      flags.hookTimeout ??
       config.hookTimeout ??
       (rules.hookTimeout && flags.timeout === undefined ? Math.max(rules.hookTimeout, timeout ?? 0) : undefined),
     loadTimeout: config.loadTimeout ?? (timeout === 0 ? 0 : Math.max(LOAD_TIMEOUT_MS, timeout ?? 0)),
     ignoresTimeouts: loader.isDebugging,
     retry: flags.retry ?? config.retry ?? 0,
-    maxConcurrency: config.maxConcurrency ?? 5,
+    maxConcurrency: flags.maxConcurrency ?? config.maxConcurrency ?? 5,
     namePattern: flags.name ?? definition.namePattern,
     tagExpression: flags.tag ?? definition.tagExpression,
     seed: isShuffled ? options.seed : undefined,
     failOnLeaks: flags.failOnLeaks ?? config.failOnLeaks ?? false,
-    forbidOnly: !(definition.allowsOnly ?? !isCi),
+    failOnConsole: levels === true ? USUAL_CONSOLE_LEVELS : toArray(levels || []),
+    silent: flags.silent ?? inherited("silent") ?? false,
+    forbidOnly: !(flags.allowOnly ?? definition.allowsOnly ?? !isCi),
     allowsEmptyFiles: options.allowsNoTests || config.passWithNoTests === true,
     updateSnapshots: flags.frozenSnapshots
       ? "none"
       : flags.update
         ? "all"
-        : (definition.updateSnapshots ?? (isCi ? "none" : "new")),
+        : ((flags.ci === undefined ? definition.updateSnapshots : undefined) ?? ((flags.ci ?? isCi) ? "none" : "new")),
     collectsCoverage: options.coverage.enabled!,
     reportsModules: flags.watch === true,
     listsOnly: false,
@@ -126,7 +139,9 @@ export function resolveProjects(options: Options, definitions: ProjectDefinition
   const { flags, workers } = options;
   const twin = definitions.find(({ name }, index) => definitions.findIndex((other) => other.name === name) < index);
   if (twin) throw new UsageError(`Two projects are named "${twin.name}". Give each a name of its own.`);
-  return selected(definitions, flags.project).map((definition) => ({
+  // A report may have run a project that the script leaves out.
+  const chosen = flags.replay !== undefined && !flags.project ? definitions : selected(definitions, flags.project);
+  return chosen.map((definition) => ({
     definition,
     label: definition.name,
     launch: launchOf(definition).launch,

@@ -16,8 +16,9 @@ import { UsageError } from "../system/usage-error.ts";
 import { messageOf, peek, toArray } from "../system/values.ts";
 import { listed, nearest } from "../system/words.ts";
 import { Broadcast } from "./broadcast.ts";
+import type * as ReporterNames from "./habits/reporter-names.ts";
 import { type Options, isOn } from "./options.ts";
-import { findModule, loaderOptionsFor } from "./projects.ts";
+import { type Project, findModule, loaderOptionsFor } from "./projects.ts";
 import { reserveStandardOutput, writeReport } from "./standard-output.ts";
 
 const FOR_PEOPLE = ["terminal", "verbose", "dot"] as const;
@@ -48,19 +49,33 @@ function ensureWritable(file: string, given: string): void {
   }
 }
 
+function ownNameOf(name: string): string {
+  if (BUILT_IN.includes(name)) return name;
+  const { REPORTER_ALIASES }: typeof ReporterNames = require("./habits/reporter-names.ts");
+  return REPORTER_ALIASES.get(name) ?? name;
+}
+
+/** The flags of other runners can ask for the terminal twice, as `--reporter=default --verbose` does. */
+function withOneTerminal(choices: Choice[], isVerbose: boolean | undefined): Choice[] {
+  const terminals = choices.filter(({ name, file }) => !file && isForPeople(name));
+  const name = isVerbose || terminals.some((each) => each.name === "verbose") ? "verbose" : terminals[0]?.name;
+  return choices.flatMap((each) => (each === terminals[0] ? { name: name! } : terminals.includes(each) ? [] : each));
+}
+
 function readChoices({ flags, top: project, root }: Options): Choice[] {
   const folder = flags.reporter ? root : project.base;
   const choices = toArray(flags.reporter ?? project.config.reporters).map((given): Choice => {
-    const [, name, file] = /^([^=]*)(?:=(.*))?$/s.exec(given)!;
-    if (!BUILT_IN.includes(name!) && !/[./\\]/.test(name!)) {
+    const [, spelled, file] = /^([^=]*)(?:=(.*))?$/s.exec(given)!;
+    const name = ownNameOf(spelled!);
+    if (!BUILT_IN.includes(name) && !/[./\\]/.test(name)) {
       throw new UsageError(
-        `--reporter: "${name}" is unknown; the nearest is "${nearest(name!, BUILT_IN)}". Use ${listed([...BUILT_IN, "the path of a module"], "or")}.`,
+        `--reporter: "${name}" is unknown; the nearest is "${nearest(name, BUILT_IN)}". Use ${listed([...BUILT_IN, "the path of a module"], "or")}.`,
       );
     }
     if (file === "") throw new UsageError(`--reporter ${given}: the file name is missing. Write ${name}=FILE.`);
     if (file !== undefined) ensureWritable(path.resolve(folder, file), given);
     return {
-      name: BUILT_IN.includes(name!) ? name! : path.resolve(folder, name!),
+      name: BUILT_IN.includes(name) ? name : path.resolve(folder, name),
       file: file && path.resolve(folder, file),
     };
   });
@@ -68,7 +83,8 @@ function readChoices({ flags, top: project, root }: Options): Choice[] {
   if (shared) throw new UsageError(`--reporter: two reporters write to ${shared.file}. Give each a file of its own.`);
   if (choices.every(({ file }) => file)) choices.push({ name: "terminal" });
   const isReadByPeople = choices.every(({ name, file }) => file !== undefined || isForPeople(name));
-  return isOn(process.env.GITHUB_ACTIONS) && isReadByPeople ? [...choices, { name: "github" }] : choices;
+  if (isOn(process.env.GITHUB_ACTIONS) && isReadByPeople) choices.push({ name: "github" });
+  return withOneTerminal(choices, flags.verbose);
 }
 
 export class Reporters {
@@ -76,7 +92,10 @@ export class Reporters {
   #modules: UserModules | undefined;
 
   /** Checks the options, so that a bad one is an error before any test runs. */
-  constructor(private readonly options: Options) {
+  constructor(
+    private readonly options: Options,
+    private readonly projects: Project[],
+  ) {
     this.#choices = readChoices(options);
     if (this.#choices.some(({ name, file }) => !file && FOR_PROGRAMS.includes(name))) reserveStandardOutput();
   }
@@ -114,16 +133,16 @@ export class Reporters {
   }
 
   #create({ name, file }: Choice, sink: Sink, root: string): Reporter | Promise<Reporter> {
-    const { output, top: project } = this.options;
+    const { output, flags, top: project } = this.options;
     const plain = (): Layout => createLayout({ ...output, color: false }, root);
     const { env, stdout } = process;
     if (isForPeople(name))
-      return createTerminalReporter(
-        name,
-        sink,
-        file ? plain() : createLayout(output, root, stdout.columns || Infinity),
-        isOn(env.GITHUB_ACTIONS),
-      );
+      return createTerminalReporter(sink, file ? plain() : createLayout(output, root, stdout.columns || Infinity), {
+        detail: name,
+        isOnGitHub: isOn(env.GITHUB_ACTIONS),
+        silenceOf: (label) =>
+          this.projects.find((each) => each.label === label)?.settings.silent ?? flags.silent ?? false,
+      });
     if (name === "junit")
       return createJunitReporter(sink, plain(), project.config.junit?.fileAttribute ?? isOn(env.GITLAB_CI));
     if (name === "github") return createGithubReporter(sink, plain(), env.GITHUB_WORKSPACE ?? root);

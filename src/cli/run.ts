@@ -8,11 +8,17 @@ import { relativeTo } from "../system/files.ts";
 import { defer, getOrCreate } from "../system/values.ts";
 import { CoverageCollector } from "./coverage.ts";
 import { concludeCoverage } from "./coverage-verdict.ts";
+import type { Options } from "./options.ts";
 import { inOrder } from "./order.ts";
 import { orphanSnapshotsNear } from "./orphan-snapshots.ts";
 import type { Project, ProjectTarget } from "./projects.ts";
+import { missedTestsOf } from "./replay.ts";
+import { type Listeners, runRounds } from "./rounds.ts";
 import type { Selection } from "./select.ts";
 import type { Host, Workspace } from "./workspace.ts";
+
+/** A report from a far bigger machine must not swamp this one. */
+const MAX_REPLAY_WORKERS = 32;
 
 export interface RunRequest extends Selection, Partial<Pick<Schedule<Project>, "onStart" | "onOutcome">> {
   overrides?: Partial<WorkerSettings>;
@@ -31,6 +37,16 @@ function phasesOf(projects: Project[]): Project[][] {
   return [...phases.values()];
 }
 
+/** A replay takes as many workers as its report had, unless the command says otherwise. */
+function workersFor(project: Project, targets: ProjectTarget[], { flags, isDebugging }: Options): number {
+  if (!targets[0]?.pin || flags.workers !== undefined || isDebugging || project.definition.isOneProcess)
+    return project.workers;
+  return Math.min(
+    MAX_REPLAY_WORKERS,
+    targets.reduce((most, { pin }) => Math.max(most, pin!.worker), 1),
+  );
+}
+
 /** Stops waiting for the user's code when the run is interrupted. */
 function unlessAborted(work: Promise<NamedFailure[]>, signal: AbortSignal): Promise<NamedFailure[]> {
   const outcome = defer<NamedFailure[]>();
@@ -47,7 +63,7 @@ export async function runOnce(
   request: RunRequest,
 ): Promise<RunFinished> {
   const { options, reporters, globalSetup, history } = workspace;
-  const { root, bail } = options;
+  const { root, bail, repeat } = options;
   const started = request.isOneOfMany ? now() : now() - process.uptime() * 1000;
   const broadcast = await reporters.open();
   const { emit } = broadcast;
@@ -61,7 +77,8 @@ export async function runOnce(
     files: namesOf(unfinished),
     settings: workspace.origin,
     startedAt: new Date().toISOString(),
-    seed: options.seed,
+    seed: options.flags.replay === undefined ? options.seed : request.seed,
+    repeat: repeat > 1 ? repeat : undefined,
     shard: request.shard,
   });
   // In watch mode, once is enough.
@@ -80,27 +97,48 @@ export async function runOnce(
   const settings = new Map(ready.map((each) => [each, { ...globalSetup.settingsOf(each), ...overrides }]));
   const collector = options.coverage.enabled ? new CoverageCollector(workspace) : undefined;
   const tally = new Tally();
-  for (const { definition } of ready) definition.services?.beforeRun?.();
-  for (const phase of phasesOf(ready)) {
-    for (const targets of await inOrder(phase, request.targets, request.urgent, workspace)) {
-      await runFiles<Project>(pool, tally, {
-        root,
-        bail,
-        emit,
-        workers: phase[0]!.workers,
-        settingsOf: (project) => settings.get(project)!,
-        signal: interruption,
-        onStart: request.onStart,
-        targets,
-        onOutcome(target, outcome): void {
-          const { namePattern, tagExpression } = settings.get(target.project)!;
-          if (outcome.isComplete) unfinished.delete(target);
-          history.record(target, outcome, (namePattern ?? tagExpression ?? target.lines) !== undefined);
-          collector?.add(target.project, outcome.coverage ?? []);
-          request.onOutcome?.(target, outcome);
-        },
-      });
+  const onOutcome: Listeners["onOutcome"] = (target, outcome) => {
+    const { namePattern, tagExpression } = settings.get(target.project)!;
+    const missed =
+      outcome.isComplete &&
+      (namePattern ?? tagExpression ?? target.lines) === undefined &&
+      missedTestsOf(target, outcome.result);
+    if (missed) warn(missed);
+    if (outcome.isComplete) unfinished.delete(target);
+    history.record(target, outcome, (namePattern ?? tagExpression ?? target.lines ?? target.tests) !== undefined);
+    collector?.add(target.project, outcome.coverage ?? []);
+    request.onOutcome?.(target, outcome);
+  };
+  const runRound = async (roundTally: Tally, listeners: Listeners): Promise<void> => {
+    for (const phase of phasesOf(ready)) {
+      for (const targets of await inOrder(phase, request.targets, request.urgent, workspace)) {
+        await runFiles<Project>(pool, roundTally, {
+          ...listeners,
+          root,
+          started,
+          bail,
+          targets,
+          workers: workersFor(phase[0]!, targets, options),
+          settingsOf: (project) => settings.get(project)!,
+          signal: interruption,
+          onStart: request.onStart,
+        });
+      }
     }
+  };
+  for (const { definition } of ready) definition.services?.beforeRun?.();
+  if (repeat === 1) await runRound(tally, { emit, onOutcome });
+  else {
+    const needsNewWorkers = request.targets.some(({ pin, project }) => pin || project.settings.isolate === "none");
+    await runRounds(pool, tally, {
+      count: repeat,
+      needsNewWorkers,
+      bail,
+      signal: interruption,
+      emit,
+      onOutcome,
+      runRound,
+    });
   }
   for (const { services } of ready.map(({ definition }) => definition))
     if (services?.afterRun) errors.push(...(await unlessAborted(services.afterRun(), interruption)));

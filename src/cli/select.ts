@@ -5,12 +5,15 @@ import { UsageError } from "../system/usage-error.ts";
 import { selectChanged } from "./changed.ts";
 import { Discovery, type FilteredTarget } from "./discover.ts";
 import { type ProjectTarget, refuseUnhonoured } from "./projects.ts";
+import { selectReplay } from "./replay.ts";
 import { selectShard } from "./shard.ts";
 import type { Workspace } from "./workspace.ts";
 
 export interface Selection {
   targets: FilteredTarget[];
   shard?: Shard;
+  /** That of the report which is replayed. */
+  seed?: number;
   /** There are tests, so it is no fault if none of them is selected. */
   mayBeEmpty: boolean;
 }
@@ -39,6 +42,11 @@ export async function selectFiles(
       "--shard cannot be used with --last-failed, which would give each machine other files. Drop one of them.",
     );
   const discovery = new Discovery(workspace);
+  if (flags.replay !== undefined) {
+    const replay = selectReplay(flags.replay, workspace, discovery, filters);
+    refuseUnhonouredIn(workspace, replay.targets);
+    return { ...replay, mayBeEmpty: false };
+  }
   let targets = discovery.targets(filters, !isLenient);
   refuseUnhonouredIn(workspace, targets);
   if (targets.length === 0 && !isLenient) throw new UsageError(discovery.nothingFound);

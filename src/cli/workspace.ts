@@ -87,11 +87,11 @@ async function readWorkspace(flags: Flags): Promise<Workspace> {
     return {
       options,
       projects,
-      origin,
+      origin: flags.startFolder ? [`Project in ${root}`, origin ?? []].flat().join(". ") : origin,
       services,
       warnings,
       ignoredSettings: ignored,
-      reporters: new Reporters(options),
+      reporters: new Reporters(options, projects),
       globalSetup: new GlobalSetup(options, projects),
       history: new History(root),
       configFiles: [

@@ -1,6 +1,6 @@
 // Finds whose settings a folder has, and has that dialect turn them into projects.
 import path from "node:path";
-import { isFile, relativeTo, statOf } from "../system/files.ts";
+import { encodingWarning, isFile, isUtf16, readTextIfPresent, relativeTo, statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { listed } from "../system/words.ts";
 import { DIALECTS, type Dialect } from "./list.ts";
@@ -105,6 +105,11 @@ export class Detector {
     return OTHERS.find((each) => this.#manifest.devDependencies?.[rulesOf(each).package ?? ""]);
   }
 
+  /** Whether the folder says anything about how its tests run. */
+  get hasSettings(): boolean {
+    return Boolean(this.#firstFile(rulesOf(OWN).configFiles) ?? this.#configuredRunner() ?? this.#installedRunner());
+  }
+
   #scripted(only?: Dialect): Invocation[] {
     const all = this.#commands;
     const repeats = all.filter((part) => all.some((whole) => isPartOf(part, whole)));
@@ -146,7 +151,7 @@ export class Detector {
 
   async #configure({ runner, command, configFile }: Invocation): Promise<Detected> {
     const { root, dialect, modules, ignored, toolTimeout, warn } = this.request;
-    const { title, argumentsOf, package: name } = rulesOf(runner);
+    const { title, argumentsOf, package: name, configFiles, sharedConfigFiles = [] } = rulesOf(runner);
     const detected =
       dialect ?? (runner === OWN ? (this.#configuredRunner() ?? this.#installedRunner() ?? OWN) : runner);
     const { cwd = root, variables, nodeFlags = [] } = command ?? {};
@@ -158,9 +163,11 @@ export class Detector {
       nodeFlags,
       variables: { ...(installed && pnpmVariables(installed)), ...variables, ...rulesOf(detected).variables },
     };
+    const manifest = path.join(cwd, "package.json");
     const { projects, sources, version } = await within(context, () =>
       configureOf(runner)({
         context,
+        dialect: detected,
         configFile,
         program: configFile ? undefined : command?.program,
         prefersOwnCompiler: this.request.prefersOwnCompiler,
@@ -173,7 +180,20 @@ export class Detector {
         projectsOf: async (folder) =>
           (await new Detector({ ...this.request, root: folder, configFile: undefined }).detect()).projects,
       }),
-    );
+    ).catch((error: unknown) => {
+      const files = [manifest, configFile ?? firstFile(cwd, [...configFiles, ...sharedConfigFiles])];
+      const culprit = installed && files.find((file) => file && isUtf16(file));
+      if (!culprit) throw error;
+      throw new UsageError(
+        `${relativeTo(root, culprit)} is saved as UTF-16, which ${title} cannot read. Save it as UTF-8.`,
+      );
+    });
+    for (const file of new Set([manifest, ...sources])) {
+      const warning = encodingWarning(file, readTextIfPresent(file) ?? "", root);
+      if (warning) warn(warning);
+    }
+    if (isUtf16(manifest))
+      warn(`${relativeTo(root, manifest)} is saved as UTF-16, which Node and npm cannot read. Save it as UTF-8.`);
     for (const project of projects.flatMap((each) => [each, ...(each.parent ? [each.parent] : [])])) {
       project.dialect ??= dialect ?? project.config.dialect ?? detected;
       const own = rulesOf(project.dialect).variables;

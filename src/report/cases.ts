@@ -13,7 +13,7 @@ export interface Case extends TestResult {
 
 const NO_OUTPUT: Output = { chunks: [], dropped: 0 };
 
-function caseOfError(file: string, { names, failure }: NamedFailure, output: Output): Case {
+function caseOfError(file: string, { names, failure, repeats }: NamedFailure, output: Output): Case {
   return {
     file,
     isTest: false,
@@ -24,6 +24,7 @@ function caseOfError(file: string, { names, failure }: NamedFailure, output: Out
     location: failure.location,
     failures: [failure],
     retries: [],
+    repeats,
     output,
   };
 }

@@ -5,7 +5,7 @@ import { type Layout, displayable, indented, narrowed } from "../explain/layout.
 import { renderFailure } from "../explain/render.ts";
 import { oneLine, stripColor } from "../explain/text.ts";
 import type { Output } from "../runner/events.ts";
-import { counted, escapeRegExp } from "../system/words.ts";
+import { counted, escapeRegExp, grouped } from "../system/words.ts";
 import { type Case, titleOf } from "./cases.ts";
 
 const MAX_OUTPUT_LINES = 200;
@@ -40,18 +40,15 @@ export const outputText = ({ chunks }: Output, stream: "stdout" | "stderr"): str
 export const droppedNotice = ({ dropped }: Output): string =>
   `… output truncated: ${counted(dropped, "more character")} not kept`;
 
-export function renderOutput(output: Output, { style }: Layout, qualifier = ""): string[] {
+export function renderOutput(output: Output, { style }: Layout, qualifier = "", maxLines = MAX_OUTPUT_LINES): string[] {
   const blocks = (["stdout", "stderr"] as const).flatMap((stream) => {
     const text = outputText(output, stream);
     if (text === "") return [];
     const lines = displayable(text).replace(/\n$/, "").split("\n");
-    const rest =
-      lines.length > MAX_OUTPUT_LINES
-        ? [style.muted(`  … ${counted(lines.length - MAX_OUTPUT_LINES, "more line")}`)]
-        : [];
+    const rest = lines.length > maxLines ? [style.muted(`  … ${counted(lines.length - maxLines, "more line")}`)] : [];
     return [
       style.muted(`${stream}${qualifier}:`),
-      ...lines.slice(0, MAX_OUTPUT_LINES).map((line) => `  ${style.muted("│")} ${line}`.trimEnd()),
+      ...lines.slice(0, maxLines).map((line) => `  ${style.muted("│")} ${line}`.trimEnd()),
       ...rest,
     ];
   });
@@ -60,6 +57,9 @@ export function renderOutput(output: Output, { style }: Layout, qualifier = ""):
 
 export const renderFailures = (failures: Failure[], layout: Layout): string[] =>
   failures.flatMap((failure, index) => [...(index > 0 ? [""] : []), ...renderFailure(failure, layout)]);
+
+export const repeatsNote = ({ repeats }: Pick<Case, "repeats">): string =>
+  repeats ? ` (failed ${grouped(repeats.failed)} of ${counted(repeats.runs, "run")})` : "";
 
 /** `fileOutput` is what the file wrote outside its tests. */
 export function renderFailedCase(failed: Case, layout: Layout, fileOutput?: Output): string[] {
@@ -72,7 +72,7 @@ export function renderFailedCase(failed: Case, layout: Layout, fileOutput?: Outp
     failed.file ? [`${style.muted("rerun:")} ${rerunCommand(failed, layout.root)}${projectOption(failed)}`] : [],
   ];
   return [
-    `${style.failed("FAIL")} ${style.strong(oneLine(titleOf(failed)))}${attempts}`,
+    `${style.failed("FAIL")} ${style.strong(oneLine(titleOf(failed)))}${attempts}${style.muted(repeatsNote(failed))}`,
     ...blocks.filter((block) => block.length > 0).flatMap((block) => ["", ...indented(block)]),
     "",
   ];

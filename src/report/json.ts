@@ -71,7 +71,7 @@ export function readJsonReport(file: string): JsonReport {
     );
   const [started, finished] = Array.isArray(events) && events.every(isWellFormed) ? [events[0], events.at(-1)] : [];
   const truncated = new UsageError(
-    `${file} is truncated or damaged: it does not hold a whole run. Run that shard again.`,
+    `${file} is truncated or damaged: it does not hold a whole run. Run its tests again.`,
   );
   if (started?.type !== "run-started" || finished?.type !== "run-finished") throw truncated;
   const accountedFor = new Set([

@@ -4,7 +4,7 @@ import type { Layout } from "../explain/layout.ts";
 import { neutralize, oneLine } from "../explain/text.ts";
 import type { Output, Reporter } from "../runner/events.ts";
 import { type Case, Results, casesOf, casesOfOutcome, failuresOf, fileTitleOf } from "./cases.ts";
-import { droppedNotice, outputText, renderFailures } from "./failure-report.ts";
+import { droppedNotice, outputText, renderFailures, repeatsNote } from "./failure-report.ts";
 import { type Sink, writeLines } from "./sink.ts";
 
 const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
@@ -39,7 +39,10 @@ function outputElements(output: Output): string[] {
 }
 
 function verdictElements(each: Case, layout: Layout): string[] {
-  const about = ([first]: Failure[]): Attributes => ({ message: first?.summary, type: first?.title ?? "Failed" });
+  const about = ([first]: Failure[], note = ""): Attributes => ({
+    message: first && first.summary + note,
+    type: first?.title ?? "Failed",
+  });
   const explanation = (failures: Failure[]): string => renderFailures(failures, layout).join("\n");
   if (each.status === "skipped" || each.status === "todo")
     return [leaf("skipped", { message: each.status === "todo" ? "todo" : each.skipReason }, "")];
@@ -50,7 +53,7 @@ function verdictElements(each: Case, layout: Layout): string[] {
   );
   const failures = failuresOf(each);
   return each.status === "failed"
-    ? [leaf(each.isTest ? "failure" : "error", about(failures), explanation(failures)), ...attempts]
+    ? [leaf(each.isTest ? "failure" : "error", about(failures, repeatsNote(each)), explanation(failures)), ...attempts]
     : attempts;
 }
 

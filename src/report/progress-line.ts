@@ -15,6 +15,7 @@ export class ProgressLine {
   readonly #started = now();
   #done = { files: 0, finished: 0, failed: 0 };
   #total = 0;
+  #rounds: { current: number; count: number } | undefined;
   #isShown = false;
   #timer: NodeJS.Timeout | undefined;
 
@@ -26,10 +27,13 @@ export class ProgressLine {
   update(event: RunEvent): void {
     if (event.type === "run-started") {
       this.#total = event.files.length;
+      this.#rounds = event.repeat ? { current: 1, count: event.repeat } : undefined;
       this.#timer = setInterval(() => this.#draw(), REDRAW_MS).unref();
     } else if (event.type === "file-started") this.#running.set(fileTitleOf(event), { finished: 0, failed: 0 });
-    else if (event.type === "progress") this.#running.set(fileTitleOf(event), event);
-    else if (event.type === "file-finished") {
+    else if (event.type === "progress") {
+      this.#running.set(fileTitleOf(event), event);
+      if (this.#rounds && event.round) this.#rounds.current = event.round;
+    } else if (event.type === "file-finished") {
       const { tests, errors } = event.result;
       const { files, finished, failed } = this.#done;
       this.#running.delete(fileTitleOf(event.result));
@@ -54,7 +58,10 @@ export class ProgressLine {
     const sum = (key: "finished" | "failed"): number =>
       [...this.#running.values()].reduce((total, counts) => total + counts[key], this.#done[key]);
     const failed = sum("failed") > 0 ? `, ${sum("failed")} failed` : "";
-    const counts = `${this.#done.files}/${this.#total} files, ${counted(sum("finished"), "test")}`;
+    const part = this.#rounds
+      ? `round ${this.#rounds.current}/${this.#rounds.count}`
+      : `${this.#done.files}/${this.#total} files`;
+    const counts = `${part}, ${counted(sum("finished"), "test")}`;
     let line = `${counts}${failed}  ${Math.floor((now() - this.#started) / 1000)} s  ${oneLine([...this.#running.keys()][0] ?? "")}`;
     // A line that wraps could not be cleared.
     while (widthOf(line) >= width) line = shorten(line, line.length - 1);

@@ -6,11 +6,20 @@ import type { FileResult, RunFinished, SnapshotCounts } from "../runner/events.t
 import { hasFailed, isFlaky } from "../runner/verdict.ts";
 import { counted, duration, grouped, withArticle } from "../system/words.ts";
 import { type Case, type Results, casesOf, casesOfRunErrors, fileTitleOf, titleOf } from "./cases.ts";
+import { groupByCause } from "./causes.ts";
 import { renderFailedCase } from "./failure-report.ts";
+import { renderSharers } from "./shared-failure.ts";
 
 const SLOW_MS = 100;
 const MAX_SLOW = 5;
 const MAX_LISTED = 20;
+
+/** What the last event does not say about a run. */
+export interface Remarks {
+  seed?: number;
+  /** The rounds of `--repeat` that ran. */
+  repeat?: number;
+}
 
 const limited = (lines: string[]): string[] =>
   lines.length > MAX_LISTED
@@ -31,25 +40,43 @@ function block(heading: string, lines: string[], layout: Layout): string[] {
     : [heading, ...indented(limited(lines).flatMap((line) => paragraph(line, narrowed(layout, 2)))), ""];
 }
 
-function failuresOfFile(result: FileResult, layout: Layout): string[] {
-  const failed = casesOf(result).filter(({ status }) => status === "failed");
-  const explained = failed.filter(({ failures }) => failures.length > 0);
-  const dependent = failed.filter(({ failures }) => failures.length === 0);
-  return [
-    ...explained.flatMap((each, index) =>
-      renderFailedCase(each, layout, index === 0 && each.isTest ? result.output : undefined),
-    ),
-    ...[...new Set(dependent.map(({ failedThrough }) => failedThrough))].flatMap((cause) => {
-      const names = dependent
-        .filter(({ failedThrough }) => failedThrough === cause)
-        .map((each) => oneLine(each.names.join(" › ")));
-      return block(
-        `${layout.style.failed("FAIL")} ${oneLine(fileTitleOf(result))}: ${counted(names.length, "test")}, each because ${cause} failed`,
-        names,
-        layout,
-      );
-    }),
-  ];
+function dependentsOf(result: FileResult, layout: Layout): string[] {
+  const dependent = result.tests.filter(({ status, failures }) => status === "failed" && failures.length === 0);
+  return [...new Set(dependent.map(({ failedThrough }) => failedThrough))].flatMap((cause) => {
+    const names = dependent
+      .filter(({ failedThrough }) => failedThrough === cause)
+      .map((each) => oneLine(each.names.join(" › ")));
+    return block(
+      `${layout.style.failed("FAIL")} ${oneLine(fileTitleOf(result))}: ${counted(names.length, "test")}, each because ${cause} failed`,
+      names,
+      layout,
+    );
+  });
+}
+
+/** Each cause is explained once, with the first file that has it. */
+function failuresOf(files: FileResult[], layout: Layout): string[] {
+  const explained = files.map((result) => casesOf(result).filter(({ failures }) => failures.length > 0));
+  const groups = new Map(groupByCause(explained.flat()).map((group) => [group[0], group]));
+  return files.flatMap((result, index) => {
+    const leaders = explained[index]!.filter((each) => groups.has(each));
+    // A failure outside tests has the file's output as its own.
+    const fileOutput = result.errors.length === 0 ? result.output : undefined;
+    return [
+      ...leaders.flatMap((each) => [
+        ...renderFailedCase(each, layout, each === leaders[0] ? fileOutput : undefined),
+        ...renderSharers(groups.get(each)!, layout),
+      ]),
+      ...dependentsOf(result, layout),
+    ];
+  });
+}
+
+function repeatLines(cases: Case[]): string[] {
+  const failed = cases.filter(({ repeats }) => repeats?.failed);
+  const counts = failed.map(({ repeats }) => `${grouped(repeats!.failed)} of ${grouped(repeats!.runs)}`);
+  const width = counts.reduce((most, { length }) => Math.max(most, length), 0);
+  return failed.map((each, index) => `${counts[index]!.padStart(width)}  ${oneLine(titleOf(each))}`);
 }
 
 function leakLines({ file, project, leaks }: FileResult, root: string): string[] {
@@ -77,7 +104,7 @@ function snapshotCounts(files: FileResult[]): string[] {
 function countLines(
   { counts, outcome, unfinishedFiles, durationMs }: RunFinished,
   files: FileResult[],
-  seed: number | undefined,
+  { seed, repeat }: Remarks,
   { style }: Layout,
 ): string[] {
   const part = (count: number, label: string, paint: (text: string) => string): string[] =>
@@ -102,6 +129,7 @@ function countLines(
     ["Tests", [tests.join(", ") || "none"]],
     ["Errors", part(counts.errors, "outside tests", style.failed)],
     ["Snapshots", snapshotCounts(files)],
+    ["Repeats", repeat === undefined ? [] : [`${counted(repeat, "run")} of each file`]],
     ["Seed", seed === undefined ? [] : [`${seed} (repeat with --shuffle ${seed})`]],
     ["Time", [duration(durationMs)]],
   ];
@@ -109,12 +137,7 @@ function countLines(
   return rows.flatMap(([label, values]) => values.map((value) => `${style.muted(label.padEnd(width))}  ${value}`));
 }
 
-export function renderSummary(
-  results: Results,
-  event: RunFinished,
-  seed: number | undefined,
-  layout: Layout,
-): string[] {
+export function renderSummary(results: Results, event: RunFinished, remarks: Remarks, layout: Layout): string[] {
   const { style, root } = layout;
   const { files, cases } = results;
   const slowest = cases
@@ -128,7 +151,7 @@ export function renderSummary(
     "no-tests": [style.failed("No tests were found. Check the filters, or use --pass-with-no-tests.")],
   };
   return [
-    ...files.flatMap((result) => failuresOfFile(result, layout)),
+    ...failuresOf(files, layout),
     ...casesOfRunErrors(event).flatMap((each) => renderFailedCase(each, layout)),
     ...block(
       style.warning("Leaked (--fail-on-leaks makes these fail):"),
@@ -136,13 +159,14 @@ export function renderSummary(
       layout,
     ),
     ...block(style.warning("Obsolete snapshots:"), files.flatMap(obsoleteLines), layout),
+    ...block(style.failed("Failed runs:"), repeatLines(cases), layout),
     ...block(style.warning("Flaky:"), cases.filter(isFlaky).map(flakyLine), layout),
     ...block(
       style.muted("Slowest:"),
       slowest.map((test) => `${duration(test.durationMs).padStart(7)}  ${oneLine(titleOf(test))}`),
       layout,
     ),
-    ...countLines(event, files, seed, layout),
+    ...countLines(event, files, remarks, layout),
     ...endings[event.outcome],
   ];
 }

@@ -18,6 +18,7 @@ function diagnostics(each: Case, layout: Layout): string[] {
   const location = failures[0]?.location ?? each.location;
   const fields = {
     message: failures[0]?.summary,
+    repeats: each.repeats,
     at: location && { ...location, file: relativeTo(layout.root, location.file) },
     explanation: renderFailures(failures, layout).join("\n"),
     stdout: outputText(each.output, "stdout"),

@@ -2,13 +2,15 @@
 import { type Layout, indented, paragraph } from "../explain/layout.ts";
 import { oneLine } from "../explain/text.ts";
 import type { FileResult, Reporter, RunEvent, TestStatus } from "../runner/events.ts";
+import type { Silence } from "../runner/settings.ts";
 import { hasFailed } from "../runner/verdict.ts";
 import { counted, duration } from "../system/words.ts";
 import { Results, casesOf, fileTitleOf } from "./cases.ts";
 import { renderOutput } from "./failure-report.ts";
+import { Logs, silenced } from "./logs.ts";
 import { ProgressLine } from "./progress-line.ts";
 import type { Sink } from "./sink.ts";
-import { noteworthyPartOf, renderSummary } from "./summary.ts";
+import { type Remarks, noteworthyPartOf, renderSummary } from "./summary.ts";
 
 export type Detail = "terminal" | "verbose" | "dot";
 
@@ -50,10 +52,18 @@ function testLines(result: FileResult, layout: Layout): string[] {
 const withoutWorkflowCommands = (text: string): string =>
   text.replace(/^((?:\s|\x1b\[\d+m)*)::/gm, "$1\\::").replaceAll("##[", "##\\[");
 
-export function createTerminalReporter(detail: Detail, sink: Sink, layout: Layout, isOnGitHub: boolean): Reporter {
+export interface TerminalOptions {
+  detail: Detail;
+  isOnGitHub: boolean;
+  silenceOf(project: string | undefined): Silence;
+}
+
+export function createTerminalReporter(sink: Sink, layout: Layout, options: TerminalOptions): Reporter {
+  const { detail, isOnGitHub, silenceOf } = options;
+  const logs = new Logs(layout);
   const results = new Results();
   const progress = sink.isLive && detail !== "dot" ? new ProgressLine(sink, layout) : undefined;
-  let seed: number | undefined;
+  const remarks: Remarks = {};
   let dots = 0;
   let hasWritten = false;
 
@@ -66,9 +76,13 @@ export function createTerminalReporter(detail: Detail, sink: Sink, layout: Layou
   }
 
   function onFile(result: FileResult): void {
+    results.add({ type: "file-finished", result: noteworthyPartOf(result) });
     if (result.tests.length + result.errors.length === 0) return;
+    for (const { repeats } of result.tests) if (repeats) remarks.repeat = Math.max(remarks.repeat ?? 0, repeats.runs);
     if (detail === "verbose") return say([fileLine(result, layout), ...testLines(result, layout)]);
-    if (detail === "terminal") return say(!progress || hasFailed(result) ? [fileLine(result, layout)] : []);
+    if (detail === "terminal")
+      return say([...(!progress || hasFailed(result) ? [fileLine(result, layout)] : []), ...logs.of(result)]);
+    say(logs.of(result));
     sink.write(
       casesOf(result)
         .map(({ status }) => layout.style[ROLES[status]](DOTS[status]) + (++dots % DOTS_PER_LINE === 0 ? "\n" : ""))
@@ -78,20 +92,19 @@ export function createTerminalReporter(detail: Detail, sink: Sink, layout: Layou
   }
 
   function onEvent(event: RunEvent): void {
-    if (event.type === "file-finished") results.add({ ...event, result: noteworthyPartOf(event.result) });
     progress?.update(event);
     switch (event.type) {
       case "run-started":
-        seed = event.seed;
+        remarks.seed = event.seed;
         if (event.settings) say([layout.style.muted(oneLine(event.settings))]);
         // Said first as well, for a run that never reaches its summary.
-        return say(seed === undefined ? [] : [layout.style.muted(`Shuffled with seed ${seed}`)]);
+        return say(event.seed === undefined ? [] : [layout.style.muted(`Shuffled with seed ${event.seed}`)]);
       case "file-finished":
-        return onFile(event.result);
+        return onFile(silenced(event.result, silenceOf(event.result.project)));
       case "warning":
         return say(paragraph(`warning: ${event.message}`, layout).map((line) => layout.style.warning(line)));
       case "run-finished":
-        return say([...(hasWritten ? [""] : []), ...renderSummary(results, event, seed, layout)]);
+        return say([...logs.ending, ...(hasWritten ? [""] : []), ...renderSummary(results, event, remarks, layout)]);
       case "file-started":
       case "progress":
       case "coverage":

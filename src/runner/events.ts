@@ -1,5 +1,6 @@
 // Everything that a reporter can learn about a run. All of it is plain data, and the JSON report is these events.
 import type { Failure, Location } from "../explain/failure.ts";
+import type { Isolation } from "./settings.ts";
 
 export type RunEvent = RunStarted | FileStarted | Progress | FileFinished | Warning | CoverageCollected | RunFinished;
 
@@ -16,6 +17,8 @@ export interface RunStarted {
   /** Set under `--shuffle`. */
   seed?: number;
   shard?: Shard;
+  /** How many times each file is to run, under `--repeat`. */
+  repeat?: number;
 }
 
 export interface Shard {
@@ -38,6 +41,8 @@ export interface Progress {
   project?: string;
   finished: number;
   failed: number;
+  /** Under `--repeat`, the round that the file has just finished. */
+  round?: number;
 }
 
 /** The final verdicts of one file. */
@@ -94,6 +99,31 @@ export interface FileResult {
   /** What was written outside any test. */
   output: Output;
   snapshots?: SnapshotCounts;
+  /** Older reports lack it. Under `--repeat` it is that of the first round. */
+  execution?: Execution;
+}
+
+/** Where, when and how a file ran. */
+export interface Execution {
+  /** The worker's slot, from 1, which tests see as `INQUEST_WORKER_ID`. */
+  worker: number;
+  /** The process in which the file began. A slot gets a new one whenever its worker is replaced. */
+  pid: number;
+  /** How many files that process had begun before. */
+  order: number;
+  /** From the beginning of the run. */
+  startMs: number;
+  isolate: Isolation;
+  /** Set if its tests were shuffled. */
+  seed?: number;
+  /** In a merged report, the shard to which the slot, the process and the time belong. */
+  shard?: number;
+}
+
+/** Under `--repeat`, how often something ran, and how often it failed. */
+export interface Repeats {
+  runs: number;
+  failed: number;
 }
 
 export type TestStatus = "passed" | "failed" | "skipped" | "todo";
@@ -112,6 +142,7 @@ export interface TestResult {
   /** Set when the test failed only because something that is reported elsewhere did. */
   failedThrough?: string;
   skipReason?: string;
+  repeats?: Repeats;
   output: Output;
 }
 
@@ -119,6 +150,7 @@ export interface NamedFailure {
   /** The enclosing suites, then what failed, such as `beforeAll hook`. */
   names: string[];
   failure: Failure;
+  repeats?: Repeats;
 }
 
 export interface Output {

@@ -4,7 +4,7 @@ import { SourceReader } from "../loader/source-reader.ts";
 import { now } from "../system/clock.ts";
 import { relativeTo } from "../system/files.ts";
 import { explainCrash, explainHang, stackOfHang } from "./death.ts";
-import type { FileResult, RunEvent } from "./events.ts";
+import type { Execution, FileResult, RunEvent } from "./events.ts";
 import { FileLedger } from "./file-ledger.ts";
 import type { Target } from "./project.ts";
 import type { Inputs, ScriptCoverage } from "./protocol.ts";
@@ -32,6 +32,7 @@ export class FileJob {
   constructor(
     readonly target: Target,
     private readonly settings: WorkerSettings,
+    readonly execution: Execution,
     private readonly emit: (event: RunEvent) => void,
     root: string,
   ) {
@@ -73,7 +74,11 @@ export class FileJob {
     const isComplete = done !== undefined || !isInterrupted;
     const durationMs = done && this.#deaths === 0 ? done.durationMs : Math.round(now() - this.#started);
     return {
-      result: { project: this.target.project.label, ...this.ledger.result(this.#name, durationMs, !isComplete) },
+      result: {
+        project: this.target.project.label,
+        ...this.ledger.result(this.#name, durationMs, !isComplete),
+        execution: this.execution,
+      },
       isComplete,
       inputs: done?.inputs,
       coverage: done?.coverage,

@@ -253,7 +253,9 @@ export class FileLedger {
     const unlocated = [...this.#tests]
       .filter(([, test]) => test.failures.length > 0 && !test.location)
       .map(([id]) => id);
-    return { ...this.#resume, finished: [...this.#finished], unlocated };
+    const finished = [...this.#finished];
+    const hasFailed = (test?: TestResult): boolean => test?.status === "failed" || Boolean(test?.failures.length);
+    return { ...this.#resume, finished, failed: finished.filter((id) => hasFailed(this.#tests.get(id))), unlocated };
   }
 
   /** A test that began and never ended has failed, unless the run was interrupted. */

@@ -13,7 +13,10 @@ export class Lane {
   project: RunnerProject | undefined;
   #worker: WorkerProcess | undefined;
 
-  constructor(private readonly start: (launch: Launch | undefined) => WorkerProcess) {}
+  constructor(
+    readonly id: number,
+    private readonly start: (launch: Launch | undefined) => WorkerProcess,
+  ) {}
 
   /** With no project, it is the last one's, or one that can still serve most. */
   worker(project = this.project): WorkerProcess {
@@ -43,7 +46,7 @@ export class Pool {
 
   #lanesUpTo(count: number): Lane[] {
     for (let id = this.#lanes.length + 1; id <= count; id++)
-      this.#lanes.push(new Lane((launch) => new WorkerProcess(id, this.#isLongRun, launch)));
+      this.#lanes.push(new Lane(id, (launch) => new WorkerProcess(id, this.#isLongRun, launch)));
     return this.#lanes.slice(0, count);
   }
 

@@ -1,6 +1,7 @@
 // What the runner knows of a project, and the (project, file) pairs that it schedules.
 import type { Tools } from "../loader/source-reader.ts";
 import type { FileRequest } from "./protocol.ts";
+import type { WorkerSettings } from "./settings.ts";
 
 /** What a process only takes when it starts. */
 export interface Launch {
@@ -15,8 +16,19 @@ export interface RunnerProject {
   tools: Tools | undefined;
 }
 
+/** Where a file has to run. */
+export interface Pin {
+  /** A slot, from 1. */
+  worker: number;
+  /** Shared by the files of one project that are to follow each other in one process. */
+  process: string;
+}
+
 export interface Target<Project extends RunnerProject = RunnerProject> extends FileRequest {
   project: Project;
+  pin?: Pin;
+  /** Beside `pin`, and the same for all files of its process. */
+  overrides?: Pick<WorkerSettings, "isolate" | "seed">;
 }
 
 /** Tells apart the runs of one file in several projects. */

@@ -32,6 +32,8 @@ export interface FileRequest {
   file: string;
   /** From `file:line` filters. */
   lines?: number[];
+  /** The full names of the only tests that may run. */
+  tests?: string[][];
 }
 
 export interface WorkerTask {
@@ -49,6 +51,7 @@ export type FileTask = WorkerTask["files"][number] & Omit<WorkerTask, "files">;
 /** How to go on with a file whose worker died. An id is a position in the file's tree, such as `0.2`. */
 export interface Resume {
   finished: string[];
+  failed: string[];
   attemptsUsed: Record<string, number>;
   /** Suites whose set-up killed the worker. */
   brokenSuites: string[];

@@ -1,14 +1,16 @@
 // Hands files to workers, and sees each through to its result.
 import { setMaxListeners } from "node:events";
-import { getOrCreate } from "../system/values.ts";
+import { now } from "../system/clock.ts";
 import type { RunEvent } from "./events.ts";
 import { FileJob, type FileOutcome } from "./file-job.ts";
 import type { Lane, Pool } from "./pool.ts";
 import type { RunnerProject, Target } from "./project.ts";
 import type { JournalRecord, Resume, WorkerTask } from "./protocol.ts";
+import { type Queue, queueOf } from "./queue.ts";
 import type { WorkerSettings } from "./settings.ts";
 import type { Tally } from "./verdict.ts";
 import { type Follower, supervise } from "./watchdog.ts";
+import type { WorkerProcess } from "./worker-process.ts";
 
 /** Quick files go out in batches of about this long, as a round trip would cost as much as a file. */
 const BATCH_MS = 100;
@@ -18,6 +20,8 @@ export interface Schedule<Project extends RunnerProject = RunnerProject> {
   targets: Target<Project>[];
   /** Results name their files relative to it. */
   root: string;
+  /** When the run began, by `now()`. */
+  started: number;
   workers: number;
   bail?: number;
   signal: AbortSignal;
@@ -28,41 +32,11 @@ export interface Schedule<Project extends RunnerProject = RunnerProject> {
   onStart?(target: Target<Project>, restart: () => void): void;
 }
 
-/** The files that wait, by project. */
-class Queue {
-  length: number;
-  readonly #waiting = new Map<RunnerProject, Target[]>();
-
-  constructor(
-    targets: Target[],
-    private readonly lanes: Lane[],
-  ) {
-    this.length = targets.length;
-    for (const target of targets) getOrCreate(this.#waiting, target.project, () => []).push(target);
-  }
-
-  /** Changing projects costs a new worker. So a lane stays with its own, and then prefers one that no other has. */
-  take(lane: Lane, count: number): Target[] {
-    const open = [...this.#waiting].filter(([, targets]) => targets.length > 0);
-    const [, targets] =
-      open.find(([project]) => project === lane.project) ??
-      open.find(([project]) => !this.lanes.some((other) => other.project === project)) ??
-      open.reduce((most, each) => (each[1].length > most[1].length ? each : most));
-    const taken = targets.splice(0, count);
-    this.length -= taken.length;
-    return taken;
-  }
-
-  putBack(targets: Target[]): void {
-    if (targets[0]) this.#waiting.get(targets[0].project)!.unshift(...targets);
-    this.length += targets.length;
-  }
-}
-
 class Dispatcher implements Follower {
   job: FileJob | undefined;
   /** What the worker has been given beyond the current file. */
   #batch: Target[] = [];
+  #worker: WorkerProcess | undefined;
   #lastDurationMs = Infinity;
   #isStopped = false;
   #mustReplace = false;
@@ -87,9 +61,22 @@ class Dispatcher implements Follower {
     return Math.max(1, Math.floor(Math.min(BATCH_MS / this.#lastDurationMs, this.queue.length / workers / 2)));
   }
 
-  #begin(target: Target): void {
-    const { settingsOf, emit, root } = this.schedule;
-    this.job = new FileJob(target, settingsOf(target.project), emit, root);
+  #settingsOf({ project, overrides }: Target): WorkerSettings {
+    return { ...this.schedule.settingsOf(project), ...overrides };
+  }
+
+  #begin(target: Target, startMs: number): void {
+    const { emit, root } = this.schedule;
+    const [worker, settings] = [this.#worker!, this.#settingsOf(target)];
+    const execution = {
+      worker: this.lane.id,
+      pid: worker.pid,
+      order: worker.filesBegun++,
+      startMs: Math.round(startMs * 10) / 10,
+      isolate: settings.isolate,
+      seed: settings.seed,
+    };
+    this.job = new FileJob(target, settings, execution, emit, root);
     this.schedule.onStart?.(target, this.#stop);
   }
 
@@ -110,17 +97,21 @@ class Dispatcher implements Follower {
     this.#mustReplace = record.mustReplace;
     // The last file stays open until the worker answers, to take the rest of its raw output.
     if (!record.goesOn) return;
+    // The journal is read some time after it was written, so the clock would be late.
+    const endMs = this.job.execution.startMs + record.durationMs;
     this.#conclude(this.job);
-    this.#begin(this.#batch.shift()!);
+    this.#begin(this.#batch.shift()!, endMs);
   }
 
   async #runTask(targets: Target[], resume?: Resume): Promise<void> {
     const { bail } = this.schedule;
     const { project } = targets[0]!;
-    const worker = this.lane.worker(project);
+    const worker = (this.#worker = this.lane.worker(project));
+    if (resume) worker.filesBegun++;
+    else this.#begin(targets[0]!, now() - this.schedule.started);
     const task: WorkerTask = {
-      files: targets.map(({ file, lines }) => ({ file, lines, resume })),
-      settings: this.schedule.settingsOf(project),
+      files: targets.map(({ file, lines, tests }) => ({ file, lines, tests, resume })),
+      settings: this.#settingsOf(targets[0]!),
       generation: this.pool.generation,
       failuresLeft: bail === undefined ? undefined : bail - this.tally.failures,
     };
@@ -143,11 +134,10 @@ class Dispatcher implements Follower {
   async run(): Promise<void> {
     const { signal, bail = Infinity } = this.schedule;
     signal.addEventListener("abort", this.#stop);
-    while (this.queue.length > 0 && !signal.aborted && this.tally.failures < bail) {
+    while (this.queue.hasWorkFor(this.lane) && !signal.aborted && this.tally.failures < bail) {
       const files = this.queue.take(this.lane, this.#batchSize());
       this.#isStopped = false;
       this.#batch = files.slice(1);
-      this.#begin(files[0]!);
       await this.#runTask(files);
     }
     signal.removeEventListener("abort", this.#stop);
@@ -161,7 +151,7 @@ export async function runFiles<Project extends RunnerProject>(
   schedule: Schedule<Project>,
 ): Promise<void> {
   const lanes = pool.prepare(schedule.workers, schedule.targets.length);
-  const queue = new Queue(schedule.targets, lanes);
+  const queue = queueOf(schedule.targets, lanes);
   setMaxListeners(lanes.length + 10, schedule.signal);
   await Promise.all(lanes.map((lane) => new Dispatcher(lane, queue, pool, tally, schedule).run()));
 }

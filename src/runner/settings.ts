@@ -4,6 +4,13 @@ export const ISOLATIONS = ["modules", "process", "none"] as const;
 
 export type Isolation = (typeof ISOLATIONS)[number];
 
+export const CONSOLE_LEVELS = ["debug", "log", "info", "warn", "error"] as const;
+
+export type ConsoleLevel = (typeof CONSOLE_LEVELS)[number];
+
+/** Whose output the terminal leaves out: nobody's, every test's, or that of tests that did not fail. */
+export type Silence = boolean | "passed-only";
+
 /** Where runners differ in how they run a tree of tests. A dialect switches on those that it needs. */
 export interface EngineRules {
   failsEmptyFiles?: boolean;
@@ -41,6 +48,8 @@ export interface WorkerSettings {
   tagExpression?: string;
   seed?: number;
   failOnLeaks: boolean;
+  failOnConsole: ConsoleLevel[];
+  silent: Silence;
   forbidOnly: boolean;
   allowsEmptyFiles: boolean;
   updateSnapshots: "all" | "new" | "none";

@@ -29,6 +29,7 @@ export class WorkerProcess {
   readonly journal = new JournalReader();
   isAlive = true;
   isWaitingForTools = false;
+  filesBegun = 0;
   /** Those of the project that it serves. */
   tools: Tools | undefined;
   /** Bytes that bypassed capture, such as those of a child process. */
@@ -55,6 +56,11 @@ export class WorkerProcess {
       this.#child[stream]?.setEncoding("utf8").on("data", (text: string) => this.#received(stream, text));
     this.#answerQuestions(this.#child.stdio?.[QUESTION_DESCRIPTOR] as Socket | undefined);
     keepAliveFor(this.#child, false);
+  }
+
+  /** Zero if the process could not be started. */
+  get pid(): number {
+    return this.#child.pid ?? 0;
   }
 
   #answerQuestions(channel: Socket | undefined): void {

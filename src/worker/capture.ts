@@ -2,6 +2,7 @@
 import { Writable } from "node:stream";
 import { OUTPUT_CAP } from "../runner/protocol.ts";
 import { activeAttempt, currentAttempt } from "./attempt.ts";
+import { guardConsole } from "./console-guard.ts";
 import { currentFileIfAny } from "./file-context.ts";
 import { note, report } from "./journal.ts";
 
@@ -45,4 +46,5 @@ export function captureOutput(): void {
     Object.defineProperty(process, name, { get: () => stream, enumerable: true, configurable: true });
     Reflect.set(console, `_${name}`, stream);
   }
+  guardConsole(console);
 }

@@ -34,7 +34,9 @@ export function openSuite(what: string): Suite {
   return enclosingSuite() ?? file.root;
 }
 
-function validate({ panics, timeout, retry, tags }: NodeOptions): void {
+function validate({ panics, timeout, retry, tags, bail }: NodeOptions): void {
+  if (bail !== undefined && typeof bail !== "boolean")
+    throw new TypeError(`bail is true or false, but got ${print(bail)}.`);
   if (panics !== undefined) validateExpectation(panics);
   if (timeout !== undefined && !(typeof timeout === "number" && timeout >= 0))
     throw new TypeError(`A timeout is a number of milliseconds, but got ${print(timeout)}.`);

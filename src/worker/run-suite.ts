@@ -14,6 +14,12 @@ type Child = Suite | Test;
 
 const SET_UP = "its beforeAll hook";
 
+function keepRequested({ root, task }: FileContext): void {
+  if (!task.tests) return;
+  const requested = new Set(task.tests.map((names) => JSON.stringify(names)));
+  for (const test of root.tests) test.isSelected &&= requested.has(JSON.stringify(test.names));
+}
+
 class SuiteRunner {
   #failures = 0;
   #hooksRun = 0;
@@ -21,6 +27,8 @@ class SuiteRunner {
   /** Tests that have a verdict, from this worker or from one that died. */
   readonly #handled: Set<string>;
   readonly #setUp = new Set<Suite>();
+  /** For each suite with a failure in it, the name of what failed first. */
+  readonly #firstFailures = new Map<Suite, string>();
 
   constructor(private readonly file: FileContext) {
     this.#handled = new Set(file.task.resume?.finished.filter((id) => !id.includes("/")));
@@ -28,6 +36,18 @@ class SuiteRunner {
 
   get #hasBailed(): boolean {
     return this.#failures >= (this.file.task.failuresLeft ?? Infinity);
+  }
+
+  #noteFailure(suite: Suite, name: string): void {
+    for (const each of suite.lineage) if (!this.#firstFailures.has(each)) this.#firstFailures.set(each, name);
+  }
+
+  /** Why the tests of a suite are skipped, if the run or a suite around them stops at a failure. */
+  #reasonToStop(suite: Suite): string | undefined {
+    if (this.#hasBailed) return "--bail";
+    if (this.#firstFailures.size === 0) return undefined;
+    const stopped = suite.lineage.find((each) => each.options.bail && this.#firstFailures.has(each));
+    return stopped && `"${this.#firstFailures.get(stopped)}" failed`;
   }
 
   #isDue(test: Test): boolean {
@@ -49,11 +69,12 @@ class SuiteRunner {
     if (attempt.skipped) suite.options.mode = "skip";
     else if (isSetUp && (!succeeded || attempt.hasFailed)) suite.brokenBy = `its ${kind} hook`;
     if (attempt.hasFailed) this.#failures++;
+    if (attempt.hasFailed) this.#noteFailure(suite, names.slice(-2).join(" › "));
     return succeeded && !attempt.hasFailed;
   }
 
   #needsHooks(suite: Suite): boolean {
-    if (this.#hasBailed || this.#obstacleTo(suite) || suite.inherited("mode")) return false;
+    if (this.#reasonToStop(suite) || this.#obstacleTo(suite) || suite.inherited("mode")) return false;
     const { tests } = suite;
     if (tests.length === 0)
       return suite.options.drawsHooks === true && !this.file.task.resume && !isFiltered(this.file);
@@ -85,15 +106,20 @@ class SuiteRunner {
       await this.tearDown(child);
       return this.#failures > before;
     }
-    if (!this.#isDue(child)) return false;
+    if (!this.#isDue(child)) {
+      if (this.file.task.resume?.failed.includes(child.id)) this.#noteFailure(child.parent, child.name);
+      return false;
+    }
     this.#handled.add(child.id);
     const [mode, obstacle] = [child.inherited("mode"), this.#obstacleTo(child.parent)];
+    const skipReason = this.#reasonToStop(child.parent);
     let hasFailed = false;
     if (mode) reportUnrun(child, mode === "skip" ? "skipped" : "todo", { skipReason: child.inherited("skipReason") });
     else if (obstacle) reportUnrun(child, "failed", { failedThrough: obstacle });
-    else if (this.#hasBailed) reportUnrun(child, "skipped", { skipReason: "--bail" });
+    else if (skipReason) reportUnrun(child, "skipped", { skipReason });
     else hasFailed = await runTest(this.file, child, turn);
     if (hasFailed) this.#failures++;
+    if (hasFailed || (obstacle && !mode)) this.#noteFailure(child.parent, child.name);
     return hasFailed;
   }
 
@@ -133,7 +159,7 @@ class SuiteRunner {
     }
     await this.#prepare(suite);
     const children = this.#inOrder(suite);
-    const defersRetries = this.file.settings.rules.defersRetries && !this.file.task.resume;
+    const defersRetries = this.file.settings.rules.defersRetries && !this.file.task.resume && !suite.inherited("bail");
     const deferred: (() => Promise<unknown>)[] = [];
     for (let next = 0; next < children.length;) {
       if (!this.#isConcurrent(children[next]!)) {
@@ -161,6 +187,7 @@ class SuiteRunner {
     return (this.#turn = this.#turn.then(async () => {
       await finishCollecting(root);
       selectTests(this.file);
+      keepRequested(this.file);
       if (!settings.listsOnly) await this.#runChildren(root);
     }));
   }
@@ -186,11 +213,11 @@ const createRunner = (file: FileContext): SuiteRunner => new SuiteRunner(file);
 export function subtestsOf(attempt: Attempt): NonNullable<Attempt["subtests"]> {
   if (attempt.subtests) return attempt.subtests;
   const { name, options, trace } = attempt.test!;
-  const { timeout, defaultTimeout, concurrency, runsAsTodo, fails, isKnownFailure } = options;
+  const { timeout, defaultTimeout, concurrency, runsAsTodo, fails, isKnownFailure, bail } = options;
   const suite = new Suite(
     name,
     attempt.suite,
-    { timeout, defaultTimeout, concurrency, runsAsTodo, fails, isKnownFailure, retry: 0 },
+    { timeout, defaultTimeout, concurrency, runsAsTodo, fails, isKnownFailure, bail, retry: 0 },
     trace,
     attempt,
   );

@@ -43,6 +43,8 @@ export interface NodeOptions {
   /** How many of a suite's concurrent children run at once. */
   concurrency?: number;
   shuffle?: boolean;
+  /** On a suite: after a failure in it, the rest of it is skipped. */
+  bail?: boolean;
   panics?: Expectation;
   fails?: boolean;
   /** Narrows `fails` to some errors. */

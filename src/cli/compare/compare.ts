@@ -50,7 +50,7 @@ class Comparison {
       ...argv.filter((word) => word !== "--compare"),
     ];
     const run = await runQuietly("Inquest", args, {
-      cwd: this.#root,
+      cwd: this.host.flags.startFolder ?? this.#root,
       env: { ...givenEnv, ...this.#variables },
       signal: this.host.interruption,
     });
@@ -128,7 +128,7 @@ class Comparison {
 
 export async function compare(host: Host, argv: string[], filters: string[]): Promise<number> {
   const { flags, interruption } = host;
-  const clash = (["update", "watch", "bail", "shard", "tag"] as const).find((name) => flags[name]);
+  const clash = (["update", "watch", "bail", "shard", "tag", "repeat"] as const).find((name) => flags[name]);
   if (clash) throw new UsageError(`--compare cannot be used with --${clash}. Drop one of them.`);
   const invocations = new Detector(detectionRequestFor(flags, noop)).foreignInvocations();
   if (invocations.length === 0)
@@ -142,13 +142,23 @@ export async function compare(host: Host, argv: string[], filters: string[]): Pr
   try {
     const comparison = new Comparison(host, invocations, folder);
     const ours = await comparison.runInquest(argv);
-    const isNarrowed = filters.length > 0 || Boolean(flags.project ?? flags.exclude ?? flags.changed);
+    const isNarrowed =
+      filters.length > 0 ||
+      Boolean(
+        flags.project ??
+        flags.exclude ??
+        flags.changed ??
+        flags.startFolder ??
+        flags.pathPatterns ??
+        flags.ignoredPathPatterns,
+      );
     const theirs = await comparison.runOwnRunners(isNarrowed ? ours.files : undefined);
     const selected = new Set(ours.verdicts.map(({ names }) => names.join(" ")));
     const hasLines = filters.some((each) => /:\d+$/.test(each));
     const isWanted = ({ file, names }: Verdict): boolean =>
       (!isNarrowed || ours.files.includes(file) || selected.has(names.join(" "))) &&
-      (selected.has(names.join(" ")) || (!hasLines && new RegExp(flags.name ?? "").test(names.join(" "))));
+      (selected.has(names.join(" ")) ||
+        (!hasLines && new RegExp(flags.name ?? "", flags.fullName?.flags).test(names.join(" "))));
     const wanted = theirs.verdicts.filter(isWanted);
     if (wanted.length < theirs.verdicts.length)
       Object.assign(theirs, { verdicts: wanted, hasFailed: wanted.some(({ status }) => status === "failed") });

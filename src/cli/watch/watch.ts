@@ -27,6 +27,7 @@ import { KEY_HELP, Keyboard } from "./keys.ts";
 
 /** A file that keeps outdating itself is let run to its end. */
 const MAX_RESTARTS = 5;
+const CLEAR_SCREEN = "\x1b[H\x1b[2J";
 
 interface Request {
   /** The keys of targets, or undefined for all. */
@@ -84,6 +85,12 @@ class Watcher {
     const { output, root } = this.#workspace.options;
     const { style } = createLayout(output, root);
     this.#out.write(`\n${lines.map((line) => `${style.muted(oneLine(line))}\n`).join("")}`);
+  }
+
+  /** The terminal's history stays, so that an earlier run can still be scrolled to. */
+  #clearScreen(): void {
+    const { clearScreen = true } = this.host.flags;
+    if (clearScreen && this.#out.isTTY && process.env.TERM !== "dumb") this.#out.write(CLEAR_SCREEN);
   }
 
   #isOwnOutput(file: string): boolean {
@@ -221,6 +228,7 @@ class Watcher {
   async #run({ files, reason, overrides }: Request): Promise<void> {
     const { pool } = this.host;
     if (!files) this.#discover();
+    if (reason) this.#clearScreen();
     if (reason) this.#say(reason);
     const targets = this.#targets.filter((target) => files?.has(targetKey(target)) ?? true);
     refuseUnhonouredIn(this.#workspace, targets);

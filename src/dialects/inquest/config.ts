@@ -1,5 +1,5 @@
 import type { Backtrace, Format } from "../../explain/output-settings.ts";
-import type { Isolation } from "../../runner/settings.ts";
+import type { ConsoleLevel, Isolation, Silence } from "../../runner/settings.ts";
 import type { Dialect } from "../list.ts";
 
 export const ENVIRONMENTS = ["node", "jsdom", "happy-dom"] as const;
@@ -41,6 +41,8 @@ export interface Config {
   /** How long a file may load without reaching another module. */
   loadTimeout?: number;
   retry?: number;
+  /** Run every file this many times, and report how often each test failed. */
+  repeat?: number;
   /** Stop after this many failures; `true` is 1. */
   bail?: number | boolean;
   /** A seed, or `true` for a new one each time. */
@@ -55,6 +57,10 @@ export interface Config {
   backtrace?: Backtrace;
   soft?: boolean;
   failOnLeaks?: boolean;
+  /** The methods of the console whose call fails a test; `true` is `warn` and `error`. */
+  failOnConsole?: boolean | ConsoleLevel | ConsoleLevel[];
+  /** Leaves what tests log out of the terminal; with `"passed-only"`, unless they fail. */
+  silent?: Silence;
   passWithNoTests?: boolean;
   dialect?: Dialect;
   environment?: Environment;
@@ -82,6 +88,7 @@ export interface Config {
 /** These are about the whole run, so a project cannot have its own. */
 export const RUN_SETTINGS = [
   "bail",
+  "repeat",
   "shuffle",
   "reporters",
   "format",

@@ -1,6 +1,6 @@
 import { BACKTRACES, FORMATS } from "../../explain/output-settings.ts";
 import { print } from "../../explain/print.ts";
-import { ISOLATIONS } from "../../runner/settings.ts";
+import { CONSOLE_LEVELS, ISOLATIONS } from "../../runner/settings.ts";
 import { UsageError } from "../../system/usage-error.ts";
 import { listed, nearest } from "../../system/words.ts";
 import { DIALECTS } from "../list.ts";
@@ -66,6 +66,8 @@ function fields<T>(rules: Record<keyof T, Rule>): Rule {
   };
 }
 
+const level = oneOf(CONSOLE_LEVELS);
+
 const coverage = fields<CoverageConfig>({
   enabled: flag,
   include: texts,
@@ -86,6 +88,7 @@ const SETTINGS: Record<keyof Config, Rule> = {
   hookTimeout: time,
   loadTimeout: time,
   retry: whole,
+  repeat: positive,
   bail: wholeOrFlag,
   shuffle: wholeOrFlag,
   workers: positive,
@@ -97,6 +100,9 @@ const SETTINGS: Record<keyof Config, Rule> = {
   environment: oneOf(ENVIRONMENTS),
   soft: flag,
   failOnLeaks: flag,
+  failOnConsole: (value, key) =>
+    typeof value === "boolean" ? undefined : (Array.isArray(value) ? listOf(level) : level)(value, key),
+  silent: rule('true, false or "passed-only"', (value) => typeof value === "boolean" || value === "passed-only"),
   passWithNoTests: flag,
   clearMocks: flag,
   resetMocks: flag,

@@ -43,7 +43,8 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
   const args = configFile ? ["--config", configFile] : request.args;
   const wrapper = Object.hasOwn(WRAPPERS, program) ? findInstalled(WRAPPERS[program]!.name, context.cwd) : undefined;
   const installed = findInstalled("jest", wrapper?.folder ?? context.cwd);
-  if (!installed || installed.major < OLDEST_MAJOR) {
+  // The installed Jest brings its own globals and module system, which leave no room for another dialect's.
+  if (!installed || installed.major < OLDEST_MAJOR || request.dialect !== "jest") {
     const { settings, operands } = parseArguments(args, FLAGS);
     return configureWithoutJest(request, { ...settings, _: operands });
   }
@@ -77,7 +78,6 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
       config: { ...project.config, globalSetup: filesOf("globalSetup") },
       globalTeardown: filesOf("globalTeardown"),
       inputs,
-      dialect: "jest",
       environment: config.testEnvironment,
       compat: { jest: settings },
       loader: { leavesRequireAlone: true },

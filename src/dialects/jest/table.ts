@@ -57,14 +57,14 @@ const HONOURED_ALWAYS = words(`bail changedSince ci clearMocks collectCoverage c
   coverageDirectory coveragePathIgnorePatterns coverageReporters coverageThreshold fakeTimers globalSetup globalTeardown
   globals maxConcurrency maxWorkers moduleDirectories moduleNameMapper modulePathIgnorePatterns modulePaths onlyChanged
   passWithNoTests randomize resetMocks resetModules restoreMocks rootDir roots runInBand runTestsByPath seed setupFiles
-  setupFilesAfterEnv shard snapshotFormat snapshotSerializers testEnvironment testEnvironmentOptions testMatch
+  setupFilesAfterEnv shard silent snapshotFormat snapshotSerializers testEnvironment testEnvironmentOptions testMatch
   testNamePattern testPathIgnorePatterns testPathPattern testPathPatterns testRegex testTimeout testURL updateSnapshot`);
 
 /** Inquest's own compiler and resolver do the work of these. */
-const BUILT_IN = words(`extensionsToTreatAsEsm injectGlobals moduleFileExtensions prettierPath silent
+const BUILT_IN = words(`extensionsToTreatAsEsm injectGlobals moduleFileExtensions prettierPath
   transformIgnorePatterns unmockedModulePathPatterns skipNodeResolution`);
 const BUILT_IN_TOOL = /ts-jest|babel-jest|@swc(?:-node)?\/jest|esbuild|sucrase/;
-const NEEDS_JEST = "only works with Jest 26 or later installed. Install it";
+const NEEDS_JEST = "only works with Jest 26 or later installed, and in its dialect. Install it, or drop --dialect";
 
 const NEEDING_JEST: SettingsTable["refused"] = {
   ...Object.fromEntries(

@@ -41,6 +41,7 @@ export function translate(
       shuffle: global.randomize || undefined,
       bail: global.bail || undefined,
       passWithNoTests: global.passWithNoTests || undefined,
+      silent: global.silent || undefined,
       maxConcurrency,
       workers,
       coverage: {

@@ -22,6 +22,7 @@ interface Options {
   expectFailure?: unknown;
   timeout?: number;
   plan?: number;
+  bail?: boolean;
   concurrency?: number | boolean;
   signal?: AbortSignal;
 }
@@ -47,10 +48,11 @@ function readArguments(args: unknown[], flags: Options, api: AnyFunction): Decla
   };
 }
 
-function toNodeOptions({ skip, todo, timeout, expectFailure }: Options): NodeOptions {
+function toNodeOptions({ skip, todo, timeout, expectFailure, bail }: Options): NodeOptions {
   const isSet = (flag: unknown): boolean => flag !== undefined && flag !== false && flag !== null;
   return {
     timeout,
+    bail,
     defaultTimeout: DEFAULT_TIMEOUT_MS,
     drawsHooks: true,
     ...readExpectedFailure(expectFailure),

@@ -99,6 +99,7 @@ function configOf({ test, variables }: ResolvedProject, top: Foreign, major: num
   const pool = poolOptionsOf({ ...top, ...test }, major);
   const workers = workersOf(test, pool) ?? workersOf(top, poolOptionsOf(top, major));
   const { files, tests } = shufflingOf(top.sequence ?? {});
+  const silent: unknown = top.silent || test.silent;
   return {
     workers,
     include: toArray(test.include ?? DEFAULT_INCLUDE),
@@ -118,6 +119,7 @@ function configOf({ test, variables }: ResolvedProject, top: Foreign, major: num
     unstubGlobals: test.unstubGlobals,
     passWithNoTests: top.passWithNoTests ?? test.passWithNoTests,
     bail: test.bail,
+    silent: silent === "passed-only" ? silent : Boolean(silent) || undefined,
     shuffle: files || tests ? (top.sequence.seed ?? true) : undefined,
     // Files can only count on what others leave behind if they all run in one worker.
     isolate: workers === 1 && (pool.isolate ?? test.isolate) === false ? "none" : undefined,

@@ -44,7 +44,7 @@ export async function configureWithoutJest(request: ConfigRequest, flags: Foreig
     refusals: refusalsOf(TABLE_WITHOUT_JEST, settings, source),
   }));
   validateTranslation(project.config, source);
-  const oldJest = findInstalled("jest", cwd);
+  const oldJest = request.dialect === "jest" ? findInstalled("jest", cwd) : undefined;
   const babelJest = oldJest && !settings.transform && !settings.preset && findInstalled("babel-jest", oldJest.folder);
   if (babelJest) await useCompilers(project, { babelJest: babelJest.folder }, request);
   return { projects: [project], sources: file ? [file] : [] };

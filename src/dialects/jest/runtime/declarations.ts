@@ -1,7 +1,7 @@
 // `test`, `describe` and the hooks by the rules of jest-circus, with the titles of the installed jest-each.
 import { print } from "../../../explain/print.ts";
 import type { Trace } from "../../../system/call-site.ts";
-import { type AnyFunction, isThenable } from "../../../system/values.ts";
+import { type AnyFunction, isThenable, peek } from "../../../system/values.ts";
 import type { Attempt } from "../../../worker/attempt.ts";
 import { addHook, addSuite, addTest, openSuite, traceDeclaration } from "../../../worker/declare.ts";
 import type { Body, HookKind, NodeOptions, Suite } from "../../../worker/tree.ts";
@@ -67,8 +67,11 @@ export function createGlobals({ each, wrapBody, isStrict }: DeclarationTools): F
     });
 
   const describeWith = (options: NodeOptions): AnyFunction =>
-    withEach(function describe(name: unknown, fn: AnyFunction): void {
+    withEach(function describe(name: unknown, second: unknown, third?: unknown): void {
       const trace = takeTrace(describe);
+      // Jest has no options here. `bail` is Inquest's, before the function or after it.
+      const [fn, given] = typeof second === "object" && third !== undefined ? [third, second] : [second, third];
+      const bail = peek(given, "bail") as boolean | undefined;
       if (typeof fn !== "function") throw new TypeError(`describe() needs a function, but got ${print(fn)}.`);
       const body = (suite: Suite): void => {
         if (isThenable(fn()) && isStrict)
@@ -76,7 +79,7 @@ export function createGlobals({ each, wrapBody, isStrict }: DeclarationTools): F
         if (isStrict && suite.children.length === 0 && Object.values(suite.hooks).flat().length > 0)
           throw new Error("The describe block has a hook and no test. Add a test, or remove the hook.");
       };
-      addSuite(openSuite("describe()"), titleOf(name), { ...options }, body, trace);
+      addSuite(openSuite("describe()"), titleOf(name), { ...options, bail }, body, trace);
     }, false);
 
   const hook = (kind: HookKind): AnyFunction =>

@@ -7,6 +7,7 @@ import { RUNTIME_GLOBAL } from "../../../explain/assertion-site.ts";
 import { currentScope } from "../../../panic/scope.ts";
 import { isDependency } from "../../../system/files.ts";
 import { getOrCreate, noop } from "../../../system/values.ts";
+import { guardConsole } from "../../../worker/console-guard.ts";
 import type { FileContext } from "../../../worker/file-context.ts";
 import type { Foreign } from "../../shared/config/project.ts";
 import type { JestSettings } from "../host/protocol.ts";
@@ -24,7 +25,7 @@ function createConsole(isSilent: boolean): object {
     const write = isSilent ? noop : stream.write.bind(stream);
     return new Writable({ decodeStrings: false, write: (text, _, done) => (write(text), done()) });
   });
-  return Object.assign(new Console({ stdout: stdout!, stderr, colorMode: false }), { Console });
+  return guardConsole(Object.assign(new Console({ stdout: stdout!, stderr, colorMode: false }), { Console }));
 }
 
 function pathOfEnvironment(name: string, { config }: JestSettings, packages: JestPackages): string {
@@ -82,7 +83,7 @@ export async function openEnvironment(
     ...config,
     testEnvironmentOptions: { ...config.testEnvironmentOptions, ...own, globalsCleanup: "off" },
   };
-  const console = createConsole(globalConfig.silent);
+  const console = createConsole(globalConfig.silent && file.settings.silent === true);
   const environment = new Environment(installed.major < 28 ? projectConfig : { globalConfig, projectConfig }, {
     console,
     docblockPragmas,

@@ -103,6 +103,8 @@ export interface ProjectDefinition {
 
 export interface ConfigRequest {
   context: Context;
+  /** Whose rules the tests will run by. The command line can choose another than the runner whose settings are read. */
+  dialect: string;
   /** Given on the command line. */
   configFile: string | undefined;
   /** The command in the `test` script, which may be a wrapper around the runner. */

@@ -21,7 +21,8 @@ export function handleOf(node: Test | Suite, attempt?: Attempt): object {
     retries: (count: number) => ((node.options.retry = count), handle),
     currentRetry: () => attempt?.number ?? 0,
     slow: () => handle,
-    bail: () => (currentFile().warn("Mocha's this.bail() is not supported, and has no effect. Use --bail."), handle),
+    bail: (isOn?: unknown) =>
+      isOn === undefined ? Boolean(node.inherited("bail")) : ((node.options.bail = Boolean(isOn)), handle),
     get file() {
       return currentFile().path;
     },

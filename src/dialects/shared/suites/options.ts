@@ -9,7 +9,7 @@ import type { Style } from "./style.ts";
 export type Flags = Record<string, any>;
 
 export const MODIFIERS = ["skip", "only", "todo", "concurrent", "sequential", "fails", "shuffle"];
-const OPTION_NAMES = ["panics", "tags", "timeout", "retry", "repeats", "soft", "meta", ...MODIFIERS];
+const OPTION_NAMES = ["panics", "tags", "timeout", "retry", "repeats", "soft", "meta", "bail", ...MODIFIERS];
 
 /** `retry` is a count, or has one with a delay and a condition. */
 export function retryOptions(retry: unknown): NodeOptions {
@@ -37,7 +37,7 @@ function toNodeOptions(given: Flags, style: Style): NodeOptions {
   }
   const tags = given.tags === undefined ? undefined : toArray<string>(given.tags);
   const flags = tags ? { ...optionsOfTags(tags), ...given } : given;
-  const { panics, timeout, retry, repeats, soft, only, fails, shuffle } = flags;
+  const { panics, timeout, retry, repeats, soft, only, fails, shuffle, bail } = flags;
   return {
     timeout,
     repeats,
@@ -46,6 +46,7 @@ function toNodeOptions(given: Flags, style: Style): NodeOptions {
     focusRule: only ? style.focusRule : undefined,
     fails,
     shuffle,
+    bail,
     tags,
     meta: flags.meta,
     panics: panics === false ? undefined : panics,

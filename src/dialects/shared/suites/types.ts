@@ -12,6 +12,8 @@ export interface TestOptions {
   repeats?: number;
   /** Every assertion statement acts as a `check`. */
   soft?: boolean;
+  /** On a suite: after a failure in it, the rest of it is skipped. */
+  bail?: boolean;
   concurrent?: boolean;
   skip?: boolean;
   only?: boolean;
