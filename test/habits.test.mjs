@@ -23,11 +23,12 @@ for (const [line, names] of [
   ["run", ALL],
   ["run cart --watch=false --coverage false --bail=0", "adds tea, drops tea (green)"],
   ["--forceExit --exit --recursive --detectOpenHandles --no-cache --slow 20 --pool=forks runner", "jogs"],
-  ["--no-file-parallelism --isolate runner", "jogs"],
+  ["--no-file-parallelism --isolate runner.test.js", "jogs"],
   ["-w 2 --no-watch --timeout 2s --passWithNoTests --reporter=spec", ALL],
   ["--testPathPatterns ^CART nothing --ci", "adds tea, drops tea (green)"],
   ["--testPathIgnorePatterns=c.rt", "jogs"],
   ["--test-name-pattern adds", "adds tea"],
+  ["-t=adds", "adds tea"],
   ["-g /^cart.ADDS/i", "adds tea"],
   ["-f (green)", "drops tea (green)"],
   ["-i --grep Cart", "jogs"],
@@ -77,6 +78,16 @@ test("every flag of the installed Jest, Vitest and Mocha is Inquest's own or in 
     [...jest.flat(), ...mocha.map(camel), ...vitest].filter((name) => !isKnown(name)),
     [],
   );
+});
+
+test("--recursive finds the sub-folders of a Mocha project", async () => {
+  const files = {
+    ".mocharc.json": "{}",
+    "test/a.js": 'it("top", () => {});',
+    "test/deep/b.js": 'it("deep", () => {});',
+  };
+  assert.equal(namesIn(await run(files)), "top");
+  assert.equal(namesIn(await run(files, ["--recursive", "test"])), "deep, top");
 });
 
 test("--bail=0 beats the configuration", async () => {

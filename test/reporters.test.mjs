@@ -128,7 +128,7 @@ test("verbose and dot", async () => {
 test("failures are listed in one order at any number of workers", async () => {
   const files = Array.from({ length: 5 }, (_, n) => [
     `${n}.test.js`,
-    `it("fails", async () => { await new Promise((resolve) => setTimeout(resolve, ${(5 - n) * 30})); throw 1; });`,
+    `it("fails", async () => { await new Promise((resolve) => setTimeout(resolve, ${(5 - n) * 30})); throw ${n}; });`,
   ]);
   const { output } = await new Project(Object.fromEntries(files)).run(["--workers", "5"]);
   assert.deepEqual(output.match(/(?<=^FAIL )\d/gm), ["0", "1", "2", "3", "4"]);

@@ -29,7 +29,7 @@ function refuseClashes({ command, flags }: Invocation): void {
 }
 
 async function selectsFiles(host: Host, filter: string): Promise<boolean> {
-  const workspace = await openWorkspace(host);
+  const workspace = await openWorkspace({ ...host, flags: { ...host.flags, pathPatterns: undefined } });
   closeServices(workspace);
   return new Discovery(workspace).targets([filter], false).length > 0;
 }

@@ -91,7 +91,7 @@ export class Discovery {
     // The folder is one that discovery skips, or lies outside the project.
     const { project } = nearest;
     const files = rulesOf(project.settings.dialect).runsWholeFolders
-      ? findFiles([`*.${SCRIPT}`], folder)
+      ? findFiles([`${this.workspace.options.flags.recursive ? "**/" : ""}*.${SCRIPT}`], folder)
       : nearest.findIn(folder).map(({ file }) => file);
     return files.map((file) => ({ project, file }));
   }

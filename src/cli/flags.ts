@@ -16,6 +16,7 @@ interface BorrowedFlags {
   ignoredPathPatterns?: string[];
   /** Whether missing snapshots fail, whatever the variable CI says. */
   ci?: boolean;
+  recursive?: boolean;
   allowOnly?: boolean;
   hookTimeout?: number;
   maxConcurrency?: number;
@@ -88,8 +89,8 @@ const OPTIONAL_VALUES = new Map([
   ["--silent", /^passed-only$/],
   ["--fail-on-console", new RegExp(`^${LEVEL}$|^${LEVEL},`)],
 ]);
-/** Inquest's parser would take `--watch false` and `-w 2` for a flag and a filter. */
-const MISREAD = /(?:^|\0)(?:-[^\0=]+\0(?:true|false)|-w\0(?:\d\d?|\d+%))(?:\0|$)/;
+/** Inquest's parser would take `--watch false` and `-w 2` for a flag and a filter, and keep the `=` of `-t=x`. */
+const MISREAD = /(?:^|\0)(?:-[^\0=]+\0(?:true|false)|-w\0(?:\d\d?|\d+%)|-[tr]=[^\0]+)(?:\0|$)/;
 
 const AFTER_HELP = `
 A filter is a file, file:line, a folder, a glob, or a piece of a path.

@@ -48,7 +48,7 @@ export async function list({ pool, interruption }: Host, workspace: Workspace, f
       );
     });
   const problems = [
-    ...workspace.warnings.map((message) => `warning: ${oneLine(message)}`),
+    ...[...new Set(workspace.warnings)].map((message) => `warning: ${oneLine(message)}`),
     ...cases
       .filter(({ isTest }) => !isTest)
       .flatMap((each) => renderFailedCase(each, createLayout(output, root, process.stderr.columns))),

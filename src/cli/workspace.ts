@@ -49,6 +49,7 @@ export function detectionRequestFor(flags: Flags, warn: (message: string) => voi
     dialect: flags.dialect,
     modules: new UserModules(),
     ignored: [...(flags.ignoreSetting ?? [])],
+    entersSubfolders: flags.recursive,
     prefersOwnCompiler: flags.compiler === "built-in",
     toolTimeout:
       flags.inspectBrk === undefined && flags.timeout !== 0 ? Math.max(TOOL_TIMEOUT_MS, flags.timeout ?? 0) : 0,

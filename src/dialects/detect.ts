@@ -23,7 +23,7 @@ export const isConfigFileName = (name: string): boolean =>
 
 export interface DetectionRequest extends Pick<
   ConfigRequest,
-  "modules" | "ignored" | "prefersOwnCompiler" | "toolTimeout" | "warn"
+  "modules" | "ignored" | "prefersOwnCompiler" | "entersSubfolders" | "toolTimeout" | "warn"
 > {
   root: string;
   configFile?: string;
@@ -171,6 +171,7 @@ export class Detector {
         configFile,
         program: configFile ? undefined : command?.program,
         prefersOwnCompiler: this.request.prefersOwnCompiler,
+        entersSubfolders: this.request.entersSubfolders,
         args: (command && argumentsOf!(command.program, command.args)) ?? [],
         manifest: cwd === root ? this.#manifest : new Detector({ ...this.request, root: cwd }).#manifest,
         modules,

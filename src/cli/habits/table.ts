@@ -4,7 +4,6 @@ import os from "node:os";
 import path from "node:path";
 import { COVERAGE_REPORTERS } from "../../dialects/inquest/config.ts";
 import { workersFrom } from "../../dialects/shared/config/project.ts";
-import { ISOLATIONS } from "../../runner/settings.ts";
 import { UsageError } from "../../system/usage-error.ts";
 import { noop } from "../../system/values.ts";
 import { escapeRegExp, listed, toMilliseconds } from "../../system/words.ts";
@@ -56,6 +55,7 @@ const SELECTION: Record<string, Habit> = {
     (pattern, { flags }, flag) => (flags.ignoredPathPatterns ??= []).push(regExpOf(pattern, flag)),
     "many",
   ),
+  recursive: toggle((isOn, { flags }) => (flags.recursive = isOn)),
   ignore: renamed("--exclude"),
   "spec dir": valued((filter, line) => line.words.push(filter)),
   "onlyChanged o": whenOn("--changed="),
@@ -79,7 +79,7 @@ const RUNNING: Record<string, Habit> = {
   "fileParallelism parallel p threads": whenOff("--workers=1"),
   "maxWorkers jobs j": valued(setWorkers),
   maxConcurrency: valued((value, { flags }, flag) => (flags.maxConcurrency = wholeNumberOf(value, flag, 1))),
-  isolate: optional(new RegExp(`^(?:${ISOLATIONS.join("|")})$`), (level, line) =>
+  isolate: optional(/^[a-z]+$/, (level, line) =>
     line.words.push(`--isolate=${level === true ? "modules" : level || "none"}`),
   ),
   "testTimeout timeout timeouts": optional(/^(?!-)/, (time, line, flag) => {
@@ -165,7 +165,7 @@ const LETTERS: Record<string, Habit> = {
 
 /** Inquest does these anyway, or they only tune the other runner's own machinery and change no verdict. */
 const HARMLESS: Record<string, Habit> = {
-  [`all exit forceExit recursive detectOpenHandles detectAsyncLeaks runTestsByPath cache watchman workerThreads useStderr
+  [`all exit forceExit detectOpenHandles detectAsyncLeaks runTestsByPath cache watchman workerThreads useStderr
     showSeed expand e expandSnapshotDiff inlineDiffs hideSkippedTests includeTaskLocation testLocationInResults
     failHookAffectedTests waitForUnhandledRejections enableSourceMaps skipFilter coverage.clean coverage.cleanOnRerun
     coverage.reportOnFailure`]: toggle(noop),
@@ -178,6 +178,7 @@ const HARMLESS: Record<string, Habit> = {
 };
 
 const IN_SETTINGS = "Put it in the runner's configuration or in the test script, which Inquest reads";
+const OTHERS_IN_SETTINGS = "The rest belongs in the runner's configuration or in the test script, which Inquest reads.";
 const setting = (own: string): Habit => advise(`${IN_SETTINGS}. In inquest.config, ${own}.`);
 
 const ADVICE: Record<string, Habit> = {
@@ -217,8 +218,8 @@ const ADVICE: Record<string, Habit> = {
   "testFailureExitCode passOnFailingTestSuite posixExitCodes": advise(
     "The exit status is 0 for a pass, 1 for a failure, 2 for bad usage and 130 for an interruption. Map it in the shell.",
   ),
-  "sequence sequence.*": advise(`--shuffle [seed] runs files and tests in random order. For the rest: ${IN_SETTINGS}.`),
-  "retry.*": advise(`--retry N tries a failed test again. For the rest: ${IN_SETTINGS}.`),
+  "sequence sequence.*": advise(`--shuffle [seed] runs files and tests in random order. ${OTHERS_IN_SETTINGS}`),
+  "retry.*": advise(`--retry N tries a failed test again. ${OTHERS_IN_SETTINGS}`),
   "poolOptions.* singleThread": advise("--workers N and --isolate LEVEL say how files are spread over processes."),
   "runner testRunner filter": advise(
     "Inquest is the runner, and takes filters as arguments. --compare also runs the project's own.",

@@ -77,7 +77,8 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
   const { options, file, nodeFlags } = await readOptions(request);
   const source = file ? path.relative(cwd, file) : "package.json";
   warnOfUnknown(TABLE, options, source, "Mocha", request.warn);
-  const project = translating(source, "Mocha", () => fromMocha(options, cwd));
+  const recursive = request.entersSubfolders ?? options.recursive;
+  const project = translating(source, "Mocha", () => fromMocha({ ...options, recursive }, cwd));
   validateTranslation(project.config, source);
 
   const isInstalled = (name: string): boolean => findInstalled(COMPILER.exec(name)?.[1] ?? "\0", cwd) !== undefined;

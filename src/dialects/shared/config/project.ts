@@ -111,6 +111,8 @@ export interface ConfigRequest {
   program: string | undefined;
   /** The user wants Inquest's compiler in place of the project's. */
   prefersOwnCompiler: boolean;
+  /** The user has said whether a folder of tests includes those below it. */
+  entersSubfolders: boolean | undefined;
   /** The runner's arguments in the `test` script. */
   args: string[];
   manifest: Foreign;

@@ -1,7 +1,7 @@
 import path from "node:path";
 import stripJsonComments from "strip-json-comments";
 import { boot } from "../../../system/bundles.ts";
-import { isFile, readText } from "../../../system/files.ts";
+import { encodingWarning, isFile, readText } from "../../../system/files.ts";
 import { UsageError } from "../../../system/usage-error.ts";
 import { messageOf, peek } from "../../../system/values.ts";
 import type { ConfigRequest, Foreign } from "./project.ts";
@@ -26,9 +26,11 @@ export const firstFile = (folder: string, names: string[]): string | undefined =
 /** `argument` is what a configuration that is a function is called with. */
 export async function readConfigFile(
   file: string,
-  { modules }: Pick<ConfigRequest, "modules">,
+  { modules, warn }: Pick<ConfigRequest, "modules" | "warn">,
   argument?: object,
 ): Promise<Foreign> {
+  const warning = encodingWarning(file, readText(file), process.cwd());
+  if (warning) warn(warning);
   if (/\.(?:jsonc?|ya?ml)$/.test(file)) return readData(file);
   return modules.use(file, "The configuration", async (exports) => {
     const config = peek(exports, "default");
