@@ -1,7 +1,7 @@
 // How much the terminal says: failures with one cause, and what tests log.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { Project, assertShows, run } from "./support/project.mjs";
+import { Project, assertShows, run, until } from "./support/project.mjs";
 
 const occurrences = (text, part) => text.split(part).length - 1;
 const DB = 'export function connect(why = "down") {\n  throw new Error(`database is ${why}`);\n}';
@@ -35,6 +35,16 @@ it("second", () => { console.log("port", 50 + 4); connect(); });`,
   });
   assert.equal(occurrences(output, "refused"), 1, output);
   assertShows(output, "a.test.js › second at a.test.js:3", "port 54");
+});
+
+test("what a file logs outside its tests is shown, though its failure is explained with another file", async () => {
+  const failing = 'import { connect } from "./db.js";\nit("reads", () => connect());';
+  const { output } = await run({
+    "db.js": DB,
+    "a.test.js": failing,
+    "b.test.js": `${failing}\nconsole.log(60 + 4000);`,
+  });
+  assertShows(output, "1 more test in the same way", "4060");
 });
 
 test("a package that no file can find is one cause", async () => {
@@ -77,3 +87,22 @@ test("the silent of an installed Jest is honoured, and a flag beats it", async (
   assert.doesNotMatch((await project.run()).output, /subtotal/);
   assertShows((await project.run(["--silent=false"])).output, "subtotal");
 });
+
+for (const [where, isTerminal, args, clears] of [
+  ["in a terminal", true, [], 1],
+  ["in a pipe", false, [], 0],
+  ["with --no-clearScreen", true, ["--no-clearScreen"], 0],
+]) {
+  test(`watch mode clears the screen ${clears ? "before a rerun" : "at no time"} ${where}`, async () => {
+    const project = new Project({
+      "inquest.config.js": `process.stdout.isTTY = ${isTerminal};\nexport default {};`,
+      "a.test.js": 'it("passes", () => {});',
+    });
+    const running = project.start(["--watch", ...args], { stdin: "pipe", env: { TERM: "xterm" } });
+    for (const [index, key] of ["a", "q"].entries()) {
+      await until(() => occurrences(running.output, "Watching for changes") > index);
+      running.child.stdin.write(key);
+    }
+    assert.equal(occurrences((await running.ended).output, "\x1b[2J"), clears);
+  });
+}

@@ -58,6 +58,12 @@ function dependentsOf(result: FileResult, layout: Layout): string[] {
 function failuresOf(files: FileResult[], layout: Layout): string[] {
   const explained = files.map((result) => casesOf(result).filter(({ failures }) => failures.length > 0));
   const groups = new Map(groupByCause(explained.flat()).map((group) => [group[0], group]));
+  // A file that has no cause of its own has no other place for what it wrote outside its tests.
+  for (const [index, { errors, output }] of files.entries()) {
+    const [first] = explained[index]!;
+    if (first && errors.length === 0 && !explained[index]!.some((each) => groups.has(each)))
+      first.output = { ...first.output, chunks: [...output.chunks, ...first.output.chunks] };
+  }
   return files.flatMap((result, index) => {
     const leaders = explained[index]!.filter((each) => groups.has(each));
     // A failure outside tests has the file's output as its own.

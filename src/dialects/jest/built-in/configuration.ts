@@ -47,7 +47,8 @@ export async function configureWithoutJest(request: ConfigRequest, flags: Foreig
   const oldJest = request.dialect === "jest" ? findInstalled("jest", cwd) : undefined;
   const babelJest = oldJest && !settings.transform && !settings.preset && findInstalled("babel-jest", oldJest.folder);
   if (babelJest) await useCompilers(project, { babelJest: babelJest.folder }, request);
-  return { projects: [project], sources: file ? [file] : [] };
+  const origin = file ?? (!given && request.manifest.jest ? path.join(cwd, "package.json") : undefined);
+  return { projects: [project], sources: toArray(origin) };
 }
 
 function fromJest(jest: Foreign, flags: Foreign, folder: string, cwd: string): ProjectDefinition {
