@@ -49,6 +49,7 @@ export function detectionRequestFor(flags: Flags, warn: (message: string) => voi
     dialect: flags.dialect,
     modules: new UserModules(),
     ignored: [...(flags.ignoreSetting ?? [])],
+    entersSubfolders: flags.recursive,
     prefersOwnCompiler: flags.compiler === "built-in",
     toolTimeout:
       flags.inspectBrk === undefined && flags.timeout !== 0 ? Math.max(TOOL_TIMEOUT_MS, flags.timeout ?? 0) : 0,
@@ -87,11 +88,11 @@ async function readWorkspace(flags: Flags): Promise<Workspace> {
     return {
       options,
       projects,
-      origin,
+      origin: flags.startFolder ? [`Project in ${root}`, origin ?? []].flat().join(". ") : origin,
       services,
       warnings,
       ignoredSettings: ignored,
-      reporters: new Reporters(options),
+      reporters: new Reporters(options, projects),
       globalSetup: new GlobalSetup(options, projects),
       history: new History(root),
       configFiles: [

@@ -103,12 +103,16 @@ export interface ProjectDefinition {
 
 export interface ConfigRequest {
   context: Context;
+  /** Whose rules the tests will run by. The command line can choose another than the runner whose settings are read. */
+  dialect: string;
   /** Given on the command line. */
   configFile: string | undefined;
   /** The command in the `test` script, which may be a wrapper around the runner. */
   program: string | undefined;
   /** The user wants Inquest's compiler in place of the project's. */
   prefersOwnCompiler: boolean;
+  /** The user has said whether a folder of tests includes those below it. */
+  entersSubfolders: boolean | undefined;
   /** The runner's arguments in the `test` script. */
   args: string[];
   manifest: Foreign;
