@@ -9,7 +9,8 @@ const kit = (manifest = { sideEffects: false }, more = {}) =>
   Object.fromEntries(
     Object.entries({
       "package.json": JSON.stringify({ name: "kit", type: "module", main: "index.js", ...manifest }),
-      "index.js": 'export { default as saw } from "./saw.js";\nexport * from "./drill.js";\nexport * as bits from "./bits.js";',
+      "index.js":
+        'export { default as saw } from "./saw.js";\nexport * from "./drill.js";\nexport * as bits from "./bits.js";',
       "saw.js": noting("saw", 'export default "saw";'),
       "drill.js": noting("drill", 'import { size } from "./bits.js";\nexport const drill = () => size;'),
       "bits.js": noting("bits", "export const size = 6;"),
@@ -33,7 +34,8 @@ describe("a package without effects", () => {
     test(`loads only the module of an imported name, in the ${dialect} dialect`, async () => {
       const imports = `import { expect } from "inquest";\nimport { it } from "vitest";\n${SAW}`;
       const project = new Project({ ...kit(), ...expecting(imports, ["saw"]) });
-      for (let round = 0; round < 2; round++) assertNamedVerdicts(await project.run(["--dialect", dialect, "a.test.js"]), 1);
+      for (let round = 0; round < 2; round++)
+        assertNamedVerdicts(await project.run(["--dialect", dialect, "a.test.js"]), 1);
     });
 
   test("finds a name behind a star, with what that module imports", async () => {
@@ -41,7 +43,11 @@ describe("a package without effects", () => {
     assertNamedVerdicts(await run({ ...kit(), ...files }), 1);
   });
 
-  for (const imports of ['import * as all from "kit";', 'const all = await import("kit");', 'const all = require("kit");'])
+  for (const imports of [
+    'import * as all from "kit";',
+    'const all = await import("kit");',
+    'const all = require("kit");',
+  ])
     test(`loads whole for ${imports}`, async () => {
       const source = `${imports}\nit("has all", () => expect(Object.keys(all).sort()).toEqual(["bits", "drill", "saw"]));`;
       assertNamedVerdicts(await run({ ...kit(), "a.test.js": source }), 1);
@@ -95,7 +101,8 @@ describe("the project's own barrel", () => {
   const own = {
     "src/index.ts": 'export * from "./price.ts";\nexport * from "./tax.ts";',
     "src/price.ts": "export const price = () => 10;",
-    "src/tax.ts": 'import { price } from "./price.ts";\nexport const rate = 0.2;\nexport const tax = () => price() * rate;',
+    "src/tax.ts":
+      'import { price } from "./price.ts";\nexport const rate = 0.2;\nexport const tax = () => price() * rate;',
   };
   const USES_PRICE = 'import { price } from "./src/index.ts";\nit("costs", () => expect(price()).toBe(10));';
 
@@ -114,7 +121,7 @@ describe("the project's own barrel", () => {
     const sources = Object.values(EFFECTS);
     const files = {
       "package.json": '{ "type": "module", "sideEffects": false }',
-      "setup.js": 'globalThis.marks = 0; globalThis.mark = () => String(++globalThis.marks);',
+      "setup.js": "globalThis.marks = 0; globalThis.mark = () => String(++globalThis.marks);",
       "index.js": sources.map((_, index) => `export * as m${index} from "./m${index}.js";`).join("\n"),
       ...Object.fromEntries(sources.map((source, index) => [`m${index}.js`, `${source}\nexport const own = 1;`])),
       "a.test.js": `import "./setup.js";\nimport "./index.js";\nit("ran all", () => expect(marks).toBe(${sources.length}));`,

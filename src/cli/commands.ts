@@ -1,4 +1,5 @@
 import path from "node:path";
+import { commitOf } from "../diagnose/history.ts";
 import { ExitCode } from "../runner/verdict.ts";
 import { statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
@@ -23,6 +24,15 @@ function refuseClashes({ command, flags }: Invocation): void {
     throw new UsageError(`--watch cannot be used with ${command === "run" ? "--shard" : command}. Drop one of them.`);
   if (flags.compare && command !== "run")
     throw new UsageError(`--compare cannot be used with ${command}. Drop one of them.`);
+  if (flags.diagnose && (command !== "run" || flags.compare || flags.inspectBrk !== undefined)) {
+    const other = command !== "run" ? command : flags.compare ? "--compare" : "--inspect-brk";
+    throw new UsageError(`--diagnose cannot be used with ${other}. Drop one of them.`);
+  }
+  if (flags.since !== undefined && !flags.diagnose && !flags.watch)
+    throw new UsageError(
+      "--since is the commit that --diagnose compares with. Add --diagnose, or to select tests use --changed.",
+    );
+  if (flags.since !== undefined) commitOf(process.cwd(), flags.since);
   if (flags.replay !== undefined && command === "merge")
     throw new UsageError("--replay cannot be used with merge. Merge first, and replay the merged report.");
   if (flags.replay !== undefined) refuseClashWithReplay(flags);
@@ -42,6 +52,23 @@ async function withoutCommandWord(invocation: Invocation, environment: Omit<Host
   if (word === "run" && !statOf(path.resolve(flags.startFolder ?? "", word))) return { ...invocation, operands: rest };
   if (!WATCH_WORDS.includes(word) || (await selectsFiles({ ...environment, flags }, word))) return invocation;
   return { command, operands: rest, flags: { ...flags, watch: flags.watch ?? true } };
+}
+
+/** To Jest, `-w 2` means two workers. It still watches where the number selects a file. */
+async function withWorkerCount(
+  invocation: Invocation,
+  argv: string[],
+  environment: Omit<Host, "flags">,
+): Promise<Invocation> {
+  const { flags, operands } = invocation;
+  const count = argv.find((word, index) => argv[index - 1] === "-w" && /^[1-9]\d?$/.test(word));
+  if (!count || !operands.includes(count) || (await selectsFiles({ ...environment, flags }, count))) return invocation;
+  const watch = argv.includes("--watch") || undefined;
+  return {
+    ...invocation,
+    operands: operands.filter((each) => each !== count),
+    flags: { ...flags, watch, workers: Number(count) },
+  };
 }
 
 async function execute(invocation: Invocation, argv: string[], environment: Omit<Host, "flags">): Promise<number> {
@@ -78,7 +105,8 @@ export async function runCommand(
     if (invocation.command !== "merge") flags = enterProject(flags);
     // The workers that were started ahead are in the wrong folder.
     if (flags.startFolder) environment.pool.close();
-    return execute(await withoutCommandWord({ ...invocation, flags }, environment), argv, environment);
+    const meant = await withWorkerCount({ ...invocation, flags }, argv, environment);
+    return execute(await withoutCommandWord(meant, environment), argv, environment);
   };
   try {
     return await Promise.race([start(), strayError]);

@@ -55,6 +55,11 @@ export interface Flags extends BorrowedFlags {
   silent?: Silence;
   passWithNoTests?: boolean;
   inspectBrk?: number | true;
+  lazyBarrels?: boolean;
+  diagnose?: boolean;
+  diagnoseTimeout?: number;
+  since?: string;
+  profile?: boolean;
   reporter?: string[];
   format?: Format;
   color?: boolean;
@@ -89,8 +94,8 @@ const OPTIONAL_VALUES = new Map([
   ["--silent", /^passed-only$/],
   ["--fail-on-console", new RegExp(`^${LEVEL}$|^${LEVEL},`)],
 ]);
-/** Inquest's parser would take `--watch false` and `-w 2` for a flag and a filter, and keep the `=` of `-t=x`. */
-const MISREAD = /(?:^|\0)(?:-[^\0=]+\0(?:true|false)|-w\0(?:\d\d?|\d+%)|-[tr]=[^\0]+)(?:\0|$)/;
+/** Inquest's parser would take `--watch false` and `-w 50%` for a flag and a filter, and keep the `=` of `-t=x`. */
+const MISREAD = /(?:^|\0)(?:-[^\0=]+\0(?:true|false)|-w\0\d+%|-[tr]=[^\0]+)(?:\0|$)/;
 
 const AFTER_HELP = `
 A filter is a file, file:line, a folder, a glob, or a piece of a path.
@@ -182,6 +187,12 @@ function createProgram(): Command {
       "wait for a debugger; no timeouts, one worker",
       (text) => text === "" || wholeNumber(0)(text),
     )
+    .option("--no-lazy-barrels", "evaluate every re-exported module, used or not")
+    .optionsGroup("Finding out why:")
+    .option("--diagnose", "run failed tests again to find what breaks them")
+    .option("--since <ref>", "the commit at which they passed (default: HEAD)")
+    .option("--diagnose-timeout <ms>", "limit for that; 0 for none (default: 30000)", wholeNumber(0))
+    .option("--profile", "show where the time goes")
     .optionsGroup("Output:")
     .option(
       "--reporter <name[=file]>",

@@ -87,8 +87,7 @@ export async function merge({ options, reporters }: Workspace, operands: string[
   });
   for (const event of events) {
     if (event.type === "file-finished") tally.add(event.result);
-    if (event.type === "file-started" || event.type === "file-finished" || event.type === "warning")
-      broadcast.emit(event);
+    if (["file-started", "file-finished", "diagnosis", "warning"].includes(event.type)) broadcast.emit(event);
   }
   // The report of a whole run has had its thresholds checked already.
   const coverage =

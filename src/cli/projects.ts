@@ -28,6 +28,12 @@ export interface Project extends RunnerProject {
 
 export type ProjectTarget = Target<Project>;
 
+/** For settings that reach into projects of other runners, which have no way to set them. */
+const inheritedBy = <K extends "failOnConsole" | "silent" | "lazyBarrels">(
+  definition: ProjectDefinition,
+  key: K,
+): Config[K] => lineageOf(definition).findLast((each) => each.config[key] !== undefined)?.config[key];
+
 export function loaderOptionsFor({ flags, isDebugging }: Options, definition: ProjectDefinition): LoaderOptions {
   const { config, base, dialect, context, loader } = definition;
   const own = Object.entries(config.alias ?? {}).map(([prefix, target]) =>
@@ -39,6 +45,7 @@ export function loaderOptionsFor({ flags, isDebugging }: Options, definition: Pr
     likeBundler: rulesOf(dialect!).loadsLikeBundler ?? false,
     soft: flags.soft ?? config.soft ?? false,
     isDebugging,
+    loadsWholeBarrels: flags.lazyBarrels === false || inheritedBy(definition, "lazyBarrels") === false,
     ...rulesOf(dialect!).loader,
     ...loader,
     aliases: [...own, ...(loader?.aliases ?? [])],
@@ -64,10 +71,7 @@ function settingsFor(options: Options, definition: ProjectDefinition): WorkerSet
     toArray(names).map((name) => findModule(name, folder, option, loader));
   const isCi = isOn(context!.variables.CI ?? process.env.CI);
   const timeout = flags.timeout ?? config.timeout;
-  // These reach into projects of other runners, which have no way to set them.
-  const inherited = <K extends "failOnConsole" | "silent">(key: K): Config[K] =>
-    lineageOf(definition).findLast((each) => each.config[key] !== undefined)?.config[key];
-  const levels = flags.failOnConsole ?? inherited("failOnConsole");
+  const levels = flags.failOnConsole ?? inheritedBy(definition, "failOnConsole");
   const fullNameFilter = flags.fullName && {
     pattern: flags.name,
     flags: flags.fullName.flags ?? definition.rules?.fullNameFilter?.flags ?? "",
@@ -105,7 +109,7 @@ function settingsFor(options: Options, definition: ProjectDefinition): WorkerSet
     seed: isShuffled ? options.seed : undefined,
     failOnLeaks: flags.failOnLeaks ?? config.failOnLeaks ?? false,
     failOnConsole: levels === true ? USUAL_CONSOLE_LEVELS : toArray(levels || []),
-    silent: flags.silent ?? inherited("silent") ?? false,
+    silent: flags.silent ?? inheritedBy(definition, "silent") ?? false,
     forbidOnly: !(flags.allowOnly ?? definition.allowsOnly ?? !isCi),
     allowsEmptyFiles: options.allowsNoTests || config.passWithNoTests === true,
     updateSnapshots: flags.frozenSnapshots
@@ -116,6 +120,7 @@ function settingsFor(options: Options, definition: ProjectDefinition): WorkerSet
     collectsCoverage: options.coverage.enabled!,
     reportsModules: flags.watch === true,
     listsOnly: false,
+    isProfiled: flags.profile === true,
     inspectPort: flags.inspectBrk === true ? DEFAULT_INSPECT_PORT : flags.inspectBrk,
     compat: plainData(definition.compat ?? {}),
   };

@@ -89,6 +89,8 @@ function readChoices({ flags, top: project, root }: Options): Choice[] {
 
 export class Reporters {
   readonly #choices: Choice[];
+  /** The line with which a failed run offers a diagnosis. */
+  offer: string | undefined;
   #modules: UserModules | undefined;
 
   /** Checks the options, so that a bad one is an error before any test runs. */
@@ -139,6 +141,7 @@ export class Reporters {
     if (isForPeople(name))
       return createTerminalReporter(sink, file ? plain() : createLayout(output, root, stdout.columns || Infinity), {
         detail: name,
+        offer: this.offer,
         isOnGitHub: isOn(env.GITHUB_ACTIONS),
         silenceOf: (label) =>
           this.projects.find((each) => each.label === label)?.settings.silent ?? flags.silent ?? false,

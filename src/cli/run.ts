@@ -1,5 +1,8 @@
 // One run: from the selected files to the verdict.
+import type { DiagnosisRequest } from "../diagnose/diagnose.ts";
+import type { RanFile } from "../diagnose/lab.ts";
 import type { NamedFailure, RunFinished } from "../runner/events.ts";
+import { ProfileSum } from "../runner/profile.ts";
 import { type Schedule, runFiles } from "../runner/schedule.ts";
 import type { WorkerSettings } from "../runner/settings.ts";
 import { Tally } from "../runner/verdict.ts";
@@ -8,6 +11,7 @@ import { relativeTo } from "../system/files.ts";
 import { defer, getOrCreate } from "../system/values.ts";
 import { CoverageCollector } from "./coverage.ts";
 import { concludeCoverage } from "./coverage-verdict.ts";
+import { diagnoseRun } from "./diagnosis.ts";
 import type { Options } from "./options.ts";
 import { inOrder } from "./order.ts";
 import { orphanSnapshotsNear } from "./orphan-snapshots.ts";
@@ -24,6 +28,9 @@ export interface RunRequest extends Selection, Partial<Pick<Schedule<Project>, "
   overrides?: Partial<WorkerSettings>;
   /** The keys of those that start before all others. */
   urgent?: ReadonlySet<string>;
+  /** Is filled with what a later diagnosis needs. */
+  ran?: Map<ProjectTarget, RanFile>;
+  onWrites?: DiagnosisRequest["onWrites"];
   /** More runs follow, so the global set-up stays. */
   isOneOfMany?: boolean;
 }
@@ -57,13 +64,12 @@ function unlessAborted(work: Promise<NamedFailure[]>, signal: AbortSignal): Prom
   return outcome.promise.finally(() => signal.removeEventListener("abort", giveUp));
 }
 
-export async function runOnce(
-  { pool, interruption }: Host,
-  workspace: Workspace,
-  request: RunRequest,
-): Promise<RunFinished> {
+export async function runOnce(host: Host, workspace: Workspace, request: RunRequest): Promise<RunFinished> {
   const { options, reporters, globalSetup, history } = workspace;
-  const { root, bail, repeat } = options;
+  const { pool, interruption } = host;
+  const { root, bail, repeat, flags } = options;
+  if (!flags.diagnose)
+    reporters.offer = flags.watch ? "To find out why, press d." : "To find out why, run again with --diagnose.";
   const started = request.isOneOfMany ? now() : now() - process.uptime() * 1000;
   const broadcast = await reporters.open();
   const { emit } = broadcast;
@@ -97,6 +103,8 @@ export async function runOnce(
   const settings = new Map(ready.map((each) => [each, { ...globalSetup.settingsOf(each), ...overrides }]));
   const collector = options.coverage.enabled ? new CoverageCollector(workspace) : undefined;
   const tally = new Tally();
+  const ran = request.ran ?? (flags.diagnose ? new Map<ProjectTarget, RanFile>() : undefined);
+  const profiles = flags.profile ? new ProfileSum(now() - started, request.isOneOfMany === true) : undefined;
   const onOutcome: Listeners["onOutcome"] = (target, outcome) => {
     const { namePattern, tagExpression } = settings.get(target.project)!;
     const missed =
@@ -107,6 +115,12 @@ export async function runOnce(
     if (outcome.isComplete) unfinished.delete(target);
     history.record(target, outcome, (namePattern ?? tagExpression ?? target.lines ?? target.tests) !== undefined);
     collector?.add(target.project, outcome.coverage ?? []);
+    if (outcome.profile) profiles?.add(outcome.profile);
+    ran?.set(target, {
+      target,
+      result: outcome.result,
+      settings: { ...settings.get(target.project)!, ...target.overrides },
+    });
     request.onOutcome?.(target, outcome);
   };
   const runRound = async (roundTally: Tally, listeners: Listeners): Promise<void> => {
@@ -142,6 +156,11 @@ export async function runOnce(
   }
   for (const { services } of ready.map(({ definition }) => definition))
     if (services?.afterRun) errors.push(...(await unlessAborted(services.afterRun(), interruption)));
+  if (profiles) emit({ type: "profile", profile: profiles.profile });
+  const isDiagnosed = flags.diagnose && tally.failures > 0 && !interruption.aborted;
+  if (isDiagnosed) await diagnoseRun(host, workspace, { run: [...ran!.values()], emit, onWrites: request.onWrites });
+  // The verdicts were in before the diagnosis began.
+  const isInterrupted = (): boolean => interruption.aborted && !isDiagnosed;
   if (!request.isOneOfMany) {
     pool.close();
     errors.push(...(await globalSetup.tearDown()));
@@ -149,7 +168,7 @@ export async function runOnce(
   history.save();
 
   const coverage =
-    collector && !interruption.aborted
+    collector && !isInterrupted()
       ? concludeCoverage(
           await collector.convert(request.targets, warn),
           options,
@@ -162,7 +181,7 @@ export async function runOnce(
     errors: [...errors, ...(coverage?.errors ?? []), ...broadcast.errors],
     unfinishedFiles: namesOf(unfinished),
     durationMs: now() - started,
-    isInterrupted: interruption.aborted,
+    isInterrupted: isInterrupted(),
     allowsNoTests: options.allowsNoTests || request.mayBeEmpty,
   });
   if (coverage?.text)

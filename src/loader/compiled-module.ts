@@ -4,6 +4,7 @@ import { TraceMap, originalPositionFor } from "@jridgewell/trace-mapping";
 import { boot } from "../system/bundles.ts";
 import type { Location } from "../system/call-site.ts";
 import { isFile } from "../system/files.ts";
+import { chargedTo } from "../system/stopwatch.ts";
 import { type AnyFunction, lazy, messageOf } from "../system/values.ts";
 import { type InputMap, traceInputMap } from "./input-map.ts";
 import { syntaxError } from "./load-error.ts";
@@ -170,13 +171,17 @@ export class CompiledModule {
     }
   }
 
+  get #compiled(): vm.Script {
+    return (this.#script ??= chargedTo("compiling", () => this.#compile()));
+  }
+
   get run(): AnyFunction {
-    return (this.#function ??= (this.#script ??= this.#compile()).runInThisContext() as AnyFunction);
+    return (this.#function ??= this.#compiled.runInThisContext() as AnyFunction);
   }
 
   /** The same as `run`, with the globals of another context. */
   runIn(context: vm.Context): AnyFunction {
-    return (this.#script ??= this.#compile()).runInContext(context) as AnyFunction;
+    return this.#compiled.runInContext(context) as AnyFunction;
   }
 
   /** Where a line of the file came from, if the file names a source map. */

@@ -1,6 +1,7 @@
 // Keeps a process's compiled modules, and knows when one has to be made again.
 import { crc32 } from "node:zlib";
 import { encodingWarning, isDependency, isScript, readText, readTextIfPresent, stampOf } from "../system/files.ts";
+import { chargedTo } from "../system/stopwatch.ts";
 import { getOrCreate } from "../system/values.ts";
 import { CompiledModule } from "./compiled-module.ts";
 import { inputMapOf } from "./input-map.ts";
@@ -68,6 +69,10 @@ export class Compiler {
     const known = this.#modules.get(id);
     if (known && this.#isCurrent(known, source)) return known;
     if (known) this.revision++;
+    return chargedTo("compiling", () => this.#compile(id, source));
+  }
+
+  #compile(id: string, source: string | undefined): CompiledModule {
     const [{ toolchain }, file] = [this.resolver, fileOf(id)];
     const stamp = source === undefined ? stampOf(file) : "";
     // A toolchain may make a module that has no file.

@@ -1,4 +1,5 @@
 // One evaluation of an ES module: its exports, its links to other modules, and its state.
+import { chargedToModule, stopwatch } from "../system/stopwatch.ts";
 import { type MaybePromise, isThenable } from "../system/values.ts";
 import type { Survey } from "./barrels/survey.ts";
 import type { CompiledModule } from "./compiled-module.ts";
@@ -358,7 +359,8 @@ export class EsModule implements Linked, Importable {
   step(): MaybePromise<unknown> {
     this.#catchUp();
     this.#hasStarted = true;
-    const step = this.#steps.next();
+    // With no profile to keep, stacks are spared two frames for each module.
+    const step = stopwatch ? chargedToModule(this.file, () => this.#steps.next()) : this.#steps.next();
     // It may be a promise of another context.
     return isThenable(step) && !(step instanceof Promise) ? Promise.resolve(step) : step;
   }

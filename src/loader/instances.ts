@@ -60,6 +60,17 @@ export class Instances {
     for (const module of this.#modules.values()) module.refreshForwards();
   }
 
+  exportsById(): [string, unknown][] {
+    const builtins = [...this.#foreign.keys()].flatMap((key) => /node:[\w/]+$/.exec(key) ?? []);
+    return [
+      ...[...this.#modules].map(([id, { exports }]): [string, unknown] => [id, exports]),
+      ...Object.entries(Module._cache).map(([id, { exports }]): [string, unknown] => [id, exports]),
+      ...builtins
+        .filter((id) => !this.loader.served.has(id))
+        .map((id): [string, unknown] => [id, this.loader.provided(id)]),
+    ];
+  }
+
   findExportedClass(name: string): unknown {
     const exported = [...this.#modules.values()].flatMap((module) =>
       Object.values(Object.getOwnPropertyDescriptors(module.exports)),

@@ -1,6 +1,7 @@
 // What `require` does in a test file's graph.
 import path from "node:path";
 import { isDependency, readText } from "../system/files.ts";
+import { chargedToModule } from "../system/stopwatch.ts";
 import { noop } from "../system/values.ts";
 import { assetValue, isAsset } from "./assets.ts";
 import { type CommonJsHooks, type CommonJsModule, createModule, requireFor, setMainModule } from "./commonjs.ts";
@@ -67,8 +68,8 @@ export class Requires implements CommonJsHooks {
       const host = {
         import: (specifier: unknown, options: unknown) => this.loader.importDynamically(specifier, file, options),
       };
-      compiled.run.call(module.exports, module.exports, requireFor(module), module, file, path.dirname(file), host);
-      return;
+      const args = [module.exports, requireFor(module), module, file, path.dirname(file), host];
+      return void chargedToModule(file, compiled.run.bind(module.exports, ...args));
     }
     const esModule = this.loader.instances.required(file, compiled);
     module.exports =

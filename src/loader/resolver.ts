@@ -5,6 +5,8 @@ import type * as Oxc from "oxc-resolver";
 import { boot } from "../system/bundles.ts";
 import { toFilePath } from "../system/call-site.ts";
 import { isDependency, isFile, relativeTo } from "../system/files.ts";
+import { resolveAmongStandIns, standIns } from "../system/stand-ins.ts";
+import { stopwatch } from "../system/stopwatch.ts";
 import { getOrCreate } from "../system/values.ts";
 import { fileOf, splitSuffix, withSuffix } from "./module-url.ts";
 import type { LoaderOptions } from "./options.ts";
@@ -71,8 +73,14 @@ export class Resolver {
     for (const factory of this.#factories.values()) factory.clearCache();
   }
 
-  /** Only successes are remembered: a test may create a module and then import it. */
   resolve(specifier: string, importer: string, kind: RequestKind): string | undefined {
+    const id = this.#resolveOnDisk(specifier, importer, kind);
+    if (id) stopwatch?.noteImport(id, importer, specifier);
+    return standIns.size > 0 ? resolveAmongStandIns(id, specifier, importer) : id;
+  }
+
+  /** Only successes are remembered: a test may create a module and then import it. */
+  #resolveOnDisk(specifier: string, importer: string, kind: RequestKind): string | undefined {
     const isOwn = !this.toolchain || specifier.startsWith(HELPERS) || this.host.isServed?.(specifier, importer);
     const found = isOwn ? undefined : this.toolchain!.resolve(specifier, importer, kind);
     if (found !== undefined) return found;

@@ -1,6 +1,7 @@
 // A run as a flat list of cases, so that every reporter names and counts the same things.
 import { type Failure, plainFailure } from "../explain/failure.ts";
 import type { FileResult, NamedFailure, Output, RunEvent, RunFinished, TestResult } from "../runner/events.ts";
+import { type Diagnosis, causeIdOf } from "../runner/findings.ts";
 import { byCodePoint, counted } from "../system/words.ts";
 
 export interface Case extends TestResult {
@@ -9,6 +10,7 @@ export interface Case extends TestResult {
   project?: string;
   /** False for a failure outside any test. */
   isTest: boolean;
+  diagnosis?: Diagnosis;
 }
 
 const NO_OUTPUT: Output = { chunks: [], dropped: 0 };
@@ -68,11 +70,17 @@ export const fileTitleOf = ({ file, project }: Pick<Case, "file" | "project">): 
 export const titleOf = (each: Pick<Case, "file" | "project" | "names">): string =>
   [fileTitleOf(each), ...each.names].filter(Boolean).join(" › ");
 
+const keyOf = ({ file, project, names }: Pick<Case, "file" | "project" | "names">, cause: string): string =>
+  JSON.stringify([project, file, names, cause]);
+
 /** Keeps the results of a run, in an order that does not depend on the number of workers. */
 export class Results {
   readonly #files: FileResult[] = [];
 
+  readonly #diagnoses = new Map<string, Diagnosis>();
+
   add(event: RunEvent): void {
+    if (event.type === "diagnosis") this.#diagnoses.set(keyOf(event.diagnosis, event.diagnosis.cause), event.diagnosis);
     if (event.type === "file-finished") this.#files.push(event.result);
   }
 
@@ -80,7 +88,16 @@ export class Results {
     return this.#files.toSorted((a, b) => byCodePoint(a.project ?? "", b.project ?? "") || byCodePoint(a.file, b.file));
   }
 
+  /** With their diagnoses. */
+  casesOf(result: FileResult): Case[] {
+    const diagnosed = (each: Case): Case => ({
+      ...each,
+      diagnosis: this.#diagnoses.get(keyOf(each, causeIdOf(each.failures))),
+    });
+    return casesOf(result).map((each) => (each.failures.length > 0 ? diagnosed(each) : each));
+  }
+
   get cases(): Case[] {
-    return this.files.flatMap(casesOf);
+    return this.files.flatMap((result) => this.casesOf(result));
   }
 }

@@ -7,16 +7,10 @@ import { oneLine, stripColor } from "../explain/text.ts";
 import type { Output } from "../runner/events.ts";
 import { counted, escapeRegExp, grouped } from "../system/words.ts";
 import { type Case, titleOf } from "./cases.ts";
+import { renderDiagnosis } from "./diagnosis.ts";
+import { shellWord } from "./shell.ts";
 
 const MAX_OUTPUT_LINES = 200;
-
-function shellWord(word: string): string {
-  if (/^[\p{L}\p{N}_@%+=:,./-]+$/u.test(word)) return word;
-  if (process.platform === "win32") return `"${oneLine(word).replaceAll('"', '""')}"`;
-  return oneLine(word) === word
-    ? `'${word.replaceAll("'", "'\\''")}'`
-    : `$'${oneLine(word.replace(/['\\]/g, "\\$&"))}'`;
-}
 
 function rerunCommand({ file, names, location, isTest }: Case, root: string): string {
   const target = file.startsWith("-") ? `./${file}` : file;
@@ -58,6 +52,14 @@ export function renderOutput(output: Output, { style }: Layout, qualifier = "", 
 export const renderFailures = (failures: Failure[], layout: Layout): string[] =>
   failures.flatMap((failure, index) => [...(index > 0 ? [""] : []), ...renderFailure(failure, layout)]);
 
+/** For formats that have one text for both. */
+export const renderExplanation = (
+  failures: Failure[],
+  { diagnosis }: Pick<Case, "diagnosis">,
+  layout: Layout,
+): string =>
+  [...renderFailures(failures, layout), ...(diagnosis ? ["", ...renderDiagnosis(diagnosis, layout)] : [])].join("\n");
+
 export const repeatsNote = ({ repeats }: Pick<Case, "repeats">): string =>
   repeats ? ` (failed ${grouped(repeats.failed)} of ${counted(repeats.runs, "run")})` : "";
 
@@ -69,6 +71,7 @@ export function renderFailedCase(failed: Case, layout: Layout, fileOutput?: Outp
   const blocks = [
     renderFailures(failed.failures, inner),
     [...renderOutput(failed.output, inner), ...(fileOutput ? renderOutput(fileOutput, inner, " outside tests") : [])],
+    failed.diagnosis ? renderDiagnosis(failed.diagnosis, inner) : [],
     failed.file ? [`${style.muted("rerun:")} ${rerunCommand(failed, layout.root)}${projectOption(failed)}`] : [],
   ];
   return [

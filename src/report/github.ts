@@ -2,12 +2,13 @@
 import path from "node:path";
 import type { Failure } from "../explain/failure.ts";
 import type { Layout } from "../explain/layout.ts";
-import { renderFailure } from "../explain/render.ts";
+
 import { neutralize, oneLine } from "../explain/text.ts";
 import type { Reporter } from "../runner/events.ts";
 import { isFlaky } from "../runner/verdict.ts";
 import { isDependency, relativeTo } from "../system/files.ts";
 import { type Case, Results, casesOfOutcome, titleOf } from "./cases.ts";
+import { renderExplanation } from "./failure-report.ts";
 import { type Sink, writeLines } from "./sink.ts";
 
 const escapeData = (text: string): string => neutralize(text).replace(/[%\n]/g, encodeURIComponent);
@@ -29,7 +30,7 @@ export function createGithubReporter(sink: Sink, layout: Layout, workspace: stri
     const listed = Object.entries(properties)
       .filter(([, value]) => value)
       .map(([key, value]) => `${key}=${escapeProperty(String(value))}`);
-    return `::${level} ${listed.join(",")}::${escapeData(renderFailure(failure, layout).join("\n"))}`;
+    return `::${level} ${listed.join(",")}::${escapeData(renderExplanation([failure], failure === each.failures[0] ? each : {}, layout))}`;
   }
 
   return {

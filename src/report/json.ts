@@ -13,7 +13,7 @@ export function createJsonReporter(sink: Sink): Reporter {
   return {
     onEvent(event): void {
       // JSON leaves these control characters as they are, and a terminal would act on them.
-      if (event.type !== "progress")
+      if (event.type !== "progress" && event.type !== "diagnosing")
         lines.push(
           JSON.stringify(event).replace(/[\x7f-\x9f]/g, (character) => `\\u00${character.charCodeAt(0).toString(16)}`),
         );
@@ -51,6 +51,7 @@ const hasArrays = (value: unknown, ...keys: string[]): boolean => keys.every((ke
 function isWellFormed(event: RunEvent): boolean {
   if (event?.type === "run-started") return typeof event.root === "string" && hasArrays(event, "files");
   if (event?.type === "run-finished") return hasArrays(event, "errors", "unfinishedFiles");
+  if (event?.type === "diagnosis") return hasArrays(event.diagnosis, "names", "notes");
   if (event?.type !== "file-finished") return typeof event?.type === "string";
   return (
     hasArrays(event.result, "tests", "errors", "leaks") &&

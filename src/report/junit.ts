@@ -3,8 +3,8 @@ import type { Failure } from "../explain/failure.ts";
 import type { Layout } from "../explain/layout.ts";
 import { neutralize, oneLine } from "../explain/text.ts";
 import type { Output, Reporter } from "../runner/events.ts";
-import { type Case, Results, casesOf, casesOfOutcome, failuresOf, fileTitleOf } from "./cases.ts";
-import { droppedNotice, outputText, renderFailures, repeatsNote } from "./failure-report.ts";
+import { type Case, Results, casesOfOutcome, failuresOf, fileTitleOf } from "./cases.ts";
+import { droppedNotice, outputText, renderExplanation, renderFailures, repeatsNote } from "./failure-report.ts";
 import { type Sink, writeLines } from "./sink.ts";
 
 const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
@@ -53,7 +53,14 @@ function verdictElements(each: Case, layout: Layout): string[] {
   );
   const failures = failuresOf(each);
   return each.status === "failed"
-    ? [leaf(each.isTest ? "failure" : "error", about(failures, repeatsNote(each)), explanation(failures)), ...attempts]
+    ? [
+        leaf(
+          each.isTest ? "failure" : "error",
+          about(failures, repeatsNote(each)),
+          renderExplanation(failures, each, layout),
+        ),
+        ...attempts,
+      ]
     : attempts;
 }
 
@@ -107,7 +114,7 @@ export function createJunitReporter(sink: Sink, layout: Layout, withFileAttribut
       const suites = results.files.flatMap((result) =>
         suite(
           fileTitleOf(result),
-          casesOf(result),
+          results.casesOf(result),
           result.durationMs,
           result.errors.length > 0 ? undefined : result.output,
         ),

@@ -1,6 +1,6 @@
 import type { Layout } from "../explain/layout.ts";
 import { oneLine, shorten, widthOf } from "../explain/text.ts";
-import type { RunEvent } from "../runner/events.ts";
+import type { Diagnosing, RunEvent } from "../runner/events.ts";
 import { now } from "../system/clock.ts";
 import { counted } from "../system/words.ts";
 import { fileTitleOf } from "./cases.ts";
@@ -16,6 +16,7 @@ export class ProgressLine {
   #done = { files: 0, finished: 0, failed: 0 };
   #total = 0;
   #rounds: { current: number; count: number } | undefined;
+  #diagnosing: Diagnosing | undefined;
   #isShown = false;
   #timer: NodeJS.Timeout | undefined;
 
@@ -42,7 +43,8 @@ export class ProgressLine {
         finished: finished + tests.length,
         failed: failed + errors.length + tests.filter(({ status }) => status === "failed").length,
       };
-    } else if (event.type === "run-finished") {
+    } else if (event.type === "diagnosing") this.#diagnosing = event;
+    else if (event.type === "run-finished") {
       clearInterval(this.#timer);
       this.clear();
     }
@@ -57,12 +59,16 @@ export class ProgressLine {
     const { style, width } = this.layout;
     const sum = (key: "finished" | "failed"): number =>
       [...this.#running.values()].reduce((total, counts) => total + counts[key], this.#done[key]);
-    const failed = sum("failed") > 0 ? `, ${sum("failed")} failed` : "";
+    const at = this.#diagnosing;
+    const failed = sum("failed") > 0 && !at ? `, ${sum("failed")} failed` : "";
     const part = this.#rounds
       ? `round ${this.#rounds.current}/${this.#rounds.count}`
       : `${this.#done.files}/${this.#total} files`;
-    const counts = `${part}, ${counted(sum("finished"), "test")}`;
-    let line = `${counts}${failed}  ${Math.floor((now() - this.#started) / 1000)} s  ${oneLine([...this.#running.keys()][0] ?? "")}`;
+    const counts = at
+      ? `diagnosis ${at.number}/${at.count}, ${at.step}`
+      : `${part}, ${counted(sum("finished"), "test")}`;
+    const subject = at ? at.names.join(" › ") : ([...this.#running.keys()][0] ?? "");
+    let line = `${counts}${failed}  ${Math.floor((now() - this.#started) / 1000)} s  ${oneLine(subject)}`;
     // A line that wraps could not be cleared.
     while (widthOf(line) >= width) line = shorten(line, line.length - 1);
     const failedEnd = counts.length + failed.length;

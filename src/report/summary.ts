@@ -3,11 +3,14 @@ import { type Layout, indented, narrowed, paragraph } from "../explain/layout.ts
 import { formatLocation } from "../explain/render.ts";
 import { oneLine, shorten } from "../explain/text.ts";
 import type { FileResult, RunFinished, SnapshotCounts } from "../runner/events.ts";
+import type { RunProfile } from "../runner/profile.ts";
 import { hasFailed, isFlaky } from "../runner/verdict.ts";
+import { getOrCreate } from "../system/values.ts";
 import { counted, duration, grouped, withArticle } from "../system/words.ts";
-import { type Case, type Results, casesOf, casesOfRunErrors, fileTitleOf, titleOf } from "./cases.ts";
+import { type Case, type Results, casesOfRunErrors, fileTitleOf, titleOf } from "./cases.ts";
 import { groupByCause } from "./causes.ts";
 import { renderFailedCase } from "./failure-report.ts";
+import { renderProfile } from "./profile.ts";
 import { renderSharers } from "./shared-failure.ts";
 
 const SLOW_MS = 100;
@@ -16,6 +19,8 @@ const MAX_LISTED = 20;
 
 /** What the last event does not say about a run. */
 export interface Remarks {
+  offer?: string;
+  profile?: RunProfile;
   seed?: number;
   /** The rounds of `--repeat` that ran. */
   repeat?: number;
@@ -55,8 +60,9 @@ function dependentsOf(result: FileResult, layout: Layout): string[] {
 }
 
 /** Each cause is explained once, with the first file that has it. */
-function failuresOf(files: FileResult[], layout: Layout): string[] {
-  const explained = files.map((result) => casesOf(result).filter(({ failures }) => failures.length > 0));
+function failuresOf(results: Results, layout: Layout): string[] {
+  const { files } = results;
+  const explained = files.map((result) => results.casesOf(result).filter(({ failures }) => failures.length > 0));
   const groups = new Map(groupByCause(explained.flat()).map((group) => [group[0], group]));
   // A file that has no cause of its own has no other place for what it wrote outside its tests.
   for (const [index, { errors, output }] of files.entries()) {
@@ -90,6 +96,18 @@ function leakLines({ file, project, leaks }: FileResult, root: string): string[]
     ({ kind, owner, location }) =>
       `${oneLine(titleOf({ file, project, names: owner }))} left ${withArticle(kind)} active${location ? `, from ${formatLocation(location, root)}` : ""}`,
   );
+}
+
+function replacementBlock(files: FileResult[], layout: Layout): string[] {
+  const byReason = new Map<string, FileResult[]>();
+  for (const result of files)
+    if (result.replacedWorker) getOrCreate(byReason, result.replacedWorker, () => []).push(result);
+  const reasons = [...byReason].toSorted(([, a], [, b]) => b.length - a.length);
+  const lines = reasons.map(([reason, [first, ...others]]) =>
+    oneLine(`${others.length + 1} for ${reason}, in ${fileTitleOf(first!)}${others.length > 0 ? " and others" : ""}`),
+  );
+  const times = counted(reasons.flatMap(([, results]) => results).length, "time");
+  return block(layout.style.muted(`A worker had to be replaced ${times}, which is slow:`), lines, layout);
 }
 
 const flakyLine = (test: Case): string =>
@@ -152,12 +170,12 @@ export function renderSummary(results: Results, event: RunFinished, remarks: Rem
     .slice(0, MAX_SLOW);
   const endings = {
     passed: [],
-    failed: [],
+    failed: remarks.offer && cases.some(({ failures }) => failures.length > 0) ? [style.muted(remarks.offer)] : [],
     interrupted: [style.warning("Interrupted.")],
     "no-tests": [style.failed("No tests were found. Check the filters, or use --pass-with-no-tests.")],
   };
   return [
-    ...failuresOf(files, layout),
+    ...failuresOf(results, layout),
     ...casesOfRunErrors(event).flatMap((each) => renderFailedCase(each, layout)),
     ...block(
       style.warning("Leaked (--fail-on-leaks makes these fail):"),
@@ -172,6 +190,8 @@ export function renderSummary(results: Results, event: RunFinished, remarks: Rem
       slowest.map((test) => `${duration(test.durationMs).padStart(7)}  ${oneLine(titleOf(test))}`),
       layout,
     ),
+    ...replacementBlock(files, layout),
+    ...(remarks.profile ? renderProfile(remarks.profile, layout) : []),
     ...countLines(event, files, remarks, layout),
     ...endings[event.outcome],
   ];

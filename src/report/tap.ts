@@ -4,7 +4,7 @@ import { neutralize, oneLine } from "../explain/text.ts";
 import type { Reporter } from "../runner/events.ts";
 import { relativeTo } from "../system/files.ts";
 import { type Case, Results, casesOfOutcome, failuresOf, fileTitleOf } from "./cases.ts";
-import { outputText, renderFailures } from "./failure-report.ts";
+import { outputText, renderExplanation } from "./failure-report.ts";
 import { type Sink, writeLines } from "./sink.ts";
 
 const escape = (text: string): string => oneLine(text).replace(/[\\#]/g, "\\$&");
@@ -20,7 +20,7 @@ function diagnostics(each: Case, layout: Layout): string[] {
     message: failures[0]?.summary,
     repeats: each.repeats,
     at: location && { ...location, file: relativeTo(layout.root, location.file) },
-    explanation: renderFailures(failures, layout).join("\n"),
+    explanation: renderExplanation(failures, each, layout),
     stdout: outputText(each.output, "stdout"),
     stderr: outputText(each.output, "stderr"),
   };

@@ -5,7 +5,7 @@ import type { FileResult, Reporter, RunEvent, TestStatus } from "../runner/event
 import type { Silence } from "../runner/settings.ts";
 import { hasFailed } from "../runner/verdict.ts";
 import { counted, duration } from "../system/words.ts";
-import { Results, casesOf, fileTitleOf } from "./cases.ts";
+import { Results, casesOf, fileTitleOf, titleOf } from "./cases.ts";
 import { renderOutput } from "./failure-report.ts";
 import { Logs, silenced } from "./logs.ts";
 import { ProgressLine } from "./progress-line.ts";
@@ -55,6 +55,8 @@ const withoutWorkflowCommands = (text: string): string =>
 export interface TerminalOptions {
   detail: Detail;
   isOnGitHub: boolean;
+  /** The last line of a run that failed and was not diagnosed. */
+  offer: string | undefined;
   silenceOf(project: string | undefined): Silence;
 }
 
@@ -63,7 +65,8 @@ export function createTerminalReporter(sink: Sink, layout: Layout, options: Term
   const logs = new Logs(layout);
   const results = new Results();
   const progress = sink.isLive && detail !== "dot" ? new ProgressLine(sink, layout) : undefined;
-  const remarks: Remarks = {};
+  const remarks: Remarks = { offer: options.offer };
+  let announced = 0;
   let dots = 0;
   let hasWritten = false;
 
@@ -105,6 +108,14 @@ export function createTerminalReporter(sink: Sink, layout: Layout, options: Term
         return say(paragraph(`warning: ${event.message}`, layout).map((line) => layout.style.warning(line)));
       case "run-finished":
         return say([...logs.ending, ...(hasWritten ? [""] : []), ...renderSummary(results, event, remarks, layout)]);
+      case "diagnosing":
+        if (progress || announced === event.number) return;
+        announced = event.number;
+        return say([layout.style.muted(`Diagnosing ${event.number} of ${event.count}: ${oneLine(titleOf(event))}`)]);
+      case "diagnosis":
+        return results.add(event);
+      case "profile":
+        return void (remarks.profile = event.profile);
       case "file-started":
       case "progress":
       case "coverage":

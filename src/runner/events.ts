@@ -1,8 +1,20 @@
 // Everything that a reporter can learn about a run. All of it is plain data, and the JSON report is these events.
 import type { Failure, Location } from "../explain/failure.ts";
+import type { Diagnosis } from "./findings.ts";
+import type { RunProfile } from "./profile.ts";
 import type { Isolation } from "./settings.ts";
 
-export type RunEvent = RunStarted | FileStarted | Progress | FileFinished | Warning | CoverageCollected | RunFinished;
+export type RunEvent =
+  | RunStarted
+  | FileStarted
+  | Progress
+  | FileFinished
+  | Warning
+  | Diagnosing
+  | Diagnosed
+  | Profiled
+  | CoverageCollected
+  | RunFinished;
 
 export interface RunStarted {
   type: "run-started";
@@ -56,6 +68,28 @@ export interface Warning {
   message: string;
 }
 
+/** What `--diagnose` is doing now, to which failure. */
+export interface Diagnosing {
+  type: "diagnosing";
+  file: string;
+  project?: string;
+  names: string[];
+  step: string;
+  /** From 1. */
+  number: number;
+  count: number;
+}
+
+export interface Diagnosed {
+  type: "diagnosis";
+  diagnosis: Diagnosis;
+}
+
+export interface Profiled {
+  type: "profile";
+  profile: RunProfile;
+}
+
 export interface CoverageCollected {
   type: "coverage";
   /** Istanbul's coverage objects, by file. */
@@ -99,6 +133,8 @@ export interface FileResult {
   /** What was written outside any test. */
   output: Output;
   snapshots?: SnapshotCounts;
+  /** What the file did for which the next one needed a new process. */
+  replacedWorker?: string;
   /** Older reports lack it. Under `--repeat` it is that of the first round. */
   execution?: Execution;
 }

@@ -5,7 +5,9 @@ import { now } from "../system/clock.ts";
 import { relativeTo } from "../system/files.ts";
 import { explainCrash, explainHang, stackOfHang } from "./death.ts";
 import type { Execution, FileResult, RunEvent } from "./events.ts";
+import type { Observations } from "./experiment.ts";
 import { FileLedger } from "./file-ledger.ts";
+import type { FileProfile } from "./profile.ts";
 import type { Target } from "./project.ts";
 import type { Inputs, ScriptCoverage } from "./protocol.ts";
 import type { WorkerSettings } from "./settings.ts";
@@ -20,6 +22,8 @@ export interface FileOutcome {
   isComplete: boolean;
   inputs?: Inputs;
   coverage?: ScriptCoverage[];
+  observations?: Observations;
+  profile?: FileProfile;
 }
 
 export class FileJob {
@@ -82,6 +86,8 @@ export class FileJob {
       isComplete,
       inputs: done?.inputs,
       coverage: done?.coverage,
+      observations: done?.observations,
+      profile: done?.profile,
     };
   }
 }

@@ -2,6 +2,8 @@
 import path from "node:path";
 import type { Failure, Location } from "../explain/failure.ts";
 import type { Leak, NamedFailure, SnapshotCounts, TestStatus } from "./events.ts";
+import type { Observations } from "./experiment.ts";
+import type { FileProfile } from "./profile.ts";
 import type { WorkerSettings } from "./settings.ts";
 
 /** The characters of output that are kept for each test, and for each file outside its tests. */
@@ -108,6 +110,10 @@ export type JournalRecord =
       type: "done";
       durationMs: number;
       mustReplace: boolean;
+      /** Unset where the settings ask for a new process anyway. */
+      unfitBecause?: string;
+      observations?: Observations;
+      profile?: FileProfile;
       goesOn: boolean;
       inputs?: Inputs;
       coverage?: ScriptCoverage[];

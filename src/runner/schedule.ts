@@ -86,6 +86,7 @@ class Dispatcher implements Follower {
     this.job = undefined;
     if (!outcome.isComplete && !signal.aborted) return this.queue.putBack([job.target]);
     this.#lastDurationMs = outcome.result.durationMs;
+    if (this.queue.hasWorkFor(this.lane)) outcome.result.replacedWorker = job.ledger.done?.unfitBecause;
     onOutcome(job.target, outcome);
     this.tally.add(outcome.result);
     emit({ type: "file-finished", result: outcome.result });

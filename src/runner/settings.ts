@@ -1,4 +1,5 @@
 import type { LoaderOptions } from "../loader/options.ts";
+import type { Experiment } from "./experiment.ts";
 
 export const ISOLATIONS = ["modules", "process", "none"] as const;
 
@@ -61,6 +62,8 @@ export interface WorkerSettings {
   collectsCoverage: boolean;
   reportsModules: boolean;
   listsOnly: boolean;
+  isProfiled: boolean;
+  experiment?: Experiment;
   inspectPort?: number;
   /** The dialect's own settings, which only its face reads. */
   compat: object;

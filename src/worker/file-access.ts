@@ -3,7 +3,8 @@ import path from "node:path";
 import { cacheFolder } from "../system/cache.ts";
 import { isOwnFile, toFilePath } from "../system/call-site.ts";
 import { isDependency } from "../system/files.ts";
-import { wrapMethod } from "../system/values.ts";
+import { readStandIn, standIns } from "../system/stand-ins.ts";
+import { peek, wrapMethod } from "../system/values.ts";
 
 const READERS = [
   "readFile",
@@ -33,18 +34,50 @@ const MAX_FILES = 10_000;
 
 export const fileAccess = { reads: new Set<string>(), writes: new Set<string>(), isOpaque: false };
 
-function noteFile(files: Set<string>, target: unknown): void {
-  if ((typeof target !== "string" && !(target instanceof URL)) || files.size >= MAX_FILES) return;
+function pathOf(target: unknown): string | undefined {
   try {
-    const file = path.resolve(toFilePath(String(target)));
-    if (!isDependency(file) && !isOwnFile(file) && path.dirname(file) !== cacheFolder()) files.add(file);
+    return typeof target === "string" || target instanceof URL ? path.resolve(toFilePath(String(target))) : undefined;
   } catch {
     // Node has a better message for a bad path.
+    return undefined;
   }
+}
+
+function noteFile(files: Set<string>, target: unknown): void {
+  const file = files.size < MAX_FILES ? pathOf(target) : undefined;
+  if (file && !isDependency(file) && !isOwnFile(file) && path.dirname(file) !== cacheFolder()) files.add(file);
 }
 
 const isWriteFlag = (flags: unknown): boolean =>
   typeof flags === "string" ? /[wa+]/.test(flags) : typeof flags === "number" && (flags & 3) !== 0;
+
+/** While a failure is diagnosed, the data that tests read comes in the same versions as their modules. */
+function serveStandIns(api: object): void {
+  const isStoodIn = (target: unknown): target is string | URL =>
+    standIns.size > 0 && standIns.has(pathOf(target) ?? "");
+  const read = (target: string | URL, options: unknown): string | Buffer => {
+    const bytes = Buffer.from(readStandIn(pathOf(target)!)!);
+    const encoding = typeof options === "string" ? options : peek(options, "encoding");
+    return encoding ? bytes.toString(encoding as BufferEncoding) : bytes;
+  };
+  wrapMethod(
+    api,
+    "readFileSync",
+    (original) =>
+      (...args: unknown[]) =>
+        isStoodIn(args[0]) ? read(args[0], args[1]) : original(...args),
+  );
+  wrapMethod(api, "readFile", (original) => (...args: unknown[]) => {
+    const [target, options, callback = options] = args;
+    if (!isStoodIn(target)) return original(...args);
+    const reading = Promise.resolve().then(() => read(target, options));
+    if (typeof callback !== "function") return reading;
+    return void reading.then(
+      (data) => process.nextTick(callback, null, data),
+      (error) => process.nextTick(callback, error),
+    );
+  });
+}
 
 /** Works on `fs` and on `fs/promises` alike. */
 export function observeFileAccess(api: object, onWrite: () => void): void {
@@ -62,6 +95,7 @@ export function observeFileAccess(api: object, onWrite: () => void): void {
       );
     }
   };
+  serveStandIns(api);
   observe(READERS, (file) => noteFile(fileAccess.reads, file));
   observe(WRITERS, noteWrite);
   observe(["open"], (file, flags) => (isWriteFlag(flags) ? noteWrite(file) : noteFile(fileAccess.reads, file)));

@@ -59,6 +59,12 @@ export class FileContext implements Owner {
   /** Lets a project's settings pass over an error that nothing caught. */
   excuses: ((error: unknown, context: string) => boolean) | undefined;
   onOutput: ((text: string, stream: "stdout" | "stderr") => void) | undefined;
+  /** For experiments: called before each test's body, and with whatever is thrown and counts as a failure. */
+  beforeBody: ((attempt: Attempt) => void) | undefined;
+  onThrown: ((thrown: unknown) => void) | undefined;
+  /** A dialect that runs the file in a context of its own replaces these two. */
+  globalObject: object = globalThis;
+  loadedModules = (): Iterable<[id: string, exports: unknown]> => this.loader.instances.exportsById();
   isCollecting = true;
   /** node:test lets a timer or a callback declare more tests. */
   mayDeclareLate = false;
@@ -96,6 +102,7 @@ export class FileContext implements Owner {
   }
 
   fail(error: unknown, context: string): void {
+    this.onThrown?.(error);
     if (!isAbandon(error) && !this.excuses?.(error, context))
       this.record(() => ({ ...describeThrown(error), context }));
   }

@@ -2,6 +2,7 @@
 import { plainFailure } from "../explain/failure.ts";
 import { describeThrown } from "../explain/thrown.ts";
 import { clearInterval, now, setInterval } from "../system/clock.ts";
+import { stopwatch } from "../system/stopwatch.ts";
 import { defer } from "../system/values.ts";
 import { waitedMs } from "./ask.ts";
 import { finishCollecting } from "./declare.ts";
@@ -66,6 +67,7 @@ async function collect(file: FileContext, face: Face, adopt: () => void): Promis
       if (face.load) return face.load(file, adopt);
       loader.hooks.registerEarlyHooks();
       await face.prepare(file, adopt);
+      stopwatch?.switchTo("linking");
       if (face.toolchain) note({ type: "variant", variant: face.toolchain.variant });
       for (const setup of settings.setup)
         await face.onSetup(file, await loader.importFile(setup, settings.isolate === "none"));
@@ -74,6 +76,7 @@ async function collect(file: FileContext, face: Face, adopt: () => void): Promis
     });
     return true;
   } catch (error) {
+    file.onThrown?.(error);
     if (!isAbandon(error)) file.addError(["loading"], describeThrown(error));
     return false;
   } finally {
@@ -148,6 +151,7 @@ async function runToEnd(file: FileContext, isLoaded: boolean): Promise<boolean> 
     if (isLoaded && file.mayDeclareLate) await waitForDeclarations(file, hasMore);
     if (hasMore()) continue;
     for (const step of file.afterTests.splice(0)) step();
+    stopwatch?.switchTo("cleaning up");
     const isIdle = await waitForPendingWork(file);
     if (hasMore()) continue;
     const last = file.whenIdle.shift();

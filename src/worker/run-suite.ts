@@ -4,6 +4,7 @@ import { defer } from "../system/values.ts";
 import { runAround } from "./around.ts";
 import { Attempt } from "./attempt.ts";
 import { finishCollecting } from "./declare.ts";
+import { keepChosenTests } from "./experiments/experiment.ts";
 import type { FileContext } from "./file-context.ts";
 import { note } from "./journal.ts";
 import { type RetryTurn, reportUnrun, runTest, stepFor } from "./run-test.ts";
@@ -188,6 +189,7 @@ class SuiteRunner {
       await finishCollecting(root);
       selectTests(this.file);
       keepRequested(this.file);
+      keepChosenTests(this.file);
       if (!settings.listsOnly) await this.#runChildren(root);
     }));
   }

@@ -63,6 +63,7 @@ async function runBody(attempt: Attempt, test: Test): Promise<void> {
   // The expected panic may come from a callback that the test is waiting for.
   if (panics !== undefined)
     scope.claim = (thrown) => !isAbandon(thrown) && isExpected(thrown, panics) && attempt.endStepWith(thrown);
+  file.beforeBody?.(attempt);
   const result = await attempt.runStep({
     label: "The test",
     timeout: timeoutOf(file, test),

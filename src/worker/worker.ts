@@ -14,11 +14,13 @@ import { boot } from "../system/bundles.ts";
 import { cacheFolder } from "../system/cache.ts";
 import { now } from "../system/clock.ts";
 import { isDependency } from "../system/files.ts";
+import { stopwatch, useStopwatch } from "../system/stopwatch.ts";
 import { lazy, peek, wrapMethod } from "../system/values.ts";
 import type { FileTask, Inputs, WorkerTask } from "../runner/protocol.ts";
 import type { WorkerSettings } from "../runner/settings.ts";
 import { captureOutput, reportDroppedOutput } from "./capture.ts";
 import { passLoaderOn } from "./children.ts";
+import { observe, useStandIns } from "./experiments/experiment.ts";
 import type { Face, Faces } from "./face.ts";
 import { fileAccess, observeFileAccess, observeProcesses } from "./file-access.ts";
 import { FileContext, currentFileIfAny, isAbandon, setCurrentFile } from "./file-context.ts";
@@ -27,6 +29,7 @@ import { startCounting, waitForDebugger } from "./inspector.ts";
 import { Isolation } from "./isolation.ts";
 import { openJournal, report } from "./journal.ts";
 import { stopWatchingLeftovers } from "./leftovers.ts";
+import { noteBooted, takeProfile } from "./profile.ts";
 import { protectProcess } from "./protect-process.ts";
 import { forgetResources, trackResources } from "./resources.ts";
 import { beginFileStep, runFile } from "./run-file.ts";
@@ -41,11 +44,13 @@ class Worker {
   readonly #observed = new Set<unknown>();
   #generation: number;
   #settledDiskVersion = 0;
+  #isFirstFile = true;
 
   constructor(
     { settings, generation }: WorkerTask,
     private readonly face: Face,
   ) {
+    useStopwatch(settings.isProfiled);
     this.#generation = generation;
     Object.assign(process.env, settings.env);
     if (settings.env.NODE_PATH) Module._initPaths();
@@ -151,13 +156,20 @@ class Worker {
     const loader = this.#loader;
     const isShared = settings.isolate === "none";
     if (this.#refresh(task.generation) && isShared) loader.reset();
+    if (useStandIns(settings.experiment)) loader.compiler.refresh();
+    if (!this.#isFirstFile) useStopwatch(settings.isProfiled);
+    this.#isFirstFile = false;
+    stopwatch?.switchTo("environment");
     const file = new FileContext(task, loader);
     setCurrentFile(file);
     setRootScope(file.scope);
     loader.compiler.forget((loader.compiler.entry = task.file));
     forgetResources(isShared);
 
+    const endObservation = settings.experiment && observe(file, settings.experiment);
     const isIdle = await runFile(file, this.face, () => this.#isolation.adopt());
+    const observations = endObservation?.();
+    stopwatch?.switchTo("cleaning up");
     beginFileStep(file, "Cleaning up after the file");
     stopWatchingLeftovers();
     const endedAt = now();
@@ -188,6 +200,9 @@ class Worker {
       type: "done",
       durationMs: Math.round((now() - started) * 10) / 10,
       mustReplace,
+      unfitBecause: settings.isolate === "process" ? undefined : unfitBecause,
+      observations,
+      profile: takeProfile(),
       goesOn,
       inputs,
       coverage,
@@ -230,4 +245,5 @@ export function serve(faces: Faces): void {
   });
   prepareProcess();
   faces.warmUp();
+  noteBooted();
 }

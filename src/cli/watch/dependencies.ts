@@ -45,7 +45,11 @@ export class Dependencies {
       hasMissedModule: inputs.hasMissedModule,
       isOpaque: inputs.isOpaque,
     };
-    for (const file of inputs?.writes ?? []) this.#written.set(file, { stamp: stampOf(file), at: now() });
+    this.noteWrites(inputs?.writes ?? []);
+  }
+
+  noteWrites(files: string[]): void {
+    for (const file of files) this.#written.set(file, { stamp: stampOf(file), at: now() });
   }
 
   /** Drops what is known about deleted tests and about old writes, so that memory stays flat. */

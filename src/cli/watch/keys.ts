@@ -5,6 +5,7 @@ import { oneLine } from "../../explain/text.ts";
 export const KEY_HELP = [
   "a      run all files, and clear the filters",
   "f      run the files that failed",
+  "d      diagnose the failures of the last run",
   "enter  run the last files again",
   "t      filter by test name",
   "p      filter by path",

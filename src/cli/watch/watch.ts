@@ -1,5 +1,6 @@
 // Watch mode: waits for a change or a key, and runs what it calls for on workers that stay warm.
 import path from "node:path";
+import type { RanFile } from "../../diagnose/lab.ts";
 import { isConfigFileName } from "../../dialects/detect.ts";
 import { createLayout } from "../../explain/layout.ts";
 import { oneLine } from "../../explain/text.ts";
@@ -15,6 +16,7 @@ import { defer, getOrCreate, messageOf } from "../../system/values.ts";
 import { counted } from "../../system/words.ts";
 import { isTrigger, staticGraphFor } from "../changed.ts";
 import { coverageFolderOf } from "../coverage.ts";
+import { diagnoseAfterwards } from "../diagnosis.ts";
 import { Discovery } from "../discover.ts";
 import { printError } from "../print-error.ts";
 import type { Project, ProjectTarget } from "../projects.ts";
@@ -34,6 +36,8 @@ interface Request {
   files?: Set<string>;
   reason?: string;
   overrides?: Partial<WorkerSettings>;
+  /** In place of a run. */
+  diagnoses?: RanFile[];
 }
 
 class Watcher {
@@ -44,6 +48,10 @@ class Watcher {
   #requests: Request[] = [];
   #changes: Change[] = [];
   #lastFiles = new Set<string>();
+  /** The last run, if it had failures. */
+  #toDiagnose: RanFile[] | undefined;
+  /** Ends a diagnosis that a change or a key has made pointless. */
+  #diagnosis: AbortController | undefined;
   #wakeUp = defer();
   #isConfigBroken = false;
   #wantsToQuit = false;
@@ -104,6 +112,8 @@ class Watcher {
   }
 
   #onChanges(changes: Change[]): void {
+    if (changes.some((change) => isScript(change.file) && !this.#dependencies.isWrittenByTest(change)))
+      this.#diagnosis?.abort();
     this.#changes.push(...changes);
     this.host.pool.generation++;
     const updates = this.#workspace.services.map((each) => each.update?.(changes) ?? true);
@@ -133,6 +143,7 @@ class Watcher {
   }
 
   #request(request: Request): void {
+    this.#diagnosis?.abort();
     this.#requests = [request];
     this.#wakeUp.resolve();
   }
@@ -158,7 +169,9 @@ class Watcher {
     } else if (key === "a") {
       [this.filters, this.#namePattern] = [[], undefined];
       this.#request({ reason: "Running all files." });
-    } else if (key === "f" && this.#failed.size === 0) this.#say("No file has failed.");
+    } else if (key === "d" && !this.#toDiagnose) this.#say("The last run has no failure to diagnose.");
+    else if (key === "d") this.#request({ diagnoses: this.#toDiagnose });
+    else if (key === "f" && this.#failed.size === 0) this.#say("No file has failed.");
     else if (key === "f")
       this.#request({ files: new Set(this.#failed.keys()), reason: "Running the files that failed." });
     else if (key === "enter" || key === "r") this.#request({ files: this.#lastFiles, reason: "Running again." });
@@ -225,8 +238,21 @@ class Watcher {
     return affected.length > 0 ? { files: new Set(affected.map(targetKey)), reason } : undefined;
   }
 
-  async #run({ files, reason, overrides }: Request): Promise<void> {
+  readonly #noteWrites = (files: string[]): void => this.#dependencies.noteWrites(files);
+
+  async #diagnose(run: RanFile[]): Promise<void> {
+    this.#diagnosis = new AbortController();
+    const interruption = AbortSignal.any([this.#stop.signal, this.#diagnosis.signal]);
+    await diagnoseAfterwards({ ...this.host, interruption }, this.#workspace, run, this.#noteWrites);
+    this.#diagnosis = undefined;
+    if (!interruption.aborted) this.#say("Watching for changes. Press h for help, q to quit.");
+  }
+
+  async #run({ files, reason, overrides, diagnoses }: Request): Promise<void> {
+    if (diagnoses) return this.#diagnose(diagnoses);
     const { pool } = this.host;
+    const ran = new Map<ProjectTarget, RanFile>();
+    this.#toDiagnose = undefined;
     if (!files) this.#discover();
     if (reason) this.#clearScreen();
     if (reason) this.#say(reason);
@@ -238,6 +264,8 @@ class Watcher {
     pool.generation++;
     await runOnce({ ...this.host, interruption: this.#stop.signal }, this.#workspace, {
       targets,
+      ran,
+      onWrites: this.#noteWrites,
       mayBeEmpty: true,
       isOneOfMany: true,
       urgent: new Set(this.#failed.keys()),
@@ -257,6 +285,7 @@ class Watcher {
       },
     });
     if (this.#stop.signal.aborted) return;
+    if ([...ran.values()].some(({ result }) => hasFailed(result))) this.#toDiagnose = [...ran.values()];
     pool.warmUp(Math.min(this.#workspace.options.workers, this.#targets.length));
     const elsewhere = [...this.#failed.keys()].filter((key) => !this.#lastFiles.has(key)).length;
     this.#say(

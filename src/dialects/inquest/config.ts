@@ -43,6 +43,10 @@ export interface Config {
   retry?: number;
   /** Run every file this many times, and report how often each test failed. */
   repeat?: number;
+  /** How long `--diagnose` may take. */
+  diagnoseTimeout?: number;
+  /** `false` evaluates every re-exported module in its turn, used or not. */
+  lazyBarrels?: boolean;
   /** Stop after this many failures; `true` is 1. */
   bail?: number | boolean;
   /** A seed, or `true` for a new one each time. */
@@ -89,6 +93,7 @@ export interface Config {
 export const RUN_SETTINGS = [
   "bail",
   "repeat",
+  "diagnoseTimeout",
   "shuffle",
   "reporters",
   "format",

@@ -89,6 +89,8 @@ const SETTINGS: Record<keyof Config, Rule> = {
   loadTimeout: time,
   retry: whole,
   repeat: positive,
+  diagnoseTimeout: time,
+  lazyBarrels: flag,
   bail: wholeOrFlag,
   shuffle: wholeOrFlag,
   workers: positive,

@@ -4,6 +4,7 @@ import { stripColor } from "../../explain/text.ts";
 import type { RequestKind } from "../../loader/resolver.ts";
 import type { Ask, Compilation, Toolchain } from "../../loader/toolchain.ts";
 import { isDependency, isScript, readTextIfPresent, stampOf } from "../../system/files.ts";
+import { standIns } from "../../system/stand-ins.ts";
 import { getOrCreate, messageOf } from "../../system/values.ts";
 import type { Foreign } from "../shared/config/project.ts";
 import { faultIn } from "../shared/host/fault.ts";
@@ -138,6 +139,7 @@ export class JestToolchain implements Toolchain {
       type: "transform",
       file: id,
       stamp: stampOf(id),
+      standIn: standIns.get(id) ?? undefined,
       isModule: this.isModule(id, isModule),
     }) as Transformed;
     if ("fault" in result) throw faultIn(id, result.fault);

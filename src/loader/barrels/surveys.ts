@@ -2,6 +2,7 @@
 import path from "node:path";
 import { readCache, writeCache } from "../../system/cache.ts";
 import { stampOf } from "../../system/files.ts";
+import { chargedTo } from "../../system/stopwatch.ts";
 import { getOrCreate } from "../../system/values.ts";
 import type { CompiledModule } from "../compiled-module.ts";
 import type { Loader } from "../loader.ts";
@@ -35,7 +36,9 @@ export class Surveys {
   of(barrel: CompiledModule): Survey | null {
     return getOrCreate(this.#known, barrel, () => {
       if (reexportsOnly(barrel.transformed.tables!).length === 0) return null;
-      const found = barrel.options.isDependency ? this.#ofPackage(barrel) : this.#make(barrel);
+      const found = chargedTo("compiling", () =>
+        barrel.options.isDependency ? this.#ofPackage(barrel) : this.#make(barrel),
+      );
       return found?.deferred.size ? found : null;
     });
   }

@@ -26,7 +26,7 @@ const transformerOf = (project: number): Promise<Foreign> =>
 const loadTool = async (project: number, file: string): Promise<any> =>
   defaultOf(await (await transformerOf(project)).requireAndTranspileModule(file));
 
-async function transform(project: number, file: string, isModule: boolean): Promise<Transformed> {
+async function transform(project: number, file: string, isModule: boolean, standIn?: string): Promise<Transformed> {
   const options = {
     collectCoverage: false,
     collectCoverageFrom: [],
@@ -40,8 +40,12 @@ async function transform(project: number, file: string, isModule: boolean): Prom
   try {
     const transformer = await transformerOf(project);
     sources.delete(file);
-    const method = isModule && transformer.transformAsync ? "transformAsync" : "transform";
-    const { code, sourceMapPath } = await transformer[method](file, options);
+    const ending = isModule && transformer.transformAsync ? "Async" : "";
+    if (standIn !== undefined) sources.set(file, standIn);
+    // The usual method would answer from its memory, which goes by the file's date.
+    const { code, sourceMapPath } = await (standIn === undefined
+      ? transformer[`transform${ending}`](file, options)
+      : transformer[`transformSource${ending}`](file, standIn, options));
     const inlineMap = code.lastIndexOf("\n//# sourceMappingURL=data:");
     return { code: inlineMap < 0 ? code : code.slice(0, inlineMap), mapFile: sourceMapPath ?? undefined };
   } catch (error) {
@@ -52,6 +56,8 @@ async function transform(project: number, file: string, isModule: boolean): Prom
           .at(-1)!
       : messageOf(error);
     return { fault: text };
+  } finally {
+    if (standIn !== undefined) sources.delete(file);
   }
 }
 
@@ -90,7 +96,7 @@ const methods: HostMethods = {
     const { file } = question;
     if (question.type === "transform")
       return getOrCreate(results, `${project} ${question.stamp} ${file}`, () =>
-        transform(project, file, question.isModule),
+        transform(project, file, question.isModule, question.standIn),
       );
     return (await loadTool(project, live.configs[project]!.snapshotResolver)).resolveSnapshotPath(file, ".snap");
   },

@@ -37,7 +37,7 @@ export interface JestSettings {
 }
 
 export type Question =
-  | { type: "transform"; file: string; stamp: string; isModule: boolean }
+  | { type: "transform"; file: string; stamp: string; isModule: boolean; standIn?: string }
   | { type: "snapshot-path"; file: string };
 
 export type Transformed = { code: string; mapFile?: string } | { fault: string };

@@ -1,5 +1,6 @@
 // Loads a test file in the order of Jest: environment, set-up files, globals, more set-up files, the file.
 import { callingFiles } from "../../../system/call-site.ts";
+import { stopwatch } from "../../../system/stopwatch.ts";
 import { getOrCreate, lazy } from "../../../system/values.ts";
 import { finishCollecting } from "../../../worker/declare.ts";
 import type { FileContext } from "../../../worker/file-context.ts";
@@ -46,6 +47,8 @@ export async function loadFile(file: FileContext, settings: JestSettings, adopt:
   const objects = new Map<string, Foreign>();
   const jestFor = (from: string): Foreign => getOrCreate(objects, from, () => createJest()(from));
   const modules = new Modules(file, realm, settings, toolchain, { jestFor, globals: () => globals });
+  file.globalObject = realm.global;
+  file.loadedModules = () => modules.exportsById();
   const createJest = lazy(() => jestObjects(modules));
   const jest = jestFor(file.path);
   // Spies on Node's own modules would outlive the file.
@@ -57,6 +60,7 @@ export async function loadFile(file: FileContext, settings: JestSettings, adopt:
   const run = async (module: string): Promise<any> => ((await modules.esModules.run(module)) as Foreign).exports;
 
   await environment.setup();
+  stopwatch?.switchTo("linking");
   for (const module of config.setupFiles) {
     const exported = await run(module);
     if (typeof exported === "function" && installed.major > 27) await exported();

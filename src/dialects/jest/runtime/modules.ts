@@ -4,6 +4,8 @@ import { fileURLToPath } from "node:url";
 import { parseJsonFile } from "../../../loader/assets.ts";
 import { explainedAsMissing, locateRequest, placed } from "../../../loader/load-error.ts";
 import { isDependency, isFile, readText } from "../../../system/files.ts";
+import { resolveAmongStandIns, standIns } from "../../../system/stand-ins.ts";
+import { chargedToModule, stopwatch } from "../../../system/stopwatch.ts";
 import { type AnyFunction, getOrCreate, lazy, messageOf } from "../../../system/values.ts";
 import type { FileContext } from "../../../worker/file-context.ts";
 import type { Foreign } from "../../shared/config/project.ts";
@@ -55,7 +57,14 @@ export class Modules {
 
   resolution(name: string, from: string, kind: "require" | "import" = "require"): Resolution {
     if (SERVED.test(name)) return { id: name, file: name };
-    return this.toolchain.resolution(name, from, this.#conditions[kind]);
+    const found = this.toolchain.resolution(name, from, this.#conditions[kind]);
+    if (found.file) stopwatch?.noteImport(found.file, from, name);
+    const file = standIns.size > 0 ? resolveAmongStandIns(found.file, name, from) : found.file;
+    return file === found.file ? found : { id: file!, file };
+  }
+
+  exportsById(): [string, unknown][] {
+    return [...this.#registry.modules].map(([id, { exports }]) => [id, exports]);
   }
 
   fileOf({ file, failure }: Resolution, name: string, from: string): string {
@@ -158,9 +167,13 @@ export class Modules {
     }
     const host = { import: (specifier: unknown) => this.esModules.importDynamically(specifier, { file }) };
     const jest = this.settings.config.injectGlobals === false ? undefined : this.injected.jestFor(file);
-    compiled
-      .runIn(this.realm.context)(jest)
-      .call(module.exports, module.exports, this.requireFor(module), module, file, module.path, host);
+    const args = [module.exports, this.requireFor(module), module, file, module.path, host];
+    chargedToModule(
+      file,
+      compiled
+        .runIn(this.realm.context)(jest)
+        .bind(module.exports, ...args),
+    );
   }
 
   #parseJson(file: string): unknown {

@@ -71,7 +71,7 @@ const methods: HostMethods = {
     const own = getOrCreate(modules, `${question.variant}\0${name}`, () => new Modules(project, question.variant));
     return question.type === "resolve"
       ? own.resolve(question.specifier, question.importer).catch((error) => faultOf(error, question.importer))
-      : own[question.type](question.id, question.stamp).catch((error) => faultOf(error, question.id));
+      : own[question.type](question.id, question).catch((error) => faultOf(error, question.id));
   },
 
   async setUp(name) {

@@ -9,6 +9,12 @@ import type { FileChange, Foreign } from "../../shared/config/project.ts";
 import type { CompiledByVite, Fault, Resolution } from "../questions.ts";
 import { culpritOf, currentWork } from "./plugins.ts";
 
+interface Version {
+  stamp: string;
+  /** The text to take in place of the file's. */
+  standIn?: string;
+}
+
 interface Entry {
   stamp: string;
   reads: Set<string>;
@@ -110,7 +116,7 @@ export class Modules {
     return resolution;
   }
 
-  async #transform(workerId: string): Entry["result"] {
+  async #transform(workerId: string, standIn: string | undefined): Entry["result"] {
     const id = toViteId(workerId);
     if (id === `\0${CLIENT}`) return { code: CLIENT_CODE, map: null };
     const file = fileOf(workerId);
@@ -120,7 +126,7 @@ export class Modules {
       id,
     });
     const loaded = await this.#container.load(id, this.#options);
-    const code: string = loaded?.code ?? loaded ?? readText(file);
+    const code: string = loaded?.code ?? loaded ?? standIn ?? readText(file);
     return this.#container.transform(code, id, {
       ...this.#options,
       inMap: loaded?.map,
@@ -128,16 +134,20 @@ export class Modules {
     });
   }
 
-  #entryOf(id: string, stamp: string): Entry {
+  #entryOf(id: string, { stamp, standIn }: Version): Entry {
     if (this.#entries.get(id)?.stamp !== stamp) this.#entries.delete(id);
     return getOrCreate(this.#entries, id, () => {
       const reads = new Set<string>();
-      return { stamp, reads, result: currentWork.run({ reads, isForWorkers: true }, () => this.#transform(id)) };
+      return {
+        stamp,
+        reads,
+        result: currentWork.run({ reads, isForWorkers: true }, () => this.#transform(id, standIn)),
+      };
     });
   }
 
-  async compile(id: string, stamp: string): Promise<CompiledByVite | null> {
-    const { result, reads } = this.#entryOf(id, stamp);
+  async compile(id: string, version: Version): Promise<CompiledByVite | null> {
+    const { result, reads } = this.#entryOf(id, version);
     const { code } = (await result) ?? {};
     if (code === undefined) return null;
     const specifiers = new Set([...code.matchAll(STATIC_IMPORT)].map((match) => match[2]!));
@@ -149,8 +159,8 @@ export class Modules {
     return { code, imports, reads: [...reads].filter((file) => file !== fileOf(id)) };
   }
 
-  async map(id: string, stamp: string): Promise<string | null> {
-    const { map } = (await (this.#entries.get(id) ?? this.#entryOf(id, stamp)).result) ?? {};
+  async map(id: string, version: Version): Promise<string | null> {
+    const { map } = (await (this.#entries.get(id) ?? this.#entryOf(id, version)).result) ?? {};
     return peek(map, "mappings")
       ? JSON.stringify({ version: 3, names: [], ...(map as object), sourcesContent: undefined })
       : null;

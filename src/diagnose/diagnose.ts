@@ -1,0 +1,87 @@
+// Finds out by experiment why the failures of a run happened, within a budget of time.
+import { casesOf } from "../report/cases.ts";
+import { groupByCause } from "../report/causes.ts";
+import type { RunEvent } from "../runner/events.ts";
+import { type Diagnosis, causeIdOf } from "../runner/findings.ts";
+import type { Pool } from "../runner/pool.ts";
+import { now } from "../system/clock.ts";
+import { lazy, messageOf } from "../system/values.ts";
+import { byCodePoint, counted } from "../system/words.ts";
+import { History, commitOf } from "./history.ts";
+import { Investigation } from "./investigation.ts";
+import { Lab, type RanFile, Stopped } from "./lab.ts";
+import { Subject } from "./subject.ts";
+
+/** Many failures would otherwise each get too little time to find anything. */
+const LEAST_SHARE = 1 / 3;
+const MORE_TIME = "--diagnose-timeout allows more.";
+
+export interface DiagnosisRequest {
+  root: string;
+  run: RanFile[];
+  /** Zero means none. */
+  budgetMs: number;
+  since: string | undefined;
+  signal: AbortSignal;
+  emit(event: RunEvent): void;
+  /** Hears of the files that tests write during experiments. */
+  onWrites: ((files: string[]) => void) | undefined;
+}
+
+function openHistory({ root, since, emit }: DiagnosisRequest): History | undefined {
+  try {
+    const commit = commitOf(root, since);
+    return commit === undefined ? undefined : new History(root, commit);
+  } catch (error) {
+    emit({ type: "warning", message: `The diagnosis goes without git's history: ${messageOf(error)}` });
+    return undefined;
+  }
+}
+
+/** Returns the files of which the project's tools may have been given other versions. */
+export async function diagnose(pool: Pool, request: DiagnosisRequest): Promise<string[]> {
+  const { root, budgetMs, signal, emit } = request;
+  // In the order of the report, so that each cause is diagnosed on the test under which it is explained.
+  const run = request.run.toSorted(
+    ({ result: a }, { result: b }) => byCodePoint(a.project ?? "", b.project ?? "") || byCodePoint(a.file, b.file),
+  );
+  const groups = groupByCause(run.flatMap((ran) => casesOf(ran.result).map((each) => ({ ...each, ran }))));
+  const lab = new Lab(pool, root, signal, request.onWrites);
+  const end = budgetMs > 0 ? now() + budgetMs : Infinity;
+  let opened: History | undefined;
+  const history = lazy(() => (opened = openHistory(request)));
+  let done = 0;
+  for (const [failed] of groups) {
+    if (signal.aborted || now() >= end) break;
+    lab.deadline = now() + (end - now()) * Math.max(LEAST_SHARE, 1 / (groups.length - done));
+    const { file, project, names } = failed;
+    const found: Diagnosis = { file, project, names, cause: causeIdOf(failed.failures), notes: [] };
+    const investigation = new Investigation(new Subject(lab, failed.ran, failed), found, {
+      run,
+      history,
+      ref: request.since ?? "HEAD",
+      onStep: (step) =>
+        emit({ type: "diagnosing", file, project, names, step, number: done + 1, count: groups.length }),
+    });
+    try {
+      await investigation.run();
+    } catch (error) {
+      if (!(error instanceof Stopped)) throw error;
+      found.notes.push(
+        signal.aborted
+          ? `Stopped while ${investigation.step}.`
+          : `Time ran out while ${investigation.step}. ${MORE_TIME}`,
+      );
+    }
+    emit({ type: "diagnosis", diagnosis: found });
+    done++;
+  }
+  lab.close();
+  const reason = signal.aborted ? "the diagnosis was stopped." : `time ran out. ${MORE_TIME}`;
+  if (done < groups.length)
+    emit({
+      type: "warning",
+      message: `${counted(groups.length - done, "failure")} went without a diagnosis, as ${reason}`,
+    });
+  return [...new Set(opened?.edits.map((edit) => edit.path))];
+}

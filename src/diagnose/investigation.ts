@@ -1,0 +1,105 @@
+// The experiments on one failure, in order. Each finding is written down at once, as time may run out after it.
+import type { Diagnosis } from "../runner/findings.ts";
+import { counted } from "../system/words.ts";
+import { findChange } from "./change.ts";
+import type { History } from "./history.ts";
+import type { RanFile } from "./lab.ts";
+import { contextsOf, earlierTests, findPolluter } from "./polluter.ts";
+import type { Predecessor, Subject } from "./subject.ts";
+import { type Tries, tryOften } from "./tries.ts";
+
+const TRIES_FOR_VARIABLES = 6;
+/** The other kinds are established by the runner, with nothing thrown. */
+const IS_THROWN = /^(?:error|assertion|panic|load)$/;
+
+export interface Circumstances {
+  run: RanFile[];
+  ref: string;
+  history(): History | undefined;
+  onStep(step: string): void;
+}
+
+export class Investigation {
+  /** What it is at, as in "before finding…". */
+  step = "";
+
+  constructor(
+    private readonly subject: Subject,
+    private readonly found: Diagnosis,
+    private readonly circumstances: Circumstances,
+  ) {}
+
+  #begin(step: string): void {
+    this.circumstances.onStep((this.step = step));
+  }
+
+  /** Returns whether the tries were clear. */
+  #noteKind(tries: Tries, isInContext?: boolean): boolean {
+    const isSteady = tries.of("passes", "does not run") === 0 && tries.of("fails") > 0;
+    if (!isSteady && !tries.isMixed) return false;
+    this.found.kind = { name: isSteady ? "always" : "flaky", failed: tries.failed, tries: tries.count, isInContext };
+    return true;
+  }
+
+  async #findPolluter(): Promise<Predecessor[] | undefined> {
+    const { subject, found } = this;
+    this.#begin("finding what breaks it");
+    const contexts = contextsOf(subject, this.circumstances.run);
+    for (const context of contexts) {
+      if ((await subject.after(context)).outcome !== "fails") continue;
+      const blamed = await findPolluter(subject, context);
+      if (blamed) return ((found.polluter = blamed.polluter), blamed.culprits);
+      const [alone, tries] = [await tryOften(subject, []), await tryOften(subject, context)];
+      if (alone.isMixed) return (this.#noteKind(alone), []);
+      if (tries.isMixed) return (this.#noteKind(tries, true), context);
+      found.notes.push("Could not tell what breaks it: the same tests did not always give the same result.");
+      return undefined;
+    }
+    found.notes.push(
+      `Could not tell why it failed${contexts.length > 0 ? ": it also passes after what ran before it" : ""}. It may fail rarely, or depend on timing or on something outside the tests.`,
+    );
+    return undefined;
+  }
+
+  /** Gives what must run before it for it to fail, or nothing if it did not fail again. */
+  async #reproduce(): Promise<Predecessor[] | undefined> {
+    const { subject, found } = this;
+    this.#begin("trying it again");
+    const alone = await tryOften(subject, []);
+    if (this.#noteKind(alone)) return [];
+    if (alone.of("passes") === alone.count) {
+      found.kind = { name: "passes-alone", failed: 0, tries: alone.count };
+      return this.#findPolluter();
+    }
+    // It needs what earlier tests set up.
+    const context = earlierTests(subject);
+    if (context.length > 0 && this.#noteKind(await tryOften(subject, context), true)) return context;
+    const how = alone.failed > 0 ? "failed in another way" : "did not run";
+    found.notes.push(`Could not tell why it failed: it ${how} in ${counted(alone.count, "more try", "more tries")}.`);
+    return undefined;
+  }
+
+  async #readVariables(context: Predecessor[]): Promise<void> {
+    const { subject, found } = this;
+    this.#begin("reading its variables");
+    for (let tries = found.kind?.name === "flaky" ? TRIES_FOR_VARIABLES : 1; tries > 0; tries--) {
+      const { outcome, observations } = await subject.after(context, {
+        variablesAt: subject.failure.location ?? "anywhere",
+      });
+      if (outcome === "fails") return void (found.frames = observations.frames);
+    }
+  }
+
+  async run(): Promise<void> {
+    const { subject, found, circumstances } = this;
+    const context = await this.#reproduce();
+    if (!context) return;
+    if (IS_THROWN.test(subject.failure.kind)) await this.#readVariables(context);
+    const history = found.kind?.name === "flaky" ? undefined : circumstances.history();
+    if (!history || history.edits.length + history.untried.length === 0) return;
+    this.#begin("finding the change that breaks it");
+    const change = await findChange(subject, context, history, circumstances.ref);
+    if (typeof change === "string") found.notes.push(change);
+    else found.change = change;
+  }
+}

@@ -1,0 +1,107 @@
+// Runs experiments, one at a time, since tests may share ports, files and databases.
+import type { FileResult } from "../runner/events.ts";
+import type { Experiment, Observations } from "../runner/experiment.ts";
+import type { FileOutcome } from "../runner/file-job.ts";
+import type { Pool } from "../runner/pool.ts";
+import type { RunnerProject, Target } from "../runner/project.ts";
+import { runFiles } from "../runner/schedule.ts";
+import type { WorkerSettings } from "../runner/settings.ts";
+import { Tally } from "../runner/verdict.ts";
+import { now } from "../system/clock.ts";
+import { noop } from "../system/values.ts";
+
+/** A file of the run that is being diagnosed. */
+export interface RanFile<Project extends RunnerProject = RunnerProject> {
+  target: Target<Project>;
+  /** Those with which it ran. */
+  settings: WorkerSettings;
+  result: FileResult;
+}
+
+/** One file of an experiment. With no keys, it runs whole. */
+export interface Step {
+  ran: RanFile;
+  tests?: string[];
+}
+
+export type Question = Omit<Experiment, "tests">;
+
+export interface Reading {
+  /** That of the last step. */
+  result: FileResult;
+  observations: Observations;
+}
+
+/** Thrown in place of an experiment that time or the user has cut short. */
+export class Stopped extends Error {}
+
+/** An experiment writes nothing of the user's, and takes the first outcome of each test. */
+const HANDS_OFF = { updateSnapshots: "none", retry: 0, collectsCoverage: false, isProfiled: false } as const;
+
+const SEARCH_SHARE = 0.75;
+
+export class Lab {
+  /** By `now()`. */
+  deadline = Infinity;
+  #mustRenew = true;
+
+  constructor(
+    private readonly pool: Pool,
+    private readonly root: string,
+    private readonly interruption: AbortSignal,
+    private readonly onWrites: (files: string[]) => void = noop,
+  ) {}
+
+  get isStopped(): boolean {
+    return this.interruption.aborted || now() >= this.deadline;
+  }
+
+  /** Stops a search early enough for what it has found to be confirmed. */
+  async leavingTime<T>(search: () => Promise<T>): Promise<T> {
+    const { deadline } = this;
+    this.deadline = now() + (deadline - now()) * SEARCH_SHARE;
+    return search().finally(() => (this.deadline = deadline));
+  }
+
+  async #runStep({ ran, tests }: Step, question: Question): Promise<FileOutcome> {
+    if (this.isStopped) throw new Stopped();
+    const stop = new AbortController();
+    const abort = (): void => stop.abort();
+    const timer = this.deadline < Infinity ? setTimeout(abort, this.deadline - now()) : undefined;
+    this.interruption.addEventListener("abort", abort);
+    let outcome: FileOutcome | undefined;
+    await runFiles(this.pool, new Tally(), {
+      targets: [{ ...ran.target, pin: undefined }],
+      root: this.root,
+      started: now(),
+      workers: 1,
+      signal: stop.signal,
+      settingsOf: () => ({ ...ran.settings, ...HANDS_OFF, experiment: { ...question, tests } }),
+      emit: noop,
+      onOutcome: (_, each) => (outcome = each),
+    });
+    clearTimeout(timer);
+    this.interruption.removeEventListener("abort", abort);
+    this.onWrites(outcome?.inputs?.writes ?? []);
+    if (stop.signal.aborted || !outcome) throw new Stopped();
+    return outcome;
+  }
+
+  /** Only the last step is observed. */
+  async run(steps: Step[], { standIns, ...observed }: Question = {}): Promise<Reading> {
+    if (this.#mustRenew) this.pool.close();
+    this.#mustRenew = steps.some(({ ran }) => ran.settings.isolate === "none");
+    const served: string[] = [];
+    let outcome: FileOutcome | undefined;
+    for (const step of steps) {
+      outcome = await this.#runStep(step, step === steps.at(-1) ? { standIns, ...observed } : { standIns });
+      served.push(...(outcome.observations?.served ?? []));
+    }
+    return { result: outcome!.result, observations: { ...outcome!.observations, served } };
+  }
+
+  /** No later run is to find what experiments have left in a worker. */
+  close(): void {
+    this.pool.close();
+  }
+}

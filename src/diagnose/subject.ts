@@ -1,0 +1,98 @@
+// One failure under diagnosis: how to run it after a choice of what came before, and how to tell that it is back.
+import type { Failure } from "../explain/failure.ts";
+import type { Case } from "../report/cases.ts";
+import type { FileResult, TestResult } from "../runner/events.ts";
+import { type Observations, testKey } from "../runner/experiment.ts";
+import type { Lab, Question, RanFile, Step } from "./lab.ts";
+
+export type Outcome = "passes" | "fails" | "fails otherwise" | "does not run";
+
+/** What may have run before it: a test, a whole file, or what a file does outside its tests. */
+export interface Predecessor {
+  ran: RanFile;
+  part: TestResult | "whole" | "loading";
+}
+
+export interface Trial {
+  outcome: Outcome;
+  observations: Observations;
+}
+
+const isNamed = (test: { names: string[] }, names: string[]): boolean =>
+  test.names.length === names.length && test.names.every((name, index) => name === names[index]);
+
+export const hasRun = ({ status, failedThrough }: TestResult): boolean =>
+  status === "passed" || (status === "failed" && (failedThrough ?? "a subtest") === "a subtest");
+
+/** A subtest is reached through the test that declares it. */
+function keysOf(test: TestResult, { tests }: FileResult): string[] {
+  const earlier = tests.slice(0, tests.indexOf(test));
+  return test.names.map((_, index) => {
+    const names = test.names.slice(0, index + 1);
+    const twins = earlier.filter((each) => isNamed(each, names)).length;
+    return testKey(names, names.length < test.names.length ? Math.max(0, twins - 1) : twins);
+  });
+}
+
+function lineOf({ sections }: Failure): string | undefined {
+  for (const section of sections) {
+    if (section.type === "source") return section.parts.map(({ text }) => text).join("");
+    if (section.type === "code-frame") return section.lines[section.line - section.firstLine]?.trim();
+  }
+  return undefined;
+}
+
+const withoutNumbers = (text: string): string => text.replace(/\d+/g, "");
+
+/** Values may differ from try to try, and lines move when a part of a change is left out. */
+function isLike(a: Failure, b: Failure, haveLinesMoved: boolean): boolean {
+  if (a.kind !== b.kind || a.title !== b.title || a.location?.file !== b.location?.file) return false;
+  const saysTheSame = withoutNumbers(a.summary) === withoutNumbers(b.summary);
+  if (!a.location || !b.location) return saysTheSame;
+  return haveLinesMoved ? saysTheSame || (lineOf(a) ?? 0) === lineOf(b) : a.location.line === b.location.line;
+}
+
+export class Subject {
+  /** Absent for a failure outside tests, for which the whole file runs. */
+  readonly test: TestResult | undefined;
+  readonly failure: Failure;
+
+  constructor(
+    readonly lab: Lab,
+    readonly ran: RanFile,
+    readonly failed: Case,
+  ) {
+    this.test = ran.result.tests.find(({ failures }) => failures === failed.failures);
+    this.failure = failed.failures[0]!;
+  }
+
+  #stepsAfter(predecessors: Predecessor[]): Step[] {
+    const own: Predecessor = { ran: this.ran, part: this.test ?? "whole" };
+    const steps = new Map<RanFile, Step>();
+    for (const { ran, part } of [...predecessors.filter((each) => each.ran !== this.ran), ...predecessors, own]) {
+      const { tests = [] } = steps.get(ran) ?? {};
+      const added = typeof part === "object" ? keysOf(part, ran.result) : [];
+      steps.set(ran, { ran, tests: part === "whole" ? undefined : [...tests, ...added] });
+    }
+    return [...steps.values()];
+  }
+
+  /** Those of the subject, or nothing if it did not run. */
+  #failuresIn({ tests, errors }: FileResult, predecessors: Predecessor[]): Failure[] | undefined {
+    const { names } = this.failed;
+    if (!this.test) return errors.map(({ failure }) => failure);
+    const ranBefore = this.ran.result.tests.slice(0, this.ran.result.tests.indexOf(this.test));
+    const twins = ranBefore.filter((each) => isNamed(each, names) && predecessors.some(({ part }) => part === each));
+    const test = tests.filter((each) => isNamed(each, names))[twins.length];
+    if (!test || !hasRun(test) || (test.status === "failed" && test.failures.length === 0)) return undefined;
+    return test.status === "failed" ? test.failures : (test.retries[0] ?? []);
+  }
+
+  async after(predecessors: Predecessor[], question: Question = {}): Promise<Trial> {
+    const { result, observations } = await this.lab.run(this.#stepsAfter(predecessors), question);
+    const failures = this.#failuresIn(result, predecessors);
+    const isBack = failures?.some((each) => isLike(this.failure, each, question.standIns !== undefined));
+    const outcome = !failures ? "does not run" : isBack ? "fails" : failures.length > 0 ? "fails otherwise" : "passes";
+    return { outcome, observations };
+  }
+}

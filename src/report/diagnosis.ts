@@ -1,0 +1,116 @@
+// A diagnosis as people read it, under its failure.
+import { type Layout, displayable, indented, layOut, narrowed, paragraph } from "../explain/layout.ts";
+import { formatLocation } from "../explain/render.ts";
+import { oneLine } from "../explain/text.ts";
+import type { BreakingChange, Diagnosis, FrameVariables, Hunk, Kind, Polluter } from "../runner/findings.ts";
+import { counted } from "../system/words.ts";
+import { titleOf } from "./cases.ts";
+import { shellWord } from "./shell.ts";
+
+const MAX_CULPRITS = 10;
+const MAX_HUNKS = 6;
+const MAX_HUNK_LINES = 12;
+
+function kindSentence({ name, failed, tries, isInContext }: Kind): string {
+  const of = `of ${counted(tries, "try", "tries")}`;
+  const context = isInContext ? " after the tests before it" : "";
+  if (name === "passes-alone") return `It passes alone: ${tries} ${of}.`;
+  return name === "flaky"
+    ? `It is flaky: it failed ${failed} ${of}${context}.`
+    : `It always fails: ${failed} ${of}${context}.`;
+}
+
+function limited(lines: string[], most: number, noun: string, { style }: Layout): string[] {
+  return lines.length > most
+    ? [...lines.slice(0, most), style.muted(`… ${counted(lines.length - most, noun)}`)]
+    : lines;
+}
+
+function polluterLines({ culprits, isSmallest, command, leftBehind }: Polluter, layout: Layout): string[] {
+  const { style } = layout;
+  const inner = narrowed(layout, 2);
+  const isOne = culprits.length === 1;
+  const noun = culprits.every(({ names }) => names.length > 0)
+    ? "test"
+    : culprits.some(({ names }) => names.length > 0)
+      ? ""
+      : "file";
+  const subject = isOne ? `this ${noun}` : `these ${noun && `${noun}s `}together`;
+  const opening = isSmallest
+    ? `It fails after ${subject}:`
+    : "It fails after these. Time ran out before they were narrowed down:";
+  return [
+    ...paragraph(opening, layout),
+    ...indented(
+      limited(
+        culprits.map((each) => style.strong(oneLine(titleOf(each)))),
+        MAX_CULPRITS,
+        "more such",
+        layout,
+      ),
+    ),
+    ...(leftBehind.length > 0 ? [`${isOne ? "That leaves" : "They leave"} behind:`] : []),
+    ...indented(leftBehind.flatMap((line) => paragraph(line, inner))),
+    ...(culprits.length <= MAX_CULPRITS
+      ? [`${style.muted("reproduce:")} inquest ${command.map(shellWord).join(" ")}`]
+      : []),
+  ];
+}
+
+function frameLines({ name, location, variables, omitted }: FrameVariables, layout: Layout): string[] {
+  const { style, root } = layout;
+  const place = formatLocation(location, root).replace(/:\d+$/, "");
+  const lines = variables.flatMap((variable) => {
+    const [first = "", ...rest] = paragraph(`${variable.name} = ${variable.value}`, narrowed(layout, 6));
+    const label = displayable(variable.name);
+    return [style.left(label) + first.slice(label.length), ...indented(rest, 4)];
+  });
+  return [
+    `Variables ${name ? `in ${oneLine(name)} ` : ""}at ${place}:`,
+    ...indented([...lines, ...(omitted > 0 ? [style.muted(`… ${counted(omitted, "more", "more")}`)] : [])]),
+  ];
+}
+
+function hunkLines({ file, line, removed, added, fate }: Hunk, layout: Layout): string[] {
+  const margin = Math.min(...[...removed, ...added].filter((text) => text.trim()).map((text) => text.search(/\S/)));
+  const side = (lines: string[], mark: string, role: "failed" | "passed"): string[] =>
+    limited(
+      lines.flatMap((text) => layOut([{ text: text.slice(margin), role }], layout, { text: mark, role })),
+      MAX_HUNK_LINES,
+      "more line",
+      layout,
+    );
+  return [
+    layout.style.strong(oneLine(fate ? `${file} (${fate})` : `${file}:${line}`)),
+    ...side(removed, "- ", "failed"),
+    ...side(added, "+ ", "passed"),
+  ];
+}
+
+function changeLines({ ref, hunks, among, isSmallest }: BreakingChange, layout: Layout): string[] {
+  const some = hunks.length === 1 ? "this one breaks it" : `these ${hunks.length} together break it`;
+  const finding = among === 1 ? "The one change since then breaks it" : `Of ${among} changes since then, ${some}`;
+  const rest = hunks.length - MAX_HUNKS;
+  return [
+    ...paragraph(
+      `It passes at ${ref}. ${finding}${isSmallest ? "" : ", though time ran out before all were shown to be needed"}:`,
+      layout,
+    ),
+    ...indented(hunks.slice(0, MAX_HUNKS).flatMap((hunk) => hunkLines(hunk, narrowed(layout, 2)))),
+    ...(rest > 0 ? indented([layout.style.muted(`… ${counted(rest, "more change")}`)]) : []),
+  ];
+}
+
+export function renderDiagnosis({ kind, polluter, frames = [], change, notes }: Diagnosis, layout: Layout): string[] {
+  const inner = narrowed(layout, 2);
+  const blocks = [
+    [...(kind ? paragraph(kindSentence(kind), inner) : []), ...(polluter ? polluterLines(polluter, inner) : [])],
+    change ? changeLines(change, inner) : [],
+    frames.flatMap((frame) => frameLines(frame, inner)),
+    notes.flatMap((note) => paragraph(note, inner)),
+  ].filter((block) => block.length > 0);
+  return [
+    layout.style.warning("diagnosis:"),
+    ...indented(blocks.flatMap((block, index) => (index > 0 ? ["", ...block] : block))),
+  ];
+}

@@ -1,0 +1,30 @@
+// What a worker is asked when a file is run again to find out why it failed, and what it answers.
+import type { Location } from "../explain/failure.ts";
+import type { FrameVariables } from "./findings.ts";
+
+/** A test by its names, and by how many earlier ones have the same. */
+export const testKey = (names: string[], twins: number): string => JSON.stringify([twins, ...names]);
+
+export interface Experiment {
+  /** The keys of the only tests that run. */
+  tests?: string[];
+  /** Texts to read in place of these files. Null stands for a file that is not there. */
+  standIns?: Record<string, string | null>;
+  /** Asks for the state in which the test of these names starts. */
+  stateBefore?: string[];
+  /** Asks for the variables at the throw of the failure that was located here. */
+  variablesAt?: Location | "anywhere";
+}
+
+/** From a path such as `process.env.TZ` to what is there. */
+export type StateSketch = Record<string, string>;
+
+/** The values of a sketch that stand for more than their text. */
+export const SKETCHED = { spy: "(a spy)", clock: "(a fake clock)", unread: "(not read)", hidden: "(hidden) " } as const;
+
+export interface Observations {
+  state?: StateSketch;
+  frames?: FrameVariables[];
+  /** Those of the stand-ins that were read. */
+  served: string[];
+}

@@ -1,0 +1,41 @@
+// Tells what must not be shown of the values that a diagnosis comes across.
+import path from "node:path";
+
+const SECRET_WORDS =
+  / (?:pass(?:word|wd|phrase|code)?|pwd|secret|token|credential|auth|authorization|bearer|cookie|jwt|otp|pin|cvv|dsn|salt|signature|session ?(?:id)?|(?:api|access|private|secret|signing|encryption|license|master|ssh) ?key)s? |password|secret|apikey/;
+/** Passwords in addresses, and the shapes of well-known credentials. */
+const SECRET_TEXT = /:\/\/[^\s/:@]*:[^\s/@]+@|\b(?:Bearer|Basic) [\w.~+/=-]{8}|PRIVATE KEY-----|\beyJ[\w-]{10,}\./;
+/** Shorter values, such as "test" or "1", are too common to mean anything. */
+const MIN_LENGTH = 6;
+
+export function isSecretName(name: string): boolean {
+  const words = name.replace(/([a-z\d])([A-Z])/g, "$1 $2").replace(/[^a-z]+/gi, " ");
+  return SECRET_WORDS.test(` ${words.toLowerCase()} `);
+}
+
+export class Secrets {
+  readonly #env = { ...process.env };
+  readonly #values = new Set<string>();
+
+  constructor() {
+    for (const [name, value = ""] of Object.entries(this.#env))
+      if (
+        isSecretName(name) ? name !== "PWD" : !path.isAbsolute(value) && !/^(?:npm_|NODE_ENV$|USER|LOGNAME)/.test(name)
+      )
+        this.learn(value);
+  }
+
+  /** A value that is hidden in one place is hidden wherever else it is met. */
+  learn(value: unknown): void {
+    if (typeof value === "string" && value.length >= MIN_LENGTH) this.#values.add(value);
+  }
+
+  hides(name: string, value: unknown): boolean {
+    if (value === undefined || value === null || typeof value === "boolean" || typeof value === "function")
+      return false;
+    if (isSecretName(name)) return (this.learn(value), true);
+    if (typeof value !== "string") return false;
+    if (this.#env[name] === value || SECRET_TEXT.test(value)) return true;
+    return [...this.#values].some((secret) => value.includes(secret));
+  }
+}
