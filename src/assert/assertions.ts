@@ -20,8 +20,10 @@ import { type ByReturn, requireFunction, settle } from "../panic/panic.ts";
 import { currentScope } from "../panic/scope.ts";
 import { type Trace, captureTrace } from "../system/call-site.ts";
 import { messageOf } from "../system/values.ts";
+import { requireUse } from "./dropped.ts";
 import type { Expansion } from "./expansion.ts";
 import { rememberMismatch } from "./last-comparison.ts";
+import { CANNOT_FAIL, errorOfOutcome, misuseOf, requireTwo } from "./misuse.ts";
 import { registerAssertion } from "./rewrite-runtime.ts";
 
 export const TRACE_DEPTH = 20;
@@ -61,11 +63,25 @@ function conditionFailure(
   condition: unknown,
   message: Message | undefined,
 ): AssertionError {
+  const doubt = expand?.().explainDoubt();
+  if (doubt) return assertionError(doubt);
+  if (condition) {
+    const misuse = misuseOf(condition, message);
+    if (!misuse) return errorOfOutcome(condition)!;
+    const explanation = explainAt(captureTrace(TRACE_DEPTH), misuse, [textSection(misuse, "but")]);
+    return assertionError({ ...explanation, title: CANNOT_FAIL });
+  }
   const value = condition === false ? [] : [textSection(print(condition), "with value")];
   return failureWith(
     expand?.().explainCondition() ?? explainAt(captureTrace(TRACE_DEPTH), "the condition is falsy", value),
     message,
   );
+}
+
+/** Whether a condition is truthy, and not merely by being a matcher or a failed outcome. */
+function holds(condition: unknown, message: unknown): boolean {
+  if (typeof condition !== "object" && typeof message !== "object") return Boolean(condition);
+  return Boolean(condition) && !misuseOf(condition, message) && !errorOfOutcome(condition);
 }
 
 /** Records a failure on the owning test and goes on, or throws it when there is no test. */
@@ -78,12 +94,12 @@ export function recordCheck(makeError: () => AssertionError): false {
 
 /** Throws unless the condition is truthy, and shows the values behind it. */
 export function assert(condition: unknown, message?: Message): asserts condition {
-  if (!condition) throw conditionFailure(undefined, condition, message);
+  if (!holds(condition, message)) throw conditionFailure(undefined, condition, message);
 }
 
 /** Like `assert`, but the test goes on and fails at its end. */
 export function check(condition: unknown, message?: Message): boolean {
-  return Boolean(condition) || recordCheck(() => conditionFailure(undefined, condition, message));
+  return holds(condition, message) || recordCheck(() => conditionFailure(undefined, condition, message));
 }
 
 /** An `assert` that does nothing under `NODE_ENV=production`. */
@@ -107,10 +123,13 @@ export function fail(message?: Message): never {
 
 /** Structural equality. Inside an assertion, it shows a diff. */
 export function equal(left: unknown, right: unknown): boolean {
+  requireTwo("equal", arguments.length, "another to compare it with");
   if (isEqual(left, right)) return true;
   rememberMismatch({ left, right, explain: () => [showDifference(left, "equals", right)] });
   return false;
 }
+
+requireUse(equal, "equal only returns true or false, and nothing takes that. Write assert(equal(…)).");
 
 /** Asserts that `fn` panics as expected, and returns the payload. */
 export function assertPanics<R, const E extends Expectation = true>(

@@ -1,19 +1,25 @@
 // Explains a failed expression from the values that its rewritten form recorded.
+import { types } from "node:util";
 import type { Explanation } from "../explain/assertion-error.ts";
-import type { AssertionSite, Recorded, Term } from "../explain/assertion-site.ts";
+import { type AssertionSite, type Recorded, type Term, termsOf } from "../explain/assertion-site.ts";
 import { showDifference, showOperands } from "../explain/compare.ts";
 import { type Section, type SourcePart, textSection } from "../explain/failure.ts";
+import { type Anchor, explainMissingText, showNearestElement } from "../explain/missing.ts";
 import { asEntry, print, printLines } from "../explain/print.ts";
 import { classNameOf } from "../explain/shape.ts";
+import { changeSince } from "../explain/sketch.ts";
 import { boundText, shorten } from "../explain/text.ts";
 import { isObject } from "../system/values.ts";
 import { withArticle } from "../system/words.ts";
 import { mismatchOf } from "./last-comparison.ts";
-import { changeSince } from "./sketch.ts";
+import { showDecidingElement } from "./deciding-element.ts";
+import { CANNOT_FAIL, DOUBTS } from "./misuse.ts";
 
 const MAX_VARIABLES = 10;
 const MAX_SOURCE_LINES = 20;
 const ARGUMENT_ROOM = 60;
+
+const TEXT_SEARCHES: Record<string, Anchor> = { startsWith: "start", endsWith: "end", includes: "anywhere", match: "anywhere" };
 
 const termsOfChain = (term: Term): Term[] => (term.kind === "and" ? term.children.flatMap(termsOfChain) : [term]);
 
@@ -25,6 +31,10 @@ export class Expansion {
     private readonly site: AssertionSite,
     private readonly values: Recorded,
   ) {}
+
+  get isReturned(): boolean {
+    return this.site.isReturned === true;
+  }
 
   #text({ start, end }: Term): string {
     return shorten(
@@ -91,7 +101,25 @@ export class Expansion {
     if (!receiver) for (const arg of args) this.#shown.delete(arg);
     const result = this.#value(term);
     const outcome = typeof result === "boolean" ? "" : ` is ${print(result)}`;
-    return [textSection(isNegated && !outcome ? `!${call}` : call + outcome, "with expansion")];
+    const expansion = textSection(isNegated && !outcome ? `!${call}` : call + outcome, "with expansion");
+    const details = receiver && first ? this.#search(term, receiver, first) : [];
+    return details.length > 0 ? details : [expansion];
+  }
+
+  /** What a search of a text or a list found, where the start of it would not show that. */
+  #search(term: Term, receiver: Term, argument: Term): Section[] {
+    const method = term.callee!.replace(/^\??\./, "");
+    const [subject, wanted, result] = [receiver, argument, term].map((each) => this.#value(each));
+    const last = this.values.lastElements?.[argument.slot!];
+    if (last && last.index >= 0 && Boolean(result) === (method === "some"))
+      return [showDecidingElement(this.#text(receiver), last, this.site.text.slice(argument.start, argument.end), method)];
+    if (result) return [];
+    if (typeof subject === "string" && Object.hasOwn(TEXT_SEARCHES, method) && term.children.length === 2)
+      return explainMissingText(subject, wanted, TEXT_SEARCHES[method]);
+    if (method === "test" && typeof wanted === "string") return explainMissingText(wanted, subject);
+    const isList = (method === "includes" && Array.isArray(subject)) || (method === "has" && types.isSet(subject));
+    const isCutShort = isList && (isObject(wanted) || print(subject, ARGUMENT_ROOM).includes("…"));
+    return isCutShort ? showNearestElement([...(subject as Iterable<unknown>)], wanted, "===") : [];
   }
 
   #hide(term: Term): void {
@@ -208,6 +236,24 @@ export class Expansion {
           ? first.text.split("\n")[0]
           : undefined;
     return this.#around(chain.length > 1 ? failed : undefined, [...sections, ...this.#variables(failed)], detail);
+  }
+
+  /** For a condition with a part that is truthy by mistake. */
+  explainDoubt(): Explanation | undefined {
+    const { doubt } = this.values;
+    if (!doubt) return undefined;
+    const term = termsOf(this.site.term).find(({ slot }) => slot === doubt.slot) ?? this.site.term;
+    const summary = DOUBTS[doubt.kind](this.#text(term));
+    return { ...this.#around(undefined, [textSection(summary, "but")], undefined), title: CANNOT_FAIL, summary };
+  }
+
+  /** For another library's assertion, whose error only knows what the subject came to. */
+  explainOperands(): Section[] {
+    const { term } = this.site;
+    const value = this.#value(term);
+    const sections = term.kind === "member" ? [] : mergeExpansions(this.#explain(term, Boolean(value)));
+    this.#shown.add(term);
+    return [...sections, ...this.#variables(term)];
   }
 
   /** For an assertion that explains itself, such as `assertThat`. */

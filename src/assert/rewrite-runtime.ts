@@ -5,8 +5,10 @@ import { boundText } from "../explain/text.ts";
 import { attachExplanation, isAssertionFailure } from "../explain/thrown.ts";
 import { currentScope } from "../panic/scope.ts";
 import { type AnyFunction, messageOf, peek } from "../system/values.ts";
+import { judgeDropped } from "./dropped.ts";
+import { onEscape } from "./escaped-errors.ts";
 import { Expansion } from "./expansion.ts";
-import { sketch } from "./sketch.ts";
+import { termHooks } from "./term-hooks.ts";
 
 /** Inquest's own assertions, which take the place of their call. */
 const ownAssertions = new WeakMap<AnyFunction, (expand: () => Expansion, ...args: any[]) => unknown>();
@@ -60,7 +62,7 @@ function condition(
   assertion: AnyFunction,
   ...args: unknown[]
 ): unknown {
-  return args[0] ? assertion.apply(receiver, args) : call(site, values, receiver, assertion, ...args);
+  return args[0] && !values.doubt ? assertion.apply(receiver, args) : call(site, values, receiver, assertion, ...args);
 }
 
 function call(site: string, values: Recorded, receiver: unknown, assertion: AnyFunction, ...args: unknown[]): unknown {
@@ -71,22 +73,27 @@ function call(site: string, values: Recorded, receiver: unknown, assertion: AnyF
     : callForeign(JSON.parse(site), values, receiver, assertion, args);
 }
 
+/** For a call whose result nobody takes. */
+function dropped(site: string, values: Recorded, receiver: unknown, question: AnyFunction, ...args: unknown[]): unknown {
+  return judgeDropped(() => new Expansion(JSON.parse(site), values), question, args, question.apply(receiver, args));
+}
+
 const runtime = {
+  ...termHooks,
+  onEscape,
+  dropped,
   condition,
   call,
   /** Rewritten code calls this with `?.`, so in production the arguments are never evaluated. */
   get debugCondition(): typeof condition | undefined {
     return process.env.NODE_ENV === "production" ? undefined : condition;
   },
-  keep<T>(values: Recorded, slot: number, value: T): T {
-    if (typeof value === "object" && value !== null) (values.before ??= [])[slot] = sketch(value);
-    return (values[slot] = value);
-  },
-  /** Handles what an assertion statement threw, in a test file that may run softly. */
-  soften(error: unknown): void {
+  /** Whether what an assertion statement threw has been dealt with, in a test file that may run softly. */
+  soften(error: unknown): boolean {
     const { owner } = currentScope();
-    if (!owner?.soft || !owner.recordCheck || !isAssertionFailure(error)) throw error;
+    if (!owner?.soft || !owner.recordCheck || !isAssertionFailure(error)) return false;
     owner.recordCheck(() => error);
+    return true;
   },
 };
 

@@ -7,11 +7,13 @@ import { captureTrace } from "../system/call-site.ts";
 import { type AnyFunction, type MaybePromise, andThen, isThenable, noop } from "../system/values.ts";
 import { counted } from "../system/words.ts";
 import { type Message, TRACE_DEPTH, explainAt, failureWith, recordCheck } from "./assertions.ts";
+import { requireUse } from "./dropped.ts";
 import type { Expansion } from "./expansion.ts";
 import { rememberMismatch } from "./last-comparison.ts";
 import { type Behaviour, type Verdict, requireSync, shown } from "./matchers/matcher.ts";
 import { behaviourOf } from "./matchers/pattern.ts";
-import type { Narrowed, ResultFor, Suits } from "./matchers/types.ts";
+import type { Guarded, Narrowed, ResultFor, Suits } from "./matchers/types.ts";
+import { failedOutcome, requireTwo } from "./misuse.ts";
 import { registerAssertion } from "./rewrite-runtime.ts";
 
 const MAX_MISMATCHES = 8;
@@ -33,11 +35,14 @@ function faultsOf(subject: string, verdict: Verdict): string[] {
 
 function explainMismatch(subject: string, value: unknown, behaviour: Behaviour, verdict: Verdict): Section[] {
   const isWholeShown = verdict.some(({ path }) => !/^[.[]/.test(path));
+  const details = verdict.find((each) => each.details)?.details?.() ?? [];
+  const faulty = verdict[0]!.value;
+  const isCutShort = details.length === 0 && typeof faulty === "object" && shown(faulty).includes("…");
   return [
     textSection(`${subject} ${behaviour.describe(false)}`, "expected"),
     textSection(faultsOf(subject, verdict).join("\n"), "but"),
-    ...(verdict.find((each) => each.details)?.details?.() ?? []),
-    ...(isWholeShown ? [] : [textSection(printBlock(value, 10), "with value")]),
+    ...details,
+    ...(isWholeShown && !isCutShort ? [] : [textSection(printBlock(isCutShort ? faulty : value, 10), "with value")]),
   ];
 }
 
@@ -65,10 +70,13 @@ function judge(
   });
 }
 
-function patternAssertion(conclude: Conclude): AnyFunction {
-  const assertion = (value: unknown, pattern: unknown, message?: Message): unknown =>
-    judge(conclude, undefined, value, pattern, message);
-  registerAssertion(assertion, (expand, value, pattern, message) => judge(conclude, expand, value, pattern, message));
+function patternAssertion(name: string, conclude: Conclude): AnyFunction {
+  const withSite = (expand: (() => Expansion) | undefined, ...args: unknown[]): unknown => {
+    requireTwo(name, args.length, "a pattern");
+    return judge(conclude, expand, args[0], args[1], args[2] as Message | undefined);
+  };
+  const assertion = (...args: unknown[]): unknown => withSite(undefined, ...args);
+  registerAssertion(assertion, withSite);
   return assertion;
 }
 
@@ -79,26 +87,29 @@ export const assertThat: <T, const P>(
   value: T,
   pattern: P & Suits<T, P>,
   message?: Message,
-) => ResultFor<P, Narrowed<T, P>> = patternAssertion((value, error) => {
+) => ResultFor<P, Narrowed<T, P>> = patternAssertion("assertThat", (value, error) => {
   if (error) throw error;
   return value;
 });
 
 /** Like `assertThat`, but the test goes on and fails at its end. */
 export const checkThat: <T, const P>(value: T, pattern: P & Suits<T, P>, message?: Message) => ResultFor<P, boolean> =
-  patternAssertion((_, error) => !error || recordCheck(() => error));
+  patternAssertion("checkThat", (_, error) => !error || recordCheck(() => error));
 
 /** Returns the outcome and fails nothing. */
 export const verifyThat: <T, const P>(
   value: T,
   pattern: P & Suits<T, P>,
   message?: Message,
-) => ResultFor<P, Verified<Narrowed<T, P>>> = patternAssertion((value, error) =>
-  error ? { ok: false, error } : { ok: true, value },
+) => ResultFor<P, Verified<Narrowed<T, P>>> = patternAssertion("verifyThat", (value, error) =>
+  error ? failedOutcome(error) : { ok: true, value },
 );
 
+requireUse(verifyThat, "verifyThat only returns an outcome, and nothing takes it. Use assertThat or checkThat.");
+
 /** A type guard. Inside an assertion, it explains the mismatch. */
-export function matches<T, const P>(value: T, pattern: P & Suits<T, P>): value is T & Narrowed<T, P> {
+export function matches<T, const P>(value: T, pattern: P & Suits<T, P>): value is T & Guarded<T, P> {
+  requireTwo("matches", arguments.length, "a pattern");
   const behaviour = behaviourOf(pattern);
   const verdict = requireSync(behaviour.test(value, undefined), "matches");
   if (verdict.length > 0)
@@ -109,3 +120,5 @@ export function matches<T, const P>(value: T, pattern: P & Suits<T, P>): value i
     });
   return verdict.length === 0;
 }
+
+requireUse(matches, "matches only returns true or false, and nothing takes that. Use assertThat.");

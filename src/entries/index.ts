@@ -1,4 +1,5 @@
 // The public interface of `inquest`.
+import { requireUse } from "../assert/dropped.ts";
 import { getExpect } from "../dialects/shared/expect/index.ts";
 import type { Expect } from "../dialects/shared/expect/types.ts";
 import { type Declarations, createDeclarations } from "../dialects/shared/suites/declarations.ts";
@@ -14,7 +15,7 @@ export { AssertionError } from "../explain/assertion-error.ts";
 export type { Failure, Location, Section } from "../explain/failure.ts";
 export type { Expectation } from "../panic/expectation.ts";
 export { Panic } from "../panic/hooks.ts";
-export { type Unwound, catchUnwind, panic, todo, unreachable, unwrap } from "../panic/panic.ts";
+export { type Unwound, catchUnwind, panic, todo, unreachable, unwrap, unwrapNullable } from "../panic/panic.ts";
 export type * from "../runner/events.ts";
 
 export const { test, it, describe, beforeAll, afterAll, beforeEach, afterEach }: Declarations =
@@ -27,3 +28,5 @@ export const expect = new Proxy(() => {}, {
   set: (_, key, value) => Reflect.set(getExpect(), key, value),
   has: (_, key) => key in getExpect(),
 }) as unknown as Expect;
+
+requireUse(expect, "expect checks nothing until a matcher is called, as in expect(total).toBe(30). For a condition, use assert.");

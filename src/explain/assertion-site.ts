@@ -3,6 +3,12 @@
 /** The global through which rewritten code reaches the runtime. */
 export const RUNTIME_GLOBAL = "__inquest__";
 
+/** How rewritten code reaches a part of the runtime that it can do without. */
+export const RUNTIME = `globalThis.${RUNTIME_GLOBAL}?`;
+
+export type TermHook = "keep" | "watch" | "doubtPromise" | "doubtAnswer" | "doubtFunction";
+export type DoubtKind = "promise" | "function" | "callback";
+
 export type TermKind =
   | "and"
   | "or"
@@ -32,6 +38,16 @@ export interface Term {
   children: Term[];
 }
 
+export const termsOf = (term: Term): Term[] => [term, ...term.children.flatMap(termsOf)];
+
+/** An assertion of another library that runs as it was written, and is only observed. */
+export interface LibraryCall {
+  /** Whether the parts of its subject were recorded, or its values as wholes. */
+  explains: "operands" | "values";
+  /** The matcher of `expect` that means the same. */
+  matcher?: { name: string; isNegated: boolean };
+}
+
 export interface AssertionSite {
   file: string;
   line: number;
@@ -45,7 +61,16 @@ export interface AssertionSite {
   term: Term;
   /** Set where the callee is known to be another library's truthiness assertion. */
   isForeign?: boolean;
+  /** Its result is what a test returns. */
+  isReturned?: boolean;
+  library?: LibraryCall;
 }
 
 /** The values that one evaluation recorded, by slot. A hole is a term that was not evaluated. */
-export type Recorded = unknown[] & { before?: unknown[] };
+export type Recorded = unknown[] & {
+  before?: unknown[];
+  /** By the slot of a callback: what it was last called with. */
+  lastElements?: { element: unknown; index: number }[];
+  /** A term that is truthy by mistake. */
+  doubt?: { slot: number; kind: DoubtKind };
+};

@@ -3,6 +3,7 @@ import { trimStrings } from "./diff-text.ts";
 import { diffValues } from "./diff-values.ts";
 import { type EqualityRules, isEqual } from "./equality.ts";
 import type { ComparisonSection } from "./failure.ts";
+import { LOOSELY, asymmetricMatch, resolvePatterns, withFieldsOf } from "./patterns.ts";
 import { print } from "./print.ts";
 
 const MAX_PATHS = 5;
@@ -21,6 +22,21 @@ export function showOperands(left: unknown, operator: string, right: unknown): C
       ? ["NaN is not equal to, less than or greater than anything; use Number.isNaN()"]
       : [];
   return { type: "comparison", left: leftText, right: rightText, operator, notes };
+}
+
+/** For `expect`: the right side may hold asymmetric matchers, and what `toEqual` ignores shows only if it is all there is. */
+export function showAgainstPattern(actual: unknown, operator: string, expected: unknown, { isSubset = false, mayBeLoose = true } = {}): ComparisonSection {
+  const shown = withFieldsOf(actual, expected, isSubset);
+  const resolved = resolvePatterns(shown, expected, isSubset);
+  return showDifference(shown, operator, resolved, rulesFor(shown, resolved, mayBeLoose));
+}
+
+function rulesFor(actual: unknown, expected: unknown, mayBeLoose: boolean): EqualityRules {
+  try {
+    return { override: asymmetricMatch, loose: mayBeLoose && !isEqual(actual, expected, LOOSELY) };
+  } catch {
+    return {};
+  }
 }
 
 /** Two values that should have been equal, with a diff and notes on what is easy to miss. */

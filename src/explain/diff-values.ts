@@ -6,12 +6,15 @@ import { diffBytes, diffMultiline, trimStrings } from "./diff-text.ts";
 import { type EqualityRules, isEqual } from "./equality.ts";
 import type { DiffLine } from "./failure.ts";
 import { noteOn } from "./notes.ts";
+import { isDomNode, markupOf } from "./platform-state.ts";
 import { CIRCULAR, asEntry, print, printLines } from "./print.ts";
 import { type Container, type Entry, bytesOf, classNameOf, shapeOf } from "./shape.ts";
 
 const MAX_DEPTH = 8;
 const MAX_SEARCHED = 200_000;
 const MAX_NOTES = 4;
+/** Longer markup is compared a tag to a line. */
+const SHORT_MARKUP = 60;
 
 export interface ValueDiff {
   lines: DiffLine[];
@@ -80,6 +83,10 @@ class Differ {
     const [leftContainer, rightContainer] = [containerOf(left), containerOf(right)];
     const isCycle = place.ancestors.includes(left) && place.ancestors.includes(right);
     if (isCycle) return this.#side("both", [CIRCULAR], place);
+    if (isObject(left) && isObject(right) && isDomNode(left) && isDomNode(right)) {
+      const [leftTags, rightTags] = [left, right].map((node) => markupOf(node).replaceAll("><", ">\n<"));
+      if (leftTags !== rightTags && leftTags!.length > SHORT_MARKUP) return this.#leaves(leftTags, rightTags, place);
+    }
     if (leftContainer && leftContainer.kind === rightContainer?.kind) {
       if (place.ancestors.length < MAX_DEPTH * 2)
         return this.#containers(left, right, [leftContainer, rightContainer], place);
@@ -130,6 +137,7 @@ class Differ {
       this.out.add("right", indent, (label ?? "") + rightContainer.open);
       this.#found(path, noteOn(left, right));
     }
+    if (isSameClass && leftContainer.size + rightContainer.size === 0) this.#found(path, noteOn(left, right));
     const inner = { indent: `${indent}  `, path, ancestors: [...place.ancestors, left, right] };
     const isList = leftContainer.kind === "list";
     if (isList) this.#rows(this.#listRows(leftContainer, rightContainer), inner, "element");

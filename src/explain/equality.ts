@@ -1,5 +1,7 @@
 import { types } from "node:util";
 import { getOrCreate, isObject, peek } from "../system/values.ts";
+import { hiddenStateOf } from "./hidden-state.ts";
+import { isDomNode, tagOf } from "./platform-state.ts";
 import { bytesOf, enumerableKeys, isError } from "./shape.ts";
 
 export interface EqualityRules {
@@ -13,17 +15,9 @@ type Pair = [left: unknown, right: unknown];
 type Assumptions = Map<object, Set<object>>;
 type Bag = Record<PropertyKey, unknown>;
 
-const tagOf = (value: object): string => Object.prototype.toString.call(value);
 const isEnumerable = (owner: object, key: PropertyKey): boolean =>
   Object.prototype.propertyIsEnumerable.call(owner, key);
 const viewOf = (view: ArrayBufferView): Uint8Array => new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
-
-/** Web classes that keep their state out of reach, but can spell it out. */
-const READABLE_STATE = new Map<string, (value: any) => unknown>([
-  ["[object URL]", String],
-  ["[object URLSearchParams]", String],
-  ["[object Headers]", (headers: Iterable<unknown>) => [...headers]],
-]);
 
 /** Tells most unequal members apart cheaply, so that pairing two big sets is not quadratic. */
 function fingerprint(value: unknown, depth = 2): string {
@@ -77,6 +71,17 @@ class Comparison {
     getOrCreate(this.#assumed, left, () => new Set()).add(right);
     if (!this.rules.loose && Object.getPrototypeOf(left) !== Object.getPrototypeOf(right)) return false;
     if (tagOf(left) !== tagOf(right) || Array.isArray(left) !== Array.isArray(right)) return false;
+    if (Object.getPrototypeOf(left) === Object.prototype) return this.#sameProperties(left as Bag, right as Bag);
+    if (!Array.isArray(left)) {
+      if (isDomNode(left)) return isDomNode(right) && (left as { isEqualNode(other: object): boolean }).isEqualNode(right);
+      const hidden = hiddenStateOf(left, true);
+      // Loosely, an instance may equal a plain object, which hides nothing.
+      const other = hidden && hiddenStateOf(right, true);
+      if (hidden && other) {
+        if (!hidden.fields || !other.fields || !this.#later(hidden.fields, other.fields)) return false;
+        if (hidden.isWhole) return true;
+      } else if (hidden && !this.rules.loose) return false;
+    }
     return (
       this.#sameContents(left, right) && (ArrayBuffer.isView(left) || this.#sameProperties(left as Bag, right as Bag))
     );
@@ -96,13 +101,10 @@ class Comparison {
     if (types.isMap(left)) return types.isMap(right) && this.#sameEntries(left, right);
     if (isError(left))
       return ["name", "message", "cause", "errors"].every((key) => this.#later(peek(left, key), peek(right, key)));
-    if (types.isPromise(left) || types.isWeakMap(left) || types.isWeakSet(left)) return false;
-    const readState = READABLE_STATE.get(tagOf(left));
-    return !readState || this.#later(readState(left), readState(right));
+    return true;
   }
 
   #sameProperties(left: Bag, right: Bag): boolean {
-    if (READABLE_STATE.has(tagOf(left))) return true;
     const { loose } = this.rules;
     const keysOf = (owner: Bag): PropertyKey[] =>
       loose ? enumerableKeys(owner).filter((key) => owner[key] !== undefined) : enumerableKeys(owner);

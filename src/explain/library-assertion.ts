@@ -1,8 +1,8 @@
 // Reads the `actual` and `expected` that node:assert, chai and `expect` put on their errors.
 import { isObject, peek } from "../system/values.ts";
-import { showDifference, showOperands } from "./compare.ts";
-import { type EqualityRules, isEqual } from "./equality.ts";
+import { showAgainstPattern, showOperands } from "./compare.ts";
 import { type ComparisonSection, type Section, textSection } from "./failure.ts";
+import { showText } from "./missing.ts";
 import { printBlock } from "./print.ts";
 
 const NODE_EQUALITIES: Record<string, string> = {
@@ -27,19 +27,8 @@ const EQUALITY = /equal|match object|Snapshot|same (?:ordered )?members|have (?:
 const withoutQuotedValues = (message: string): string =>
   message.replace(/'[^']*'|"[^"]*"|\{.*?\}|\[.*?\]/g, "").replace(/^.*: expected/, "");
 
-function asymmetricMatch(left: unknown, right: unknown): boolean | undefined {
-  const match = peek(right, "asymmetricMatch");
-  return typeof match === "function" ? Boolean(match.call(right, left, [])) : undefined;
-}
-
-function rulesFor(actual: unknown, expected: unknown, mayBeLoose: boolean): EqualityRules {
-  try {
-    const loose = mayBeLoose && !isEqual(actual, expected, { override: asymmetricMatch, loose: true });
-    return { override: asymmetricMatch, loose };
-  } catch {
-    return {};
-  }
-}
+const showValue = (value: unknown): Section =>
+  typeof value === "string" ? showText(value) : textSection(printBlock(value), "with value");
 
 function explainNodeAssertion(error: object, message: string): Section[] {
   const [actual, expected, operator] = [
@@ -51,11 +40,11 @@ function explainNodeAssertion(error: object, message: string): Section[] {
   const [equality, inequality] = [NODE_EQUALITIES[operator], NODE_INEQUALITIES[operator]];
   const isPlainOk = operator === "==" && expected === true && !actual;
   if (isPlainOk || (!equality && !inequality)) {
-    const subject = operator.endsWith("atch") || isPlainOk ? [textSection(printBlock(actual), "with value")] : [];
+    const subject = operator.endsWith("atch") || isPlainOk ? [showValue(actual)] : [];
     return [...(isPlainOk && isGenerated ? [] : [textSection(message, "with message")]), ...subject];
   }
   const comparison = equality
-    ? showDifference(actual, equality, expected, rulesFor(actual, expected, operator === "deepEqual"))
+    ? showAgainstPattern(actual, equality, expected, { mayBeLoose: operator === "deepEqual", isSubset: equality === "includes" })
     : showOperands(actual, inequality!, expected);
   // Newer versions of Node append their own diff to a custom message.
   const custom = message.split(/\n+(?:\+ actual - expected|.* !== .*$)/m)[0]!;
@@ -75,9 +64,9 @@ export function explainLibraryAssertion(error: object, message: string): Section
   if (/\bnot\b/.test(wording) || (isChai && !EQUALITY.test(wording))) {
     // chai cuts values short in its messages.
     const isCutShort = actual !== undefined && /…|\bArray\(\d+\)|\bObject \(|\[Object\]|\[Array\]/.test(message);
-    return isCutShort ? [said, textSection(printBlock(actual), "with value")] : [said];
+    return isCutShort ? [said, showValue(actual)] : [said];
   }
-  const comparison = showDifference(actual, "equals", expected, rulesFor(actual, expected, !/strictly/.test(wording)));
+  const comparison = showAgainstPattern(actual, "equals", expected, { mayBeLoose: !/strictly/.test(wording) });
   const headline = message.split("\n\n", 1)[0]!;
   return [
     { ...comparison, names: NAMES },

@@ -1,6 +1,7 @@
 // Says in words what a reader could miss in two printed values.
 import { isObject } from "../system/values.ts";
 import { counted, grouped, withArticle } from "../system/words.ts";
+import { hiddenStateOf } from "./hidden-state.ts";
 import { HOLE, bytesOf, classNameOf } from "./shape.ts";
 import { atCharacter, commonPrefixLength, quote } from "./text.ts";
 
@@ -34,6 +35,8 @@ function objectNote(left: object, right: object): string | undefined {
     const [leftName, rightName] = [classNameOf(left), classNameOf(right)];
     return `the prototypes differ: ${leftName === rightName ? `two classes are both named ${leftName}` : `${leftName} against ${rightName}`}`;
   }
+  const hidden = hiddenStateOf(left, true);
+  if (hidden && !hidden.fields) return "its state cannot be seen, so it equals only itself; compare what it gives instead";
   const [leftBytes, rightBytes] = [bytesOf(left), bytesOf(right)];
   if (!leftBytes || !rightBytes) return undefined;
   const offset = commonPrefixLength(leftBytes, rightBytes);

@@ -2,6 +2,8 @@
 import { inspect, types } from "node:util";
 import { isObject, peek } from "../system/values.ts";
 import { counted } from "../system/words.ts";
+import { hiddenStateOf } from "./hidden-state.ts";
+import { isDomNode, isUnreadable, markupOf, tagOf } from "./platform-state.ts";
 import { atCharacter, quote, reveal, shorten } from "./text.ts";
 
 /** Text that stands where a value would, such as a hole in an array. */
@@ -22,7 +24,7 @@ export interface Entry {
 }
 
 export interface Container {
-  kind: "list" | "map" | "set" | "record";
+  kind: "list" | "map" | "set" | "record" | "pattern";
   open: string;
   close: string;
   /** Elements come first, then named properties. */
@@ -91,12 +93,21 @@ export function bytesOf(value: unknown): Uint8Array | undefined {
 export const hexBytes = (bytes: Uint8Array): string =>
   Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join(" ");
 
+interface Pattern {
+  asymmetricMatch(value: unknown, testers: unknown[]): unknown;
+  toAsymmetricMatcher?(): string;
+  sample?: unknown;
+}
+
+export const isPattern = (value: unknown): value is Pattern => typeof peek(value, "asymmetricMatch") === "function";
+
 /** Matchers, ours and those of `expect`, say what they stand for. */
-function printMatcher(value: object): string | undefined {
-  if (typeof peek(value, "asymmetricMatch") !== "function") return undefined;
-  const matcher = value as { toAsymmetricMatcher?(): string; sample?: unknown };
-  if (matcher.toAsymmetricMatcher) return matcher.toAsymmetricMatcher();
-  return `${String(matcher)} ${inspect(matcher.sample, { breakLength: Infinity })}`;
+function shapeOfPattern(pattern: Pattern, options: ShapeOptions): Shape {
+  if (pattern.toAsymmetricMatcher) return reveal(shorten(pattern.toAsymmetricMatcher(), MAX_ATOM));
+  const name = pattern.toString === Object.prototype.toString ? "AsymmetricMatcher" : String(pattern);
+  if (!("sample" in pattern)) return name;
+  const sample = shapeOf(pattern.sample, options);
+  return typeof sample === "string" ? `${name} ${sample}` : { ...sample, kind: "pattern", open: `${name} ${sample.open}` };
 }
 
 function printOpaque(value: object, name: string): string | undefined {
@@ -107,19 +118,17 @@ function printOpaque(value: object, name: string): string | undefined {
   if (types.isDate(value)) return Number.isNaN(value.getTime()) ? "Invalid Date" : value.toISOString();
   if (types.isRegExp(value)) return String(value);
   if (types.isBoxedPrimitive(value)) return `[${name}: ${printPrimitive(value.valueOf())}]`;
-  if (types.isPromise(value)) return "[Promise]";
-  if (types.isWeakMap(value) || types.isWeakSet(value)) return `[${name}]`;
+  if (isUnreadable(value)) return `[${tagOf(value)}]`;
   const bytes = bytesOf(value);
   if (bytes)
     return `${name}(${bytes.length}) <${hexBytes(bytes.subarray(0, MAX_BYTES))}${bytes.length > MAX_BYTES ? " …" : ""}>`;
-  if (name === "Object" || name === "Array") return printMatcher(value);
-  if (peek(value, "nodeType") === 1 && typeof peek(value, "outerHTML") === "string")
-    return peek(value, "outerHTML") as string;
+  if (name === "Object" || name === "Array") return undefined;
+  if (isDomNode(value)) return peek(value, "nodeType") === 3 ? `#text ${quote(markupOf(value))}` : markupOf(value);
   if (name === "URL") return `URL ${quote(String(value))}`;
   const hasOwnView = typeof peek(value, inspect.custom) === "function" && !isError(value);
-  return (
-    printMatcher(value) ?? (hasOwnView ? inspect(value, { breakLength: Infinity }).replace(/\n\s*/g, " ") : undefined)
-  );
+  return hasOwnView && !(Symbol.toStringTag in value && hiddenStateOf(value, false)?.isWhole)
+    ? inspect(value, { breakLength: Infinity }).replace(/\n\s*/g, " ")
+    : undefined;
 }
 
 function propertyEntry(owner: object, key: string | symbol, callGetters: boolean): Entry {
@@ -192,7 +201,13 @@ function containerOf(value: object, name: string, { callGetters, printKey }: Sha
     ? ["message", "cause", "errors"].filter((key) => key in value && !keys.includes(key))
     : [];
   const open = name === "Object" ? "{" : `${name} {`;
-  return build("record", open, 0, () => propertyEntry(value, "", false), [...hidden, ...keys]);
+  const state = hiddenStateOf(value, callGetters);
+  const fields = Object.entries(state?.fields ?? {});
+  const fieldAt = (index: number): Entry => {
+    const [key, member] = fields[index]!;
+    return { label: `${key}: `, step: `.${key}`, key, value: member };
+  };
+  return build("record", open, fields.length, fieldAt, state?.isWhole ? [] : [...hidden, ...keys]);
 }
 
 /** Never throws, whatever the value does. */
@@ -200,6 +215,7 @@ export function shapeOf(value: unknown, options: ShapeOptions): Shape {
   if (!isObject(value)) return printPrimitive(value);
   try {
     if (value instanceof Placeholder) return value.text;
+    if (typeof value !== "function" && isPattern(value)) return shapeOfPattern(value, options);
     const name = classNameOf(value);
     const opaque = printOpaque(value, name);
     return opaque === undefined ? containerOf(value, name, options) : reveal(shorten(opaque, MAX_ATOM));

@@ -2,11 +2,12 @@
 import { isObject, peek } from "../system/values.ts";
 import { counted } from "../system/words.ts";
 import { type Cause, type Failure, type Section, textSection } from "./failure.ts";
+import { withoutInternalNames } from "./internal-names.ts";
 import { explainLibraryAssertion } from "./library-assertion.ts";
 import { print, printBlock } from "./print.ts";
 import { enumerableKeys, isError } from "./shape.ts";
 import { codeFrame, framesOf, locate } from "./stack.ts";
-import { boundText, shorten, stripColor } from "./text.ts";
+import { boundText, revealLines, shorten, stripColor } from "./text.ts";
 
 const MAX_CAUSE_DEPTH = 5;
 const MAX_AGGREGATED = 10;
@@ -18,6 +19,49 @@ const explanations = new WeakMap<object, () => Partial<Failure>>();
 /** Records what is known about an error beside it, so that the error itself stays as its library made it. */
 export function attachExplanation(error: object, explain: () => Partial<Failure>): void {
   explanations.set(error, explain);
+}
+
+/** What was learnt about another library's failed assertion, beyond what its error says. */
+export interface Findings {
+  sections: Section[];
+  causes?: Cause[];
+}
+
+const findingsByError = new WeakMap<object, Findings>();
+
+/** Jest makes its error after the matcher has returned, and copies the matcher's result onto it. */
+export const FINDINGS = Symbol("findings");
+
+function messageOfError(error: object): string {
+  const message = peek(error, "message") ?? "";
+  return stripColor(boundText(typeof message === "string" ? message : print(message)));
+}
+
+/** Findings take the place of all but the first paragraph of the library's message, where it draws its own diff. */
+export function completeFindings(error: object, { sections, causes }: Findings = { sections: [] }): Findings {
+  const message = revealLines(messageOfError(error));
+  if (sections.length === 0 && !causes) return { sections: explainLibraryAssertion(error, message) };
+  const [headline, details = ""] = message.split("\n\n");
+  const wanted = details.split("\n").filter((line) => /^(?:Expected|Received (?:length|number))/.test(line));
+  const isCompared = sections.some(({ type }) => type === "comparison");
+  const said = textSection([headline!.trimEnd(), ...(isCompared ? [] : wanted)].join("\n"), "with message");
+  return { sections: isCompared ? [...sections, said] : [said, ...sections], causes };
+}
+
+/** Explains a failed assertion now, since its values may have changed by the time that it is reported. */
+export function explainNow(error: object, findings?: Findings): void {
+  // Matchers call one another, and the outer one may know no more than the inner.
+  if (findings?.sections.length || findings?.causes || !findingsByError.has(error))
+    findingsByError.set(error, completeFindings(error, findings));
+}
+
+const findingsOf = (error: object): Findings =>
+  findingsByError.get(error) ?? (peek(peek(error, "matcherResult"), FINDINGS) as Findings | undefined) ?? completeFindings(error);
+
+/** Puts more sections before those of a failed assertion. */
+export function addFindings(error: object, sections: Section[]): void {
+  const known = findingsOf(error);
+  findingsByError.set(error, { ...known, sections: [...sections, ...known.sections] });
 }
 
 const ASSERTION_CLASS = /^(?:\w*AssertionError|JestExtendError)$/;
@@ -65,6 +109,8 @@ function causesOf(error: object, ancestors: unknown[]): Cause[] {
   if (peek(error, "name") === "SuppressedError")
     related.push(["while disposing", peek(error, "error")], ["which suppressed", peek(error, "suppressed")]);
   if ((peek(error, "cause") ?? undefined) !== undefined) related.push(["caused by", peek(error, "cause")]);
+  const isAboutThrow = /^(?:throws|rejects|doesNotThrow|doesNotReject|ifError)$/.test(String(peek(error, "operator")));
+  if (isAboutThrow && isError(peek(error, "actual"))) related.push(["what was thrown", peek(error, "actual")]);
   if (ancestors.length > MAX_CAUSE_DEPTH || (ancestors.length > 2 && related.length > 1)) related.length = 0;
   return related
     .filter(([, value]) => !ancestors.includes(value))
@@ -75,8 +121,7 @@ function describeError(error: object, ancestors: unknown[]): Failure {
   const known = explanations.get(error)?.();
   const stack = known?.stack ?? framesOf(error);
   const location = known?.location ?? locate(stack);
-  const rawMessage = peek(error, "message") ?? "";
-  const message = stripColor(boundText(typeof rawMessage === "string" ? rawMessage : print(rawMessage)));
+  const message = withoutInternalNames(messageOfError(error), location);
   const frame = location && !known?.sections ? codeFrame(location, ancestors.length > 0 ? 0 : 2) : [];
   const common = {
     summary: summarize(message) || errorName(error),
@@ -85,8 +130,10 @@ function describeError(error: object, ancestors: unknown[]): Failure {
     causes: causesOf(error, [...ancestors, error]),
   };
   if (isAssertionFailure(error)) {
-    const sections = known?.sections ?? [...frame, ...explainLibraryAssertion(error, message)];
-    return { kind: "assertion", title: "Assertion failed", ...common, sections, ...known };
+    const found = known?.sections ? undefined : findingsOf(error);
+    const sections = [...frame, ...(found?.sections ?? [])];
+    const causes = [...common.causes, ...(found?.causes ?? [])];
+    return { kind: "assertion", title: "Assertion failed", ...common, sections, causes, ...known };
   }
   const sections = [...(message ? [textSection(message)] : []), ...frame, ...propertiesOf(error)];
   return { kind: "error", title: errorName(error), ...common, sections, ...known };

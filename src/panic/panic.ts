@@ -35,14 +35,21 @@ export function unwrap<T>(value: T, message?: string): Unwrapped<T> {
   const ok = peek(value, "ok");
   if (ok === false) {
     const reason = peek(value, "error") ?? peek(value, "payload") ?? value;
+    const isBare = reason !== value && Object.keys(value).length <= 2;
+    const hint = isBare ? "" : "\nIf its ok field is just data, use unwrapNullable.";
     panic(
       withDetail(
         message ?? "called unwrap on a failed result",
         reason === value ? print(value) : messageOfPayload(reason),
-      ),
+      ) + hint,
     );
   }
   return (ok === true && "value" in (value as object) ? peek(value, "value") : value) as Unwrapped<T>;
+}
+
+/** The value unless it is null or undefined. Unlike `unwrap`, it gives no meaning to an `ok` field. */
+export function unwrapNullable<T>(value: T, message?: string): NonNullable<T> {
+  return value ?? panic(message ?? `called unwrapNullable on ${value}`);
 }
 
 export type Unwound<T> = { ok: true; value: T } | { ok: false; payload: unknown };

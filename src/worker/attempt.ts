@@ -1,4 +1,5 @@
 // One attempt at a test, or one run of a suite's hook: the owner of an error scope, and the keeper of its time.
+import { errorOfOutcome } from "../assert/misuse.ts";
 import { type Failure, textSection } from "../explain/failure.ts";
 import { codeFrame, locationOf } from "../explain/stack.ts";
 import { describeThrown, isAssertionFailure } from "../explain/thrown.ts";
@@ -215,6 +216,8 @@ export class Attempt implements Owner {
 
   #concluded(step: RunningStep, result: StepResult): StepResult {
     this.#step = undefined;
+    const unheeded = result.how === "returned" && errorOfOutcome(result.value);
+    if (unheeded) return { how: "threw", thrown: unheeded };
     const elapsed = stepTime() - step.started;
     const isLate = result.how === "returned" && step.timeout > 0 && elapsed > step.timeout && !this.hasFailed;
     return isLate ? this.#timedOut(step, `It took ${Math.ceil(elapsed)} ms.`) : result;

@@ -1,4 +1,6 @@
 import { types } from "node:util";
+import { type Section, textSection } from "../../explain/failure.ts";
+import { showNearestElement } from "../../explain/missing.ts";
 import { stepTo } from "../../explain/shape.ts";
 import { type MaybePromise, andThen, isObject, peek } from "../../system/values.ts";
 import {
@@ -36,11 +38,25 @@ function overElements<P, N = unknown>(
   );
 }
 
+/** For a matcher, the nearest element is the one with the fewest parts at fault. */
+function explainMissingElement(elements: unknown[], pattern: unknown, verdicts: Verdict[]): Section[] {
+  if (!(pattern instanceof Matcher)) return showNearestElement(elements, pattern);
+  const faults = verdicts.map((verdict) => (verdict.every(({ path }) => path !== "") ? verdict.length : Infinity));
+  const index = faults.indexOf(faults.reduce((least, count) => Math.min(least, count), Number.MAX_VALUE));
+  if (index < 0) return [];
+  const lines = verdicts[index]!.map(({ path, value, reason }) => `[${index}]${path} is ${shown(value)}, which ${reason()}`);
+  return [textSection([shown(elements[index]), ...lines].join("\n"), "nearest element")];
+}
+
 function containsElement(pattern: unknown): Behaviour {
   const part = behaviourOf(pattern);
   const phrase = (): string => `contains ${nounFor(part, "an element")}`;
   return overElements(phrase, (elements, whole) =>
-    andThen(candidatesFor(elements, [part]), ([found]) => verdictOf(found!.length > 0, whole, phrase)),
+    andThen(together(elements.map((element) => part.test(element, undefined))), (verdicts) =>
+      verdicts.some((verdict) => verdict.length === 0)
+        ? []
+        : [{ ...verdictOf(false, whole, phrase)[0]!, details: () => explainMissingElement(elements, pattern, verdicts) }],
+    ),
   ).behaviour;
 }
 

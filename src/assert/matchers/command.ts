@@ -59,14 +59,17 @@ export const command = (program: string, args: readonly string[] = [], options: 
 
 const outcome =
   <T>(field: keyof CommandResult, verb: string, noun: string) =>
-  (pattern: T | Matcher<T, unknown, boolean>): Matcher<Command, unknown, true> => {
+  (pattern: T | Command | Matcher<T, unknown, boolean>): Matcher<Command, unknown, true> => {
+    const isOther = pattern instanceof Command;
     const part = behaviourOf(pattern);
     return matcher(
-      () => `${verb} ${nounFor(part, noun)}`,
-      async (value) =>
-        value instanceof Command
-          ? under(`'s ${field}`, part.test((await value.run())[field], undefined))
-          : inapplicable(value, "a command"),
+      () => `${verb} ${isOther ? `the same as ${[pattern.program, ...pattern.args].join(" ")}` : nounFor(part, noun)}`,
+      async (value) => {
+        if (!(value instanceof Command)) return inapplicable(value, "a command");
+        const actual = (await value.run())[field];
+        const wanted = isOther ? behaviourOf((await pattern.run())[field]) : part;
+        return under(`'s ${field}`, wanted.test(actual, undefined));
+      },
     );
   };
 

@@ -1,7 +1,10 @@
 // Matchers for calls, promises and streams.
+import { isUtf8 } from "node:buffer";
+import { type Section, textSection } from "../../explain/failure.ts";
+import { printBlock } from "../../explain/print.ts";
 import { type Expectation, isFailureOnTheWay } from "../../panic/expectation.ts";
 import { messageOfPayload, payloadOf } from "../../panic/hooks.ts";
-import { type MaybePromise, isThenable, peek, toArray } from "../../system/values.ts";
+import { type MaybePromise, isThenable, lazy, peek, toArray } from "../../system/values.ts";
 import {
   type Behaviour,
   Matcher,
@@ -37,6 +40,12 @@ function testThrown(thrown: unknown, part: Behaviour, step: string): MaybePromis
   return under(step, part.test(payload, { payload, message: messageOfPayload(payload) }));
 }
 
+function unwantedThrow(value: unknown, verb: string, thrown: unknown): Verdict {
+  const payload = payloadOf(thrown);
+  const details = (): Section[] => (shown(payload).includes("…") ? [textSection(printBlock(payload), "with error")] : []);
+  return [{ path: "", value, reason: () => `${verb} ${shown(payload)}`, details }];
+}
+
 function testCall(
   value: unknown,
   returned: (result: unknown) => MaybePromise<Verdict>,
@@ -70,7 +79,7 @@ export function returns(...patterns: unknown[]): Matcher<never, unknown, boolean
       testCall(
         value,
         (result) => under("()", part.test(result, undefined)),
-        (thrown) => mismatch(value, () => `throws ${shown(payloadOf(thrown))}`),
+        (thrown) => unwantedThrow(value, "throws", thrown),
       ),
   );
 }
@@ -101,7 +110,7 @@ export function resolves(...patterns: unknown[]): Matcher<never, unknown, boolea
       testPromise(
         value,
         (result) => under("'s result", part.test(result, undefined)),
-        (thrown) => mismatch(value, () => `rejects with ${shown(payloadOf(thrown))}`),
+        (thrown) => unwantedThrow(value, "rejects with", thrown),
       ),
   );
 }
@@ -125,6 +134,9 @@ type Readable =
   | { arrayBuffer(): Promise<ArrayBuffer> }
   | { getReader(): unknown };
 
+const isReadable = (source: unknown): boolean =>
+  ["readFile", "arrayBuffer", Symbol.asyncIterator].some((method) => typeof peek(source, method) === "function");
+
 async function readAll(source: unknown): Promise<Buffer | undefined> {
   const has = (method: PropertyKey): boolean => typeof peek(source, method) === "function";
   if (has("readFile")) return (source as { readFile(): Promise<Buffer> }).readFile();
@@ -135,10 +147,27 @@ async function readAll(source: unknown): Promise<Buffer | undefined> {
   return Buffer.concat(chunks);
 }
 
+const NOT_READABLE = "a stream, a file handle or a blob";
+
+function readsLike(other: unknown): Matcher<Readable, unknown, true> {
+  // A stream can be read once, and a matcher can be used again.
+  const wanted = lazy(() => readAll(other));
+  return matcher(
+    () => "reads as the other reader does",
+    async (value) => {
+      const [bytes, expected] = await Promise.all([value === other ? wanted() : readAll(value), wanted()]);
+      if (!bytes) return inapplicable(value, NOT_READABLE);
+      const [actual, pattern] = isUtf8(bytes) && isUtf8(expected!) ? [String(bytes), String(expected)] : [bytes, expected];
+      return under("'s content", behaviourOf(pattern).test(actual, undefined));
+    },
+  );
+}
+
 /** Reads a stream, a file handle or a blob to its end: as bytes for a pattern of bytes, and otherwise as UTF-8. */
 export function readsAs(
-  pattern: string | Uint8Array | Matcher<string, unknown, boolean>,
+  pattern: string | Uint8Array | Readable | Matcher<string, unknown, boolean>,
 ): Matcher<Readable, unknown, true> {
+  if (isReadable(pattern)) return readsLike(pattern);
   const wantsBytes = pattern instanceof Uint8Array;
   const part = behaviourOf(wantsBytes ? Buffer.from(pattern) : pattern);
   return matcher(
@@ -147,7 +176,7 @@ export function readsAs(
       const bytes = await readAll(value);
       return bytes
         ? under("'s content", part.test(wantsBytes ? bytes : bytes.toString(), undefined))
-        : inapplicable(value, "a stream, a file handle or a blob");
+        : inapplicable(value, NOT_READABLE);
     },
   );
 }

@@ -13,7 +13,7 @@ import {
   verdictOf,
 } from "./matcher.ts";
 import { behaviourOf, isPlainObject, testFields } from "./pattern.ts";
-import type { Accepted, IsAsync, Shape } from "./types.ts";
+import type { Accepted, AreFieldsExact, Exact, IsAsync, Shape } from "./types.ts";
 import { anything } from "./values.ts";
 
 function fieldPhrases(fields: object, path: string): string[] {
@@ -31,7 +31,8 @@ function partially(pattern: unknown): Behaviour {
 }
 
 /** The named fields only, in nested plain objects too. */
-export function like<const P extends object>(fields: P): Matcher<Accepted<P>, Shape<P>, IsAsync<P>> {
+export function like<const P extends object>(fields: P): Matcher<Accepted<P>, Shape<P>, IsAsync<P>> & Exact<AreFieldsExact<P>>;
+export function like(fields: object): Matcher<never, unknown, boolean> {
   if (!isPlainObject(fields)) throw new TypeError(`like needs a plain object of fields, but got ${shown(fields)}.`);
   return new Matcher(partially(fields));
 }
@@ -64,12 +65,15 @@ export function resultOf<T, const P>(derive: (value: T) => unknown, pattern: P):
 
 const isNone = (value: unknown): boolean => value === null || value === undefined;
 
-export function none(): Matcher<unknown, null | undefined> {
+export function none(): Matcher<unknown, null | undefined> & Exact;
+export function none(): Matcher {
   const phrase = (): string => "is null or undefined";
   return matcher(phrase, (value) => verdictOf(isNone(value), value, phrase));
 }
 
-export function some<const P = Matcher>(pattern?: P): Matcher<Accepted<P>, NonNullable<Shape<P>>, IsAsync<P>> {
+export function some(): Matcher<unknown, {}> & Exact;
+export function some<const P = Matcher>(pattern?: P): Matcher<Accepted<P>, NonNullable<Shape<P>>, IsAsync<P>>;
+export function some(pattern?: unknown): Matcher<never, unknown, boolean> {
   const part = behaviourOf(pattern ?? anything());
   return matcher(
     () => `is present${pattern === undefined ? "" : ` and ${phraseOf(part)}`}`,
@@ -90,11 +94,13 @@ function result(isOk: boolean, patterns: unknown[]): Matcher<never, any, boolean
   );
 }
 
+export function ok(): Matcher<{ ok: boolean }, { ok: true; value: unknown }> & Exact;
 export function ok<const P = Matcher>(pattern?: P): Matcher<{ ok: boolean }, { ok: true; value: Shape<P> }, IsAsync<P>>;
 export function ok(...patterns: unknown[]): Matcher<never, unknown, boolean> {
   return result(true, patterns);
 }
 
+export function err(): Matcher<{ ok: boolean }, { ok: false }> & Exact;
 export function err<const P = Matcher>(pattern?: P): Matcher<{ ok: boolean }, { ok: false }, IsAsync<P>>;
 export function err(...patterns: unknown[]): Matcher<never, unknown, boolean> {
   return result(false, patterns);

@@ -1,3 +1,4 @@
+import { type Anchor, explainMissingText } from "../../explain/missing.ts";
 import {
   Matcher,
   type PanicContext,
@@ -42,15 +43,17 @@ export class TextMatcher<T = string> extends Matcher<T> {
 function textual<Wanted extends string | RegExp>(
   verb: string,
   holds: (text: string, wanted: Wanted, options: TextOptions) => boolean,
+  anchor?: Anchor,
 ) {
   return function create(wanted: Wanted, options: TextOptions = {}): TextMatcher {
     const ignored = [options.ignoreCase && "case", options.trim && "outer white space"].filter(Boolean).join(" and ");
     const phrase = (): string => `${verb} ${shown(wanted)}${ignored && `, ignoring ${ignored}`}`;
     const test = (value: unknown, panic: PanicContext): ReturnType<typeof verdictOf> => {
       const text = textOf(value, panic);
-      return text === undefined
-        ? inapplicable(value, "a string")
-        : verdictOf(holds(options.trim ? text.trim() : text, wanted, options), text, phrase);
+      if (text === undefined) return inapplicable(value, "a string");
+      const verdict = verdictOf(holds(options.trim ? text.trim() : text, wanted, options), text, phrase);
+      for (const each of verdict) each.details = () => explainMissingText(text, wanted, anchor);
+      return verdict;
     };
     return new TextMatcher({ describe: describedAs(phrase), test }, (more) => create(wanted, { ...options, ...more }));
   };
@@ -59,16 +62,17 @@ function textual<Wanted extends string | RegExp>(
 function literally(
   verb: string,
   holds: (text: string, wanted: string) => boolean,
+  anchor?: Anchor,
 ): (wanted: string, options?: TextOptions) => TextMatcher {
   return textual<string>(verb, (text, wanted, { ignoreCase, trim }) => {
     const fold = (each: string): string => (ignoreCase ? each.toUpperCase().toLowerCase() : each);
     return holds(fold(text), fold(trim ? wanted.trim() : wanted));
-  });
+  }, anchor);
 }
 
 export const containsText = literally("contains", (text, part) => text.includes(part));
-export const startsWith = literally("starts with", (text, part) => text.startsWith(part));
-export const endsWith = literally("ends with", (text, part) => text.endsWith(part));
+export const startsWith = literally("starts with", (text, part) => text.startsWith(part), "start");
+export const endsWith = literally("ends with", (text, part) => text.endsWith(part), "end");
 export const includes = literally("includes", (text, part) => text.includes(part));
 export const excludes = literally("excludes", (text, part) => !text.includes(part));
 

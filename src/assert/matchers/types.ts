@@ -53,6 +53,53 @@ export type Narrowed<T, P> = unknown extends T
     ? T
     : Refined<T, Shape<P>>;
 
+declare const matched: unique symbol;
+
+/** No type has this beforehand, so a value that fails to match loses none of its types. */
+export interface Matched {
+  readonly [matched]: true;
+}
+
+type IsSingle<P> = P extends string | number | bigint | symbol
+  ? string extends P
+    ? false
+    : number extends P
+      ? false
+      : bigint extends P
+        ? false
+        : symbol extends P
+          ? false
+          : true
+  : P extends boolean | null | undefined
+    ? true
+    : false;
+
+type IsUnion<P, Whole = P> = P extends unknown ? ([Whole] extends [P] ? false : true) : never;
+
+/** Whether every value of a pattern's shape matches it, so that a mismatch rules the shape out. */
+export type IsExact<P> =
+  true extends IsUnion<P>
+    ? false
+    : P extends Matcher<never, any, boolean>
+      ? P extends Exact<true>
+        ? true
+        : false
+      : IsSingle<P>;
+
+declare const exact: unique symbol;
+
+/** Marks a matcher that tests nothing beyond the type to which it narrows. */
+export interface Exact<Is extends boolean = true> {
+  readonly [exact]: Is;
+}
+
+export type AreFieldsExact<P> = false extends { [K in keyof P]: IsExact<P[K]> }[keyof P] ? false : true;
+
+/** What `matches` shows of a value. A guard also narrows when it is false, which only an exact pattern can justify. */
+export type Guarded<T, P> = IsExact<P> extends true ? Narrowed<T, P> : Marked<Narrowed<T, P>>;
+
+type Marked<T> = T extends null | undefined ? T : T & Matched;
+
 type AsyncParts<P, Depth extends unknown[] = []> =
   P extends Matcher<never, any, infer A>
     ? A

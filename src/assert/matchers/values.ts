@@ -2,7 +2,7 @@ import { type Class, type MaybePromise, andThen } from "../../system/values.ts";
 import { withArticle } from "../../system/words.ts";
 import { Matcher, allOf, anyOf, inapplicable, matcher, mismatch, negate, shown, verdictOf } from "./matcher.ts";
 import { behaviourOf } from "./pattern.ts";
-import type { Accepted, IsAsync, Shape } from "./types.ts";
+import type { Accepted, Exact, IsAsync, Shape } from "./types.ts";
 
 function simple<T, N = unknown>(
   phrase: () => string,
@@ -30,7 +30,8 @@ export const same = <T>(expected: T): Matcher<T, T> =>
     (value) => Object.is(value, expected),
   );
 
-export function instanceOf<T>(type: Class<T>): Matcher<unknown, T> {
+export function instanceOf<T>(type: Class<T>): Matcher<unknown, T> & Exact;
+export function instanceOf(type: Class): Matcher {
   return simple(
     () => `is ${withArticle(type.name)}`,
     (value) => value !== null && value !== undefined && Object(value) instanceof type,

@@ -1,95 +1,33 @@
-// Finds assertions by their binding, and rewrites them so that a failure can show its values.
+// Rewrites assertions so that a failure can show its values.
+// A function's text may be sent to a worker or a page, so rewritten code also runs where there is no runtime.
 import MagicString from "magic-string";
-import { type AssertionSite, RUNTIME_GLOBAL, type Term } from "../../explain/assertion-site.ts";
-import { originOf } from "./bindings.ts";
+import { type AssertionSite, RUNTIME, RUNTIME_GLOBAL, type Term } from "../../explain/assertion-site.ts";
+import { type AssertionCall, classify, isAssertionStatement, isThrowUsed, namesOf } from "./assertion-calls.ts";
 import { calleeOf, withSourceNames } from "./compiled-names.ts";
+import { type LibraryAssertion, libraryAssertionOf } from "./library-assertions.ts";
 import { TermRecorder } from "./record-terms.ts";
-import { syntaxRules } from "./rules.ts";
-import { type Node, type NodeOf, type Scope, type Visit, isFunction, positionAt, unwrapped, walk } from "./syntax.ts";
+import { startsStatement } from "./statements.ts";
+import { type Node, type NodeOf, type Visit, isFunction, positionAt, unwrapped, walk } from "./syntax.ts";
 import type { Locate } from "./types.ts";
 
-const NODE_ASSERT = /^(?:node:)?assert(?:\/strict)?$/;
-/** A path, or one of the usual aliases for one. */
-const PROJECT_SPECIFIER = /^(?:[./#~$]|@\/|@?(?:src|tests?)\/)/;
-const PATTERN_ASSERTIONS = /^(?:assertThat|checkThat|verifyThat)$/;
-/** Calls that expect, or retry, what their callback throws. */
-const CATCHES_FAILURES =
-  /^(?:expect|assert|throws?|rejects|doesNotThrow|doesNotReject|assertPanics|assertThat|checkThat|verifyThat|matches|catchUnwind|waitFor|waitUntil|poll|spawn|runAndHandlePanics|property|asyncProperty)$/;
+const SIGNS = [
+  /assert|\bcheck(?:That)?\b|verifyThat/i,
+  /["'](?:inquest|chai)["']|^\s*(?:equal|matches)\(/m,
+  /\.(?:toBe|to(?:Strict)?Equal|equal)\((?:true|false)\)|\.toBe(?:Tru|Fals)|\.be\.(?:true|false|ok)\b/,
+  /\.(?:length|size)\)\s*\.(?:not|to)/,
+];
 
 /** A quick test that spares most files the parse. */
-export const mayHoldAssertions = (code: string): boolean => /assert|\bcheck(?:That)?\b|verifyThat/i.test(code);
+export const mayHoldAssertions = (code: string): boolean => SIGNS.some((sign) => sign.test(code));
 
-type Entry = "condition" | "debugCondition?." | "call";
+/** Coverage leaves out a function with this parameter, and all that is in it. */
+const entryPoint = (entry: string): string =>
+  `(__inquest_s=>typeof ${RUNTIME_GLOBAL}=="object"?${RUNTIME_GLOBAL}.${entry}:(s,v,r,f,...a)=>f.apply(r,a))()`;
 
-/** `a.b.c` as its names, or nothing if the callee is anything more, which could not be read twice. */
-function namesOf(node: Node): string[] | undefined {
-  if (node.type === "Identifier") return [node.name];
-  if (node.type !== "MemberExpression" || node.computed || node.optional || node.property.type !== "Identifier")
-    return undefined;
-  const names = namesOf(node.object);
-  return names && [...names, node.property.name];
-}
+const catching = (handlers: string[]): string => `}catch(__inquest_e){throw ${handlers.join()},__inquest_e}`;
 
-function classify(
-  call: NodeOf<"CallExpression">,
-  scope: Scope,
-  usesNodeTest: boolean,
-): { entry: Entry; isForeign?: boolean } | undefined {
-  const names = call.optional ? undefined : namesOf(calleeOf(call.callee));
-  if (!names || !call.arguments[0] || call.arguments[0].type === "SpreadElement") return undefined;
-  const foreign = { entry: "condition", isForeign: true } as const;
-  if (usesNodeTest && names.slice(1).join(".") === "assert.ok") return foreign;
-  const origin = originOf(calleeOf(call.callee), scope);
-  if (origin?.module === undefined) return undefined;
-  const path = origin.path.join(".");
-  if (NODE_ASSERT.test(origin.module)) return /^(?:strict\.?)?(?:ok)?$/.test(path) ? foreign : undefined;
-  if (syntaxRules.assertingModules.includes(origin.module))
-    return /^assert(?:\.ok|\.isOk)?$/.test(path) ? foreign : undefined;
-  if (origin.module !== "inquest" && !PROJECT_SPECIFIER.test(origin.module)) return undefined;
-  // A helper file may pass assertions on. Whether it does is only known at run time, by identity.
-  if (PATTERN_ASSERTIONS.test(path)) return { entry: "call" };
-  if (origin.module === "inquest" && path === "debugAssert") return { entry: "debugCondition?." };
-  return /^(?:assert(?:\.ok)?|check|debugAssert|ok)$/.test(path || names.join("."))
-    ? { entry: "condition" }
-    : undefined;
-}
-
-function isAssertionStatement(statement: NodeOf<"ExpressionStatement">, scope: Scope): boolean {
-  let node = unwrapped(statement.expression);
-  if (node.type === "AwaitExpression") node = unwrapped(node.argument);
-  for (
-    ;
-    node.type === "CallExpression" || node.type === "MemberExpression";
-    node = unwrapped(node.type === "CallExpression" ? node.callee : node.object)
-  ) {
-    if (node.type !== "CallExpression") continue;
-    const origin = originOf(node.callee, scope);
-    if (
-      NODE_ASSERT.test(origin?.module ?? "") ||
-      /^(?:assert(?:That|Panics)?|debugAssert|expect|fail)$/.test(origin?.path[0] ?? "")
-    )
-      return true;
-    if (namesOf(node.callee)?.[1] === "assert") return true;
-  }
-  return false;
-}
-
-/** Whether code around a statement counts on its throw. */
-function isThrowUsed(statement: Visit): boolean {
-  let isSameFunction = true;
-  for (let visit = statement; visit.parent; visit = visit.parent) {
-    const { node } = visit.parent;
-    if (isSameFunction && node.type === "TryStatement" && visit.key === "block" && node.handler) return true;
-    if (
-      node.type === "CallExpression" &&
-      visit.key === "arguments" &&
-      CATCHES_FAILURES.test(namesOf(node.callee)?.at(-1) ?? "")
-    )
-      return true;
-    isSameFunction &&= !isFunction(node);
-  }
-  return false;
-}
+const isExpressionBody = ({ node, parent, key }: Visit): boolean =>
+  key === "body" && isFunction(parent!.node) && node.type !== "BlockStatement";
 
 class AssertionRewriter {
   readonly edits: MagicString;
@@ -97,6 +35,8 @@ class AssertionRewriter {
   /** Run in reverse, so that an outer construct's text ends up around an inner one's. */
   readonly #pending: (() => void)[] = [];
   readonly #variables = new Map<Node, string[]>();
+  /** For a statement or an arrow's body: what is to see the errors that leave it. */
+  readonly #handlers = new Map<Node, string[]>();
 
   constructor(
     private readonly locate: Locate,
@@ -108,16 +48,20 @@ class AssertionRewriter {
   run(program: Node, soften: boolean): void {
     const usesNodeTest = this.code.includes("node:test");
     walk(program, (visit) => {
-      const { node, scope } = visit;
+      const { node, scope, parent } = visit;
       if (soften && node.type === "ExpressionStatement" && isAssertionStatement(node, scope) && !isThrowUsed(visit)) {
-        this.#pending.push(() =>
-          this.#surround(node, "try{", `}catch(__inquest_e){${RUNTIME_GLOBAL}.soften(__inquest_e)}`),
-        );
+        const handler = `}catch(__inquest_e){if(!${RUNTIME}.soften(__inquest_e))throw __inquest_e}`;
+        this.#pending.push(() => this.#surround(node, "try{", handler));
       }
       if (isFunction(node) || node.type === "Program" || node.type === "StaticBlock")
         this.#pending.push(() => this.#declareVariables(node));
-      const kind = node.type === "CallExpression" && classify(node, scope, usesNodeTest);
-      if (kind) this.#pending.push(() => this.#rewrite(node, visit, kind.entry, kind.isForeign));
+      if (node.type === "ExpressionStatement" || node.type === "ReturnStatement")
+        this.#pending.push(() => this.#guard(node));
+      const isWhole = parent?.node.type === "ExpressionStatement" || (parent && isExpressionBody(visit));
+      const library = isWhole && libraryAssertionOf(node, scope);
+      if (library) this.#pending.push(() => this.#observe(visit, library));
+      const kind = node.type === "CallExpression" && classify(node, visit, usesNodeTest);
+      if (kind) this.#pending.push(() => this.#rewrite(node, visit, kind));
     });
     for (const edit of this.#pending.toReversed()) edit();
   }
@@ -126,14 +70,21 @@ class AssertionRewriter {
     this.edits.prependRight(start, before).appendLeft(end, after);
   }
 
+  #guard(statement: Node): void {
+    const handlers = this.#handlers.get(statement);
+    if (handlers) this.#surround(statement, "try{", catching(handlers));
+  }
+
   #declareVariables(owner: Node): void {
     const names = this.#variables.get(owner)?.join();
     if (!names) return;
     const body = isFunction(owner) ? owner.body! : owner;
+    const handlers = this.#handlers.get(body);
     // `var` is hoisted, and at the end it disturbs no directive.
     if (body.type === "Program") this.edits.append(`\n;var ${names};`);
     else if (body.type === "BlockStatement" || body.type === "StaticBlock")
       this.edits.appendLeft(body.end - 1, `;var ${names};`);
+    else if (handlers) this.#surround(body, `{var ${names};try{return `, `${catching(handlers)}}`);
     else this.#surround(body, `{var ${names};return `, "}");
   }
 
@@ -145,44 +96,73 @@ class AssertionRewriter {
     return node.type === "Program" || node.type === "StaticBlock" ? node : this.#variableOwner(visit.parent!);
   }
 
-  #rewrite(call: NodeOf<"CallExpression">, visit: Visit, entry: Entry, isForeign: boolean | undefined): void {
-    const variable = `__inquest_t${this.#sites++}`;
-    const first = call.arguments[0]!;
-    const last = entry === "call" ? (call.arguments[1] ?? first) : first;
-    const names = namesOf(calleeOf(call.callee))!;
-    const position = positionAt(this.code, call.start);
-    const text = this.code.slice(first.start, last.end);
-    const subject = unwrapped(first);
-    const isNamed =
-      !isFunction(subject) && !/^(?:Literal|TemplateLiteral|ObjectExpression|ArrayExpression)$/.test(subject.type);
-    const term: Term =
-      entry === "call"
-        ? {
-            kind: "other",
-            start: 0,
-            end: text.length,
-            children: [{ kind: isNamed ? "name" : "literal", start: 0, end: first.end - first.start, children: [] }],
-          }
-        : new TermRecorder(this.edits, visit.scope, variable, first).record(first);
-    const margin = /^[ \t]*/.exec(this.code.slice(this.code.lastIndexOf("\n", first.start) + 1, first.start))![0]
-      .length;
-    const site: AssertionSite = {
-      ...this.locate(position.line, position.column),
-      callee: names.join("."),
-      text,
-      margin,
-      isOnOwnLine: this.code.slice(call.start, first.start).includes("\n"),
-      term,
-      isForeign,
-    };
-
-    const receiver = names.slice(0, -1).join(".") || "void 0";
-    const opening = `${RUNTIME_GLOBAL}.${entry}(${JSON.stringify(JSON.stringify(withSourceNames(site, this.code)))},${variable}=[],${receiver},${names.join(".")},`;
-    this.edits.update(call.start, first.start, opening);
+  /** Declares a site's variable, and empties it afterwards, so that a passed assertion keeps nothing alive. */
+  #holdDuring(visit: Visit, variable: string, opening = ""): void {
+    const { node, parent } = visit;
     const owner = this.#variableOwner(visit);
     if (owner) this.#variables.set(owner, [...(this.#variables.get(owner) ?? []), variable]);
-    else this.#surround(call, `((${variable})=>`, ")()");
+    if (!owner) this.#surround(node, `((${variable})=>`, ")()");
+    else if (parent!.node.type === "ExpressionStatement") this.#surround(node, opening, `,${variable}=void 0`);
+    else this.#surround(node, `[(${opening}`, `),${variable}=void 0][0]`);
+    if (startsStatement(visit)) this.edits.prependRight(node.start, ";");
   }
+
+  #watchErrors(visit: Visit, site: string, variable: string): void {
+    let host = visit;
+    while (!isExpressionBody(host) && !/Statement$|Declaration$|Definition$|Function/.test(host.node.type))
+      host = host.parent!;
+    const handler = `${RUNTIME}.onEscape(__inquest_e,${site},"${variable}",${variable})`;
+    this.#handlers.set(host.node, [...(this.#handlers.get(host.node) ?? []), handler]);
+  }
+
+  /** The site as a string literal, which costs nothing until a failure parses it. */
+  #siteOf(call: Node, first: Node, last: Node, facts: Pick<AssertionSite, "callee" | "term"> & Partial<AssertionSite>): string {
+    const position = positionAt(this.code, call.start);
+    const lineStart = this.code.lastIndexOf("\n", first.start) + 1;
+    const site: AssertionSite = {
+      ...this.locate(position.line, position.column),
+      text: this.code.slice(first.start, last.end),
+      margin: /^[ \t]*/.exec(this.code.slice(lineStart, first.start))![0].length,
+      isOnOwnLine: lineStart > call.start,
+      ...facts,
+    };
+    return JSON.stringify(JSON.stringify(withSourceNames(site, this.code)));
+  }
+
+  /** Another library's assertion runs as it was written. Its subject is recorded, and its error is seen at once. */
+  #observe(visit: Visit, { subject, argument, ...library }: LibraryAssertion): void {
+    const variable = `__inquest_t${this.#sites++}`;
+    const recorder = new TermRecorder(this.edits, visit.scope, variable, subject, { copies: false, doubts: false });
+    const term = library.explains === "operands" ? recorder.record(subject) : recorder.recordWhole(subject);
+    if (argument) recorder.recordWhole(argument);
+    this.#holdDuring(visit, variable, `${variable}=[],`);
+    this.#watchErrors(visit, this.#siteOf(visit.node, subject, subject, { callee: "", term, library }), variable);
+  }
+
+  #rewrite(call: NodeOf<"CallExpression">, visit: Visit, { entry, ...facts }: AssertionCall): void {
+    const variable = `__inquest_t${this.#sites++}`;
+    const isCondition = entry === "condition" || entry === "debugCondition";
+    const first = call.arguments[0]!;
+    const last = isCondition ? first : (call.arguments[1] ?? first);
+    const names = namesOf(calleeOf(call.callee))!;
+    const recorder = new TermRecorder(this.edits, visit.scope, variable, first, { copies: true, doubts: !facts.isForeign });
+    const term = isCondition ? recorder.recordCondition(first) : unrecordedTerm(first, last);
+    const site = this.#siteOf(call, first, last, { ...facts, callee: names.join("."), term });
+    const receiver = names.slice(0, -1).join(".") || "void 0";
+    const entering = entryPoint(entry) + (entry === "debugCondition" ? "?." : "");
+    this.edits.update(call.start, first.start, `${entering}(${site},${variable}=[],${receiver},${names.join(".")},`);
+    this.#holdDuring(visit, variable);
+    if (recorder.mayBeQuoted) this.#watchErrors(visit, site, variable);
+  }
+}
+
+/** The arguments of an assertion that explains itself, and only needs a name for the first. */
+function unrecordedTerm(first: Node, last: Node): Term {
+  const subject = unwrapped(first);
+  const isNamed =
+    !isFunction(subject) && !/^(?:Literal|TemplateLiteral|ObjectExpression|ArrayExpression)$/.test(subject.type);
+  const children: Term[] = [{ kind: isNamed ? "name" : "literal", start: 0, end: first.end - first.start, children: [] }];
+  return { kind: "other", start: 0, end: last.end - first.start, children };
 }
 
 export function rewriteAssertions(locate: Locate, code: string, program: Node, soften: boolean): MagicString {

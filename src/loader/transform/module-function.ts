@@ -3,11 +3,11 @@ import MagicString from "magic-string";
 import { type Hoisted, hoistedAt, hoistingRuleOf, isLiteralConstant, mayHoist } from "./hoist.ts";
 import { ModuleLinks } from "./module-tables.ts";
 import { syntaxRules } from "./rules.ts";
+import { startsStatement } from "./statements.ts";
 import { type Node, type NodeOf, type Visit, isFunction, nameOf, namesBoundBy, stringValue, walk } from "./syntax.ts";
 import { HOST, type Transformed } from "./types.ts";
 
 const COMMONJS_NAMES = new Set(["require", "module", "exports", "__filename", "__dirname"]);
-const STATEMENT_LISTS = new Set(["Program", "BlockStatement", "StaticBlock", "SwitchCase"]);
 
 function isReference({ parent, key }: Visit): boolean {
   const isName = key === "property" || key === "key";
@@ -33,13 +33,6 @@ function isAssigned({ parent, key }: Visit): boolean {
 
 const isInOwnFunction = (visit: Visit): boolean =>
   ancestor(visit, (node) => isFunction(node) && node.type !== "ArrowFunctionExpression") !== undefined;
-
-function startsStatement(visit: Visit): boolean {
-  let current = visit;
-  while (current.node.type !== "ExpressionStatement" && current.parent?.node.start === visit.node.start)
-    current = current.parent;
-  return current.node.type === "ExpressionStatement" && STATEMENT_LISTS.has(current.parent!.node.type);
-}
 
 export interface RewriteRules {
   isModule: boolean;
@@ -134,7 +127,7 @@ class ModuleRewriter {
         if (node.meta.name === "import") this.edits.update(node.start, node.end, `${HOST}.meta`);
         return false;
       case "ImportExpression":
-        this.edits.update(node.start, node.start + "import".length, `${HOST}.import`);
+        this.edits.update(node.start, node.start + "import".length, `${this.#hostFor(visit)}.import`);
         this.#noteRequest(node.source);
         break;
       case "CallExpression":
@@ -159,6 +152,13 @@ class ModuleRewriter {
         break;
     }
     return true;
+  }
+
+  /** The text of a project's function may be sent to a worker or a page, whose own `import()` must then serve. */
+  #hostFor(visit: Visit): string {
+    if (!this.rules.hoists || !ancestor(visit, isFunction)) return HOST;
+    const host = `(__inquest_s=>typeof ${HOST}=="object"?${HOST}:{import:(s)=>import(s)})()`;
+    return startsStatement(visit) ? `;${host}` : host;
   }
 
   #noteAssigned(target: Node): void {

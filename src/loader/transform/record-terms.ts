@@ -1,7 +1,6 @@
 // Makes an expression record the values of its parts, without changing what it does.
 import type MagicString from "magic-string";
-import type { Term, TermKind } from "../../explain/assertion-site.ts";
-import { RUNTIME_GLOBAL } from "../../explain/assertion-site.ts";
+import { RUNTIME, type Term, type TermHook, type TermKind } from "../../explain/assertion-site.ts";
 import { type Node, type NodeOf, type Scope, forEachChild, isFunction, unwrapped } from "./syntax.ts";
 
 const COMPARISONS = new Set(["===", "!==", "==", "!=", "<", "<=", ">", ">=", "in", "instanceof"]);
@@ -10,6 +9,10 @@ const EFFECTS = /^(?:Call|New|Await|Yield|Assignment|Update|TaggedTemplate)Expre
 /** Calls so common in assertions, and so harmless, that no value needs copying for them. */
 const PURE_CALLS =
   /^(?:equal|matches|includes|has|startsWith|endsWith|indexOf|isArray|isNaN|isInteger|isFinite|is|abs|keys|join|trim|at)$/;
+
+/** Calls that hand back what was stored, so that a promise from them may be asserted to exist. */
+const LOOKUPS = /^(?:get|at|find|findLast|pop|shift|deref|peek)$/;
+const SEARCHES = /^(?:find(?:Last)?(?:Index)?|filter)$/;
 
 function calledName(node: Node): string {
   const callee = node.type === "CallExpression" ? unwrapped(node.callee) : undefined;
@@ -34,8 +37,28 @@ function hasOptionalLink(link: Node): boolean {
   return node.type === "CallExpression" && (node.optional || hasOptionalLink(node.callee));
 }
 
+const mayBeUnawaited = (node: Node): boolean =>
+  node.type === "CallExpression" && !LOOKUPS.test(calledName(node)) && !PURE_CALLS.test(calledName(node));
+
+/** Whether a call's first argument is a test of elements that is worth watching. */
+function testsElements(call: NodeOf<"CallExpression">): boolean {
+  const [name, callback] = [calledName(call), call.arguments[0] && unwrapped(call.arguments[0])];
+  if (!callback || callback.type === "SpreadElement") return false;
+  return name === "every" || name === "some" || (SEARCHES.test(name) && isFunction(callback) && callback.async);
+}
+
+export interface RecordingRules {
+  /** Values that a later call might change are copied first. */
+  copies: boolean;
+  /** Terms that would be truthy by mistake are noticed. */
+  doubts: boolean;
+}
+
 export class TermRecorder {
+  /** V8 would quote a recording variable in an error such as "x.y is not a function". */
+  mayBeQuoted = false;
   #slots = 0;
+  readonly #doubts = new Map<Node, TermHook>();
   readonly #lastEffect: number;
 
   constructor(
@@ -43,6 +66,7 @@ export class TermRecorder {
     private readonly scope: Scope,
     private readonly variable: string,
     private readonly root: Node,
+    private readonly rules: RecordingRules,
   ) {
     this.#lastEffect = endOfLastEffect(root);
   }
@@ -51,13 +75,50 @@ export class TermRecorder {
     return { kind, start: node.start - this.root.start, end: node.end - this.root.start, children };
   }
 
-  /** Gives a term a slot, and returns the text to put before its expression; a `)` closes it. */
-  #opening(term: Term, node: Node): string {
+  /** Gives a term a slot, and returns the text to put around its expression. */
+  #brackets(term: Term, node: Node, hooks: TermHook[] = [], detail = ""): [before: string, after: string] {
     term.slot = this.#slots++;
     const holdsNewValue = term.kind !== "name" && term.kind !== "member" && term.kind !== "call";
-    if (holdsNewValue || node.end >= this.#lastEffect) return `(${this.variable}[${term.slot}]=`;
-    term.mayChange = true;
-    return `${RUNTIME_GLOBAL}.keep(${this.variable},${term.slot},`;
+    if (!holdsNewValue && node.end < this.#lastEffect) term.mayChange = true;
+    const doubt = this.#doubts.get(node);
+    const all = [...hooks, ...(term.mayChange && this.rules.copies ? ["keep"] : []), ...(doubt ? [doubt] : [])];
+    const place = `${this.variable}[${term.slot}]`;
+    if (all.length === 0) return [`(${place}=(`, "))"];
+    const calls = all.map((hook) => `${RUNTIME}.${hook}(${this.variable},${term.slot}${detail})`);
+    return [`(${place}=(${place}=(`, `),${calls.join()},${place}))`];
+  }
+
+  #wrap(outer: Node, [before, after]: [string, string], prelude = ""): void {
+    this.edits.prependRight(outer.start, before + prelude).appendLeft(outer.end, after);
+  }
+
+  /** Notes the parts of a condition that count only as truthy or falsy, and might be truthy by mistake. */
+  #findDoubts(outer: Node): void {
+    const chain = unwrapped(outer);
+    const node = chain.type === "ChainExpression" ? chain.expression : chain;
+    if (node.type === "LogicalExpression") for (const side of [node.left, node.right]) this.#findDoubts(side);
+    else if (node.type === "UnaryExpression" && node.operator === "!") this.#findDoubts(node.argument);
+    else if (node.type === "BinaryExpression" && node.operator.startsWith("!=")) {
+      if (node.right.type === "Literal" && node.right.value !== null) this.#findDoubts(node.left);
+    } else if (isFunction(node)) this.#doubts.set(chain, "doubtFunction");
+    else if (mayBeUnawaited(node)) this.#doubts.set(chain, "doubtPromise");
+    else if (node.type === "Identifier") {
+      const declaration = this.scope.lookup(node.name)?.node;
+      const init = declaration?.type === "VariableDeclarator" && declaration.init;
+      if (init && mayBeUnawaited(unwrapped(init))) this.#doubts.set(chain, "doubtAnswer");
+    }
+  }
+
+  recordCondition(condition: Node): Term {
+    if (this.rules.doubts) this.#findDoubts(condition);
+    return this.record(condition);
+  }
+
+  /** Records a value without its parts. */
+  recordWhole(node: Node, hooks?: TermHook[], detail?: string): Term {
+    const term = this.#term(node, "literal");
+    this.#wrap(node, this.#brackets(term, node, hooks, detail));
+    return term;
   }
 
   /** `canWrap` is false within an optional chain, which parentheses would cut in two. */
@@ -69,10 +130,7 @@ export class TermRecorder {
       canWrap ? prelude : undefined,
     );
     Object.assign(term, { start: node.start - this.root.start, end: node.end - this.root.start });
-    if (canWrap) {
-      this.edits.prependRight(outer.start, `${this.#opening(term, node)}(${prelude.join("")}`);
-      this.edits.appendLeft(outer.end, "))");
-    }
+    if (canWrap) this.#wrap(outer, this.#brackets(term, node), prelude.join(""));
     return term;
   }
 
@@ -81,11 +139,13 @@ export class TermRecorder {
     const object = unwrapped(member.object);
     const isGlobal = object.type === "Identifier" && !this.scope.lookup(object.name);
     if (object.type === "Super" || object.type === "MetaProperty" || isGlobal) return this.#term(object, "literal");
-    if (object.type !== "Identifier" || !prelude)
+    if (object.type !== "Identifier" || !prelude) {
+      this.mayBeQuoted = true;
       return this.record(member.object, member.optional || !hasOptionalLink(member.object));
+    }
     // Reading a variable twice is harmless, and keeps its name in V8's "x.y is not a function".
     const term = this.#term(object, "name");
-    prelude.push(`${this.#opening(term, object)}${object.name}),`);
+    prelude.push(`${this.#brackets(term, object).join(object.name)},`);
     return term;
   }
 
@@ -93,6 +153,7 @@ export class TermRecorder {
     return nodes.flatMap((node) => {
       if (!node) return [];
       if (isFunction(unwrapped(node))) return [this.#term(node, "literal")];
+      this.mayBeQuoted ||= node.type === "SpreadElement";
       return [
         node.type === "SpreadElement" ? this.#term(node, "other", [this.record(node.argument)]) : this.record(node),
       ];
@@ -107,7 +168,12 @@ export class TermRecorder {
         ...this.#term(node, "call", this.#list(node.arguments)),
         callee: source.slice(callee.start, callee.end),
       };
-    const children = [this.#receiver(callee, prelude), ...this.#list(node.arguments)];
+    const receiver = this.#receiver(callee, prelude);
+    const [first, ...others] = node.arguments;
+    const children =
+      receiver.slot !== undefined && testsElements(node)
+        ? [receiver, this.recordWhole(first!, ["watch"], `,${receiver.slot}`), ...this.#list(others)]
+        : [receiver, ...this.#list(node.arguments)];
     return {
       ...this.#term(node, "call", children),
       callee: source.slice(callee.object.end, callee.end).trim(),

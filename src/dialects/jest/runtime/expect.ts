@@ -5,6 +5,7 @@ import type { Foreign } from "../../shared/config/project.ts";
 import type { JestSettings } from "../host/protocol.ts";
 import { defaultOf } from "../packages.ts";
 import type { JestToolchain } from "../toolchain.ts";
+import { compareCollectionsInPatterns, explainFailures } from "./matchers.ts";
 import type { Realm } from "./realm.ts";
 import { JestSnapshots } from "./snapshots.ts";
 
@@ -28,6 +29,8 @@ export class Expectations {
 
   constructor(file: FileContext, realm: Realm, settings: JestSettings, toolchain: JestToolchain) {
     const expect = (this.expect = defaultOf(realm.load("expect")));
+    explainFailures(realm.global);
+    compareCollectionsInPatterns(expect);
     new JestSnapshots(file, realm, settings, toolchain).addTo(expect);
     const currentConcurrentTestName = (): string | undefined => {
       const test = activeAttempt()?.test;

@@ -1,6 +1,7 @@
 // The `jest` object. Its mock functions and timers are the environment's own.
+import { copyCallsOf } from "../../../explain/spy-calls.ts";
 import { wallClock } from "../../../system/clock.ts";
-import { type AnyFunction, peek } from "../../../system/values.ts";
+import { type AnyFunction, peek, wrapMethod } from "../../../system/values.ts";
 import { words } from "../../shared/config/table.ts";
 import type { Foreign } from "../../shared/config/project.ts";
 import type { Modules } from "./modules.ts";
@@ -57,10 +58,20 @@ function resetModules(modules: Modules): void {
   environment.fakeTimers?.clearAllTimers();
 }
 
+/** The library has no public way to see a call. This method hands out a mock's state before each, in every version. */
+function copyCalls(mocker: Foreign): void {
+  wrapMethod(mocker, "_ensureMockState", (original) => (mock: unknown) => {
+    const state = original.call(mocker, mock);
+    copyCallsOf(state.calls);
+    return state;
+  });
+}
+
 /** The methods that are the same in every module. */
 function sharedMethods(modules: Modules): { plain: Foreign; chained: Record<string, AnyFunction> } {
   const { file, rules, realm, settings } = modules;
   const mocker = realm.environment.moduleMocker;
+  copyCalls(mocker);
   const { useFakeTimers, useRealTimers, ...timers } = timerMethods(modules);
   const automock = (isOn: boolean) => (): void => void (rules.mocksAll = isOn);
   const plain = {

@@ -1,4 +1,6 @@
 // Keeps one `expect` for the worker, and makes a new one after a file has extended it.
+import { EXPLAINED_MATCHERS, THROW_MATCHERS, explainMatcher, notingThrows } from "../../../explain/matcher-failure.ts";
+import { explainNow, isAssertionFailure } from "../../../explain/thrown.ts";
 import { currentScope } from "../../../panic/scope.ts";
 import { type FileContext, currentFileIfAny } from "../../../worker/file-context.ts";
 import { ObjectGuard } from "../../../worker/object-guard.ts";
@@ -21,6 +23,15 @@ function createHost(): ExpectHost {
   const { chaiConfig, poll } = currentFileIfAny() ? compatOf() : ({} as CompatSettings);
   return {
     chaiConfig,
+    matcherWatch: {
+      names: EXPLAINED_MATCHERS,
+      throwMatchers: THROW_MATCHERS,
+      notingThrows,
+      explain(error, matcher): void {
+        const isOwn = isAssertionFailure(error) && !matcher.thrown.includes(error);
+        if (isOwn) explainNow(error as object, explainMatcher(matcher));
+      },
+    },
     adapt: conventions.adaptExpect,
     count() {
       const attempt = assertingAttempt();

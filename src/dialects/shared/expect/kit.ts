@@ -16,9 +16,9 @@ import {
 } from "@vitest/expect";
 import type { AnyFunction } from "../../../system/values.ts";
 import { watchPromiseMatchers } from "./awaiting.ts";
-import { exposeComparedCalls } from "./call-matchers.ts";
 import { contentEquality } from "./contents.ts";
 import { correctMatchers, extraMatchers, override } from "./corrections.ts";
+import { explainFailures } from "./explaining.ts";
 import { polling, softly } from "./modifiers.ts";
 import { fullAssertion, quickAssertion } from "./quick-assertion.ts";
 import { addSnapshotMatchers } from "./snapshot-matchers.ts";
@@ -37,7 +37,6 @@ export const matchesSubset = (value: unknown, subset: unknown): boolean =>
 export function createExpect(host: ExpectHost): Expect {
   for (const plugin of [JestExtend, JestChaiExpect, ChaiStyleAssertions, JestAsymmetricMatchers]) chai.use(plugin);
   addSnapshotMatchers(host);
-  exposeComparedCalls();
   addTesters([]);
   shareTestersWithPatterns();
   correctMatchers();
@@ -97,5 +96,6 @@ export function createExpect(host: ExpectHost): Expect {
     equals: areEqual,
     isStrict: (testers) => testers.includes(typeEquality),
   });
+  explainFailures(host.matcherWatch);
   return expect as unknown as Expect;
 }

@@ -109,10 +109,21 @@ export type ExpectAdapter = (tools: {
   addEqualityTesters(testers: Vitest.Tester[]): void;
 }) => void;
 
+export interface MatcherWatch {
+  names: string[];
+  throwMatchers: string[];
+  notingThrows(subject: Function, thrown: unknown[]): Function;
+  explain(
+    error: unknown,
+    matcher: { name: string; actual: unknown; args: unknown[]; thrown: unknown[]; isNegated: boolean },
+  ): void;
+}
+
 /** What the `expect` bundle needs from the runner. It imports none of the runner's state, so that it can be evaluated anew. */
 export interface ExpectHost {
   adapt: ExpectAdapter | undefined;
   chaiConfig: object | undefined;
+  matcherWatch: MatcherWatch;
   count(): AssertionCount | undefined;
   want(count: WantedCount): void;
   /** Notes an asynchronous assertion, and returns what to call once it is awaited. Gives nothing outside a running test. */

@@ -1,3 +1,4 @@
+import { copyCallsOf } from "../../../explain/spy-calls.ts";
 import { type FileContext, currentFile } from "../../../worker/file-context.ts";
 import { boot } from "../../../system/bundles.ts";
 import type { AnyFunction } from "../../../system/values.ts";
@@ -8,8 +9,31 @@ export type Mock = Spy.Mock<AnyFunction>;
 
 const loaded = new WeakMap<FileContext, typeof Spy>();
 
+const copying = new WeakSet<Mock>();
+
+/** Every way to reset a mock goes through `mockClear`, which starts a new list of calls. */
+function copyCalls(mock: Mock): Mock {
+  if (copying.has(mock)) return mock;
+  const { mockClear } = mock;
+  copying.add(mock);
+  copyCallsOf(mock.mock.calls);
+  mock.mockClear = function (this: Mock): Mock {
+    const result = mockClear.call(this);
+    copyCallsOf(mock.mock.calls);
+    return result;
+  };
+  return mock;
+}
+
+function withCopiedCalls(library: typeof Spy): typeof Spy {
+  const makers = (["fn", "spyOn", "createMockInstance"] as const)
+    .filter((name) => library[name])
+    .map((name) => [name, (...args: unknown[]) => copyCalls((library[name] as AnyFunction)(...args))]);
+  return { ...library, ...Object.fromEntries(makers) };
+}
+
 function loadSpies(file: FileContext): typeof Spy {
-  const library = conventions.loadSpies?.(file) ?? boot.load<typeof Spy>("spy");
+  const library = withCopiedCalls(conventions.loadSpies?.(file) ?? boot.load<typeof Spy>("spy"));
   loaded.set(file, library);
   file.atEnd.push(library.restoreAllMocks);
   return library;

@@ -1,6 +1,8 @@
 // Remembers how a value looked before a call, in case the call changes it.
 import { types } from "node:util";
-import { isEqual } from "../explain/equality.ts";
+import { isEqual } from "./equality.ts";
+import { mayHideState } from "./hidden-state.ts";
+import { classNameOf } from "./shape.ts";
 
 const MAX_ENTRIES = 100;
 const MAX_DEPTH = 3;
@@ -10,14 +12,18 @@ export function sketch(root: unknown): unknown {
   let budget = MAX_ENTRIES;
   const copy = (value: unknown, depth: number): unknown => {
     if (typeof value !== "object" || value === null || depth > MAX_DEPTH || types.isProxy(value)) return value;
-    const prototype: unknown = Object.getPrototypeOf(value);
-    if (prototype === Map.prototype || prototype === Set.prototype) {
-      if ((budget -= (value as Set<unknown>).size) < 0) return value;
-      return value instanceof Map
+    const prototype: object | null = Object.getPrototypeOf(value);
+    if (mayHideState(prototype)) return value;
+    // A subclass may count and iterate by code of its own. The name, unlike the prototype, is the same in every realm.
+    const isBuiltIn = (name: string): boolean => classNameOf(value) === name;
+    if ((types.isMap(value) && isBuiltIn("Map")) || (types.isSet(value) && isBuiltIn("Set"))) {
+      if ((budget -= value.size) < 0) return value;
+      const clone = types.isMap(value)
         ? new Map([...value].map(([key, member]) => [key, copy(member, depth + 1)]))
-        : new Set(value as Set<unknown>);
+        : new Set(value);
+      return Object.setPrototypeOf(clone, prototype);
     }
-    if (prototype === Date.prototype) return new Date(value as Date);
+    if (types.isDate(value)) return Object.setPrototypeOf(new Date(value), prototype);
     const isArray = Array.isArray(value);
     if (
       isArray
@@ -29,12 +35,14 @@ export function sketch(root: unknown): unknown {
     )
       return value;
     const keys = Reflect.ownKeys(value);
-    if ((budget -= keys.length) < 0) return value;
-    const clone: object = Object.setPrototypeOf(isArray ? [] : {}, prototype as object | null);
+    const isBlankInstance = keys.length === 0 && prototype !== null && Object.getPrototypeOf(prototype) !== null;
+    if ((budget -= keys.length) < 0 || isBlankInstance) return value;
+    const clone: object = Object.setPrototypeOf(isArray ? [] : {}, prototype);
     for (const key of keys) {
       const descriptor = Object.getOwnPropertyDescriptor(value, key)!;
       if (!("value" in descriptor)) return value;
-      Object.defineProperty(clone, key, { ...descriptor, value: copy(descriptor.value, depth + 1) });
+      descriptor.value = copy(descriptor.value, depth + 1);
+      Object.defineProperty(clone, key, descriptor);
     }
     return clone;
   };
@@ -45,7 +53,7 @@ export type Change = "none" | "changed" | "unknown";
 
 export function changeSince(before: unknown, now: unknown): Change {
   if (typeof now !== "object" || now === null) return "none";
-  if (before === now) return Array.isArray(now) || types.isMap(now) || types.isSet(now) ? "unknown" : "none";
+  if (before === now || before === undefined) return Array.isArray(now) || types.isMap(now) || types.isSet(now) ? "unknown" : "none";
   try {
     return isEqual(before, now) ? "none" : "changed";
   } catch {
