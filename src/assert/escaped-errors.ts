@@ -26,7 +26,7 @@ export function onEscape(error: unknown, siteText: string, variable: string, val
   const slot = site.term.slot;
   if (!site.library || !values || (slot !== undefined && !(slot in values)) || !isAssertionFailure(error)) return;
   const { explains, matcher } = site.library;
-  if (explains === "operands") return addFindings(error as object, new Expansion(site, values).explainOperands());
-  const call = matcher && { ...matcher, actual: values[slot!], args: values.slice(slot! + 1) };
+  if (explains === "operands") return addFindings(error as object, ...new Expansion(site, values).explainOperands());
+  const call = matcher && { ...matcher, actual: values[slot!], args: values.slice(slot! + 1), thrown: values.thrown };
   explainNow(error as object, call && explainMatcher(call));
 }

@@ -18,6 +18,7 @@ import { CANNOT_FAIL, DOUBTS } from "./misuse.ts";
 const MAX_VARIABLES = 10;
 const MAX_SOURCE_LINES = 20;
 const ARGUMENT_ROOM = 60;
+const MAX_CALL_WIDTH = 76;
 
 const TEXT_SEARCHES: Record<string, Anchor> = { startsWith: "start", endsWith: "end", includes: "anywhere", match: "anywhere" };
 
@@ -26,6 +27,9 @@ const termsOfChain = (term: Term): Term[] => (term.kind === "and" ? term.childre
 export class Expansion {
   /** Terms whose values the expansion shows, and which `where:` need not repeat. */
   readonly #shown = new Set<Term>();
+
+  /** Lists of which the element that matters has been shown. */
+  readonly #settled = new Set<string>();
 
   constructor(
     private readonly site: AssertionSite,
@@ -51,7 +55,8 @@ export class Expansion {
   }
 
   #change(term: Term): ReturnType<typeof changeSince> {
-    return term.mayChange && this.#wasEvaluated(term)
+    // Nothing is copied for another library's assertion, and to say so of every list would be noise.
+    return term.mayChange && this.#wasEvaluated(term) && !this.site.library
       ? changeSince(this.values.before?.[term.slot!], this.values[term.slot!])
       : "none";
   }
@@ -96,11 +101,14 @@ export class Expansion {
       for (const child of term.children) this.#hide(child);
       return mismatch.explain(this.#text(first));
     }
-    const call = `${receiver ? this.#inline(receiver) : ""}${term.callee}(${args.map((arg) => this.#inline(arg)).join(", ")})`;
+    const [owner, shownArgs] = [receiver ? this.#inline(receiver) : "", args.map((arg) => this.#inline(arg))];
+    const flat = `${owner}${term.callee}(${shownArgs.join(", ")})`;
+    const list = shownArgs.length > 0 ? `\n${shownArgs.map((arg) => `  ${arg},\n`).join("")}` : "";
+    const call = flat.length <= MAX_CALL_WIDTH ? flat : `${owner && `${owner}\n`}${term.callee}(${list})`;
     // A predicate's arguments are also listed by name, since their order alone says little.
     if (!receiver) for (const arg of args) this.#shown.delete(arg);
     const result = this.#value(term);
-    const outcome = typeof result === "boolean" ? "" : ` is ${print(result)}`;
+    const outcome = typeof result === "boolean" && !this.site.library ? "" : ` is ${print(result)}`;
     const expansion = textSection(isNegated && !outcome ? `!${call}` : call + outcome, "with expansion");
     const details = receiver && first ? this.#search(term, receiver, first) : [];
     return details.length > 0 ? details : [expansion];
@@ -111,8 +119,11 @@ export class Expansion {
     const method = term.callee!.replace(/^\??\./, "");
     const [subject, wanted, result] = [receiver, argument, term].map((each) => this.#value(each));
     const last = this.values.lastElements?.[argument.slot!];
-    if (last && last.index >= 0 && Boolean(result) === (method === "some"))
-      return [showDecidingElement(this.#text(receiver), last, this.site.text.slice(argument.start, argument.end), method)];
+    if (last && last.index >= 0 && Boolean(result) === (method === "some")) {
+      const callback = this.site.text.slice(argument.start, argument.end);
+      this.#settled.add(this.#text(receiver));
+      return [showDecidingElement(this.#text(receiver), last, callback, method)];
+    }
     if (result) return [];
     if (typeof subject === "string" && Object.hasOwn(TEXT_SEARCHES, method) && term.children.length === 2)
       return explainMissingText(subject, wanted, TEXT_SEARCHES[method]);
@@ -163,10 +174,11 @@ export class Expansion {
         ["name", "member", "call"].includes(term.kind) || (term.kind === "arithmetic" && parent?.kind === "member");
       const isNoise =
         typeof value === "function" ||
-        value instanceof Promise ||
+        types.isPromise(value) ||
         value === globalThis ||
         value === process ||
-        value === process.env;
+        value === process.env ||
+        this.#settled.has(text);
       // In `a.b.c`, the root and the end say enough, unless the chain broke off in between.
       const isLink =
         term.kind === "member" &&
@@ -233,7 +245,7 @@ export class Expansion {
       first?.type === "comparison"
         ? `${first.left} ${first.operator} ${first.right}`
         : first?.type === "text"
-          ? first.text.split("\n")[0]
+          ? first.text.replace(/\n */g, " ")
           : undefined;
     return this.#around(chain.length > 1 ? failed : undefined, [...sections, ...this.#variables(failed)], detail);
   }
@@ -248,12 +260,15 @@ export class Expansion {
   }
 
   /** For another library's assertion, whose error only knows what the subject came to. */
-  explainOperands(): Section[] {
+  explainOperands(): [claim: Section[], variables: Section[]] {
     const { term } = this.site;
     const value = this.#value(term);
-    const sections = term.kind === "member" ? [] : mergeExpansions(this.#explain(term, Boolean(value)));
+    const isClaim = term.kind !== "member" && (typeof value === "boolean" || !value);
+    const sections = isClaim ? mergeExpansions(this.#explain(term, Boolean(value))) : [];
     this.#shown.add(term);
-    return [...sections, ...this.#variables(term)];
+    // Where the library shows the result, the inputs are enough.
+    if (!isClaim && term.kind === "call") for (const part of termsOf(term)) if (part.kind === "call") this.#shown.add(part);
+    return [sections, this.#variables(term)];
   }
 
   /** For an assertion that explains itself, such as `assertThat`. */

@@ -1,6 +1,7 @@
 // What rewritten code calls after it has recorded a term, where the rewriter saw a reason.
 import { inspect, types } from "node:util";
 import type { Recorded, TermHook } from "../explain/assertion-site.ts";
+import { notingThrows } from "../explain/matcher-failure.ts";
 import { sketch } from "../explain/sketch.ts";
 import { type AnyFunction, isThenable } from "../system/values.ts";
 
@@ -23,6 +24,10 @@ export const termHooks = {
   },
   doubtFunction(values: Recorded, slot: number): void {
     values.doubt ??= { slot, kind: "function" };
+  },
+  noteThrows(values: Recorded, slot: number): void {
+    const subject = values[slot];
+    if (typeof subject === "function") values[slot] = notingThrows(subject, (values.thrown = []));
   },
   /** Replaces the callback of `every` or its kin by one that notes the last element, which is the one that decided. */
   watch(values: Recorded, slot: number, receiver?: number): void {

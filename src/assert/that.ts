@@ -12,7 +12,7 @@ import type { Expansion } from "./expansion.ts";
 import { rememberMismatch } from "./last-comparison.ts";
 import { type Behaviour, type Verdict, requireSync, shown } from "./matchers/matcher.ts";
 import { behaviourOf } from "./matchers/pattern.ts";
-import type { Guarded, Narrowed, ResultFor, Suits } from "./matchers/types.ts";
+import type { CanGuard, Guarded, Narrowed, ResultFor, Suits } from "./matchers/types.ts";
 import { failedOutcome, requireTwo } from "./misuse.ts";
 import { registerAssertion } from "./rewrite-runtime.ts";
 
@@ -108,7 +108,9 @@ export const verifyThat: <T, const P>(
 requireUse(verifyThat, "verifyThat only returns an outcome, and nothing takes it. Use assertThat or checkThat.");
 
 /** A type guard. Inside an assertion, it explains the mismatch. */
-export function matches<T, const P>(value: T, pattern: P & Suits<T, P>): value is T & Guarded<T, P> {
+export function matches<T, const P>(value: T, pattern: P & Suits<T, P> & CanGuard<T, P>): value is T & Guarded<T, P>;
+export function matches<T, const P>(value: T, pattern: P & Suits<T, P>): boolean;
+export function matches(value: unknown, pattern: unknown): boolean {
   requireTwo("matches", arguments.length, "a pattern");
   const behaviour = behaviourOf(pattern);
   const verdict = requireSync(behaviour.test(value, undefined), "matches");

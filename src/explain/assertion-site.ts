@@ -6,7 +6,7 @@ export const RUNTIME_GLOBAL = "__inquest__";
 /** How rewritten code reaches a part of the runtime that it can do without. */
 export const RUNTIME = `globalThis.${RUNTIME_GLOBAL}?`;
 
-export type TermHook = "keep" | "watch" | "doubtPromise" | "doubtAnswer" | "doubtFunction";
+export type TermHook = "keep" | "watch" | "noteThrows" | "doubtPromise" | "doubtAnswer" | "doubtFunction";
 export type DoubtKind = "promise" | "function" | "callback";
 
 export type TermKind =
@@ -71,6 +71,8 @@ export type Recorded = unknown[] & {
   before?: unknown[];
   /** By the slot of a callback: what it was last called with. */
   lastElements?: { element: unknown; index: number }[];
+  /** What the subject threw, if it is a function. */
+  thrown?: unknown[];
   /** A term that is truthy by mistake. */
   doubt?: { slot: number; kind: DoubtKind };
 };

@@ -12,8 +12,12 @@ export interface EqualityRules {
 }
 
 type Pair = [left: unknown, right: unknown];
+type Pending = [left: unknown, right: unknown, getterDepth: number];
 type Assumptions = Map<object, Set<object>>;
 type Bag = Record<PropertyKey, unknown>;
+
+/** A getter may make a new object each time, which has that getter again. */
+const MAX_GETTER_DEPTH = 4;
 
 const isEnumerable = (owner: object, key: PropertyKey): boolean =>
   Object.prototype.propertyIsEnumerable.call(owner, key);
@@ -33,7 +37,8 @@ function fingerprint(value: unknown, depth = 2): string {
 }
 
 class Comparison {
-  readonly #pending: Pair[] = [];
+  readonly #pending: Pending[] = [];
+  #getterDepth = 0;
   /** Pairs under comparison count as equal when they are met again, which ends cycles. */
   readonly #assumed: Assumptions = new Map();
 
@@ -44,7 +49,9 @@ class Comparison {
 
   /** A loop, not recursion: values may be nested deeper than the call stack allows. */
   run(left: unknown, right: unknown): boolean {
-    for (let pair: Pair | undefined = [left, right]; pair; pair = this.#pending.pop()) {
+    const start: Pending = [left, right, this.outer ? this.outer.#getterDepth : 0];
+    for (let pair: Pending | undefined = start; pair; pair = this.#pending.pop()) {
+      this.#getterDepth = pair[2];
       if (!this.#compare(pair[0], pair[1])) return false;
     }
     return true;
@@ -58,7 +65,7 @@ class Comparison {
 
   #later(left: unknown, right: unknown): boolean {
     if (!isObject(left) && !isObject(right) && !this.rules.override) return Object.is(left, right);
-    this.#pending.push([left, right]);
+    this.#pending.push([left, right, this.#getterDepth]);
     return true;
   }
 
@@ -72,19 +79,25 @@ class Comparison {
     if (!this.rules.loose && Object.getPrototypeOf(left) !== Object.getPrototypeOf(right)) return false;
     if (tagOf(left) !== tagOf(right) || Array.isArray(left) !== Array.isArray(right)) return false;
     if (Object.getPrototypeOf(left) === Object.prototype) return this.#sameProperties(left as Bag, right as Bag);
-    if (!Array.isArray(left)) {
-      if (isDomNode(left)) return isDomNode(right) && (left as { isEqualNode(other: object): boolean }).isEqualNode(right);
-      const hidden = hiddenStateOf(left, true);
-      // Loosely, an instance may equal a plain object, which hides nothing.
-      const other = hidden && hiddenStateOf(right, true);
-      if (hidden && other) {
-        if (!hidden.fields || !other.fields || !this.#later(hidden.fields, other.fields)) return false;
-        if (hidden.isWhole) return true;
-      } else if (hidden && !this.rules.loose) return false;
-    }
+    const decidedByState = Array.isArray(left) ? undefined : this.#sameHiddenState(left, right);
+    if (decidedByState !== undefined) return decidedByState;
     return (
       this.#sameContents(left, right) && (ArrayBuffer.isView(left) || this.#sameProperties(left as Bag, right as Bag))
     );
+  }
+
+  /** Gives nothing where the contents and the properties still have a say. */
+  #sameHiddenState(left: object, right: object): boolean | undefined {
+    if (isDomNode(left)) return isDomNode(right) && (left as { isEqualNode(other: object): boolean }).isEqualNode(right);
+    const callGetters = this.#getterDepth < MAX_GETTER_DEPTH;
+    const hidden = hiddenStateOf(left, callGetters);
+    if (!hidden) return undefined;
+    const other = hiddenStateOf(right, callGetters);
+    // Loosely, an instance may equal a plain object, which hides nothing.
+    if (!other) return this.rules.loose ? undefined : false;
+    if (!hidden.fields || !other.fields) return false;
+    this.#pending.push([hidden.fields, other.fields, this.#getterDepth + (hidden.isComputed ? 1 : 0)]);
+    return hidden.isWhole || undefined;
   }
 
   #sameContents(left: object, right: object): boolean {

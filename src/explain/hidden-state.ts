@@ -9,6 +9,8 @@ export interface HiddenState {
   fields: State | undefined;
   /** Whether its own properties are mere plumbing. */
   isWhole: boolean;
+  /** The fields are what its getters gave. */
+  isComputed?: boolean;
 }
 
 interface ClassTraits {
@@ -70,10 +72,11 @@ export function hiddenStateOf(value: object, callGetters: boolean): HiddenState 
     }
   }
   if (hasPrivateFields && !types.isProxy(value)) return { fields: privateFieldsOf(value), isWhole: false };
+  if (!hasPrivateFields && !hasSideTables && !isNative && getters.length === 0) return undefined;
   const isBlank = Object.keys(value).length === 0 && !isBuiltInValue(value);
   if (getters.length > 0 && (isBlank || hasSideTables))
     return callGetters
-      ? { fields: Object.fromEntries(getters.map((name) => [name, peek(value, name)])), isWhole: false }
+      ? { fields: Object.fromEntries(getters.map((name) => [name, peek(value, name)])), isWhole: false, isComputed: true }
       : undefined;
   return isBlank && (isNative || hasSideTables || hasPrivateFields) ? { fields: undefined, isWhole: false } : undefined;
 }

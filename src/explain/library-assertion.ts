@@ -1,4 +1,5 @@
 // Reads the `actual` and `expected` that node:assert, chai and `expect` put on their errors.
+import { types } from "node:util";
 import { isObject, peek } from "../system/values.ts";
 import { showAgainstPattern, showOperands } from "./compare.ts";
 import { type ComparisonSection, type Section, textSection } from "./failure.ts";
@@ -49,6 +50,17 @@ function explainNodeAssertion(error: object, message: string): Section[] {
   // Newer versions of Node append their own diff to a custom message.
   const custom = message.split(/\n+(?:\+ actual - expected|.* !== .*$)/m)[0]!;
   return [{ ...comparison, names: NAMES }, ...(isGenerated ? [] : [textSection(custom, "with message")])];
+}
+
+const SPELLED_OUT = /^expected "[^"]*" of "(.*)", got "(.*)"$/;
+
+/** A plain error may hold a comparison too, as those of supertest do: by Mocha's convention, or in its words. */
+export function comparisonInError(error: object, message: string): Section | undefined {
+  const spelled = SPELLED_OUT.exec(message);
+  const [expected, actual] = spelled ? spelled.slice(1) : [peek(error, "expected"), peek(error, "actual")];
+  const isComparable = typeof actual === typeof expected && actual !== undefined && !types.isRegExp(expected);
+  if (!isComparable || !(spelled || peek(error, "showDiff") === true)) return undefined;
+  return { ...showAgainstPattern(actual, "equals", expected), names: NAMES };
 }
 
 export function explainLibraryAssertion(error: object, message: string): Section[] {

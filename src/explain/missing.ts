@@ -42,7 +42,10 @@ function nearestStart(original: string, wanted: string): number | undefined {
   const tail = longest(phrase.length, (length) => text.includes(phrase.slice(-length)));
   if (head + tail < phrase.length / 2 || Math.max(head, tail) < Math.min(MIN_OVERLAP, phrase.length - 1)) return undefined;
   if (head >= tail) return text.indexOf(phrase.slice(0, head));
-  return Math.max(0, text.indexOf(phrase.slice(-tail)) + tail - phrase.length);
+  const start = Math.max(0, text.indexOf(phrase.slice(-tail)) + tail - phrase.length);
+  // The stretch may be longer than the phrase, and then starts a little earlier.
+  const earlier = head > 0 ? text.lastIndexOf(phrase.slice(0, head), start) : -1;
+  return earlier >= 0 && start - earlier <= FOLLOWING ? earlier : start;
 }
 
 function showNearestStretch(text: string, phrase: string, anchor: Anchor): ComparisonSection[] {

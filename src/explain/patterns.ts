@@ -31,7 +31,8 @@ class Resolver {
     const differing = wanted.filter(([key, part]) => !(key in actual && isEqual(peek(actual, key), part, LOOSELY)));
     if (differing.length === 0) return actual;
     const kept = enumerableKeys(actual).map((key) => [key, peek(actual, key)]);
-    return Object.fromEntries([...kept, ...differing]);
+    const copy: object = Object.fromEntries([...kept, ...differing]);
+    return Object.getPrototypeOf(actual) === null ? Object.setPrototypeOf(copy, null) : copy;
   }
 
   /** Each item that is missing takes the place of the element that is nearest to it, or else goes last. */

@@ -5,10 +5,11 @@ import { counted } from "../system/words.ts";
 import type { CodeFrameSection, Failure, Frame, Location, Section, SourceSection } from "./failure.ts";
 import { type Layout, type Span, displayable, indented, layOut, narrowed, paragraph } from "./layout.ts";
 import { renderComparison } from "./render-comparison.ts";
-import { oneLine, shorten, widthOf } from "./text.ts";
+import { graphemeWidth, graphemes, oneLine, widthOf } from "./text.ts";
 
 const SHORT_STACK = 8;
 const DEPENDENCY_FRAMES = 3;
+const ASSERTION_LIBRARY = /[\\/]node_modules[\\/](?:expect|chai)[\\/]/;
 
 export function formatLocation({ file, line, column }: Location, root: string): string {
   const isBelowRoot = file.startsWith(root + path.sep);
@@ -31,24 +32,35 @@ function renderSource({ parts }: SourceSection, layout: Layout): string[] {
   return lines.flatMap((spans) => layOut(spans, layout));
 }
 
+/** Breaks a line into rows of `room` cells. Past `limit` rows, it ends in an ellipsis. */
+function rowsOf(text: string, room: number, limit = Infinity): string[] {
+  const rows = [""];
+  let used = 0;
+  for (const grapheme of graphemes(text)) {
+    if ((used += graphemeWidth(grapheme)) > room) {
+      if (rows.length === limit) return rows.with(-1, `${graphemes(rows.at(-1)!).slice(0, -1).join("")}…`);
+      rows.push("");
+      used = graphemeWidth(grapheme);
+    }
+    rows[rows.length - 1] += grapheme;
+  }
+  return rows;
+}
+
 function renderCodeFrame({ firstLine, lines, line, column }: CodeFrameSection, layout: Layout): string[] {
   const { style } = layout;
   const digits = String(firstLine + lines.length - 1).length;
   const room = layout.width - digits - 5;
   const before = displayable(lines[line - firstLine]!.slice(0, column - 1));
-  // Every line is cut alike, so that the caret stays on the screen and under its column.
-  const skipped = widthOf(before) >= room - 1 ? before.length - Math.floor(room / 4) : 0;
-  const visible = (text: string): string => (skipped > 0 && text.length > skipped ? "…" : "") + text.slice(skipped);
   return lines.flatMap((source, index) => {
-    let text = shorten(visible(displayable(source)), room);
-    while (widthOf(text) > room) text = shorten(text, text.length - 1);
     const gutter = `${String(firstLine + index).padStart(digits)} |`;
-    if (firstLine + index !== line) return [style.muted(`  ${gutter} ${text}`.trimEnd())];
-    const caret = " ".repeat(widthOf(visible(before))) + style.failed("^");
-    return [
-      `${style.failed(">")} ${style.muted(gutter)} ${text}`,
-      `  ${style.muted(`${" ".repeat(digits)} |`)} ${caret}`,
-    ];
+    if (firstLine + index !== line) return [style.muted(`  ${gutter} ${rowsOf(displayable(source), room, 1)[0]}`.trimEnd())];
+    // The line at fault is wrapped, not cut: both of its ends may matter.
+    const blank = `  ${style.muted(`${" ".repeat(digits)} |`)} `;
+    const rows = rowsOf(displayable(source), room);
+    const lead = rowsOf(`${before}^`, room);
+    const shown = rows.map((row, at) => (at === 0 ? `${style.failed(">")} ${style.muted(gutter)} ` : blank) + row);
+    return shown.toSpliced(lead.length, 0, blank + " ".repeat(widthOf(lead.at(-1)!) - 1) + style.failed("^"));
   });
 }
 
@@ -75,7 +87,8 @@ function renderStack({ stack, location }: Failure, layout: Layout): string[] {
   const visible = isFull ? stack : stack.filter((frame) => !frame.internal);
   // Of a dependency, the first frames tell where the throw was; the rest are plumbing.
   const lastOwn = isFull ? -1 : visible.findLastIndex((frame) => !isDependency(frame.file));
-  const frames = lastOwn < 0 ? visible : visible.slice(0, lastOwn + 1);
+  const isPlumbing = (frame: Frame): boolean => !isFull && ASSERTION_LIBRARY.test(frame.file);
+  const frames = (lastOwn < 0 ? visible : visible.slice(0, lastOwn + 1)).filter((frame) => !isPlumbing(frame));
   const repeatsHeading = (frame: Frame): boolean => frame.file === location?.file && frame.line === location.line;
   if (!isFull && frames.every(repeatsHeading)) return [];
   const shown = isFull

@@ -46,14 +46,19 @@ export function sketch(root: unknown): unknown {
     }
     return clone;
   };
-  return copy(root, 0);
+  try {
+    return copy(root, 0);
+  } catch {
+    // A proxy among its prototypes threw.
+    return root;
+  }
 }
 
 export type Change = "none" | "changed" | "unknown";
 
 export function changeSince(before: unknown, now: unknown): Change {
   if (typeof now !== "object" || now === null) return "none";
-  if (before === now || before === undefined) return Array.isArray(now) || types.isMap(now) || types.isSet(now) ? "unknown" : "none";
+  if (before === now) return Array.isArray(now) || types.isMap(now) || types.isSet(now) ? "unknown" : "none";
   try {
     return isEqual(before, now) ? "none" : "changed";
   } catch {

@@ -3,6 +3,7 @@ import { type Trace, isOwnFile, toFilePath } from "../system/call-site.ts";
 import { isDependency, readTextIfPresent } from "../system/files.ts";
 import { peek } from "../system/values.ts";
 import type { CodeFrameSection, Frame, Location } from "./failure.ts";
+import { shorten } from "./text.ts";
 
 const FRAME = /^\s+at (?:async )?(?:(.*?) \((.+):(\d+):(\d+)\)|(.+):(\d+):(\d+))$/;
 const MAX_FRAMES = 50;
@@ -56,7 +57,7 @@ export function codeFrame({ file, line, column }: Location, context = 2): CodeFr
   const skipped = column > MAX_LINE ? column - MAX_LINE / 2 : 0;
   const shown = lines
     .slice(firstLine - 1, line + Math.min(context, 1))
-    .map((text) => text.slice(skipped, skipped + MAX_LINE));
+    .map((text) => shorten(text.slice(skipped), MAX_LINE));
   while (shown.length > line - firstLine + 1 && shown.at(-1)!.trim() === "") shown.pop();
   return [{ type: "code-frame", firstLine, lines: shown, line, column: column - skipped }];
 }

@@ -3,7 +3,7 @@ import { isObject, peek } from "../system/values.ts";
 import { counted } from "../system/words.ts";
 import { type Cause, type Failure, type Section, textSection } from "./failure.ts";
 import { withoutInternalNames } from "./internal-names.ts";
-import { explainLibraryAssertion } from "./library-assertion.ts";
+import { comparisonInError, explainLibraryAssertion } from "./library-assertion.ts";
 import { print, printBlock } from "./print.ts";
 import { enumerableKeys, isError } from "./shape.ts";
 import { codeFrame, framesOf, locate } from "./stack.ts";
@@ -27,6 +27,9 @@ export interface Findings {
   causes?: Cause[];
 }
 
+/** Jest quotes the whole stack of an unwanted rejection, down to the frames that run the test. */
+const RUNNER_FRAME = /\n +at .*\b(?:dist[\\/](?:worker|boot)\.cjs|node:internal).*/g;
+
 const findingsByError = new WeakMap<object, Findings>();
 
 /** Jest makes its error after the matcher has returned, and copies the matcher's result onto it. */
@@ -39,10 +42,10 @@ function messageOfError(error: object): string {
 
 /** Findings take the place of all but the first paragraph of the library's message, where it draws its own diff. */
 export function completeFindings(error: object, { sections, causes }: Findings = { sections: [] }): Findings {
-  const message = revealLines(messageOfError(error));
+  const message = revealLines(messageOfError(error)).replace(RUNNER_FRAME, "");
   if (sections.length === 0 && !causes) return { sections: explainLibraryAssertion(error, message) };
   const [headline, details = ""] = message.split("\n\n");
-  const wanted = details.split("\n").filter((line) => /^(?:Expected|Received (?:length|number))/.test(line));
+  const wanted = details.split("\n").filter((line) => /^(?:Expected|Received (?:length|number|promise))/.test(line));
   const isCompared = sections.some(({ type }) => type === "comparison");
   const said = textSection([headline!.trimEnd(), ...(isCompared ? [] : wanted)].join("\n"), "with message");
   return { sections: isCompared ? [...sections, said] : [said, ...sections], causes };
@@ -58,10 +61,15 @@ export function explainNow(error: object, findings?: Findings): void {
 const findingsOf = (error: object): Findings =>
   findingsByError.get(error) ?? (peek(peek(error, "matcherResult"), FINDINGS) as Findings | undefined) ?? completeFindings(error);
 
-/** Puts more sections before those of a failed assertion. */
-export function addFindings(error: object, sections: Section[]): void {
+/** Puts the operands of a claim before what its library says, which need not compare true with false as well. */
+export function addFindings(error: object, sections: Section[], variables: Section[]): void {
   const known = findingsOf(error);
-  findingsByError.set(error, { ...known, sections: [...sections, ...known.sections] });
+  const isObvious = (section: Section): boolean =>
+    sections.length > 0 && section.type === "comparison" && [section.left, section.right].every((side) => /^(?:true|false)$/.test(side));
+  const kept = known.sections.filter((each) => !isObvious(each));
+  const compared = kept.filter(({ type }) => type === "comparison");
+  const said = kept.filter((each) => !compared.includes(each));
+  findingsByError.set(error, { ...known, sections: [...sections, ...compared, ...variables, ...said] });
 }
 
 const ASSERTION_CLASS = /^(?:\w*AssertionError|JestExtendError)$/;
@@ -135,7 +143,9 @@ function describeError(error: object, ancestors: unknown[]): Failure {
     const causes = [...common.causes, ...(found?.causes ?? [])];
     return { kind: "assertion", title: "Assertion failed", ...common, sections, causes, ...known };
   }
-  const sections = [...(message ? [textSection(message)] : []), ...frame, ...propertiesOf(error)];
+  const compared = comparisonInError(error, message);
+  const details = compared ? [compared] : propertiesOf(error);
+  const sections = [...(message ? [textSection(message)] : []), ...frame, ...details];
   return { kind: "error", title: errorName(error), ...common, sections, ...known };
 }
 

@@ -23,10 +23,10 @@ export function unreachable(message?: string): never {
   panic(withDetail("entered unreachable code", message));
 }
 
-export type Unwrapped<T> = T extends { ok: true; value: infer Value }
-  ? Value
-  : T extends { ok: false }
-    ? never
+export type Unwrapped<T> = T extends { ok: false }
+  ? never
+  : T extends { ok: boolean; value: infer Value }
+    ? Value
     : NonNullable<T>;
 
 /** The value inside a nullable or an `{ ok }` result; panics when there is none. */

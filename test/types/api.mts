@@ -8,6 +8,7 @@ import {
   defineConfig,
   matches,
   unwrap,
+  unwrapNullable,
   verifyThat,
 } from "inquest";
 import type { Reporter } from "inquest";
@@ -43,6 +44,33 @@ assertThat(new Set(["a"]), m.contains("a").and(m.len(1)));
 assertThat(user, m.has("age", m.lt(99)));
 assertThat(() => 1, m.returns(1));
 assertThat(m.command("ls"), m.stdout(m.contains("a")));
+
+assertThat(m.command("ls"), m.stdout(m.command("dir")));
+assertThat(new Blob([]), m.readsAs(new Response("")));
+
+// A mismatch rules a type out only if the pattern tests nothing else.
+declare const count: number;
+declare const id: string | number;
+if (!matches(count, m.gt(3))) typeOf(count).is<number>();
+if (!matches(count, m.near(1, 1))) typeOf(count).is<number>();
+if (!matches(id, count)) typeOf(id).is<string | number>();
+if (!matches(user, m.like({ age: m.ge(18) }))) typeOf(user.name).is<string>();
+if (!matches(reply, m.like({ ok: false, code: m.gt(400) }))) typeOf(reply).is<Reply>();
+if (!matches(reply, m.ok(m.startsWith("a")))) typeOf(reply).is<Reply>();
+if (!matches(maybe, m.some(m.startsWith("a")))) typeOf(maybe).is<string | undefined>();
+if (!matches(maybe, m.not("a"))) typeOf(maybe).is<string | undefined>();
+if (!matches(maybe, m.anything())) typeOf(maybe).is<string | undefined>();
+if (!matches(reply, m.like({ ok: true }))) typeOf(reply.code).is<number>();
+if (!matches(reply, m.ok())) typeOf(reply.code).is<number>();
+if (!matches(maybe, m.none())) typeOf(maybe).is<string>();
+if (matches(reply, m.like({ ok: false, code: m.gt(400) }))) typeOf(reply.code).is<number>();
+if (matches(id, m.near(1, 1))) id.toFixed();
+if (matches(maybe, m.some(m.startsWith("a")))) maybe.trim();
+if (matches(mystery, m.instanceOf(RangeError))) typeOf(mystery).is<RangeError>();
+declare const reading: { ok: boolean; value: number };
+typeOf(unwrap(reading)).is<number>();
+declare const row: { id: number; ok: false } | undefined;
+typeOf(unwrapNullable(row).id).is<number>();
 
 // @ts-expect-error A number is no text.
 assertThat(1, m.startsWith("a"));

@@ -43,7 +43,8 @@ function testEquality(value: unknown, expected: unknown): Verdict {
     const saysMore =
       (isObject(value) && isObject(expected)) ||
       section.notes.length > 0 ||
-      Math.min(section.left.length, section.right.length) > 30;
+      Math.min(section.left.length, section.right.length) > 30 ||
+      (typeof value === "string" && typeof expected === "string" && Math.max(value.length, expected.length) > 60);
     return saysMore ? [{ ...section, names: ["actual", "expected"] }] : [];
   };
   return [{ path: "", value, reason: () => `isn't equal to ${shown(expected)}`, details }];

@@ -96,9 +96,11 @@ export interface Exact<Is extends boolean = true> {
 export type AreFieldsExact<P> = false extends { [K in keyof P]: IsExact<P[K]> }[keyof P] ? false : true;
 
 /** What `matches` shows of a value. A guard also narrows when it is false, which only an exact pattern can justify. */
-export type Guarded<T, P> = IsExact<P> extends true ? Narrowed<T, P> : Marked<Narrowed<T, P>>;
+export type Guarded<T, P> = IsExact<P> extends true ? Narrowed<T, P> : Narrowed<T, P> & Matched;
 
-type Marked<T> = T extends null | undefined ? T : T & Matched;
+/** `null` and `undefined` can carry no mark, so an inexact pattern that may match them makes no guard. */
+export type CanGuard<T, P> =
+  IsExact<P> extends true ? unknown : [Narrowed<T, P>] extends [NonNullable<unknown>] ? unknown : never;
 
 type AsyncParts<P, Depth extends unknown[] = []> =
   P extends Matcher<never, any, infer A>

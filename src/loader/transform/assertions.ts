@@ -1,7 +1,7 @@
 // Rewrites assertions so that a failure can show its values.
 // A function's text may be sent to a worker or a page, so rewritten code also runs where there is no runtime.
 import MagicString from "magic-string";
-import { type AssertionSite, RUNTIME, RUNTIME_GLOBAL, type Term } from "../../explain/assertion-site.ts";
+import { type AssertionSite, RUNTIME, RUNTIME_GLOBAL, type Term, type TermHook } from "../../explain/assertion-site.ts";
 import { type AssertionCall, classify, isAssertionStatement, isThrowUsed, namesOf } from "./assertion-calls.ts";
 import { calleeOf, withSourceNames } from "./compiled-names.ts";
 import { type LibraryAssertion, libraryAssertionOf } from "./library-assertions.ts";
@@ -13,7 +13,7 @@ import type { Locate } from "./types.ts";
 const SIGNS = [
   /assert|\bcheck(?:That)?\b|verifyThat/i,
   /["'](?:inquest|chai)["']|^\s*(?:equal|matches)\(/m,
-  /\.(?:toBe|to(?:Strict)?Equal|equal)\((?:true|false)\)|\.toBe(?:Tru|Fals)|\.be\.(?:true|false|ok)\b/,
+  /\.(?:toBe|to(?:Strict)?Equal|equal)\((?:true|false)\)|\)\)\.toBe\([a-z]|\.toBe(?:Tru|Fals)|\.be\.(?:true|false|ok)\b/,
   /\.(?:length|size)\)\s*\.(?:not|to)/,
 ];
 
@@ -133,7 +133,8 @@ class AssertionRewriter {
   #observe(visit: Visit, { subject, argument, ...library }: LibraryAssertion): void {
     const variable = `__inquest_t${this.#sites++}`;
     const recorder = new TermRecorder(this.edits, visit.scope, variable, subject, { copies: false, doubts: false });
-    const term = library.explains === "operands" ? recorder.record(subject) : recorder.recordWhole(subject);
+    const hooks: TermHook[] = library.matcher?.name === "toThrow" ? ["noteThrows"] : [];
+    const term = library.explains === "operands" ? recorder.record(subject) : recorder.recordWhole(subject, hooks);
     if (argument) recorder.recordWhole(argument);
     this.#holdDuring(visit, variable, `${variable}=[],`);
     this.#watchErrors(visit, this.#siteOf(visit.node, subject, subject, { callee: "", term, library }), variable);

@@ -15,7 +15,7 @@ export function calleeOf(callee: Node): Node {
 export function withSourceNames(site: AssertionSite, code: string): AssertionSite {
   const variables = [...code.matchAll(MODULE_VARIABLE)].map(([, name]) => escapeRegExp(name!));
   if (variables.length === 0 || (!code.includes("__esModule") && !/\(0, |_interop/.test(code))) return site;
-  const member = `(${variables.join("|")})\\.([\\w$]+)`;
+  const member = `(${variables.join("|")})(?:\\.|\\["(?=default"\\]))([\\w$]+)(?:(?<=\\["default)"\\])?`;
   const pattern = new RegExp(`\\(0, ${member}\\)|(?<![\\w$.])${member}`, "g");
   const nameIn = (...[, a, b, variable = a, name = b]: (string | undefined)[]): string =>
     name === "default" ? variable!.replace(/^_|_\d+$/, "") : name!;

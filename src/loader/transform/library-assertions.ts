@@ -35,12 +35,16 @@ export const isUnfinished = ({ links, args }: ExpectChain): boolean =>
 
 const isBoolean = (node: Node | undefined): boolean => node?.type === "Literal" && typeof node.value === "boolean";
 
+/** An expected value that the source does not spell out, as in a loop over cases, may be a boolean. */
+const isFromTable = (node: Node): boolean =>
+  node.type === "MemberExpression" || (node.type === "Identifier" && node.name !== "undefined");
+
 /** Whether the subject's value alone says little: it is the truth of a claim, or the size of a collection. */
 function hasOperands(subject: Node, isAboutTruth: boolean): boolean {
   const inner = unwrapped(subject);
   const node = inner.type === "ChainExpression" ? inner.expression : inner;
   if (node.type === "MemberExpression") return /^(?:length|size)$/.test(nameOf(node.property) ?? "");
-  if (node.type === "CallExpression") return isAboutTruth && node.arguments.length > 0;
+  if (node.type === "CallExpression") return isAboutTruth && (node.arguments.length > 0 || calleeOf(node.callee).type === "MemberExpression");
   return isAboutTruth && /^(?:Binary|Logical|Unary)Expression$/.test(node.type);
 }
 
@@ -61,13 +65,15 @@ function inExpect({ start, links, args }: ExpectChain, scope: Scope): LibraryAss
   const [subject, chain] = [start.arguments[0]!, links.join(".")];
   if (/resolves|rejects|eventually|Snapshot/.test(chain)) return undefined;
   const isAboutTruth = args?.length
-    ? /(?:toBe|to(?:Strict)?Equal|equals?|eql?)$/.test(chain) && isBoolean(args[0])
+    ? /(?:toBe|to(?:Strict)?Equal|equals?|eql?)$/.test(chain) && (isBoolean(args[0]) || (chain === "toBe" && isFromTable(args[0]!)))
     : /(?:toBe(?:Truthy|Falsy|True|False)|\.(?:true|false|ok))$/.test(chain);
   if (hasOperands(subject, isAboutTruth) && (args || isAboutTruth)) return { subject, explains: "operands" };
   if (!args || originOf(calleeOf(start.callee), scope)?.module !== "chai") return undefined;
+  const isNegated = links.includes("not");
+  if (/\.throws?$/.test(chain)) return { subject, explains: "values", matcher: { name: "toThrow", isNegated } };
   const name = CHAI_MATCHERS.find(([pattern]) => pattern.test(chain))?.[1];
   if (name && args[0] && args[0].type !== "SpreadElement")
-    return { subject, argument: args[0], explains: "values", matcher: { name, isNegated: links.includes("not") } };
+    return { subject, argument: args[0], explains: "values", matcher: { name, isNegated } };
   return /deep|eql|members/.test(chain) ? { subject, explains: "values" } : undefined;
 }
 

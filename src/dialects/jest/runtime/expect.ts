@@ -5,7 +5,7 @@ import type { Foreign } from "../../shared/config/project.ts";
 import type { JestSettings } from "../host/protocol.ts";
 import { defaultOf } from "../packages.ts";
 import type { JestToolchain } from "../toolchain.ts";
-import { compareCollectionsInPatterns, explainFailures } from "./matchers.ts";
+import { compareCollectionsInPatterns, explainFailures, withExplainedRejections } from "./matchers.ts";
 import type { Realm } from "./realm.ts";
 import { JestSnapshots } from "./snapshots.ts";
 
@@ -28,7 +28,8 @@ export class Expectations {
   #betweenTests = createTestState();
 
   constructor(file: FileContext, realm: Realm, settings: JestSettings, toolchain: JestToolchain) {
-    const expect = (this.expect = defaultOf(realm.load("expect")));
+    const expect = defaultOf(realm.load("expect"));
+    this.expect = withExplainedRejections(expect);
     explainFailures(realm.global);
     compareCollectionsInPatterns(expect);
     new JestSnapshots(file, realm, settings, toolchain).addTo(expect);

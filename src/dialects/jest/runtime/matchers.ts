@@ -1,7 +1,7 @@
 // Additions to the matchers of the installed `expect`.
 import { types } from "node:util";
 import { EXPLAINED_MATCHERS, THROW_MATCHERS, explainMatcher, notingThrows } from "../../../explain/matcher-failure.ts";
-import { FINDINGS, completeFindings } from "../../../explain/thrown.ts";
+import { FINDINGS, completeFindings, explainNow, isAssertionFailure } from "../../../explain/thrown.ts";
 import type { AnyFunction } from "../../../system/values.ts";
 import type { Foreign } from "../../shared/config/project.ts";
 
@@ -28,6 +28,34 @@ export function explainFailures(global: Foreign): void {
   const { matchers } = Reflect.get(global, Symbol.for("$$jest-matchers-object"));
   for (const name of EXPLAINED_MATCHERS) if (matchers[name]) matchers[name] = explaining(name, matchers[name]);
 }
+
+function explainRejections(chain: Foreign, promise: Promise<unknown>, isNegated: boolean, names: string[]): void {
+  for (const name of names) {
+    const original: AnyFunction | undefined = chain[name];
+    if (!original) continue;
+    chain[name] = (...args: unknown[]): Promise<unknown> =>
+      original(...args).catch(async (error: unknown) => {
+        const thrown = await promise.then(() => [], (reason: unknown) => [reason]);
+        const wanted = THROW_MATCHERS.includes(name) ? args : [];
+        if (thrown.length > 0 && isAssertionFailure(error))
+          explainNow(error as object, explainMatcher({ name, actual: promise, args: wanted, thrown, isNegated }));
+        throw error;
+      });
+  }
+}
+
+/** An unwanted rejection reaches none of the registered matchers, so it is taken from the promise itself. */
+export const withExplainedRejections = (expect: AnyFunction): Foreign =>
+  new Proxy(expect, {
+    apply(target, receiver, args): unknown {
+      const chain: Foreign = Reflect.apply(target, receiver, args);
+      if (!types.isPromise(args[0])) return chain;
+      explainRejections(chain.resolves, args[0], false, EXPLAINED_MATCHERS);
+      explainRejections(chain.rejects, args[0], false, THROW_MATCHERS);
+      explainRejections(chain.rejects.not, args[0], true, THROW_MATCHERS);
+      return chain;
+    },
+  });
 
 const isCollection = (value: unknown): boolean => types.isSet(value) || types.isMap(value);
 
