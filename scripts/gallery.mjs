@@ -9,6 +9,8 @@ const SECTIONS = {
   expressions: "Expressions",
   diffs: "Diffs",
   matchers: "Matchers",
+  causes: "The value at fault",
+  mistakes: "Assertions that cannot fail",
   libraries: "Other assertion libraries",
   errors: "Throws, panics and stray errors",
 };

@@ -23,6 +23,7 @@ const IMPORTS = 'const { rows, receipt, stock, cases, load, submit, queue } = re
 const WITH_EXPECT = {
   operands: ["expect(stock.have > stock.need).toBe(true);", "61 > 71"],
   "a table's row": ["expect(Number.isInteger(cases[0].input)).toBe(cases[0].isValid);", "'1.5kg'"],
+  "an awaited claim": ["expect(await stock.names.includes(stock.have)).toBe(true);", "includes(61)"],
   every: ["expect(rows.every((row) => row.price < 99)).toBeTruthy();", "rows[217]", "4321"],
   "a length": ["expect(stock.names.length).toBe(3);", "'rice'"],
   toHaveLength: ["expect(stock.names).toHaveLength(3);", "'rice'"],
@@ -99,7 +100,9 @@ import * as chai from "chai";`,
 
 for (const [dialect, { header, runner, links = [], failures }] of Object.entries(DIALECTS)) {
   test(`failures show their cause under ${dialect}`, async (t) => {
-    const tests = Object.entries(failures).map(([name, [body]]) => `test("fails: ${name}.", async () => {\n${body}\n});`);
+    const tests = Object.entries(failures).map(
+      ([name, [body]]) => `test("fails: ${name}.", async () => {\n${body}\n});`,
+    );
     const project = new Project({
       "package.json": JSON.stringify(runner ? { scripts: { test: runner }, jest: {} } : {}),
       "data.cjs": DATA,

@@ -13,7 +13,12 @@ export function requireUse(question: AnyFunction, advice: string): void {
 }
 
 /** An answer that a test returns stands for its verdict. Any other is a mistake, even while it is true. */
-export function judgeDropped(expand: () => Expansion, question: AnyFunction, args: unknown[], result: unknown): unknown {
+export function judgeDropped(
+  expand: () => Expansion,
+  question: AnyFunction,
+  args: unknown[],
+  result: unknown,
+): unknown {
   const advice = adviceByFunction.get(question);
   if (advice === undefined) return result;
   return andThen(result, (answer) => {

@@ -15,7 +15,12 @@ function restoreNames(error: unknown, site: AssertionSite, variable: string): vo
     return term ? site.text.slice(term.start, term.end).replace(/\s*\n\s*/g, "") : whole;
   });
   const stack = peek(error, "stack");
-  if (typeof stack === "string") Reflect.set(error as object, "stack", stack.replace(message, () => restored));
+  if (typeof stack === "string")
+    Reflect.set(
+      error as object,
+      "stack",
+      stack.replace(message, () => restored),
+    );
   Reflect.set(error as object, "message", restored);
 }
 

@@ -20,7 +20,12 @@ const MAX_SOURCE_LINES = 20;
 const ARGUMENT_ROOM = 60;
 const MAX_CALL_WIDTH = 76;
 
-const TEXT_SEARCHES: Record<string, Anchor> = { startsWith: "start", endsWith: "end", includes: "anywhere", match: "anywhere" };
+const TEXT_SEARCHES: Record<string, Anchor> = {
+  startsWith: "start",
+  endsWith: "end",
+  includes: "anywhere",
+  match: "anywhere",
+};
 
 const termsOfChain = (term: Term): Term[] => (term.kind === "and" ? term.children.flatMap(termsOfChain) : [term]);
 
@@ -267,7 +272,8 @@ export class Expansion {
     const sections = isClaim ? mergeExpansions(this.#explain(term, Boolean(value))) : [];
     this.#shown.add(term);
     // Where the library shows the result, the inputs are enough.
-    if (!isClaim && term.kind === "call") for (const part of termsOf(term)) if (part.kind === "call") this.#shown.add(part);
+    if (!isClaim && term.kind === "call")
+      for (const part of termsOf(term)) if (part.kind === "call") this.#shown.add(part);
     return [sections, this.#variables(term)];
   }
 

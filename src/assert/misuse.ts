@@ -1,10 +1,9 @@
 // Assertions that could never fail, and what was meant by them.
-import { types } from "node:util";
 import type { AssertionError } from "../explain/assertion-error.ts";
 import type { DoubtKind } from "../explain/assertion-site.ts";
 import { Matcher } from "./matchers/matcher.ts";
 
-export const CANNOT_FAIL = "This assertion cannot fail";
+export const CANNOT_FAIL = "Assertion that cannot fail";
 
 export const DOUBTS: Record<DoubtKind, (text: string) => string> = {
   promise: (text) => `${text} is a promise, which is truthy whatever it resolves to. Put await before it.`,
@@ -24,15 +23,16 @@ export function failedOutcome(error: AssertionError): { ok: false; error: Assert
 /** The error of a failed `verifyThat`. A program's own results give nothing, however alike they look. */
 export const errorOfOutcome = (value: unknown): AssertionError | undefined => failedOutcomes.get(value as object);
 
-const isMatcher = (value: unknown): boolean =>
-  typeof value === "object" && !types.isProxy(value) && value instanceof Matcher;
-
 /** Why a truthy condition proves nothing, if that is so. */
 export function misuseOf(condition: unknown, message: unknown): string | undefined {
-  if (isMatcher(message)) return "The second argument is a message, so this matcher is never applied. Use assertThat(value, matcher).";
-  return isMatcher(condition) ? "A matcher is truthy, and has no value to test here. Use assertThat(value, matcher)." : undefined;
+  if (Matcher.isOne(message))
+    return "The second argument is a message, so this matcher is never applied. Use assertThat(value, matcher).";
+  return Matcher.isOne(condition)
+    ? "A matcher is truthy, and has no value to test here. Use assertThat(value, matcher)."
+    : undefined;
 }
 
 export function requireTwo(name: string, count: number, second: string): void {
-  if (count < 2) throw new TypeError(`${name} needs a value and ${second}, as in ${name}(total, 30). For a condition, use assert.`);
+  if (count < 2)
+    throw new TypeError(`${name} needs a value and ${second}, as in ${name}(total, 30). For a condition, use assert.`);
 }

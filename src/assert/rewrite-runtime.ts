@@ -74,7 +74,13 @@ function call(site: string, values: Recorded, receiver: unknown, assertion: AnyF
 }
 
 /** For a call whose result nobody takes. */
-function dropped(site: string, values: Recorded, receiver: unknown, question: AnyFunction, ...args: unknown[]): unknown {
+function dropped(
+  site: string,
+  values: Recorded,
+  receiver: unknown,
+  question: AnyFunction,
+  ...args: unknown[]
+): unknown {
   return judgeDropped(() => new Expansion(JSON.parse(site), values), question, args, question.apply(receiver, args));
 }
 

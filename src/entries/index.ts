@@ -29,4 +29,7 @@ export const expect = new Proxy(() => {}, {
   has: (_, key) => key in getExpect(),
 }) as unknown as Expect;
 
-requireUse(expect, "expect checks nothing until a matcher is called, as in expect(total).toBe(30). For a condition, use assert.");
+requireUse(
+  expect,
+  "expect checks nothing until a matcher is called, as in expect(total).toBe(30). For a condition, use assert.",
+);

@@ -25,7 +25,12 @@ export function showOperands(left: unknown, operator: string, right: unknown): C
 }
 
 /** For `expect`: the right side may hold asymmetric matchers, and what `toEqual` ignores shows only if it is all there is. */
-export function showAgainstPattern(actual: unknown, operator: string, expected: unknown, { isSubset = false, mayBeLoose = true } = {}): ComparisonSection {
+export function showAgainstPattern(
+  actual: unknown,
+  operator: string,
+  expected: unknown,
+  { isSubset = false, mayBeLoose = true } = {},
+): ComparisonSection {
   const shown = withFieldsOf(actual, expected, isSubset);
   const resolved = resolvePatterns(shown, expected, isSubset);
   return showDifference(shown, operator, resolved, rulesFor(shown, resolved, mayBeLoose));

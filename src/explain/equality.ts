@@ -88,7 +88,8 @@ class Comparison {
 
   /** Gives nothing where the contents and the properties still have a say. */
   #sameHiddenState(left: object, right: object): boolean | undefined {
-    if (isDomNode(left)) return isDomNode(right) && (left as { isEqualNode(other: object): boolean }).isEqualNode(right);
+    if (isDomNode(left))
+      return isDomNode(right) && (left as { isEqualNode(other: object): boolean }).isEqualNode(right);
     const callGetters = this.#getterDepth < MAX_GETTER_DEPTH;
     const hidden = hiddenStateOf(left, callGetters);
     if (!hidden) return undefined;

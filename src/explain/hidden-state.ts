@@ -48,7 +48,9 @@ function traitsOf(prototype: object): ClassTraits {
 const isBuiltInValue = (value: object): boolean =>
   Array.isArray(value) ||
   ArrayBuffer.isView(value) ||
-  [types.isDate, types.isRegExp, types.isMap, types.isSet, types.isNativeError, types.isBoxedPrimitive].some((is) => is(value)) ||
+  [types.isDate, types.isRegExp, types.isMap, types.isSet, types.isNativeError, types.isBoxedPrimitive].some((is) =>
+    is(value),
+  ) ||
   types.isAnyArrayBuffer(value);
 
 /** A copy of its properties would not stand for such an object. This runs none of its code. */
@@ -76,7 +78,11 @@ export function hiddenStateOf(value: object, callGetters: boolean): HiddenState 
   const isBlank = Object.keys(value).length === 0 && !isBuiltInValue(value);
   if (getters.length > 0 && (isBlank || hasSideTables))
     return callGetters
-      ? { fields: Object.fromEntries(getters.map((name) => [name, peek(value, name)])), isWhole: false, isComputed: true }
+      ? {
+          fields: Object.fromEntries(getters.map((name) => [name, peek(value, name)])),
+          isWhole: false,
+          isComputed: true,
+        }
       : undefined;
   return isBlank && (isNative || hasSideTables || hasPrivateFields) ? { fields: undefined, isWhole: false } : undefined;
 }

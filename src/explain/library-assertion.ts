@@ -45,7 +45,10 @@ function explainNodeAssertion(error: object, message: string): Section[] {
     return [...(isPlainOk && isGenerated ? [] : [textSection(message, "with message")]), ...subject];
   }
   const comparison = equality
-    ? showAgainstPattern(actual, equality, expected, { mayBeLoose: operator === "deepEqual", isSubset: equality === "includes" })
+    ? showAgainstPattern(actual, equality, expected, {
+        mayBeLoose: operator === "deepEqual",
+        isSubset: equality === "includes",
+      })
     : showOperands(actual, inequality!, expected);
   // Newer versions of Node append their own diff to a custom message.
   const custom = message.split(/\n+(?:\+ actual - expected|.* !== .*$)/m)[0]!;

@@ -29,7 +29,10 @@ const lacksElement =
     const elements = Array.from(actual);
     const nearest = showNearestElement(elements, item, operator);
     if (nearest.length > 0) return nearest;
-    return [showItems(actual, elements.length), ...(isObject(item) ? [textSection(printBlock(item, 8), "wanted")] : [])];
+    return [
+      showItems(actual, elements.length),
+      ...(isObject(item) ? [textSection(printBlock(item, 8), "wanted")] : []),
+    ];
   };
 
 function lacksFields(actual: unknown, fields: unknown): Section[] {

@@ -40,7 +40,8 @@ function nearestStart(original: string, wanted: string): number | undefined {
   const [text, phrase] = [blurred(original), blurred(wanted)];
   const head = longest(phrase.length, (length) => text.includes(phrase.slice(0, length)));
   const tail = longest(phrase.length, (length) => text.includes(phrase.slice(-length)));
-  if (head + tail < phrase.length / 2 || Math.max(head, tail) < Math.min(MIN_OVERLAP, phrase.length - 1)) return undefined;
+  if (head + tail < phrase.length / 2 || Math.max(head, tail) < Math.min(MIN_OVERLAP, phrase.length - 1))
+    return undefined;
   if (head >= tail) return text.indexOf(phrase.slice(0, head));
   const start = Math.max(0, text.indexOf(phrase.slice(-tail)) + tail - phrase.length);
   // The stretch may be longer than the phrase, and then starts a little earlier.

@@ -36,7 +36,8 @@ function objectNote(left: object, right: object): string | undefined {
     return `the prototypes differ: ${leftName === rightName ? `two classes are both named ${leftName}` : `${leftName} against ${rightName}`}`;
   }
   const hidden = hiddenStateOf(left, true);
-  if (hidden && !hidden.fields) return "its state cannot be seen, so it equals only itself; compare what it gives instead";
+  if (hidden && !hidden.fields)
+    return "its state cannot be seen, so it equals only itself; compare what it gives instead";
   const [leftBytes, rightBytes] = [bytesOf(left), bytesOf(right)];
   if (!leftBytes || !rightBytes) return undefined;
   const offset = commonPrefixLength(leftBytes, rightBytes);

@@ -65,7 +65,10 @@ class Resolver {
       const part = peek(expected, key);
       const resolved = this.resolve(peek(actual, key), part, depth + 1, isSubset);
       if (Object.is(resolved, part)) continue;
-      copy ??= Object.setPrototypeOf(Object.assign(Array.isArray(expected) ? [] : {}, expected), Object.getPrototypeOf(expected));
+      copy ??= Object.setPrototypeOf(
+        Object.assign(Array.isArray(expected) ? [] : {}, expected),
+        Object.getPrototypeOf(expected),
+      );
       Object.defineProperty(copy, key, { value: resolved, enumerable: true });
     }
     return copy ?? expected;

@@ -64,7 +64,9 @@ const readBlob =
 function readKey(key: KeyObject): State {
   const { createHash } = boot.requireOwn<typeof import("node:crypto")>("node:crypto");
   const material =
-    key.type === "secret" ? key.export() : key.export({ format: "der", type: key.type === "public" ? "spki" : "pkcs8" });
+    key.type === "secret"
+      ? key.export()
+      : key.export({ format: "der", type: key.type === "public" ? "spki" : "pkcs8" });
   return { type: key.type, sha256: createHash("sha256").update(material).digest("hex") };
 }
 
@@ -93,7 +95,8 @@ const READERS: Record<string, Reader> = {
 };
 
 /** Looking at these would use them up, or wait. */
-const UNREADABLE = /(?:Iterator|Iterator Helper|Generator|^(?:Readable|Writable|Transform)Stream|^Promise|^Weak(?:Map|Set))$/;
+const UNREADABLE =
+  /(?:Iterator|Iterator Helper|Generator|^(?:Readable|Writable|Transform)Stream|^Promise|^Weak(?:Map|Set))$/;
 
 export const isUnreadable = (value: object): boolean => UNREADABLE.test(tagOf(value));
 

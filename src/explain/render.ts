@@ -54,7 +54,8 @@ function renderCodeFrame({ firstLine, lines, line, column }: CodeFrameSection, l
   const before = displayable(lines[line - firstLine]!.slice(0, column - 1));
   return lines.flatMap((source, index) => {
     const gutter = `${String(firstLine + index).padStart(digits)} |`;
-    if (firstLine + index !== line) return [style.muted(`  ${gutter} ${rowsOf(displayable(source), room, 1)[0]}`.trimEnd())];
+    if (firstLine + index !== line)
+      return [style.muted(`  ${gutter} ${rowsOf(displayable(source), room, 1)[0]}`.trimEnd())];
     // The line at fault is wrapped, not cut: both of its ends may matter.
     const blank = `  ${style.muted(`${" ".repeat(digits)} |`)} `;
     const rows = rowsOf(displayable(source), room);

@@ -107,7 +107,9 @@ function shapeOfPattern(pattern: Pattern, options: ShapeOptions): Shape {
   const name = pattern.toString === Object.prototype.toString ? "AsymmetricMatcher" : String(pattern);
   if (!("sample" in pattern)) return name;
   const sample = shapeOf(pattern.sample, options);
-  return typeof sample === "string" ? `${name} ${sample}` : { ...sample, kind: "pattern", open: `${name} ${sample.open}` };
+  return typeof sample === "string"
+    ? `${name} ${sample}`
+    : { ...sample, kind: "pattern", open: `${name} ${sample.open}` };
 }
 
 function printOpaque(value: object, name: string): string | undefined {

@@ -21,7 +21,9 @@ export const reveal = (text: string): string =>
 
 /** Like `reveal`, for running text: line breaks, tabs and the joiners within emoji stay. */
 export const revealLines = (text: string): string =>
-  text.replace(/\p{Extended_Pictographic}[\u200d\ufe0f]+|[\n\t]|([^\x20-\x7e])/gu, (whole, other) => (other ? reveal(other) : whole));
+  text.replace(/\p{Extended_Pictographic}(?:\u200d|\ufe0f)+|[\n\t]|([^\x20-\x7e])/gu, (whole, other) =>
+    other ? reveal(other) : whole,
+  );
 
 /** Spells out what a terminal would act on and XML forbids; keeps line breaks and tabs. */
 export const neutralize = (text: string): string => text.replace(CONTROL, escapeCharacter);

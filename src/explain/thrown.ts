@@ -59,13 +59,17 @@ export function explainNow(error: object, findings?: Findings): void {
 }
 
 const findingsOf = (error: object): Findings =>
-  findingsByError.get(error) ?? (peek(peek(error, "matcherResult"), FINDINGS) as Findings | undefined) ?? completeFindings(error);
+  findingsByError.get(error) ??
+  (peek(peek(error, "matcherResult"), FINDINGS) as Findings | undefined) ??
+  completeFindings(error);
 
 /** Puts the operands of a claim before what its library says, which need not compare true with false as well. */
 export function addFindings(error: object, sections: Section[], variables: Section[]): void {
   const known = findingsOf(error);
   const isObvious = (section: Section): boolean =>
-    sections.length > 0 && section.type === "comparison" && [section.left, section.right].every((side) => /^(?:true|false)$/.test(side));
+    sections.length > 0 &&
+    section.type === "comparison" &&
+    [section.left, section.right].every((side) => /^(?:true|false)$/.test(side));
   const kept = known.sections.filter((each) => !isObvious(each));
   const compared = kept.filter(({ type }) => type === "comparison");
   const said = kept.filter((each) => !compared.includes(each));

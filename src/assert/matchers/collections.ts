@@ -44,7 +44,9 @@ function explainMissingElement(elements: unknown[], pattern: unknown, verdicts: 
   const faults = verdicts.map((verdict) => (verdict.every(({ path }) => path !== "") ? verdict.length : Infinity));
   const index = faults.indexOf(faults.reduce((least, count) => Math.min(least, count), Number.MAX_VALUE));
   if (index < 0) return [];
-  const lines = verdicts[index]!.map(({ path, value, reason }) => `[${index}]${path} is ${shown(value)}, which ${reason()}`);
+  const lines = verdicts[index]!.map(
+    ({ path, value, reason }) => `[${index}]${path} is ${shown(value)}, which ${reason()}`,
+  );
   return [textSection([shown(elements[index]), ...lines].join("\n"), "nearest element")];
 }
 
@@ -55,7 +57,12 @@ function containsElement(pattern: unknown): Behaviour {
     andThen(together(elements.map((element) => part.test(element, undefined))), (verdicts) =>
       verdicts.some((verdict) => verdict.length === 0)
         ? []
-        : [{ ...verdictOf(false, whole, phrase)[0]!, details: () => explainMissingElement(elements, pattern, verdicts) }],
+        : [
+            {
+              ...verdictOf(false, whole, phrase)[0]!,
+              details: () => explainMissingElement(elements, pattern, verdicts),
+            },
+          ],
     ),
   ).behaviour;
 }

@@ -42,7 +42,8 @@ function testThrown(thrown: unknown, part: Behaviour, step: string): MaybePromis
 
 function unwantedThrow(value: unknown, verb: string, thrown: unknown): Verdict {
   const payload = payloadOf(thrown);
-  const details = (): Section[] => (shown(payload).includes("…") ? [textSection(printBlock(payload), "with error")] : []);
+  const details = (): Section[] =>
+    shown(payload).includes("…") ? [textSection(printBlock(payload), "with error")] : [];
   return [{ path: "", value, reason: () => `${verb} ${shown(payload)}`, details }];
 }
 
@@ -157,7 +158,8 @@ function readsLike(other: unknown): Matcher<Readable, unknown, true> {
     async (value) => {
       const [bytes, expected] = await Promise.all([value === other ? wanted() : readAll(value), wanted()]);
       if (!bytes) return inapplicable(value, NOT_READABLE);
-      const [actual, pattern] = isUtf8(bytes) && isUtf8(expected!) ? [String(bytes), String(expected)] : [bytes, expected];
+      const [actual, pattern] =
+        isUtf8(bytes) && isUtf8(expected!) ? [String(bytes), String(expected)] : [bytes, expected];
       return under("'s content", behaviourOf(pattern).test(actual, undefined));
     },
   );

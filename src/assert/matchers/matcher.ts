@@ -44,6 +44,13 @@ export class Matcher<T = unknown, Narrowed = unknown, Async extends boolean = fa
   /** @internal */
   readonly behaviour: Behaviour;
 
+  readonly #isMatcher = true;
+
+  /** @internal Unlike `instanceof`, this enters no proxy. */
+  static isOne(value: unknown): boolean {
+    return typeof value === "object" && value !== null && #isMatcher in value && value.#isMatcher;
+  }
+
   /** @internal */
   constructor(behaviour: Behaviour) {
     this.behaviour = behaviour;

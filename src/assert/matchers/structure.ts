@@ -31,7 +31,9 @@ function partially(pattern: unknown): Behaviour {
 }
 
 /** The named fields only, in nested plain objects too. */
-export function like<const P extends object>(fields: P): Matcher<Accepted<P>, Shape<P>, IsAsync<P>> & Exact<AreFieldsExact<P>>;
+export function like<const P extends object>(
+  fields: P,
+): Matcher<Accepted<P>, Shape<P>, IsAsync<P>> & Exact<AreFieldsExact<P>>;
 export function like(fields: object): Matcher<never, unknown, boolean> {
   if (!isPlainObject(fields)) throw new TypeError(`like needs a plain object of fields, but got ${shown(fields)}.`);
   return new Matcher(partially(fields));

@@ -64,10 +64,14 @@ function literally(
   holds: (text: string, wanted: string) => boolean,
   anchor?: Anchor,
 ): (wanted: string, options?: TextOptions) => TextMatcher {
-  return textual<string>(verb, (text, wanted, { ignoreCase, trim }) => {
-    const fold = (each: string): string => (ignoreCase ? each.toUpperCase().toLowerCase() : each);
-    return holds(fold(text), fold(trim ? wanted.trim() : wanted));
-  }, anchor);
+  return textual<string>(
+    verb,
+    (text, wanted, { ignoreCase, trim }) => {
+      const fold = (each: string): string => (ignoreCase ? each.toUpperCase().toLowerCase() : each);
+      return holds(fold(text), fold(trim ? wanted.trim() : wanted));
+    },
+    anchor,
+  );
 }
 
 export const containsText = literally("contains", (text, part) => text.includes(part));

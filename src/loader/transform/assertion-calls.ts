@@ -59,7 +59,11 @@ export interface AssertionCall {
   isReturned?: boolean;
 }
 
-export function classify(call: NodeOf<"CallExpression">, visit: Visit, usesNodeTest: boolean): AssertionCall | undefined {
+export function classify(
+  call: NodeOf<"CallExpression">,
+  visit: Visit,
+  usesNodeTest: boolean,
+): AssertionCall | undefined {
   const { scope } = visit;
   const names = call.optional ? undefined : namesOf(calleeOf(call.callee));
   if (!names || !call.arguments[0] || call.arguments[0].type === "SpreadElement") return undefined;
@@ -74,10 +78,12 @@ export function classify(call: NodeOf<"CallExpression">, visit: Visit, usesNodeT
   if (origin.module !== "inquest" && !PROJECT_SPECIFIER.test(origin.module)) return undefined;
   // A helper file may pass assertions on. Whether it does is only known at run time, by identity.
   const fate = QUESTIONS.test(path) ? fateOf(outermost(visit)) : undefined;
-  if (fate === "dropped" || (fate && path !== "verifyThat")) return { entry: "dropped", isReturned: fate === "returned" };
+  if (fate === "dropped" || (fate && path !== "verifyThat"))
+    return { entry: "dropped", isReturned: fate === "returned" };
   if (path === "expect") {
     const end = outermost(visit, true);
-    const chain = fateOf(end) && expectChainOf(end.node.type === "AwaitExpression" ? end.node.argument : end.node, scope);
+    const chain =
+      fateOf(end) && expectChainOf(end.node.type === "AwaitExpression" ? end.node.argument : end.node, scope);
     return chain && isUnfinished(chain) ? { entry: "dropped" } : undefined;
   }
   if (PATTERN_ASSERTIONS.test(path)) return { entry: "call" };
@@ -123,4 +129,3 @@ export function isThrowUsed(statement: Visit): boolean {
   }
   return false;
 }
-

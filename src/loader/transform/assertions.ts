@@ -116,7 +116,12 @@ class AssertionRewriter {
   }
 
   /** The site as a string literal, which costs nothing until a failure parses it. */
-  #siteOf(call: Node, first: Node, last: Node, facts: Pick<AssertionSite, "callee" | "term"> & Partial<AssertionSite>): string {
+  #siteOf(
+    call: Node,
+    first: Node,
+    last: Node,
+    facts: Pick<AssertionSite, "callee" | "term"> & Partial<AssertionSite>,
+  ): string {
     const position = positionAt(this.code, call.start);
     const lineStart = this.code.lastIndexOf("\n", first.start) + 1;
     const site: AssertionSite = {
@@ -146,7 +151,10 @@ class AssertionRewriter {
     const first = call.arguments[0]!;
     const last = isCondition ? first : (call.arguments[1] ?? first);
     const names = namesOf(calleeOf(call.callee))!;
-    const recorder = new TermRecorder(this.edits, visit.scope, variable, first, { copies: true, doubts: !facts.isForeign });
+    const recorder = new TermRecorder(this.edits, visit.scope, variable, first, {
+      copies: true,
+      doubts: !facts.isForeign,
+    });
     const term = isCondition ? recorder.recordCondition(first) : unrecordedTerm(first, last);
     const site = this.#siteOf(call, first, last, { ...facts, callee: names.join("."), term });
     const receiver = names.slice(0, -1).join(".") || "void 0";
@@ -162,7 +170,9 @@ function unrecordedTerm(first: Node, last: Node): Term {
   const subject = unwrapped(first);
   const isNamed =
     !isFunction(subject) && !/^(?:Literal|TemplateLiteral|ObjectExpression|ArrayExpression)$/.test(subject.type);
-  const children: Term[] = [{ kind: isNamed ? "name" : "literal", start: 0, end: first.end - first.start, children: [] }];
+  const children: Term[] = [
+    { kind: isNamed ? "name" : "literal", start: 0, end: first.end - first.start, children: [] },
+  ];
   return { kind: "other", start: 0, end: last.end - first.start, children };
 }
 

@@ -15,14 +15,18 @@ export interface ExpectChain {
 }
 
 export function expectChainOf(expression: Node, scope: Scope): ExpectChain | undefined {
-  const isStart = (call: NodeOf<"CallExpression">): boolean => originOf(calleeOf(call.callee), scope)?.path.at(-1) === "expect";
+  const isStart = (call: NodeOf<"CallExpression">): boolean =>
+    originOf(calleeOf(call.callee), scope)?.path.at(-1) === "expect";
   let node = unwrapped(expression);
   let args: Node[] | undefined;
   if (node.type === "CallExpression" && !isStart(node)) [args, node] = [node.arguments, unwrapped(node.callee)];
   const links: string[] = [];
   for (; node.type === "MemberExpression" && !node.computed; node = unwrapped(node.object))
     links.unshift(nameOf(node.property) ?? "");
-  return node.type === "CallExpression" && isStart(node) && node.arguments[0] && node.arguments[0].type !== "SpreadElement"
+  return node.type === "CallExpression" &&
+    isStart(node) &&
+    node.arguments[0] &&
+    node.arguments[0].type !== "SpreadElement"
     ? { start: node, links, args }
     : undefined;
 }
@@ -42,9 +46,11 @@ const isFromTable = (node: Node): boolean =>
 /** Whether the subject's value alone says little: it is the truth of a claim, or the size of a collection. */
 function hasOperands(subject: Node, isAboutTruth: boolean): boolean {
   const inner = unwrapped(subject);
+  if (inner.type === "AwaitExpression") return hasOperands(inner.argument, isAboutTruth);
   const node = inner.type === "ChainExpression" ? inner.expression : inner;
   if (node.type === "MemberExpression") return /^(?:length|size)$/.test(nameOf(node.property) ?? "");
-  if (node.type === "CallExpression") return isAboutTruth && (node.arguments.length > 0 || calleeOf(node.callee).type === "MemberExpression");
+  if (node.type === "CallExpression")
+    return isAboutTruth && (node.arguments.length > 0 || calleeOf(node.callee).type === "MemberExpression");
   return isAboutTruth && /^(?:Binary|Logical|Unary)Expression$/.test(node.type);
 }
 
@@ -65,7 +71,8 @@ function inExpect({ start, links, args }: ExpectChain, scope: Scope): LibraryAss
   const [subject, chain] = [start.arguments[0]!, links.join(".")];
   if (/resolves|rejects|eventually|Snapshot/.test(chain)) return undefined;
   const isAboutTruth = args?.length
-    ? /(?:toBe|to(?:Strict)?Equal|equals?|eql?)$/.test(chain) && (isBoolean(args[0]) || (chain === "toBe" && isFromTable(args[0]!)))
+    ? /(?:toBe|to(?:Strict)?Equal|equals?|eql?)$/.test(chain) &&
+      (isBoolean(args[0]) || (chain === "toBe" && isFromTable(args[0]!)))
     : /(?:toBe(?:Truthy|Falsy|True|False)|\.(?:true|false|ok))$/.test(chain);
   if (hasOperands(subject, isAboutTruth) && (args || isAboutTruth)) return { subject, explains: "operands" };
   if (!args || originOf(calleeOf(start.callee), scope)?.module !== "chai") return undefined;
@@ -87,6 +94,8 @@ export function libraryAssertionOf(expression: Node, scope: Scope): LibraryAsser
   if (!subject || !origin?.module || !(NODE_ASSERT.test(origin.module) || origin.module === "chai")) return undefined;
   const method = origin.path.at(-1) ?? "";
   if (/^(?:(?:strictE|e)qual|isTrue|isFalse)$/.test(method))
-    return hasOperands(subject, method.startsWith("is") || isBoolean(expected)) ? { subject, explains: "operands" } : undefined;
+    return hasOperands(subject, method.startsWith("is") || isBoolean(expected))
+      ? { subject, explains: "operands" }
+      : undefined;
   return /^(?:deep|partialDeep)/.test(method) ? { subject, explains: "values" } : undefined;
 }

@@ -9,4 +9,3 @@ export function startsStatement(visit: Visit): boolean {
     current = current.parent;
   return current.node.type === "ExpressionStatement" && STATEMENT_LISTS.has(current.parent!.node.type);
 }
-

@@ -35,7 +35,10 @@ function explainRejections(chain: Foreign, promise: Promise<unknown>, isNegated:
     if (!original) continue;
     chain[name] = (...args: unknown[]): Promise<unknown> =>
       original(...args).catch(async (error: unknown) => {
-        const thrown = await promise.then(() => [], (reason: unknown) => [reason]);
+        const thrown = await promise.then(
+          () => [],
+          (reason: unknown) => [reason],
+        );
         const wanted = THROW_MATCHERS.includes(name) ? args : [];
         if (thrown.length > 0 && isAssertionFailure(error))
           explainNow(error as object, explainMatcher({ name, actual: promise, args: wanted, thrown, isNegated }));
