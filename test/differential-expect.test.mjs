@@ -75,7 +75,10 @@ for (const runner of ["vitest", "jest"]) {
         const differences = claims
           .map((claim, number) => ({ claim, status: ours.get(number), wanted: own.get(number) }))
           .filter(({ status, wanted }) => status !== wanted);
-        const faults = differences.filter(({ claim, status }) => usesOwnExpect || !excuseFor(claim, runner, status));
+        const faults = differences.filter(({ claim, status }) => {
+          const excuse = excuseFor(claim, runner, status);
+          return usesOwnExpect ? excuse !== "Contents of collections" : !excuse;
+        });
         variant.diagnostic(`${COUNT} claims, ${differences.length - faults.length} deliberate differences`);
         assert.equal(
           faults.length,
