@@ -22,6 +22,7 @@ const MISTAKES = {
   "a dropped equal that is true": ["() => { equal(1, 1); }", "cannot fail"],
   "a dropped matches": ["() => { matches(sizes, m.len(3)); }", "Use assertThat", "has length 2"],
   "a dropped verifyThat": ["async () => { await verifyThat(isOpen(), m.resolves(true)); }", "checkThat"],
+  "an equal after and": ["() => { sizes.length > 0 && equal(sizes, []); }", "cannot fail"],
   "an equal in forEach": ["() => sizes.forEach((size) => equal(size, 4))", "cannot fail"],
   "a returned equal": ["() => equal(sizes, [])", "[ 4, 12 ]"],
   "a returned outcome": ["async () => verifyThat(sizes, m.isEmpty())", "has length 2"],

@@ -28,6 +28,8 @@ const WITH_EXPECT = {
   "a length": ["expect(stock.names.length).toBe(3);", "'rice'"],
   toHaveLength: ["expect(stock.names).toHaveLength(3);", "'rice'"],
   "a phrase": ['expect(receipt).toContain("Total: 44");', "U+00A0"],
+  "an unwanted phrase": ["expect(receipt).not.toMatch(/loose/);", "found at index 45"],
+  stringContaining: ['expect([receipt]).toEqual([expect.stringContaining("3 x green tea")]);', /< +2 x green/],
   "a pattern": ["expect(receipt).toMatch(/Total: /);", "\\u00a044.10"],
   "an element": ['expect(rows).toContainEqual({ id: 217, name: "item-217", price: 9 });', "[217] of 300", "4321"],
   arrayContaining: [
@@ -62,6 +64,7 @@ const WITH_OTHERS = {
   endsWith: ['assert(receipt.endsWith("Total: 44.10"));', "U+00A0"],
   includes: ["assert(rows.includes({ ...rows[217] }));", "[217] of 300", "not the same object"],
   contains: ["assertThat(rows, m.contains(m.like({ id: 217, price: 9 })));", "[217].price is 4321"],
+  throws: ['assertThat(load, m.throws("cannot save"));', "disk is full"],
   returns: ["assertThat(load, m.returns());", "disk is full"],
   "node:assert's operands": ["nodeAssert.strictEqual(stock.have > stock.need, true);", "61 > 71"],
   "node:assert's throws": ["nodeAssert.throws(load, TypeError);", "disk is full"],

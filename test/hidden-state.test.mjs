@@ -56,7 +56,14 @@ const UNREADABLE = [
   "new Response(x)",
   "crypto.createHash('sha1').update(x)",
 ];
-const NODES = ["html(x)", "html(x).firstChild", "html(x).childNodes", "document.createComment(x)", "new Blob([x])"];
+const NODES = [
+  "Object.assign(document.createElement('input'), { value: x })",
+  "html(x)",
+  "html(x).firstChild",
+  "html(x).childNodes",
+  "document.createComment(x)",
+  "new Blob([x])",
+];
 
 const comparing = (name, source, other) => `test(${JSON.stringify(name)}, async () => {
   const make = async (x) => ${source};
@@ -78,9 +85,13 @@ test("equal sees the state that properties do not show", async () => {
 for (const environment of ["jsdom", "happy-dom"]) {
   test(`equal compares the nodes of ${environment} by their markup`, async () => {
     const tests = [...NODES.map(differing), ...NODES.map(alike)];
+    tests.push(
+      'test("fails: toEqual", () => expect(html("<p>one</p><p>two</p>")).toEqual(html("<p>one</p><p>2</p>")));',
+    );
     const project = new Project({ "a.test.js": HEADER + tests.join("\n") }).link(environment);
     const result = await project.run(["--environment", environment]);
     assertNamedVerdicts(result, tests.length);
-    assertShows(result.output, "<div>de</div>", "<div>fr</div>");
+    assertShows(result.output, "<div>de</div>", "<div>fr</div>", "controls hold [ 'de' ]");
+    assertShows(reportOf(result, "fails: toEqual"), "(actual, expected)");
   });
 }

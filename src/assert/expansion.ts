@@ -4,7 +4,8 @@ import type { Explanation } from "../explain/assertion-error.ts";
 import { type AssertionSite, type Recorded, type Term, termsOf } from "../explain/assertion-site.ts";
 import { showDifference, showOperands } from "../explain/compare.ts";
 import { type Section, type SourcePart, textSection } from "../explain/failure.ts";
-import { type Anchor, explainMissingText, showNearestElement } from "../explain/missing.ts";
+import { explainMissingText, showFoundText, showNearestElement } from "../explain/missing.ts";
+import type { Anchor } from "../explain/nearest-text.ts";
 import { asEntry, print, printLines } from "../explain/print.ts";
 import { classNameOf } from "../explain/shape.ts";
 import { changeSince } from "../explain/sketch.ts";
@@ -129,7 +130,8 @@ export class Expansion {
       this.#settled.add(this.#text(receiver));
       return [showDecidingElement(this.#text(receiver), last, callback, method)];
     }
-    if (result) return [];
+    if (result && method === "test") return showFoundText(wanted, subject);
+    if (result) return TEXT_SEARCHES[method] === "anywhere" ? showFoundText(subject, wanted) : [];
     if (typeof subject === "string" && Object.hasOwn(TEXT_SEARCHES, method) && term.children.length === 2)
       return explainMissingText(subject, wanted, TEXT_SEARCHES[method]);
     if (method === "test" && typeof wanted === "string") return explainMissingText(wanted, subject);

@@ -1,7 +1,7 @@
 import { types } from "node:util";
 import { getOrCreate, isObject, peek } from "../system/values.ts";
 import { hiddenStateOf } from "./hidden-state.ts";
-import { isDomNode, tagOf } from "./platform-state.ts";
+import { inputsOf, isDomNode, tagOf } from "./platform-state.ts";
 import { bytesOf, enumerableKeys, isError } from "./shape.ts";
 
 export interface EqualityRules {
@@ -89,7 +89,11 @@ class Comparison {
   /** Gives nothing where the contents and the properties still have a say. */
   #sameHiddenState(left: object, right: object): boolean | undefined {
     if (isDomNode(left))
-      return isDomNode(right) && (left as { isEqualNode(other: object): boolean }).isEqualNode(right);
+      return (
+        isDomNode(right) &&
+        (left as { isEqualNode(other: object): boolean }).isEqualNode(right) &&
+        this.#later(inputsOf(left), inputsOf(right))
+      );
     const callGetters = this.#getterDepth < MAX_GETTER_DEPTH;
     const hidden = hiddenStateOf(left, callGetters);
     if (!hidden) return undefined;

@@ -4,6 +4,7 @@ import { isObject, peek } from "../system/values.ts";
 import { showAgainstPattern, showOperands } from "./compare.ts";
 import { type ComparisonSection, type Section, textSection } from "./failure.ts";
 import { showText } from "./missing.ts";
+import { isDomNode } from "./platform-state.ts";
 import { printBlock } from "./print.ts";
 
 const NODE_EQUALITIES: Record<string, string> = {
@@ -70,7 +71,9 @@ export function explainLibraryAssertion(error: object, message: string): Section
   if (peek(error, "code") === "ERR_ASSERTION") return explainNodeAssertion(error, message);
   const source = isObject(peek(error, "matcherResult")) ? peek(error, "matcherResult") : error;
   const [actual, expected] = [peek(source, "actual"), peek(source, "expected")];
-  const wording = withoutQuotedValues(message.split("\n", 1)[0]!);
+  // chai prints a node over several lines, and without its text.
+  const isNode = isObject(actual) && isDomNode(actual) && peek(error, "showDiff") !== undefined;
+  const wording = withoutQuotedValues(isNode ? message.replace(/<[^]*?>(?= to |$)/g, "") : message.split("\n", 1)[0]!);
   const said = textSection(message.trimEnd(), "with message");
   // A snapshot that does not exist yet is nothing to compare with.
   if (expected === undefined && (actual === undefined || /\.to\w*Snapshot\(/.test(message.split("\n", 1)[0]!)))
@@ -79,7 +82,7 @@ export function explainLibraryAssertion(error: object, message: string): Section
   if (/\bnot\b/.test(wording) || (isChai && !EQUALITY.test(wording))) {
     // chai cuts values short in its messages.
     const isCutShort = actual !== undefined && /…|\bArray\(\d+\)|\bObject \(|\[Object\]|\[Array\]/.test(message);
-    return isCutShort ? [said, showValue(actual)] : [said];
+    return isCutShort || isNode ? [said, showValue(actual)] : [said];
   }
   const comparison = showAgainstPattern(actual, "equals", expected, { mayBeLoose: !/strictly/.test(wording) });
   const headline = message.split("\n\n", 1)[0]!;

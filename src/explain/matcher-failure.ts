@@ -2,7 +2,7 @@
 import { isObject, peek } from "../system/values.ts";
 import { showAgainstPattern } from "./compare.ts";
 import { type Cause, type Section, textSection } from "./failure.ts";
-import { explainMissingText, showItems, showNearestElement } from "./missing.ts";
+import { explainMissingText, showFoundText, showItems, showNearestElement } from "./missing.ts";
 import { explainCalls, listCalls } from "./spy-calls.ts";
 import { type Findings, describeThrown } from "./thrown.ts";
 import { printBlock } from "./print.ts";
@@ -62,6 +62,8 @@ const EXPLAINERS: Record<string, Explainer> = {
   toHaveBeenCalledOnce: calledTimes,
 };
 
+const NEGATED_EXPLAINERS: Record<string, Explainer> = { toContain: showFoundText, toMatch: showFoundText };
+
 export const THROW_MATCHERS = ["toThrow", "toThrowError"];
 
 /** The matchers to watch. Those with no explainer put both sides on their error. */
@@ -96,7 +98,7 @@ export function explainMatcher(matcher: FailedMatcher): Findings {
   const { name, actual, args, isNegated, thrown = [] } = matcher;
   try {
     if (thrown.length > 0) return explainThrow(matcher, thrown[0]);
-    return { sections: isNegated ? [] : (EXPLAINERS[name]?.(actual, ...args) ?? []) };
+    return { sections: (isNegated ? NEGATED_EXPLAINERS : EXPLAINERS)[name]?.(actual, ...args) ?? [] };
   } catch {
     // The matcher was given the wrong kind of value, which its own message says.
     return { sections: [] };

@@ -1,8 +1,10 @@
 // Explains a text that lacks a phrase, and a list that lacks an element.
+import { types } from "node:util";
 import { counted, grouped } from "../system/words.ts";
 import { showAgainstPattern, showDifference } from "./compare.ts";
 import { type ComparisonSection, type Section, textSection } from "./failure.ts";
 import { nearestOf } from "./nearest.ts";
+import { type Anchor, nearestStretch } from "./nearest-text.ts";
 import { printBlock } from "./print.ts";
 import { atCharacter, boundText, quote, revealLines } from "./text.ts";
 
@@ -10,10 +12,7 @@ const MAX_TEXT_LINES = 12;
 const MAX_LINE_LENGTH = 400;
 /** A text of up to this length is shown whole wherever it is mentioned. */
 const SHORT_TEXT = 36;
-const MIN_OVERLAP = 3;
-const FOLLOWING = 12;
-
-export type Anchor = "start" | "end" | "anywhere";
+const AROUND_FOUND = 24;
 
 /** A text as a block, with nothing invisible. */
 export function showText(text: string): Section {
@@ -21,41 +20,10 @@ export function showText(text: string): Section {
   return textSection(boundText(shown, MAX_TEXT_LINES, MAX_LINE_LENGTH), "with text");
 }
 
-/** The greatest length up to `limit` that passes a test which all shorter ones pass. */
-function longest(limit: number, passes: (length: number) => boolean): number {
-  let [low, high] = [0, limit];
-  while (low < high) {
-    const middle = Math.ceil((low + high) / 2);
-    if (passes(middle)) low = middle;
-    else high = middle - 1;
-  }
-  return low;
-}
-
-/** Keeps the length, so that an index into the result is one into the text. */
-const blurred = (text: string): string => text.replace(/\s/g, " ").replace(/[A-Z]/g, (letter) => letter.toLowerCase());
-
-/** Where the stretch starts that is most like the phrase. */
-function nearestStart(original: string, wanted: string): number | undefined {
-  const [text, phrase] = [blurred(original), blurred(wanted)];
-  const head = longest(phrase.length, (length) => text.includes(phrase.slice(0, length)));
-  const tail = longest(phrase.length, (length) => text.includes(phrase.slice(-length)));
-  if (head + tail < phrase.length / 2 || Math.max(head, tail) < Math.min(MIN_OVERLAP, phrase.length - 1))
-    return undefined;
-  if (head >= tail) return text.indexOf(phrase.slice(0, head));
-  const start = Math.max(0, text.indexOf(phrase.slice(-tail)) + tail - phrase.length);
-  // The stretch may be longer than the phrase, and then starts a little earlier.
-  const earlier = head > 0 ? text.lastIndexOf(phrase.slice(0, head), start) : -1;
-  return earlier >= 0 && start - earlier <= FOLLOWING ? earlier : start;
-}
-
 function showNearestStretch(text: string, phrase: string, anchor: Anchor): ComparisonSection[] {
-  const starts = { start: 0, end: Math.max(0, text.length - phrase.length) };
-  const start = anchor === "anywhere" ? nearestStart(text, phrase) : starts[anchor];
+  const [start, end] = nearestStretch(text, phrase, anchor) ?? [];
   if (start === undefined) return [];
-  // The stretch takes in the rest of its last word.
-  const rest = /^[\p{L}\p{N}.]*/u.exec(text.slice(start + phrase.length, start + phrase.length + FOLLOWING))![0];
-  const stretch = text.slice(atCharacter(text, start), atCharacter(text, start + phrase.length + rest.length));
+  const stretch = text.slice(start, end);
   if (stretch.includes(phrase) && anchor === "anywhere") return [];
   const name = anchor === "anywhere" ? `nearest text, at index ${grouped(start)}` : `its ${anchor}`;
   return [{ ...showDifference(stretch, "equals", phrase), names: [name, "wanted"] }];
@@ -66,6 +34,18 @@ export function explainMissingText(text: string, phrase: unknown, anchor: Anchor
   if (isPlainToSee) return [];
   const nearest = typeof phrase === "string" ? showNearestStretch(text, phrase, anchor) : [];
   return [...nearest, ...(text.length <= SHORT_TEXT && nearest.length > 0 ? [] : [showText(text)])];
+}
+
+/** For a text that should have lacked a phrase or a pattern, and is too long for that to be seen at once. */
+export function showFoundText(text: unknown, unwanted: unknown): Section[] {
+  if (typeof text !== "string" || text.length <= SHORT_TEXT) return [];
+  const match = types.isRegExp(unwanted) ? new RegExp(unwanted).exec(text) : undefined;
+  const [index, found] = match ? [match.index, match[0]] : [text.indexOf(String(unwanted)), String(unwanted)];
+  if (index < 0) return [];
+  const start = atCharacter(text, Math.max(0, index - AROUND_FOUND));
+  const end = atCharacter(text, index + Math.min(found.length, MAX_LINE_LENGTH) + AROUND_FOUND);
+  const shown = (start > 0 ? "…" : "") + quote(text.slice(start, end)) + (end < text.length ? "…" : "");
+  return [textSection(shown, `found at index ${grouped(index)}`)];
 }
 
 /** `operator` is how the elements were compared. */

@@ -2,6 +2,8 @@
 import { isObject } from "../system/values.ts";
 import { counted, grouped, withArticle } from "../system/words.ts";
 import { hiddenStateOf } from "./hidden-state.ts";
+import { inputsOf, isDomNode } from "./platform-state.ts";
+import { print } from "./print.ts";
 import { HOLE, bytesOf, classNameOf } from "./shape.ts";
 import { atCharacter, commonPrefixLength, quote } from "./text.ts";
 
@@ -31,9 +33,13 @@ function stringNote(left: string, right: string): string | undefined {
 
 function objectNote(left: object, right: object): string | undefined {
   if (Object.getPrototypeOf(left) !== Object.getPrototypeOf(right)) {
-    if (Array.isArray(left) !== Array.isArray(right)) return undefined;
+    if (Array.isArray(left) !== Array.isArray(right) || (isDomNode(left) && isDomNode(right))) return undefined;
     const [leftName, rightName] = [classNameOf(left), classNameOf(right)];
     return `the prototypes differ: ${leftName === rightName ? `two classes are both named ${leftName}` : `${leftName} against ${rightName}`}`;
+  }
+  if (isDomNode(left)) {
+    const [leftInputs, rightInputs] = [left, right].map((node) => print(inputsOf(node), 60));
+    return leftInputs === rightInputs ? undefined : `their controls hold ${leftInputs} against ${rightInputs}`;
   }
   const hidden = hiddenStateOf(left, true);
   if (hidden && !hidden.fields)

@@ -2,11 +2,14 @@
 import { isObject, peek } from "../system/values.ts";
 import { mayHideState } from "./hidden-state.ts";
 import { nearestOf } from "./nearest.ts";
+import { nearestStretch } from "./nearest-text.ts";
 import { type EqualityRules, isEqual } from "./equality.ts";
 import { tagOf } from "./platform-state.ts";
 import { enumerableKeys, isPattern } from "./shape.ts";
 
 const MAX_DEPTH = 12;
+/** Beside a longer text, a phrase is put in the place where it nearly is. */
+const LONG_TEXT = 60;
 const MAX_VISITS = 20_000;
 
 type Bag = Record<PropertyKey, unknown>;
@@ -54,6 +57,10 @@ class Resolver {
       const [kind, sample] = [String(expected), peek(expected, "sample")];
       if (kind === "ObjectContaining" && isRecord(actual) && isRecord(sample))
         return this.#overlay(actual, sample, depth, false);
+      if (kind === "StringContaining" && typeof actual === "string" && actual.length > LONG_TEXT) {
+        const [start, end] = nearestStretch(actual, String(sample), "anywhere") ?? [];
+        if (start !== undefined) return actual.slice(0, start) + String(sample) + actual.slice(end);
+      }
       const isList = kind === "ArrayContaining" && Array.isArray(actual) && Array.isArray(sample);
       return isList ? this.#merge(actual, sample, depth) : expected;
     }

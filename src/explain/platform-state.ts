@@ -22,6 +22,19 @@ export function markupOf(node: object): string {
   return Array.from((peek(node, "childNodes") ?? []) as object[], markupOf).join("") || `<${name}>`;
 }
 
+/** What has been typed into a node's controls, which markup does not show. */
+export function inputsOf(node: object): unknown[] {
+  const controls = [
+    node,
+    ...((node as { querySelectorAll?(selector: string): object[] }).querySelectorAll?.("input,textarea,select") ?? []),
+  ];
+  return controls
+    .filter((control) => /^(?:INPUT|TEXTAREA|SELECT)$/.test(String(peek(control, "nodeName"))))
+    .map((control) =>
+      /^(?:checkbox|radio)$/.test(String(peek(control, "type"))) ? peek(control, "checked") : peek(control, "value"),
+    );
+}
+
 type Pull = (receive: (status: number, chunk?: ArrayBuffer) => void) => void;
 
 /** Node hands over the chunks of a blob in memory at once, and those of a file later, which is too late. */

@@ -4,10 +4,11 @@ import { type Section, textSection } from "../../explain/failure.ts";
 import { printBlock } from "../../explain/print.ts";
 import { type Expectation, isFailureOnTheWay } from "../../panic/expectation.ts";
 import { messageOfPayload, payloadOf } from "../../panic/hooks.ts";
-import { type MaybePromise, isThenable, lazy, peek, toArray } from "../../system/values.ts";
+import { type MaybePromise, andThen, isThenable, lazy, peek, toArray } from "../../system/values.ts";
 import {
   type Behaviour,
   Matcher,
+  type Mismatch,
   type Verdict,
   allOf,
   inapplicable,
@@ -37,7 +38,13 @@ function panicBehaviour(pattern: unknown): Behaviour {
 function testThrown(thrown: unknown, part: Behaviour, step: string): MaybePromise<Verdict> {
   if (isFailureOnTheWay(thrown, new Matcher(part))) throw thrown;
   const payload = payloadOf(thrown);
-  return under(step, part.test(payload, { payload, message: messageOfPayload(payload) }));
+  const verdict = under(step, part.test(payload, { payload, message: messageOfPayload(payload) }));
+  if (!peek(payload, "cause") && !peek(payload, "errors")) return verdict;
+  const withError = (each: Mismatch): Mismatch => ({
+    ...each,
+    details: () => [...(each.details?.() ?? []), textSection(printBlock(payload), "with error")],
+  });
+  return andThen(verdict, (found) => found.map(withError));
 }
 
 function unwantedThrow(value: unknown, verb: string, thrown: unknown): Verdict {

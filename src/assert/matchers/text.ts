@@ -1,4 +1,6 @@
-import { type Anchor, explainMissingText } from "../../explain/missing.ts";
+import type { Section } from "../../explain/failure.ts";
+import { explainMissingText, showFoundText } from "../../explain/missing.ts";
+import type { Anchor } from "../../explain/nearest-text.ts";
 import {
   Matcher,
   type PanicContext,
@@ -40,10 +42,17 @@ export class TextMatcher<T = string> extends Matcher<T> {
   }
 }
 
+type Explain = (text: string, wanted: unknown) => Section[];
+
+const lacksAt =
+  (anchor: Anchor): Explain =>
+  (text, wanted) =>
+    explainMissingText(text, wanted, anchor);
+
 function textual<Wanted extends string | RegExp>(
   verb: string,
   holds: (text: string, wanted: Wanted, options: TextOptions) => boolean,
-  anchor?: Anchor,
+  explain: Explain = explainMissingText,
 ) {
   return function create(wanted: Wanted, options: TextOptions = {}): TextMatcher {
     const ignored = [options.ignoreCase && "case", options.trim && "outer white space"].filter(Boolean).join(" and ");
@@ -52,7 +61,7 @@ function textual<Wanted extends string | RegExp>(
       const text = textOf(value, panic);
       if (text === undefined) return inapplicable(value, "a string");
       const verdict = verdictOf(holds(options.trim ? text.trim() : text, wanted, options), text, phrase);
-      for (const each of verdict) each.details = () => explainMissingText(text, wanted, anchor);
+      for (const each of verdict) each.details = () => explain(text, wanted);
       return verdict;
     };
     return new TextMatcher({ describe: describedAs(phrase), test }, (more) => create(wanted, { ...options, ...more }));
@@ -62,7 +71,7 @@ function textual<Wanted extends string | RegExp>(
 function literally(
   verb: string,
   holds: (text: string, wanted: string) => boolean,
-  anchor?: Anchor,
+  explain?: Explain,
 ): (wanted: string, options?: TextOptions) => TextMatcher {
   return textual<string>(
     verb,
@@ -70,15 +79,15 @@ function literally(
       const fold = (each: string): string => (ignoreCase ? each.toUpperCase().toLowerCase() : each);
       return holds(fold(text), fold(trim ? wanted.trim() : wanted));
     },
-    anchor,
+    explain,
   );
 }
 
 export const containsText = literally("contains", (text, part) => text.includes(part));
-export const startsWith = literally("starts with", (text, part) => text.startsWith(part), "start");
-export const endsWith = literally("ends with", (text, part) => text.endsWith(part), "end");
+export const startsWith = literally("starts with", (text, part) => text.startsWith(part), lacksAt("start"));
+export const endsWith = literally("ends with", (text, part) => text.endsWith(part), lacksAt("end"));
 export const includes = literally("includes", (text, part) => text.includes(part));
-export const excludes = literally("excludes", (text, part) => !text.includes(part));
+export const excludes = literally("excludes", (text, part) => !text.includes(part), showFoundText);
 
 export const matchesRegex: (pattern: string | RegExp, options?: TextOptions) => TextMatcher = textual(
   "matches",

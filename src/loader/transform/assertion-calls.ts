@@ -32,7 +32,8 @@ const isTransparent = (node: Node): boolean => unwrapped(node) !== node || node.
 function outermost(visit: Visit, followsLinks = false): Visit {
   const { parent } = visit;
   const isLink = followsLinks && parent!.node.type === "MemberExpression" && visit.key === "object";
-  return isLink || isTransparent(parent!.node) ? outermost(parent!, followsLinks) : visit;
+  const isBranch = /^(?:Logical|Conditional)Expression$/.test(parent!.node.type) && !/^(?:left|test)$/.test(visit.key);
+  return isLink || isBranch || isTransparent(parent!.node) ? outermost(parent!, followsLinks) : visit;
 }
 
 /** The name of the function whose callback returns this expression, such as `test` for `test.only(…)`. */
