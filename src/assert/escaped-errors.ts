@@ -2,7 +2,8 @@
 import { type AssertionSite, type Recorded, termsOf } from "../explain/assertion-site.ts";
 import { RECORDED_TERM } from "../explain/internal-names.ts";
 import { explainMatcher } from "../explain/matcher-failure.ts";
-import { addFindings, explainNow, isAssertionFailure } from "../explain/thrown.ts";
+import { addFindings, explainNow } from "../explain/findings.ts";
+import { isAssertionFailure } from "../explain/thrown.ts";
 import { peek } from "../system/values.ts";
 import { Expansion } from "./expansion.ts";
 

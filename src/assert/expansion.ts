@@ -4,8 +4,6 @@ import type { Explanation } from "../explain/assertion-error.ts";
 import { type AssertionSite, type Recorded, type Term, termsOf } from "../explain/assertion-site.ts";
 import { showDifference, showOperands } from "../explain/compare.ts";
 import { type Section, type SourcePart, textSection } from "../explain/failure.ts";
-import { explainMissingText, showFoundText, showNearestElement } from "../explain/missing.ts";
-import type { Anchor } from "../explain/nearest-text.ts";
 import { asEntry, print, printLines } from "../explain/print.ts";
 import { classNameOf } from "../explain/shape.ts";
 import { changeSince } from "../explain/sketch.ts";
@@ -15,18 +13,12 @@ import { withArticle } from "../system/words.ts";
 import { mismatchOf } from "./last-comparison.ts";
 import { showDecidingElement } from "./deciding-element.ts";
 import { CANNOT_FAIL, DOUBTS } from "./misuse.ts";
+import { explainSearch } from "./searches.ts";
 
 const MAX_VARIABLES = 10;
 const MAX_SOURCE_LINES = 20;
 const ARGUMENT_ROOM = 60;
 const MAX_CALL_WIDTH = 76;
-
-const TEXT_SEARCHES: Record<string, Anchor> = {
-  startsWith: "start",
-  endsWith: "end",
-  includes: "anywhere",
-  match: "anywhere",
-};
 
 const termsOfChain = (term: Term): Term[] => (term.kind === "and" ? term.children.flatMap(termsOfChain) : [term]);
 
@@ -130,14 +122,7 @@ export class Expansion {
       this.#settled.add(this.#text(receiver));
       return [showDecidingElement(this.#text(receiver), last, callback, method)];
     }
-    if (result && method === "test") return showFoundText(wanted, subject);
-    if (result) return TEXT_SEARCHES[method] === "anywhere" ? showFoundText(subject, wanted) : [];
-    if (typeof subject === "string" && Object.hasOwn(TEXT_SEARCHES, method) && term.children.length === 2)
-      return explainMissingText(subject, wanted, TEXT_SEARCHES[method]);
-    if (method === "test" && typeof wanted === "string") return explainMissingText(wanted, subject);
-    const isList = (method === "includes" && Array.isArray(subject)) || (method === "has" && types.isSet(subject));
-    const isCutShort = isList && (isObject(wanted) || print(subject, ARGUMENT_ROOM).includes("…"));
-    return isCutShort ? showNearestElement([...(subject as Iterable<unknown>)], wanted, "===") : [];
+    return term.children.length === 2 ? explainSearch(subject, method, wanted, result) : [];
   }
 
   #hide(term: Term): void {

@@ -2,9 +2,10 @@
 import { isObject, peek } from "../system/values.ts";
 import { showAgainstPattern } from "./compare.ts";
 import { type Cause, type Section, textSection } from "./failure.ts";
+import type { Findings } from "./findings.ts";
 import { explainMissingText, showFoundText, showItems, showNearestElement } from "./missing.ts";
 import { explainCalls, listCalls } from "./spy-calls.ts";
-import { type Findings, describeThrown } from "./thrown.ts";
+import { describeThrown } from "./thrown.ts";
 import { printBlock } from "./print.ts";
 
 export interface FailedMatcher {

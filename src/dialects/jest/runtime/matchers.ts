@@ -1,7 +1,8 @@
 // Additions to the matchers of the installed `expect`.
 import { types } from "node:util";
 import { EXPLAINED_MATCHERS, THROW_MATCHERS, explainMatcher, notingThrows } from "../../../explain/matcher-failure.ts";
-import { FINDINGS, completeFindings, explainNow, isAssertionFailure } from "../../../explain/thrown.ts";
+import { FINDINGS, completeFindings, explainNow } from "../../../explain/findings.ts";
+import { isAssertionFailure } from "../../../explain/thrown.ts";
 import type { AnyFunction } from "../../../system/values.ts";
 import type { Foreign } from "../../shared/config/project.ts";
 

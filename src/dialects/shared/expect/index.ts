@@ -1,6 +1,7 @@
 // Keeps one `expect` for the worker, and makes a new one after a file has extended it.
 import { EXPLAINED_MATCHERS, THROW_MATCHERS, explainMatcher, notingThrows } from "../../../explain/matcher-failure.ts";
-import { explainNow, isAssertionFailure } from "../../../explain/thrown.ts";
+import { explainNow } from "../../../explain/findings.ts";
+import { isAssertionFailure } from "../../../explain/thrown.ts";
 import { currentScope } from "../../../panic/scope.ts";
 import { type FileContext, currentFileIfAny } from "../../../worker/file-context.ts";
 import { ObjectGuard } from "../../../worker/object-guard.ts";
