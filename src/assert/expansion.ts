@@ -17,7 +17,7 @@ import { explainSearch } from "./searches.ts";
 
 const MAX_VARIABLES = 10;
 const MAX_SOURCE_LINES = 20;
-const ARGUMENT_ROOM = 60;
+const ARGUMENT_ROOM = 56;
 const MAX_CALL_WIDTH = 76;
 
 const termsOfChain = (term: Term): Term[] => (term.kind === "and" ? term.children.flatMap(termsOfChain) : [term]);

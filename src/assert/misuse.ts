@@ -12,16 +12,17 @@ export const DOUBTS: Record<DoubtKind, (text: string) => string> = {
     `The callback of ${text} returns a promise, which counts as true for every element. Await the results first, as in (await Promise.all(list.map(…))).every(Boolean).`,
 };
 
-const failedOutcomes = new WeakMap<object, AssertionError>();
+/** Made on first use, which spares every `assert(object)` a lookup. */
+let failedOutcomes: WeakMap<object, AssertionError> | undefined;
 
 export function failedOutcome(error: AssertionError): { ok: false; error: AssertionError } {
   const outcome = { ok: false, error } as const;
-  failedOutcomes.set(outcome, error);
+  (failedOutcomes ??= new WeakMap()).set(outcome, error);
   return outcome;
 }
 
 /** The error of a failed `verifyThat`. A program's own results give nothing, however alike they look. */
-export const errorOfOutcome = (value: unknown): AssertionError | undefined => failedOutcomes.get(value as object);
+export const errorOfOutcome = (value: unknown): AssertionError | undefined => failedOutcomes?.get(value as object);
 
 /** Why a truthy condition proves nothing, if that is so. */
 export function misuseOf(condition: unknown, message: unknown): string | undefined {

@@ -39,6 +39,9 @@ export function nearestStretch(text: string, phrase: string, anchor: Anchor): [s
   const start = anchor === "anywhere" ? nearestStart(text, phrase) : starts[anchor];
   if (start === undefined) return undefined;
   const end = start + phrase.length;
+  const ending = phrase.slice(-MIN_OVERLAP);
+  const laterEnd = text.slice(end - ending.length, end + FOLLOWING).indexOf(ending);
+  if (anchor === "anywhere" && laterEnd > 0) return [atCharacter(text, start), end + laterEnd];
   // The stretch takes in the rest of its last word.
   const rest = /^[\p{L}\p{N}.]*/u.exec(text.slice(end, end + FOLLOWING))![0];
   return [atCharacter(text, start), atCharacter(text, end + rest.length)];
