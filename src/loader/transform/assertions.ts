@@ -22,7 +22,7 @@ export const mayHoldAssertions = (code: string): boolean => SIGNS.some((sign) =>
 
 /** Coverage leaves out a function with this parameter, and all that is in it. */
 const entryPoint = (entry: string): string =>
-  `(__inquest_s=>typeof ${RUNTIME_GLOBAL}=="object"?${RUNTIME_GLOBAL}.${entry}:(s,v,r,f,...a)=>f.apply(r,a))()`;
+  `(__inquest_s=>globalThis.${RUNTIME_GLOBAL}??{${entry}:(s,v,r,f,...a)=>f.apply(r,a)})().${entry}`;
 
 const catching = (handlers: string[]): string => `}catch(__inquest_e){throw ${handlers.join()},__inquest_e}`;
 
