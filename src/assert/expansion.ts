@@ -1,19 +1,24 @@
 // Explains a failed expression from the values that its rewritten form recorded.
+import { types } from "node:util";
 import type { Explanation } from "../explain/assertion-error.ts";
-import type { AssertionSite, Recorded, Term } from "../explain/assertion-site.ts";
+import { type AssertionSite, type Recorded, type Term, termsOf } from "../explain/assertion-site.ts";
 import { showDifference, showOperands } from "../explain/compare.ts";
 import { type Section, type SourcePart, textSection } from "../explain/failure.ts";
 import { asEntry, print, printLines } from "../explain/print.ts";
 import { classNameOf } from "../explain/shape.ts";
+import { changeSince } from "../explain/sketch.ts";
 import { boundText, shorten } from "../explain/text.ts";
 import { isObject } from "../system/values.ts";
 import { withArticle } from "../system/words.ts";
 import { mismatchOf } from "./last-comparison.ts";
-import { changeSince } from "./sketch.ts";
+import { showDecidingElement } from "./deciding-element.ts";
+import { CANNOT_FAIL, DOUBTS } from "./misuse.ts";
+import { explainSearch } from "./searches.ts";
 
 const MAX_VARIABLES = 10;
 const MAX_SOURCE_LINES = 20;
-const ARGUMENT_ROOM = 60;
+const ARGUMENT_ROOM = 56;
+const MAX_CALL_WIDTH = 76;
 
 const termsOfChain = (term: Term): Term[] => (term.kind === "and" ? term.children.flatMap(termsOfChain) : [term]);
 
@@ -21,10 +26,17 @@ export class Expansion {
   /** Terms whose values the expansion shows, and which `where:` need not repeat. */
   readonly #shown = new Set<Term>();
 
+  /** Lists of which the element that matters has been shown. */
+  readonly #settled = new Set<string>();
+
   constructor(
     private readonly site: AssertionSite,
     private readonly values: Recorded,
   ) {}
+
+  get isReturned(): boolean {
+    return this.site.isReturned === true;
+  }
 
   #text({ start, end }: Term): string {
     return shorten(
@@ -41,7 +53,8 @@ export class Expansion {
   }
 
   #change(term: Term): ReturnType<typeof changeSince> {
-    return term.mayChange && this.#wasEvaluated(term)
+    // Nothing is copied for another library's assertion, and to say so of every list would be noise.
+    return term.mayChange && this.#wasEvaluated(term) && !this.site.library
       ? changeSince(this.values.before?.[term.slot!], this.values[term.slot!])
       : "none";
   }
@@ -86,12 +99,30 @@ export class Expansion {
       for (const child of term.children) this.#hide(child);
       return mismatch.explain(this.#text(first));
     }
-    const call = `${receiver ? this.#inline(receiver) : ""}${term.callee}(${args.map((arg) => this.#inline(arg)).join(", ")})`;
+    const [owner, shownArgs] = [receiver ? this.#inline(receiver) : "", args.map((arg) => this.#inline(arg))];
+    const flat = `${owner}${term.callee}(${shownArgs.join(", ")})`;
+    const list = shownArgs.length > 0 ? `\n${shownArgs.map((arg) => `  ${arg},\n`).join("")}` : "";
+    const call = flat.length <= MAX_CALL_WIDTH ? flat : `${owner && `${owner}\n`}${term.callee}(${list})`;
     // A predicate's arguments are also listed by name, since their order alone says little.
     if (!receiver) for (const arg of args) this.#shown.delete(arg);
     const result = this.#value(term);
-    const outcome = typeof result === "boolean" ? "" : ` is ${print(result)}`;
-    return [textSection(isNegated && !outcome ? `!${call}` : call + outcome, "with expansion")];
+    const outcome = typeof result === "boolean" && !this.site.library ? "" : ` is ${print(result)}`;
+    const expansion = textSection(isNegated && !outcome ? `!${call}` : call + outcome, "with expansion");
+    const details = receiver && first ? this.#search(term, receiver, first) : [];
+    return details.length > 0 ? details : [expansion];
+  }
+
+  /** What a search of a text or a list found, where the start of it would not show that. */
+  #search(term: Term, receiver: Term, argument: Term): Section[] {
+    const method = term.callee!.replace(/^\??\./, "");
+    const [subject, wanted, result] = [receiver, argument, term].map((each) => this.#value(each));
+    const last = this.values.lastElements?.[argument.slot!];
+    if (last && last.index >= 0 && Boolean(result) === (method === "some")) {
+      const callback = this.site.text.slice(argument.start, argument.end);
+      this.#settled.add(this.#text(receiver));
+      return [showDecidingElement(this.#text(receiver), last, callback, method)];
+    }
+    return term.children.length === 2 ? explainSearch(subject, method, wanted, result) : [];
   }
 
   #hide(term: Term): void {
@@ -135,10 +166,11 @@ export class Expansion {
         ["name", "member", "call"].includes(term.kind) || (term.kind === "arithmetic" && parent?.kind === "member");
       const isNoise =
         typeof value === "function" ||
-        value instanceof Promise ||
+        types.isPromise(value) ||
         value === globalThis ||
         value === process ||
-        value === process.env;
+        value === process.env ||
+        this.#settled.has(text);
       // In `a.b.c`, the root and the end say enough, unless the chain broke off in between.
       const isLink =
         term.kind === "member" &&
@@ -205,9 +237,31 @@ export class Expansion {
       first?.type === "comparison"
         ? `${first.left} ${first.operator} ${first.right}`
         : first?.type === "text"
-          ? first.text.split("\n")[0]
+          ? first.text.replace(/\n */g, " ")
           : undefined;
     return this.#around(chain.length > 1 ? failed : undefined, [...sections, ...this.#variables(failed)], detail);
+  }
+
+  /** For a condition with a part that is truthy by mistake. */
+  explainDoubt(): Explanation | undefined {
+    const { doubt } = this.values;
+    if (!doubt) return undefined;
+    const term = termsOf(this.site.term).find(({ slot }) => slot === doubt.slot) ?? this.site.term;
+    const summary = DOUBTS[doubt.kind](this.#text(term));
+    return { ...this.#around(undefined, [textSection(summary, "but")], undefined), title: CANNOT_FAIL, summary };
+  }
+
+  /** For another library's assertion, whose error only knows what the subject came to. */
+  explainOperands(): [claim: Section[], variables: Section[]] {
+    const { term } = this.site;
+    const value = this.#value(term);
+    const isClaim = term.kind !== "member" && (typeof value === "boolean" || !value);
+    const sections = isClaim ? mergeExpansions(this.#explain(term, Boolean(value))) : [];
+    this.#shown.add(term);
+    // Where the library shows the result, the inputs are enough.
+    if (!isClaim && term.kind === "call")
+      for (const part of termsOf(term)) if (part.kind === "call") this.#shown.add(part);
+    return [sections, this.#variables(term)];
   }
 
   /** For an assertion that explains itself, such as `assertThat`. */

@@ -1,5 +1,7 @@
 import { types } from "node:util";
 import { getOrCreate, isObject, peek } from "../system/values.ts";
+import { hiddenStateOf } from "./hidden-state.ts";
+import { inputsOf, isDomNode, tagOf } from "./platform-state.ts";
 import { bytesOf, enumerableKeys, isError } from "./shape.ts";
 
 export interface EqualityRules {
@@ -10,20 +12,16 @@ export interface EqualityRules {
 }
 
 type Pair = [left: unknown, right: unknown];
+type Pending = [left: unknown, right: unknown, getterDepth: number];
 type Assumptions = Map<object, Set<object>>;
 type Bag = Record<PropertyKey, unknown>;
 
-const tagOf = (value: object): string => Object.prototype.toString.call(value);
+/** A getter may make a new object each time, which has that getter again. */
+const MAX_GETTER_DEPTH = 4;
+
 const isEnumerable = (owner: object, key: PropertyKey): boolean =>
   Object.prototype.propertyIsEnumerable.call(owner, key);
 const viewOf = (view: ArrayBufferView): Uint8Array => new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
-
-/** Web classes that keep their state out of reach, but can spell it out. */
-const READABLE_STATE = new Map<string, (value: any) => unknown>([
-  ["[object URL]", String],
-  ["[object URLSearchParams]", String],
-  ["[object Headers]", (headers: Iterable<unknown>) => [...headers]],
-]);
 
 /** Tells most unequal members apart cheaply, so that pairing two big sets is not quadratic. */
 function fingerprint(value: unknown, depth = 2): string {
@@ -39,7 +37,8 @@ function fingerprint(value: unknown, depth = 2): string {
 }
 
 class Comparison {
-  readonly #pending: Pair[] = [];
+  readonly #pending: Pending[] = [];
+  #getterDepth = 0;
   /** Pairs under comparison count as equal when they are met again, which ends cycles. */
   readonly #assumed: Assumptions = new Map();
 
@@ -50,7 +49,9 @@ class Comparison {
 
   /** A loop, not recursion: values may be nested deeper than the call stack allows. */
   run(left: unknown, right: unknown): boolean {
-    for (let pair: Pair | undefined = [left, right]; pair; pair = this.#pending.pop()) {
+    const start: Pending = [left, right, this.outer ? this.outer.#getterDepth : 0];
+    for (let pair: Pending | undefined = start; pair; pair = this.#pending.pop()) {
+      this.#getterDepth = pair[2];
       if (!this.#compare(pair[0], pair[1])) return false;
     }
     return true;
@@ -64,7 +65,7 @@ class Comparison {
 
   #later(left: unknown, right: unknown): boolean {
     if (!isObject(left) && !isObject(right) && !this.rules.override) return Object.is(left, right);
-    this.#pending.push([left, right]);
+    this.#pending.push([left, right, this.#getterDepth]);
     return true;
   }
 
@@ -77,9 +78,31 @@ class Comparison {
     getOrCreate(this.#assumed, left, () => new Set()).add(right);
     if (!this.rules.loose && Object.getPrototypeOf(left) !== Object.getPrototypeOf(right)) return false;
     if (tagOf(left) !== tagOf(right) || Array.isArray(left) !== Array.isArray(right)) return false;
+    if (Object.getPrototypeOf(left) === Object.prototype) return this.#sameProperties(left as Bag, right as Bag);
+    const decidedByState = Array.isArray(left) ? undefined : this.#sameHiddenState(left, right);
+    if (decidedByState !== undefined) return decidedByState;
     return (
       this.#sameContents(left, right) && (ArrayBuffer.isView(left) || this.#sameProperties(left as Bag, right as Bag))
     );
+  }
+
+  /** Gives nothing where the contents and the properties still have a say. */
+  #sameHiddenState(left: object, right: object): boolean | undefined {
+    if (isDomNode(left))
+      return (
+        isDomNode(right) &&
+        (left as { isEqualNode(other: object): boolean }).isEqualNode(right) &&
+        this.#later(inputsOf(left), inputsOf(right))
+      );
+    const callGetters = this.#getterDepth < MAX_GETTER_DEPTH;
+    const hidden = hiddenStateOf(left, callGetters);
+    if (!hidden) return undefined;
+    const other = hiddenStateOf(right, callGetters);
+    // Loosely, an instance may equal a plain object, which hides nothing.
+    if (!other) return this.rules.loose ? undefined : false;
+    if (!hidden.fields || !other.fields) return false;
+    this.#pending.push([hidden.fields, other.fields, this.#getterDepth + (hidden.isComputed ? 1 : 0)]);
+    return hidden.isWhole || undefined;
   }
 
   #sameContents(left: object, right: object): boolean {
@@ -96,13 +119,10 @@ class Comparison {
     if (types.isMap(left)) return types.isMap(right) && this.#sameEntries(left, right);
     if (isError(left))
       return ["name", "message", "cause", "errors"].every((key) => this.#later(peek(left, key), peek(right, key)));
-    if (types.isPromise(left) || types.isWeakMap(left) || types.isWeakSet(left)) return false;
-    const readState = READABLE_STATE.get(tagOf(left));
-    return !readState || this.#later(readState(left), readState(right));
+    return true;
   }
 
   #sameProperties(left: Bag, right: Bag): boolean {
-    if (READABLE_STATE.has(tagOf(left))) return true;
     const { loose } = this.rules;
     const keysOf = (owner: Bag): PropertyKey[] =>
       loose ? enumerableKeys(owner).filter((key) => owner[key] !== undefined) : enumerableKeys(owner);

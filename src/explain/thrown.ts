@@ -2,11 +2,13 @@
 import { isObject, peek } from "../system/values.ts";
 import { counted } from "../system/words.ts";
 import { type Cause, type Failure, type Section, textSection } from "./failure.ts";
-import { explainLibraryAssertion } from "./library-assertion.ts";
+import { findingsOf, messageOfError } from "./findings.ts";
+import { withoutInternalNames } from "./internal-names.ts";
+import { comparisonInError } from "./library-assertion.ts";
 import { print, printBlock } from "./print.ts";
 import { enumerableKeys, isError } from "./shape.ts";
 import { codeFrame, framesOf, locate } from "./stack.ts";
-import { boundText, shorten, stripColor } from "./text.ts";
+import { shorten } from "./text.ts";
 
 const MAX_CAUSE_DEPTH = 5;
 const MAX_AGGREGATED = 10;
@@ -65,6 +67,8 @@ function causesOf(error: object, ancestors: unknown[]): Cause[] {
   if (peek(error, "name") === "SuppressedError")
     related.push(["while disposing", peek(error, "error")], ["which suppressed", peek(error, "suppressed")]);
   if ((peek(error, "cause") ?? undefined) !== undefined) related.push(["caused by", peek(error, "cause")]);
+  const isAboutThrow = /^(?:throws|rejects|doesNotThrow|doesNotReject|ifError)$/.test(String(peek(error, "operator")));
+  if (isAboutThrow && isError(peek(error, "actual"))) related.push(["what was thrown", peek(error, "actual")]);
   if (ancestors.length > MAX_CAUSE_DEPTH || (ancestors.length > 2 && related.length > 1)) related.length = 0;
   return related
     .filter(([, value]) => !ancestors.includes(value))
@@ -75,8 +79,7 @@ function describeError(error: object, ancestors: unknown[]): Failure {
   const known = explanations.get(error)?.();
   const stack = known?.stack ?? framesOf(error);
   const location = known?.location ?? locate(stack);
-  const rawMessage = peek(error, "message") ?? "";
-  const message = stripColor(boundText(typeof rawMessage === "string" ? rawMessage : print(rawMessage)));
+  const message = withoutInternalNames(messageOfError(error), location);
   const frame = location && !known?.sections ? codeFrame(location, ancestors.length > 0 ? 0 : 2) : [];
   const common = {
     summary: summarize(message) || errorName(error),
@@ -85,10 +88,14 @@ function describeError(error: object, ancestors: unknown[]): Failure {
     causes: causesOf(error, [...ancestors, error]),
   };
   if (isAssertionFailure(error)) {
-    const sections = known?.sections ?? [...frame, ...explainLibraryAssertion(error, message)];
-    return { kind: "assertion", title: "Assertion failed", ...common, sections, ...known };
+    const found = known?.sections ? undefined : findingsOf(error);
+    const sections = [...frame, ...(found?.sections ?? [])];
+    const causes = [...common.causes, ...(found?.causes ?? [])];
+    return { kind: "assertion", title: "Assertion failed", ...common, sections, causes, ...known };
   }
-  const sections = [...(message ? [textSection(message)] : []), ...frame, ...propertiesOf(error)];
+  const compared = comparisonInError(error, message);
+  const details = compared ? [compared] : propertiesOf(error);
+  const sections = [...(message ? [textSection(message)] : []), ...frame, ...details];
   return { kind: "error", title: errorName(error), ...common, sections, ...known };
 }
 

@@ -1,3 +1,6 @@
+import type { Section } from "../../explain/failure.ts";
+import { explainMissingText, showFoundText } from "../../explain/missing.ts";
+import type { Anchor } from "../../explain/nearest-text.ts";
 import {
   Matcher,
   type PanicContext,
@@ -39,18 +42,27 @@ export class TextMatcher<T = string> extends Matcher<T> {
   }
 }
 
+type Explain = (text: string, wanted: unknown) => Section[];
+
+const lacksAt =
+  (anchor: Anchor): Explain =>
+  (text, wanted) =>
+    explainMissingText(text, wanted, anchor);
+
 function textual<Wanted extends string | RegExp>(
   verb: string,
   holds: (text: string, wanted: Wanted, options: TextOptions) => boolean,
+  explain: Explain = explainMissingText,
 ) {
   return function create(wanted: Wanted, options: TextOptions = {}): TextMatcher {
     const ignored = [options.ignoreCase && "case", options.trim && "outer white space"].filter(Boolean).join(" and ");
     const phrase = (): string => `${verb} ${shown(wanted)}${ignored && `, ignoring ${ignored}`}`;
     const test = (value: unknown, panic: PanicContext): ReturnType<typeof verdictOf> => {
       const text = textOf(value, panic);
-      return text === undefined
-        ? inapplicable(value, "a string")
-        : verdictOf(holds(options.trim ? text.trim() : text, wanted, options), text, phrase);
+      if (text === undefined) return inapplicable(value, "a string");
+      const verdict = verdictOf(holds(options.trim ? text.trim() : text, wanted, options), text, phrase);
+      for (const each of verdict) each.details = () => explain(text, wanted);
+      return verdict;
     };
     return new TextMatcher({ describe: describedAs(phrase), test }, (more) => create(wanted, { ...options, ...more }));
   };
@@ -59,18 +71,23 @@ function textual<Wanted extends string | RegExp>(
 function literally(
   verb: string,
   holds: (text: string, wanted: string) => boolean,
+  explain?: Explain,
 ): (wanted: string, options?: TextOptions) => TextMatcher {
-  return textual<string>(verb, (text, wanted, { ignoreCase, trim }) => {
-    const fold = (each: string): string => (ignoreCase ? each.toUpperCase().toLowerCase() : each);
-    return holds(fold(text), fold(trim ? wanted.trim() : wanted));
-  });
+  return textual<string>(
+    verb,
+    (text, wanted, { ignoreCase, trim }) => {
+      const fold = (each: string): string => (ignoreCase ? each.toUpperCase().toLowerCase() : each);
+      return holds(fold(text), fold(trim ? wanted.trim() : wanted));
+    },
+    explain,
+  );
 }
 
 export const containsText = literally("contains", (text, part) => text.includes(part));
-export const startsWith = literally("starts with", (text, part) => text.startsWith(part));
-export const endsWith = literally("ends with", (text, part) => text.endsWith(part));
+export const startsWith = literally("starts with", (text, part) => text.startsWith(part), lacksAt("start"));
+export const endsWith = literally("ends with", (text, part) => text.endsWith(part), lacksAt("end"));
 export const includes = literally("includes", (text, part) => text.includes(part));
-export const excludes = literally("excludes", (text, part) => !text.includes(part));
+export const excludes = literally("excludes", (text, part) => !text.includes(part), showFoundText);
 
 export const matchesRegex: (pattern: string | RegExp, options?: TextOptions) => TextMatcher = textual(
   "matches",
