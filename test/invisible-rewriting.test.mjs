@@ -102,3 +102,18 @@ test("statements stay apart", async () => {
   });
   assertNamedVerdicts(result, 1);
 });
+
+test("coverage counts no statement that rewriting has added", async () => {
+  const { output } = await run(
+    {
+      "first.js": `import assert from "node:assert";
+export function first(box) {
+  assert(box.list.includes(1));
+  return box.list[0];
+}`,
+      "a.test.js": 'import { first } from "./first.js";\ntest("runs", () => void first({ list: [1] }));',
+    },
+    ["--coverage"],
+  );
+  assertShows(output, /first\.js +\| +100 \| +100 \| +100/);
+});

@@ -4,7 +4,7 @@ import path from "node:path";
 import fastGlob from "fast-glob";
 import { rulesOf } from "../dialects/rules.ts";
 import { SCRIPT } from "../dialects/shared/file-names.ts";
-import { type Found, findFiles, followsLinks, matcherFor, search } from "../dialects/shared/globs.ts";
+import { type Found, findFiles, matcherFor, search } from "../dialects/shared/globs.ts";
 import { targetKey } from "../runner/project.ts";
 import { isInside, readTextIfPresent, relativeTo, statOf, toPosix } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
@@ -34,7 +34,7 @@ class ProjectFiles {
     this.root = searchRoot;
     this.include = config.include ?? DEFAULT_INCLUDE;
     this.isExcluded = matcherFor(config.exclude ?? [], searchRoot);
-    this.entersLinks = followsLinks(project.settings.dialect);
+    this.entersLinks = !rulesOf(project.settings.dialect).staysOutOfLinks;
     this.all = lazy(() => this.findIn(searchRoot).filter(({ foundAs }) => accepts(toPosix(foundAs))));
   }
 

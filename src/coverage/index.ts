@@ -21,7 +21,16 @@ export interface CompiledScript {
   ast: unknown;
 }
 
-type Node = { type: string; params?: { name?: string }[]; expression?: Node; left?: Node; object?: { name?: string } };
+interface Node {
+  type: string;
+  name?: string;
+  params?: Node[];
+  expression?: Node;
+  left?: Node;
+  object?: Node;
+  handler?: { param?: Node };
+  argument?: { expressions?: Node[] };
+}
 
 const isGeneratedName = (name: string | undefined): boolean => name?.startsWith("__inquest_") === true;
 
@@ -29,6 +38,8 @@ const isGeneratedName = (name: string | undefined): boolean => name?.startsWith(
 function ignoreNode(node: Node, type: string): boolean | "ignore-this-and-nested-nodes" {
   if (node.params?.[0]?.name === "__inquest_s") return "ignore-this-and-nested-nodes";
   if (type === "function") return isGeneratedName(node.params?.[0]?.name);
+  // The `try` and the `throw` that are put around an assertion.
+  if (isGeneratedName((node.handler?.param ?? node.argument?.expressions?.at(-1))?.name)) return true;
   return isGeneratedName(node.expression?.left?.object?.name);
 }
 

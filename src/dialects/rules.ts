@@ -34,6 +34,8 @@ export interface DialectRules {
   hookTimeout?: number;
   /** In a folder given as a filter, each script is a test file. */
   runsWholeFolders?: boolean;
+  /** It does not look for tests in linked folders. */
+  staysOutOfLinks?: boolean;
 }
 
 export const rulesOf = (dialect: string): DialectRules => require(`./${dialect}/rules.ts`).rules;

@@ -6,6 +6,7 @@ import { describeThrown, isAssertionFailure } from "../explain/thrown.ts";
 import { type Owner, Scope, currentScope } from "../panic/scope.ts";
 import type { Trace } from "../system/call-site.ts";
 import { MAX_DELAY_MS, clearTimeout, now, setTimeout } from "../system/clock.ts";
+import { stopwatch } from "../system/stopwatch.ts";
 import { type MaybePromise, getOrCreate, isObject, isThenable } from "../system/values.ts";
 import { counted } from "../system/words.ts";
 import { waitedMs } from "./ask.ts";
@@ -133,6 +134,7 @@ export class Attempt implements Owner {
     if (isAbandon(thrown) || (isObject(thrown) && this.#seen?.has(thrown))) return;
     if (isObject(thrown)) (this.#seen ??= new WeakSet()).add(thrown);
     this.lastThrown = thrown;
+    if (!this.hasFailed) this.file.onThrown?.(thrown);
     this.record(() => ({ ...describeThrown(thrown), context }));
   }
 
@@ -258,6 +260,7 @@ export class Attempt implements Owner {
       end: undefined,
     });
     report({ type: "step", id: this.id, label: step.label, timeout: step.timeout });
+    stopwatch?.switchTo(run === this.test?.body ? "tests" : "hooks");
     step.started = stepTime();
     try {
       const value = this.scope.run(() => step.run(this));

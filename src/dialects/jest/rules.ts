@@ -30,4 +30,5 @@ export const rules: DialectRules = {
   },
   engine: { failsEmptyFiles: true },
   loadsLikeBundler: true,
+  staysOutOfLinks: true,
 };

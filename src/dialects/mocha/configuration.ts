@@ -62,7 +62,9 @@ function fromMocha(mocha: Foreign, base: string): ProjectDefinition {
 /** In Mocha's order: by entry of `spec`, and by name within each. */
 function testFilesOf({ base, config }: ProjectDefinition, isSorted: boolean): string[] {
   const isExcluded = matcherFor(config.exclude!, base);
-  const files = [...new Set(config.include!.flatMap((glob) => findFiles([glob], base).toSorted(byCodePoint)))];
+  const files = [
+    ...new Set(config.include!.flatMap((glob) => findFiles([glob], base, { entersLinks: true }).toSorted(byCodePoint))),
+  ];
   return (isSorted ? files.toSorted(byCodePoint) : files).filter((file) => !isExcluded(file));
 }
 

@@ -7,11 +7,6 @@ import { getOrCreate } from "../../system/values.ts";
 
 const ALWAYS_IGNORED = ["**/node_modules/**", "**/.git/**"];
 
-/** The dialects whose runners do not look behind links. */
-const STAYS_OUT_OF_LINKS = ["jest"];
-
-export const followsLinks = (dialect: string): boolean => !STAYS_OUT_OF_LINKS.includes(dialect);
-
 export interface FindOptions {
   ignore?: string[];
   /** Otherwise only scripts are found. */

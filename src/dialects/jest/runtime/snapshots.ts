@@ -1,5 +1,6 @@
 // The snapshots of an installed Jest. Its library names and prints them; the shared store judges and writes them.
 import { framesOf, locate } from "../../../explain/stack.ts";
+import { boot } from "../../../system/bundles.ts";
 import { captureTrace } from "../../../system/call-site.ts";
 import { isFile } from "../../../system/files.ts";
 import { lazy } from "../../../system/values.ts";
@@ -91,7 +92,7 @@ export class JestSnapshots {
   }
 
   #library(): Foreign {
-    const library = this.realm.load("jest-snapshot");
+    const library = boot.withRealFiles(() => this.realm.load("jest-snapshot"));
     for (const serializer of this.#serializers.splice(0)) library.addSerializer(serializer);
     return library;
   }
@@ -99,7 +100,8 @@ export class JestSnapshots {
   #createState(path: string, updateSnapshot: string): Foreign {
     const { rootDir, snapshotFormat } = this.settings.config;
     const { expand } = this.settings.global;
-    return new (this.#library().SnapshotState)(path, { rootDir, snapshotFormat, expand, updateSnapshot });
+    const { SnapshotState } = this.#library();
+    return boot.withRealFiles(() => new SnapshotState(path, { rootDir, snapshotFormat, expand, updateSnapshot }));
   }
 
   /** What plugins see. They share its count of each test's snapshots. It is never saved. */
@@ -133,7 +135,9 @@ export class JestSnapshots {
     const place: Place = isInline
       ? { kind: "inline", expected: inlineSnapshot, site: () => this.#siteOf(error) }
       : { kind: "file", key };
-    const { actual } = this.#printer().match({ testName, received, isInline: false });
+    const { actual } = boot.withRealFiles((): Foreign =>
+      this.#printer().match({ testName, received, isInline: false }),
+    );
     const { passes, expected, obstacle } = this.#store().judge(attempt, place, actual);
     if (obstacle) throw new Error(`The snapshot \`${key}\` was not written. ${obstacle}`);
     return { pass: passes, actual, expected, key, count: Number(/\d+$/.exec(key)?.[0] ?? 1) };
@@ -141,6 +145,7 @@ export class JestSnapshots {
 
   /** The library has no public way to store a text. These two fields are the same in every version. */
   #save(entries: Entries): void {
-    Object.assign(this.#createState(this.#path, "all"), { _snapshotData: entries, _dirty: true }).save();
+    const state = Object.assign(this.#createState(this.#path, "all"), { _snapshotData: entries, _dirty: true });
+    boot.withRealFiles(() => state.save());
   }
 }
