@@ -43,15 +43,8 @@ export function diagnoseAfterwards(
       `${style.muted(`Diagnosing ${event.number} of ${event.count}:`)} ${style.strong(oneLine(titleOf(event)))}`,
     ];
   };
-  return diagnoseRun(
-    host,
-    workspace,
-    run,
-    (event) =>
-      void out.write(
-        linesOf(event)
-          .map((line) => `${line}\n`)
-          .join(""),
-      ),
-  );
+  const emit = (event: RunEvent): void => {
+    for (const line of linesOf(event)) out.write(`${line}\n`);
+  };
+  return diagnoseRun(host, workspace, { run, emit, onWrites });
 }
