@@ -49,7 +49,7 @@ export function leftBehind([clean, cleanAgain]: StateSketch[], [polluted, pollut
   const lines = [...new Set(telling.map((path) => describe(path, clean[path], polluted[path])))];
   // A fake clock replaces many globals, not all of which bear its mark.
   const listed = lines.includes("a fake clock")
-    ? lines.filter((line) => !/Date|Intl|Timeout|Interval|Immediate|Microtask|timers/.test(line))
+    ? lines.filter((line) => !/Date|Intl|Timeout|Interval|Immediate|Microtask|timers|\[Function/.test(line))
     : lines;
   const rest = listed.length - MAX_LISTED;
   return rest > 0 ? [...listed.slice(0, MAX_LISTED), `… ${counted(rest, "more", "more")}`] : listed;

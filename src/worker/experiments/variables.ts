@@ -46,6 +46,9 @@ export class ThrowWatcher {
         // This throw goes without variables, and the test goes on as it would have.
       }
     });
+    // Optimised code drops the variables that it has done with. Counting calls is the inspector's way to switch it off.
+    this.#session.post("Profiler.enable");
+    this.#session.post("Profiler.startPreciseCoverage", { callCount: true });
     this.#session.post("Debugger.enable");
     this.#session.post("Debugger.setPauseOnExceptions", { state: "all" });
   }
