@@ -1,24 +1,17 @@
 // `--changed` may run too much, never too little.
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
+
 import fs from "node:fs";
 import { test } from "node:test";
-import { ON_POSIX, assertShows, cleanEnv } from "./support/project.mjs";
+import { commitAll, git } from "./support/git.mjs";
+import { ON_POSIX, assertShows } from "./support/project.mjs";
 import { KINDS } from "./support/snapshots.mjs";
 import { filesOf, project } from "./support/vitest.mjs";
 
-const SETTINGS = ["user.name=Test", "user.email=test@example.com", "commit.gpgsign=false", "init.defaultBranch=main"];
 const PASSING = 'test("passes", () => {});';
 const importing = (...specifiers) => `${specifiers.map((each) => `import "${each}";\n`).join("")}${PASSING}`;
 
-const git = (cwd, ...args) =>
-  execFileSync("git", [...SETTINGS.flatMap((each) => ["-c", each]), ...args], { cwd, env: cleanEnv(), stdio: "pipe" });
-
-function committed(shop) {
-  shop.write({ ".gitignore": "node_modules\n" });
-  for (const args of [["init"], ["add", "."], ["commit", "-m", "Start"]]) git(shop.root, ...args);
-  return shop;
-}
+const committed = (shop) => commitAll(shop.write({ ".gitignore": "node_modules\n" }));
 
 const selectedIn = async (shop, ...args) => filesOf(await shop.run([...args, "--changed"]));
 

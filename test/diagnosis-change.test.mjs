@@ -36,7 +36,7 @@ test("neither the files nor the index are written", async () => {
 
 test("--since looks past commits", async () => {
   const project = committed();
-  git(project, "tag", "good");
+  git(project.root, "tag", "good");
   commitAll(project.write({ "shop.js": shop({ rounding: "floor", label: "new" }) }));
   assert.equal((await diagnosed(project)).change, undefined);
   assert.deepEqual(hunksOf(await diagnosed(project, ["--since", "good"])), BUG);

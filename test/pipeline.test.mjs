@@ -1,8 +1,8 @@
 // Shards, merging, coverage, and runs that depend on git or on an earlier run.
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { test } from "node:test";
+import { git as gitIn } from "./support/git.mjs";
 import { junitCases, parseXml } from "./support/junit.mjs";
 import { CHECKOUT, Project, assertShows, assertUsageError } from "./support/project.mjs";
 
@@ -153,12 +153,7 @@ test("--changed runs what a change can reach, and more when unsure", async () =>
     "reads.test.ts": 'import fs from "node:fs";\nit("reads", () => fs.readFileSync("fixture.txt"));',
     "apart.test.ts": 'it("apart", () => {});',
   });
-  const git = (...args) =>
-    execFileSync(
-      "git",
-      ["-c", "user.name=t", "-c", "user.email=t@example.com", "-c", "commit.gpgsign=false", ...args],
-      { cwd: project.root, stdio: "pipe" },
-    );
+  const git = (...args) => gitIn(project.root, ...args);
   const commit = () => (git("add", "."), git("commit", "-m", "step"));
   const changed = async (...ref) =>
     Object.keys((await project.run(["--changed", ...ref])).verdicts)

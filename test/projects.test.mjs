@@ -1,9 +1,10 @@
 // Inquest's own `projects`, and what the rest of the command makes of a run that has several.
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
+
 import { test } from "node:test";
+import { commitAll } from "./support/git.mjs";
 import { junitCases } from "./support/junit.mjs";
-import { assertNamedVerdicts, assertShows, assertUsageError, cleanEnv } from "./support/project.mjs";
+import { assertNamedVerdicts, assertShows, assertUsageError } from "./support/project.mjs";
 import { FAILING, PASSING, assertPassed, configOf, filesOf, project, testFile, watch } from "./support/vitest.mjs";
 
 /** One file, which passes in the project "metric" and fails in "imperial". */
@@ -249,11 +250,7 @@ test("--last-failed runs a file only in the project in which it failed", async (
 
 test("--changed follows imports with each project's own aliases", async () => {
   const aliased = project(ALIASED);
-  const identity = ["-c", "user.name=Test", "-c", "user.email=test@example.com", "-c", "commit.gpgsign=false"];
-  const git = (...args) => execFileSync("git", [...identity, ...args], { cwd: aliased.root, env: cleanEnv() });
-  git("-c", "init.defaultBranch=main", "init");
-  git("add", ".");
-  git("commit", "-m", "Start");
+  commitAll(aliased);
   aliased.write({ "src/memory.js": "export const size = 2 - 1;" });
   assertPassed(await aliased.run(["--changed"]), ["[memory] store.test.js"]);
 });

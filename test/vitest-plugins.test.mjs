@@ -196,8 +196,14 @@ test("a plugin that throws fails only the file that needs the module, and is nam
   assertShows(result.stdout, 'The transform hook of the plugin "faulty" on bad.js', "cannot digest this");
 });
 
-test("a plugin that ends its process fails the run, and is named", async () => {
+test("a plugin that calls process.exit fails only the file that it was compiling", async () => {
   const result = await withFaultyPlugin("process.exit(0);").run();
+  assert.equal(result.status, 1, result.output);
+  assertShows(result.stdout, 'plugin "faulty" on bad.js failed: process.exit(0) was called', "1 failed, 1 passed");
+});
+
+test("a plugin that ends its process fails the run, and is named", async () => {
+  const result = await withFaultyPlugin("process.reallyExit(0);").run();
   assert.equal(result.status, 1, result.output);
   assertShows(
     result.stdout,

@@ -1,14 +1,12 @@
 import { execFileSync } from "node:child_process";
+import { cleanEnv } from "./project.mjs";
 
-export const git = ({ root }, ...args) =>
-  execFileSync("git", ["-c", "user.name=t", "-c", "user.email=t@example.com", "-c", "commit.gpgsign=false", ...args], {
-    cwd: root,
-    encoding: "utf8",
-  });
+const SETTINGS = ["user.name=Test", "user.email=test@example.com", "commit.gpgsign=false", "init.defaultBranch=main"];
+
+export const git = (cwd, ...args) =>
+  execFileSync("git", [...SETTINGS.flatMap((each) => ["-c", each]), ...args], { cwd, env: cleanEnv(), stdio: "pipe" });
 
 export function commitAll(project) {
-  git(project, "init", "-q");
-  git(project, "add", "-A");
-  git(project, "commit", "-qm", "a commit");
+  for (const args of [["init"], ["add", "-A"], ["commit", "-m", "Step"]]) git(project.root, ...args);
   return project;
 }
