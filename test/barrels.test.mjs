@@ -67,6 +67,15 @@ describe("a package without effects", () => {
     assertNamedVerdicts(await run(files), 1);
   });
 
+  test("runs a module that adds to the exports of one that is used, and only then", async () => {
+    const patching = kit(undefined, {
+      "bits.js": noting("bits", "export class Bit {}"),
+      "drill.js": noting("drill", 'import { Bit } from "./bits.js";\nBit.prototype.size = 6;\nexport const drill = 1;'),
+    });
+    const usesBit = expecting('import { bits } from "kit";', ["bits", "drill"], "new bits.Bit().size");
+    assertNamedVerdicts(await run({ ...patching, ...expecting(SAW, ["saw"]), "b.test.js": usesBit["a.test.js"] }), 2);
+  });
+
   test("loads whole if a module awaits", async () => {
     const files = kit(undefined, { "bits.js": noting("bits", "export const size = await 6;") });
     assertNamedVerdicts(await run({ ...files, ...expecting(SAW, ALL) }), 1);
@@ -131,6 +140,7 @@ describe("the project's own barrel", () => {
 
   for (const [fault, source] of Object.entries({
     "a syntax error": "export const rate = ;",
+    "a bad regular expression": "export const isRate = (text) => /[z-a]/.test(text);",
     "a missing import": 'import { gone } from "./price.ts";\nexport const tax = () => gone;',
     "an early read": "export const tax = rate;\nconst rate = 1;",
   }))
@@ -139,6 +149,12 @@ describe("the project's own barrel", () => {
       assert.equal(status, 1, output);
       assertShows(output, "src/tax.ts");
     });
+
+  test("lists its names in order, whichever were imported first", async () => {
+    const source = `import { tax } from "./src/index.ts";
+      it("lists", async () => expect([typeof tax, ...Object.keys(await import("./src/index.ts"))]).toEqual(["function", "price", "rate", "tax"]));`;
+    assertNamedVerdicts(await run({ ...own, "a.test.ts": source }), 1);
+  });
 
   test("keeps the real module for what was imported before a mock", async () => {
     const source = `import { vi } from "vitest";

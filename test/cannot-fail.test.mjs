@@ -9,6 +9,7 @@ import { equal as ownEqual, matches as passedOn } from "./helper.ts";
 
 const isOpen = async () => false;
 const jobs = new Map([["mail", Promise.resolve(false)]]);
+const store = { get: async () => null, has: () => Promise.resolve(false) };
 const sizes = [4, 12];`;
 
 const HELPER = `export { matches } from "inquest";
@@ -26,6 +27,8 @@ const MISTAKES = {
   "an equal in forEach": ["() => sizes.forEach((size) => equal(size, 4))", "cannot fail"],
   "a returned equal": ["() => equal(sizes, [])", "[ 4, 12 ]"],
   "a returned outcome": ["async () => verifyThat(sizes, m.isEmpty())", "has length 2"],
+  "an async get": ["() => { assert(store.get(1)); }", "store.get(1) is a promise"],
+  "a promise from has": ["() => { assert(store.has(1)); }", "store.has(1) is a promise"],
   "a forgotten await": ["() => { check(isOpen()); }", "isOpen() is a promise"],
   "a forgotten await before and": ["() => { assert(isOpen() && sizes.length > 0); }", "Put await"],
   "a forgotten await before a comparison": ["() => { assert((isOpen() as unknown) !== false); }", "Put await"],

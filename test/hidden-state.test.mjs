@@ -95,3 +95,14 @@ for (const environment of ["jsdom", "happy-dom"]) {
     assertShows(reportOf(result, "fails: toEqual"), "(actual, expected)");
   });
 }
+
+test("events and styles of jsdom are compared by what they hold", async () => {
+  const project = new Project({
+    "a.test.js": `import { assert, equal, test } from "inquest";
+      const styleOf = (cssText) => Object.assign(document.createElement("b").style, { cssText });
+      test("fails for other events", () => assert(equal(new Event("open"), new Event("close"))));
+      test("fails for other styles", () => assert(equal(styleOf("color: red"), styleOf("color: blue"))));
+      test("passes for the same style", () => assert(equal(styleOf("color: red"), styleOf("color: red"))));`,
+  });
+  assertNamedVerdicts(await project.link("jsdom").run(["--environment", "jsdom"]), 3);
+});

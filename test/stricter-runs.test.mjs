@@ -75,6 +75,17 @@ test("--repeat with --bail stops at the first round that fails", async () => {
   assert.deepEqual(tests[0].repeats, { runs: 1, failed: 1 });
 });
 
+test("--repeat keeps to the tests of its line filters, though an inline snapshot moves them", async () => {
+  const { tests } = await new Project({
+    "a.test.js":
+      'it("records", () => expect({ a: 1 }).toMatchInlineSnapshot());\nit("follows", () => {});\nit("is left out", () => {});',
+  }).run(["--repeat", "3", "a.test.js:1", "a.test.js:2"]);
+  assert.deepEqual(
+    tests.map(({ repeats }) => repeats.runs),
+    [3, 3],
+  );
+});
+
 test("--repeat counts failures outside tests", async () => {
   assertShows((await run({ "a.test.js": "throw 1;" }, ["--repeat=3"])).output, "loading (failed 3 of 3 runs)");
 });

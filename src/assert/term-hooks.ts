@@ -3,7 +3,7 @@ import { inspect, types } from "node:util";
 import type { Recorded, TermHook } from "../explain/assertion-site.ts";
 import { notingThrows } from "../explain/matcher-failure.ts";
 import { sketch } from "../explain/sketch.ts";
-import { type AnyFunction, isThenable } from "../system/values.ts";
+import { type AnyFunction, isThenable, peek } from "../system/values.ts";
 
 const isPromised = (value: unknown): boolean =>
   typeof value === "object" && value !== null && !types.isProxy(value) && isThenable(value);
@@ -15,6 +15,11 @@ export const termHooks = {
   },
   doubtPromise(values: Recorded, slot: number): void {
     if (isPromised(values[slot])) values.doubt ??= { slot, kind: "promise" };
+  },
+  /** A lookup may hand back a promise that was stored, but an async method makes a new one. */
+  doubtLookup(values: Recorded, slot: number, receiver?: number, method?: string): void {
+    if (isPromised(values[slot]) && types.isAsyncFunction(peek(values[receiver!], method!)))
+      values.doubt ??= { slot, kind: "promise" };
   },
   /** A promise in a variable may be asserted to exist. One that has already answered false was meant to be awaited. */
   doubtAnswer(values: Recorded, slot: number): void {

@@ -113,6 +113,9 @@ export async function runOnce(host: Host, workspace: Workspace, request: RunRequ
       missedTestsOf(target, outcome.result);
     if (missed) warn(missed);
     if (outcome.isComplete) unfinished.delete(target);
+    // An inline snapshot that one round writes moves the lines of the next.
+    if (repeat > 1 && target.lines && outcome.result.tests.length > 0)
+      Object.assign(target, { lines: undefined, tests: outcome.result.tests.map(({ names }) => names) });
     history.record(target, outcome, (namePattern ?? tagExpression ?? target.lines ?? target.tests) !== undefined);
     collector?.add(target.project, outcome.coverage ?? []);
     if (outcome.profile) profiles?.add(outcome.profile);

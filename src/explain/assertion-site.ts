@@ -6,7 +6,14 @@ export const RUNTIME_GLOBAL = "__inquest__";
 /** How rewritten code reaches a part of the runtime that it can do without. */
 export const RUNTIME = `globalThis.${RUNTIME_GLOBAL}?`;
 
-export type TermHook = "keep" | "watch" | "noteThrows" | "doubtPromise" | "doubtAnswer" | "doubtFunction";
+export type TermHook =
+  | "keep"
+  | "watch"
+  | "noteThrows"
+  | "doubtPromise"
+  | "doubtLookup"
+  | "doubtAnswer"
+  | "doubtFunction";
 export type DoubtKind = "promise" | "function" | "callback";
 
 export type TermKind =

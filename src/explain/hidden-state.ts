@@ -53,6 +53,10 @@ const isBuiltInValue = (value: object): boolean =>
   ) ||
   types.isAnyArrayBuffer(value);
 
+/** Its events and styles have a few properties of their own, which are not their state. */
+const isWrapperOfJsdom = (value: object, getters: string[]): boolean =>
+  getters.includes("cssText") || Object.getOwnPropertySymbols(value).some(({ description }) => description === "impl");
+
 /** A copy of its properties would not stand for such an object. This runs none of its code. */
 export function mayHideState(prototype: object | null): boolean {
   if (prototype === null || prototype === Object.prototype) return false;
@@ -76,7 +80,7 @@ export function hiddenStateOf(value: object, callGetters: boolean): HiddenState 
   if (hasPrivateFields && !types.isProxy(value)) return { fields: privateFieldsOf(value), isWhole: false };
   if (!hasPrivateFields && !hasSideTables && !isNative && getters.length === 0) return undefined;
   const isBlank = Object.keys(value).length === 0 && !isBuiltInValue(value);
-  if (getters.length > 0 && (isBlank || hasSideTables))
+  if (getters.length > 0 && (isBlank || hasSideTables || isWrapperOfJsdom(value, getters)))
     return callGetters
       ? {
           fields: Object.fromEntries(getters.map((name) => [name, peek(value, name)])),

@@ -219,12 +219,25 @@ export class EsModule implements Linked, Importable {
     }
   }
 
+  /** Names that were asked for early have their place among the keys all the same. */
+  #putInOrder(): void {
+    const { own } = lookupsOf(this.tables);
+    const starred = this.tables.stars.flatMap((index) => this.#dependencies[index]?.names() ?? []);
+    for (const name of new Set([...this.tables.reexports.map(([each]) => each), ...starred])) {
+      const descriptor = own.has(name) ? undefined : Object.getOwnPropertyDescriptor(this.exports, name);
+      if (descriptor && Reflect.deleteProperty(this.exports, name))
+        Object.defineProperty(this.exports, name, descriptor);
+    }
+  }
+
   names(): string[] {
     if (!this.#isComplete) {
       // Also ends the search when stars form a cycle.
       this.#isComplete = true;
+      const wasAsked = !this.#isExposed && Object.keys(this.exports).length > this.tables.exports.length;
       for (const [name] of this.tables.reexports) this.holderOf(name);
       if (this.tables.stars.length > 0) this.#fillInStars();
+      if (wasAsked) this.#putInOrder();
       this.#isComplete =
         this.state === "done" && this.tables.stars.every((request) => this.#isSettled(this.#dependencies[request]));
     }

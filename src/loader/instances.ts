@@ -21,6 +21,10 @@ export class Instances {
 
   constructor(private readonly loader: Loader) {}
 
+  stateOf(id: string): EsModule["state"] | undefined {
+    return this.#modules.get(id)?.state;
+  }
+
   holds(module: EsModule): boolean {
     return this.#modules.get(module.id) === module;
   }

@@ -53,6 +53,18 @@ export class Barrels implements Deferrals {
 
   evaluate(module: EsModule): void {
     evaluate(module);
+    this.#applyPatches();
+  }
+
+  #applyPatches(): void {
+    const { instances } = this.loader;
+    for (const [barrel, { patches, reach }] of this.#open) {
+      for (const [patched, patcher] of patches) {
+        const isDue = instances.stateOf(patched) === "done" && reach.get(patcher)! < barrel.position;
+        if (isDue && (instances.stateOf(patcher) ?? "linked") === "linked" && instances.holds(barrel))
+          evaluate(instances.load(patcher, barrel) as EsModule);
+      }
+    }
   }
 
   noteEarly(module: EsModule): void {
@@ -61,6 +73,7 @@ export class Barrels implements Deferrals {
 
   catchUp(): void {
     if (this.#open.length === 0) return;
+    this.#applyPatches();
     for (const module of this.#early) {
       const isOverdue = ([barrel, { reach }]: [EsModule, Survey]): boolean =>
         (reach.get(module.id) ?? Infinity) < barrel.position && this.loader.instances.holds(barrel);

@@ -53,7 +53,7 @@ export class DeclaredEffects {
     const globs = declaration.globs.map((glob) =>
       glob.includes("/") ? glob.replace(/^\.?\/|\/$/g, "") : `**/${glob}`,
     );
-    declaration.matches ??= transformer().globMatcher([...globs, ...globs.map((glob) => `${glob}/**`)], { dot: true });
+    declaration.matches ??= transformer().globMatcher([...globs, ...globs.map((glob) => `${glob}/**`)]);
     return declaration.matches(relativeTo(declaration.folder, file)) ? "listed" : "none";
   }
 }

@@ -13,6 +13,18 @@ import type { ImportRequest, ModuleTables } from "../transform/types.ts";
 
 const LOOKS_LIKE_MODULE = /^(?:import|export)\b/m;
 
+/** A statement at the top level, as far as indentation tells, that writes to a member of what a name stands for. */
+const WRITES_TO_MEMBER =
+  /^(?:([\w$]+)(?:\.[\w$]+|\[.+?\])+\s*=(?!=)|Object\.(?:assign|define\w+|setPrototypeOf)\(([\w$]+))/gm;
+
+function specifiersPatchedBy(source: string): string[] {
+  const names = new Set([...source.matchAll(WRITES_TO_MEMBER)].map((match) => match[1] ?? match[2]!));
+  const imports = names.size > 0 ? [...source.matchAll(/\bimport\b([^;"']+?)\bfrom\s*["'](.+?)["']/g)] : [];
+  return imports
+    .filter(([, clause]) => clause!.match(/[\w$]+/g)?.some((word) => names.has(word)))
+    .map((match) => match[2]!);
+}
+
 /** Where a request leads: to an ES module that is followed, or to something that is not. */
 export interface Target {
   id: string;
@@ -24,6 +36,8 @@ export interface Target {
 export class Outline implements Linked {
   /** Throws if one of its imports would. */
   readonly targets: () => Target[];
+  /** The specifiers of the modules to whose exports it adds, as lodash-es does to give `chain` its methods. */
+  readonly patched: string[];
   readonly isOpen = false;
   #isChecked = false;
 
@@ -31,8 +45,10 @@ export class Outline implements Linked {
     readonly file: string,
     readonly tables: ModuleTables,
     readonly rules: ModuleRules,
+    source: string,
     find: (request: ImportRequest, importer: Importer) => Target,
   ) {
+    this.patched = isDependency(file) ? specifiersPatchedBy(source) : [];
     this.targets = lazy(() => tables.imports.map((request) => find(request, { id: file, file, rules })));
   }
 
@@ -76,7 +92,10 @@ export class Outlines {
 
   ofCompiled(compiled: CompiledModule): Outline | null {
     const { tables } = compiled.transformed;
-    return tables ? new Outline(compiled.options.file, tables, this.loader.rulesFor(compiled), this.#find) : null;
+    const { file, isDependency: isOfPackage } = compiled.options;
+    // Only V8 finds some faults, such as a bad regular expression.
+    if (tables && !isOfPackage) void compiled.run;
+    return tables ? new Outline(file, tables, this.loader.rulesFor(compiled), compiled.source, this.#find) : null;
   }
 
   /** Most of a package is never run, so it is not compiled either, unless it is to be held to Node's rules. */
@@ -89,7 +108,7 @@ export class Outlines {
     const source = maySkim ? readText(id) : "";
     const tables = LOOKS_LIKE_MODULE.test(source) && transformer().skim(id, source);
     compiler.onCompile?.();
-    return tables ? new Outline(id, tables, LENIENT, this.#find) : this.ofCompiled(compiler.get(id));
+    return tables ? new Outline(id, tables, LENIENT, source, this.#find) : this.ofCompiled(compiler.get(id));
   }
 
   readonly #find = (request: ImportRequest, importer: Importer): Target => {

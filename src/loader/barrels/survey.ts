@@ -13,6 +13,8 @@ export interface Survey {
   stars: Map<string, number[]>;
   /** Each module below the barrel, with the first import that leads to it. */
   reach: Map<string, number>;
+  /** Modules that add to the exports of another, and so must run if that one does. */
+  patches: [patched: string, patcher: string][];
 }
 
 const passedOn = ({ reexports, stars }: ModuleTables): Set<number> =>
@@ -32,6 +34,7 @@ export const reexportsOnly = (tables: ModuleTables): number[] =>
 class Walk {
   readonly reach = new Map<string, number>();
   readonly needed = new Set<number>();
+  readonly patches: Survey["patches"] = [];
   readonly #stack = new Set<string>();
 
   constructor(
@@ -63,6 +66,10 @@ class Walk {
       const [first, isNew] = [through ?? index, !this.reach.has(target.id)];
       if (target.id === this.barrel.file) throw new Error("The barrel is part of a cycle.");
       if (this.#stack.has(target.id) || this.#hasEffect(outline, index, target, isNew)) this.needed.add(first);
+      if (outline.patched.includes(tables.imports[index]!.specifier)) {
+        if (target.outline && outline !== this.barrel) this.patches.push([target.id, file]);
+        else this.needed.add(first);
+      }
       if (isNew) this.reach.set(target.id, first);
       if (isNew && target.outline) this.visit(target.outline, first);
     }
@@ -74,7 +81,7 @@ class Walk {
 /** Where anything below the barrel is amiss, nothing is deferred, and loading it reports the fault. */
 export function survey(barrel: Outline, effects: DeclaredEffects): Survey {
   const walk = new Walk(barrel, effects);
-  const result: Survey = { deferred: new Set(), stars: new Map(), reach: walk.reach };
+  const result: Survey = { deferred: new Set(), stars: new Map(), reach: walk.reach, patches: walk.patches };
   try {
     walk.visit(barrel);
   } catch {

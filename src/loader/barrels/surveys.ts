@@ -14,6 +14,7 @@ interface Stored {
   deferred: number[];
   stars: [string, number[]][];
   reach: [string, number][];
+  patches: Survey["patches"];
   manifests: string[];
   stamps: string;
 }
@@ -62,11 +63,17 @@ export class Surveys {
     const input = JSON.stringify([barrel.stamp, aliases, conditions, moduleFolders, likeNode]);
     const known = JSON.parse(readCache(key, input)?.toString() ?? "null") as Stored | null;
     if (known && known.stamps === this.#stampsOf(known))
-      return { deferred: new Set(known.deferred), stars: new Map(known.stars), reach: new Map(known.reach) };
+      return {
+        patches: known.patches,
+        deferred: new Set(known.deferred),
+        stars: new Map(known.stars),
+        reach: new Map(known.reach),
+      };
     const made = this.#make(barrel);
     const basis = { reach: [...made.reach], manifests: [...this.#effects.manifests] };
     const stored: Stored = {
       ...basis,
+      patches: made.patches,
       deferred: [...made.deferred],
       stars: [...made.stars],
       stamps: this.#stampsOf(basis),

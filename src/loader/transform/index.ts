@@ -3,17 +3,19 @@ import path from "node:path";
 import remapping from "@jridgewell/remapping";
 
 import MagicString from "magic-string";
+import picomatch from "picomatch";
 import { mayHoldAssertions, rewriteAssertions } from "./assertions.ts";
+import { lowerDecorators } from "./esbuild.ts";
 import { isInert } from "./inert.ts";
 import { escapeSeparators, hasSeparators, withoutLoneReturns } from "./line-breaks.ts";
-import { type Language, type Stage, hasDecorators, lower, lowerDecorators, needsLowering } from "./lower.ts";
+import { type Language, type Stage, hasDecorators, lower, needsLowering } from "./lower.ts";
 import { toModuleFunction } from "./module-function.ts";
 import { ParseError, parse, positionAt } from "./syntax.ts";
 import { HOST, type Locate, type SyntaxFault, type TransformOptions, type Transformed } from "./types.ts";
 
-export { bundlePackage } from "./lower.ts";
+export { bundlePackage } from "./esbuild.ts";
 export { skim } from "./skim.ts";
-export { default as globMatcher } from "picomatch";
+export const globMatcher = (globs: string[]): ((name: string) => boolean) => picomatch(globs, { dot: true });
 
 function languageOf({ file, isDependency, origin }: TransformOptions): Language {
   if (origin !== undefined) return "js";

@@ -37,8 +37,7 @@ function hasOptionalLink(link: Node): boolean {
   return node.type === "CallExpression" && (node.optional || hasOptionalLink(node.callee));
 }
 
-const mayBeUnawaited = (node: Node): boolean =>
-  node.type === "CallExpression" && !LOOKUPS.test(calledName(node)) && !PURE_CALLS.test(calledName(node));
+const mayBeUnawaited = (node: Node): boolean => node.type === "CallExpression" && !LOOKUPS.test(calledName(node));
 
 /** Whether a call's first argument is a test of elements that is worth watching. */
 function testsElements(call: NodeOf<"CallExpression">): boolean {
@@ -102,6 +101,8 @@ export class TermRecorder {
       if (node.right.type === "Literal" && node.right.value !== null) this.#findDoubts(node.left);
     } else if (isFunction(node)) this.#doubts.set(chain, "doubtFunction");
     else if (mayBeUnawaited(node)) this.#doubts.set(chain, "doubtPromise");
+    else if (node.type === "CallExpression" && node.callee.type === "MemberExpression")
+      this.#doubts.set(chain, "doubtLookup");
     else if (node.type === "Identifier") {
       const declaration = this.scope.lookup(node.name)?.node;
       const init = declaration?.type === "VariableDeclarator" && declaration.init;
@@ -130,7 +131,11 @@ export class TermRecorder {
       canWrap ? prelude : undefined,
     );
     Object.assign(term, { start: node.start - this.root.start, end: node.end - this.root.start });
-    if (canWrap) this.#wrap(outer, this.#brackets(term, node), prelude.join(""));
+    const isLookup = this.#doubts.get(node) === "doubtLookup";
+    const method = isLookup
+      ? `,${term.children[0]?.slot},"${calledName(node.type === "ChainExpression" ? node.expression : node)}"`
+      : "";
+    if (canWrap) this.#wrap(outer, this.#brackets(term, node, [], method), prelude.join(""));
     return term;
   }
 
