@@ -24,6 +24,7 @@ const BUNDLES = {
   "mocha-verdicts": "src/dialects/mocha/verdict-reporter.ts",
   "node-verdicts": "src/dialects/node/verdict-reporter.ts",
   coverage: "src/coverage/index.ts",
+  "html-report": "src/report/html/reporter.ts",
   expect: "src/dialects/shared/expect/kit.ts",
   snapshot: "src/dialects/shared/expect/snapshot-library.ts",
   spy: "src/dialects/shared/mocking/spy-library.ts",
@@ -99,6 +100,18 @@ async function bundle() {
   return Object.keys(metafile.inputs);
 }
 
+/** The script and the styles that the HTML reporter puts into each report. */
+async function bundlePage() {
+  await build({
+    entryPoints: ["src/report/html/page/main.ts", "src/report/html/page/styles.css"],
+    outdir: "dist/page",
+    bundle: true,
+    format: "iife",
+    target: "es2023",
+    minify: true,
+  });
+}
+
 function writeEntries() {
   const write = (name, ...lines) => fs.writeFileSync(path.join("dist", name), `${lines.join("\n")}\n`);
   for (const name of ["worker", "vite-host", "jest-host", "compilers-host"])
@@ -167,5 +180,6 @@ function writeLicences(inputs) {
 
 fs.rmSync("dist", { recursive: true, force: true });
 writeLicences(await bundle());
+await bundlePage();
 writeEntries();
 if (!process.argv.includes("--no-types")) writeTypes();

@@ -196,7 +196,7 @@ function createProgram(): Command {
     .optionsGroup("Output:")
     .option(
       "--reporter <name[=file]>",
-      "terminal, verbose, dot, junit, json, tap, github or a module's path (repeatable)",
+      "terminal, verbose, dot, html, junit, json, tap, github or a module's path (repeatable)",
       repeatable,
     )
     .option("--silent [passed-only]", "hide what tests log", silence)

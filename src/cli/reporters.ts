@@ -3,14 +3,16 @@ import fs from "node:fs";
 import path from "node:path";
 import { UserModules } from "../dialects/shared/config/user-modules.ts";
 import { type Layout, createLayout } from "../explain/layout.ts";
-import { neutralize } from "../explain/text.ts";
+import { neutralize, oneLine } from "../explain/text.ts";
 import { createGithubReporter } from "../report/github.ts";
+import type * as HtmlReport from "../report/html/reporter.ts";
 import { createJsonReporter } from "../report/json.ts";
 import { createJunitReporter } from "../report/junit.ts";
 import type { Sink } from "../report/sink.ts";
 import { createTapReporter } from "../report/tap.ts";
 import { createTerminalReporter } from "../report/terminal.ts";
 import type { Reporter } from "../runner/events.ts";
+import { boot } from "../system/bundles.ts";
 import { statOf, writeAtomically } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { messageOf, peek, toArray } from "../system/values.ts";
@@ -23,11 +25,15 @@ import { reserveStandardOutput, writeReport } from "./standard-output.ts";
 
 const FOR_PEOPLE = ["terminal", "verbose", "dot"] as const;
 const FOR_PROGRAMS = ["junit", "json", "tap"];
-const BUILT_IN = [...FOR_PEOPLE, ...FOR_PROGRAMS, "github"];
+const BUILT_IN = [...FOR_PEOPLE, "html", ...FOR_PROGRAMS, "github"];
+/** A page is of no use on standard output. */
+const DEFAULT_HTML_FILE = "inquest-report.html";
 
 interface Choice {
   name: string;
   file?: string;
+  /** The user named no file, and so has to be told which it is. */
+  isFileImplied?: boolean;
 }
 
 const isForPeople = (name: string): name is (typeof FOR_PEOPLE)[number] =>
@@ -65,18 +71,20 @@ function withOneTerminal(choices: Choice[], isVerbose: boolean | undefined): Cho
 function readChoices({ flags, top: project, root }: Options): Choice[] {
   const folder = flags.reporter ? root : project.base;
   const choices = toArray(flags.reporter ?? project.config.reporters).map((given): Choice => {
-    const [, spelled, file] = /^([^=]*)(?:=(.*))?$/s.exec(given)!;
+    const [, spelled, named] = /^([^=]*)(?:=(.*))?$/s.exec(given)!;
     const name = ownNameOf(spelled!);
     if (!BUILT_IN.includes(name) && !/[./\\]/.test(name)) {
       throw new UsageError(
         `--reporter: "${name}" is unknown; the nearest is "${nearest(name, BUILT_IN)}". Use ${listed([...BUILT_IN, "the path of a module"], "or")}.`,
       );
     }
+    const file = named ?? (name === "html" ? DEFAULT_HTML_FILE : undefined);
     if (file === "") throw new UsageError(`--reporter ${given}: the file name is missing. Write ${name}=FILE.`);
     if (file !== undefined) ensureWritable(path.resolve(folder, file), given);
     return {
       name: BUILT_IN.includes(name) ? name : path.resolve(folder, name),
       file: file && path.resolve(folder, file),
+      isFileImplied: file !== named,
     };
   });
   const shared = choices.find(({ file }, index) => file && choices.findIndex((other) => other.file === file) < index);
@@ -148,6 +156,7 @@ export class Reporters {
       });
     if (name === "junit")
       return createJunitReporter(sink, plain(), project.config.junit?.fileAttribute ?? isOn(env.GITLAB_CI));
+    if (name === "html") return boot.load<typeof HtmlReport>("html-report").createHtmlReporter(sink, plain());
     if (name === "github") return createGithubReporter(sink, plain(), env.GITHUB_WORKSPACE ?? root);
     return name === "tap"
       ? createTapReporter(sink, plain())
@@ -168,6 +177,11 @@ export class Reporters {
         write: (text) => void (choice.file ? parts.push(text) : writeReport(text)),
       };
       reporters.set(await this.#create(choice, sink, root), path.basename(choice.name));
+    }
+    const implied = this.#choices.find(({ isFileImplied }) => isFileImplied)?.file;
+    if (implied) {
+      const announce = (): void => void this.sideChannel.write(`HTML report: ${oneLine(implied)}\n`);
+      reporters.set({ onEvent: ({ type }) => (type === "run-finished" ? announce() : undefined) }, "html");
     }
     if (this.sideChannel === process.stderr) {
       reporters.set(

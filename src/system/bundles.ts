@@ -9,6 +9,7 @@ export type BundleName =
   | "snapshot"
   | "fake-timers"
   | "coverage"
+  | "html-report"
   | "watcher"
   | "vite-host"
   | "jest-host"

@@ -4,6 +4,7 @@ export const REPORTER_ALIASES: ReadonlyMap<string, string> = new Map(
     terminal: "default basic min minimal agent summary progress hanging-process",
     verbose: "spec list tree",
     dot: "landing nyan",
+    html: "mochawesome jest-html-reporter jest-html-reporters",
     junit: "xunit",
     tap: "tap-flat",
     github: "github-actions",

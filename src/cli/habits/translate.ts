@@ -8,7 +8,7 @@ import { HABITS } from "./table.ts";
 
 const FLAG = /^(?:--(no-)?([a-z][\w.-]*)|-([a-z]))(?:=(.*))?$/is;
 const BOOLEAN = /^(?:true|false)$/;
-const FILE_FORMATS = ["junit", "json", "tap"];
+const FILE_FORMATS = ["junit", "json", "tap", "html"];
 
 const inCamelCase = (name: string): string => name.replace(/-([a-z])/g, (_, letter: string) => letter.toUpperCase());
 

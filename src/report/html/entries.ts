@@ -1,0 +1,67 @@
+// Cases as the page lists them.
+import { createHash } from "node:crypto";
+import path from "node:path";
+import { plainFailure } from "../../explain/failure.ts";
+import { oneLine, shorten } from "../../explain/text.ts";
+import { isFlaky } from "../../runner/verdict.ts";
+import { type Case, failuresOf } from "../cases.ts";
+import type { Entry, State } from "./model.ts";
+import type { Texts } from "./texts.ts";
+
+const ID_LENGTH = 12;
+const MAX_SUMMARY_LENGTH = 300;
+/** An attempt has no failure of its own when only a subtest failed. */
+const FAILED_SUBTEST = plainFailure("error", "Failed", "A subtest failed.");
+
+const idOf = ({ project, file, names }: Pick<Case, "project" | "file" | "names">): string =>
+  createHash("sha256")
+    .update(JSON.stringify([project, file, names]))
+    .digest("hex")
+    .slice(0, ID_LENGTH);
+
+const stateOf = (each: Case): State => (each.isTest ? (isFlaky(each) ? "flaky" : each.status) : "error");
+
+const unlessEmpty = <T>(items: T[]): T[] | undefined => (items.length > 0 ? items : undefined);
+
+export class Entries {
+  readonly #uses = new Map<string, number>();
+
+  constructor(
+    private readonly texts: Texts,
+    private readonly root: string,
+  ) {}
+
+  /** Tests may share their full name. */
+  #uniqueId(each: Case): string {
+    const id = idOf(each);
+    const uses = (this.#uses.get(id) ?? 0) + 1;
+    this.#uses.set(id, uses);
+    return uses === 1 ? id : `${id}-${uses}`;
+  }
+
+  create(each: Case, file: number, cause: number | undefined): Entry {
+    const { texts } = this;
+    const { location, diagnosis } = each;
+    const failures = failuresOf(each);
+    const attempts = each.retries.map((attempt) => unlessEmpty(attempt) ?? [FAILED_SUBTEST]);
+    const summary = (failures[0] ?? attempts[0]?.[0])?.summary ?? each.skipReason;
+    return {
+      id: this.#uniqueId(each),
+      file,
+      names: each.names.map(oneLine),
+      state: stateOf(each),
+      durationMs: Math.round(each.durationMs * 10) / 10,
+      line: location?.file === path.resolve(this.root, each.file) ? location.line : undefined,
+      tags: unlessEmpty(each.tags.map(oneLine)),
+      summary: summary && oneLine(shorten(summary, MAX_SUMMARY_LENGTH)),
+      repeats: each.repeats,
+      failure: failures.length > 0 ? texts.failures(failures) : undefined,
+      attempts: unlessEmpty(attempts.map((attempt) => texts.failures(attempt))),
+      output: texts.output(each.output),
+      diagnosis: diagnosis && texts.diagnosis(diagnosis),
+      polluters: diagnosis?.polluter?.culprits.map(idOf),
+      cause,
+      rerun: failures.length + attempts.length > 0 ? texts.rerunCommand(each) : undefined,
+    };
+  }
+}

@@ -1,0 +1,52 @@
+// The terminal's renderers, with their output kept for the page.
+import type { Failure } from "../../explain/failure.ts";
+import type { Layout } from "../../explain/layout.ts";
+import type { Output } from "../../runner/events.ts";
+import type { Diagnosis } from "../../runner/findings.ts";
+import { getOrCreate } from "../../system/values.ts";
+import type { Case } from "../cases.ts";
+import { renderDiagnosis } from "../diagnosis.ts";
+import { renderFailedCase, renderFailures, renderOutput } from "../failure-report.ts";
+import type { TextId } from "./model.ts";
+import { STYLES, type StyledText, withoutStyles } from "./styled-text.ts";
+
+const MAX_OUTPUT_LINES = 5000;
+
+export class Texts {
+  readonly #ids = new Map<StyledText, TextId>();
+  readonly #layout: Layout;
+
+  constructor(layout: Layout) {
+    // The page wraps lines itself, at whatever width it has.
+    this.#layout = { ...layout, color: true, width: Infinity, style: STYLES };
+  }
+
+  get all(): StyledText[] {
+    return [...this.#ids.keys()];
+  }
+
+  #add(lines: string[]): TextId {
+    return getOrCreate(this.#ids, lines.join("\n"), () => this.#ids.size);
+  }
+
+  failures(failures: Failure[]): TextId {
+    return this.#add(renderFailures(failures, this.#layout));
+  }
+
+  output(output: Output): TextId | undefined {
+    const lines = renderOutput(output, this.#layout, "", MAX_OUTPUT_LINES);
+    return lines.length > 0 ? this.#add(lines) : undefined;
+  }
+
+  /** Without its heading and the indentation below that, as the page has a heading of its own. */
+  diagnosis(diagnosis: Diagnosis): TextId {
+    const [, ...body] = renderDiagnosis(diagnosis, this.#layout);
+    return this.#add(body.map((line) => line.slice(2)));
+  }
+
+  /** The command with which the terminal ends its report of the case. */
+  rerunCommand(each: Case): string | undefined {
+    const bare = { ...each, failures: [], diagnosis: undefined, output: { chunks: [], dropped: 0 } };
+    return /^ *rerun: (.*)/m.exec(withoutStyles(renderFailedCase(bare, this.#layout).join("\n")))?.[1];
+  }
+}
