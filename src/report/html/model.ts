@@ -23,6 +23,8 @@ export interface Report {
   entries: Entry[];
   /** For each distinct failure, the indexes of the entries that have it. */
   causes: number[][];
+  /** Set under `--profile`. */
+  profile?: TextId;
   texts: StyledText[];
 }
 
@@ -35,6 +37,8 @@ export interface Fact {
 export interface Notice {
   title: string;
   lines: string[];
+  /** It is also named above every view. */
+  isWarning: boolean;
 }
 
 export interface ReportFile {

@@ -2,6 +2,7 @@
 import { formatLocation } from "../../explain/render.ts";
 import { neutralize, oneLine } from "../../explain/text.ts";
 import type { FileResult, RunFinished, RunStarted } from "../../runner/events.ts";
+import type { RunProfile } from "../../runner/profile.ts";
 import { grouped, withArticle } from "../../system/words.ts";
 import { fileTitleOf, titleOf } from "../cases.ts";
 import type { Fact, Notice } from "./model.ts";
@@ -10,6 +11,7 @@ export interface Run {
   started: RunStarted;
   finished: RunFinished;
   warnings: string[];
+  profile?: RunProfile;
 }
 
 function snapshotCounts(files: FileResult[]): string {
@@ -25,7 +27,7 @@ export function factsOf({ started, finished }: Run, files: FileResult[]): Fact[]
   const { shard, seed, repeat, settings } = started;
   const { counts, exitCode } = finished;
   const values: Record<string, string | number | undefined> = {
-    Files: grouped(counts.files) + (counts.failedFiles > 0 ? `, ${grouped(counts.failedFiles)} failed` : ""),
+    Files: grouped(counts.files) + (counts.failedFiles > 0 ? ` (${grouped(counts.failedFiles)} failed)` : ""),
     "Exit status": exitCode,
     Shard: shard && `${shard.index} of ${shard.count}`,
     "Shuffled with seed": seed,
@@ -53,10 +55,14 @@ const replacementLines = (result: FileResult): string[] =>
 
 export function noticesOf({ started, finished, warnings }: Run, files: FileResult[]): Notice[] {
   return [
-    { title: "Unfinished files", lines: finished.unfinishedFiles.map(oneLine) },
-    { title: "Warnings", lines: warnings.map(neutralize) },
-    { title: "Leaks", lines: [...new Set(files.flatMap((result) => leakLines(result, started.root)))] },
-    { title: "Obsolete snapshots", lines: files.flatMap(obsoleteLines) },
-    { title: "Replaced workers", lines: files.flatMap(replacementLines) },
+    { title: "Unfinished files", lines: finished.unfinishedFiles.map(oneLine), isWarning: true },
+    { title: "Warnings", lines: warnings.map(neutralize), isWarning: true },
+    {
+      title: "Leaks",
+      lines: [...new Set(files.flatMap((result) => leakLines(result, started.root)))],
+      isWarning: true,
+    },
+    { title: "Obsolete snapshots", lines: files.flatMap(obsoleteLines), isWarning: true },
+    { title: "Replaced workers", lines: files.flatMap(replacementLines), isWarning: false },
   ].filter(({ lines }) => lines.length > 0);
 }

@@ -47,6 +47,7 @@ export function buildReport(run: Run, results: Results, layout: Layout): Report 
     files: [...files.map((result) => describeFile(result, texts)), ...(ofRun.length > 0 ? [NO_FILE] : [])],
     entries: cases.map((each) => entries.create(each, each.fileIndex, causeByIndex.get(each.index))),
     causes,
+    profile: run.profile && texts.profile(run.profile),
     // Last, since the fields above add to it.
     texts: texts.all,
   };

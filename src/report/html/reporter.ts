@@ -2,6 +2,7 @@
 import path from "node:path";
 import type { Layout } from "../../explain/layout.ts";
 import type { Reporter, RunStarted } from "../../runner/events.ts";
+import type { RunProfile } from "../../runner/profile.ts";
 import { readText } from "../../system/files.ts";
 import { Results } from "../cases.ts";
 import type { Sink } from "../sink.ts";
@@ -18,13 +19,16 @@ export function createHtmlReporter(sink: Sink, layout: Layout): Reporter {
   const results = new Results();
   const warnings: string[] = [];
   let started: RunStarted;
+  let profile: RunProfile | undefined;
   return {
     onEvent(event): void {
       results.add(event);
       if (event.type === "run-started") started = event;
       if (event.type === "warning") warnings.push(event.message);
-      if (event.type === "run-finished")
-        sink.write(renderDocument(buildReport({ started, finished: event, warnings }, results, layout), readAssets()));
+      if (event.type === "profile") profile = event.profile;
+      if (event.type !== "run-finished") return;
+      const report = buildReport({ started, finished: event, warnings, profile }, results, layout);
+      sink.write(renderDocument(report, readAssets()));
     },
   };
 }

@@ -3,10 +3,12 @@ import type { Failure } from "../../explain/failure.ts";
 import type { Layout } from "../../explain/layout.ts";
 import type { Output } from "../../runner/events.ts";
 import type { Diagnosis } from "../../runner/findings.ts";
+import type { RunProfile } from "../../runner/profile.ts";
 import { getOrCreate } from "../../system/values.ts";
 import type { Case } from "../cases.ts";
 import { renderDiagnosis } from "../diagnosis.ts";
 import { renderFailedCase, renderFailures, renderOutput } from "../failure-report.ts";
+import { renderProfile } from "../profile.ts";
 import type { TextId } from "./model.ts";
 import { STYLES, type StyledText, withoutStyles } from "./styled-text.ts";
 
@@ -42,6 +44,10 @@ export class Texts {
   diagnosis(diagnosis: Diagnosis): TextId {
     const [, ...body] = renderDiagnosis(diagnosis, this.#layout);
     return this.#add(body.map((line) => line.slice(2)));
+  }
+
+  profile(profile: RunProfile): TextId {
+    return this.#add(renderProfile(profile, this.#layout));
   }
 
   /** The command with which the terminal ends its report of the case. */

@@ -65,7 +65,7 @@ export class App {
 
   #paneContent(): Child {
     const { route } = this.router;
-    const back = element("a", { class: "back", href: linkTo(filtersOf(route)) }, "‹ All tests");
+    const back = element("a", { class: "back", href: linkTo(filtersOf(route)) }, "‹ Tests");
     if (this.#open) return [back, detailView(this.#open, this.catalog)];
     if (route.test && !route.view)
       return [back, element("p", { class: "note" }, "This report does not hold the test that the link names.")];
@@ -76,9 +76,11 @@ export class App {
     const { route } = this.router;
     const { tests, overview } = this.#tabs;
     this.#renderList();
-    this.#open = this.#entryToOpen();
     // A narrow screen has room for one of the two.
     this.view.dataset.shows = route.test || route.view ? "pane" : "list";
+    // Where the list has come back in place of the pane, it keeps the reader's place.
+    const isBack = !this.#pane.checkVisibility();
+    this.#open = isBack ? this.#listed.find((entry) => entry === this.#open) : this.#entryToOpen();
     this.#list.select(this.#open);
     fill(this.#pane, this.#paneContent());
     this.#pane.scrollTo(0, 0);

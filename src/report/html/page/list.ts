@@ -59,11 +59,18 @@ export class TestList {
     const row = this.#rows.find((each) => each.entry === entry && !each.isHeading);
     const { view } = this;
     if (row) {
-      const lowest = row.top + row.height - view.clientHeight;
-      view.scrollTop = Math.min(Math.max(view.scrollTop, lowest), row.top - HEIGHTS.heading);
+      this.#reveal(row);
       view.setAttribute("aria-activedescendant", `row-${row.entry.id}`);
     } else view.removeAttribute("aria-activedescendant");
     this.#draw();
+  }
+
+  /** A step moves the list as little as it can, and a jump centres the row. */
+  #reveal({ top, height }: Row): void {
+    const { scrollTop, clientHeight } = this.view;
+    const nearest = Math.min(Math.max(scrollTop, top + height - clientHeight), top - HEIGHTS.heading);
+    const isJump = Math.abs(nearest - scrollTop) > HEIGHTS.heading + 2 * HEIGHTS.withSummary;
+    this.view.scrollTop = isJump ? top - (clientHeight - height) / 2 : nearest;
   }
 
   #headingView({ entry }: Row): HTMLElement {

@@ -13,9 +13,9 @@ const CAVEATS: Partial<Record<Report["outcome"], string>> = {
 
 function banner({ outcome, notices }: Report): Child {
   const caveat = CAVEATS[outcome];
-  const links = notices.map(({ title, lines }) =>
-    element("a", { href: linkTo({ view: "overview" }) }, `${title}: ${lines.length}`),
-  );
+  const links = notices
+    .filter(({ isWarning }) => isWarning)
+    .map(({ title, lines }) => element("a", { href: linkTo({ view: "overview" }) }, `${title}: ${lines.length}`));
   return (caveat || links.length > 0) && element("p", { class: "banner" }, caveat && element("b", {}, caveat), links);
 }
 

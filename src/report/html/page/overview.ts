@@ -5,6 +5,7 @@ import { type Catalog, nameOf } from "./catalog.ts";
 import { type Child, element, span, styled } from "./dom.ts";
 import { card, entryLink, linkToFile, projectBadge, stateMark } from "./parts.ts";
 import { linkTo } from "./route.ts";
+import { textView } from "./text-view.ts";
 import { timelineView } from "./timeline.ts";
 
 const MAX_RANKED = 8;
@@ -44,10 +45,10 @@ function causesCard(catalog: Catalog): Child {
   );
 }
 
-const noticeView = ({ title, lines }: Notice): HTMLElement =>
+const noticeView = ({ title, lines, isWarning }: Notice): HTMLElement =>
   element(
     "details",
-    { class: "card notice", open: lines.length <= MAX_RANKED ? "" : undefined },
+    { class: isWarning ? "card notice warns" : "card notice", open: lines.length <= MAX_RANKED ? "" : undefined },
     element("summary", {}, title, " ", span("badge", grouped(lines.length))),
     element(
       "ul",
@@ -67,7 +68,7 @@ const fileLink = (file: ReportFile, index: number, [slowest]: ReportFile[]): HTM
   );
 
 export function overviewView(catalog: Catalog): HTMLElement {
-  const { facts, notices, files, entries } = catalog.report;
+  const { facts, notices, files, entries, profile } = catalog.report;
   const [slowFiles, slowTests] = [slowestOf(files), slowestOf(entries)];
   const testLink = (entry: Entry): HTMLElement =>
     entryLink(entry, catalog.fileOf(entry), meter(entry.durationMs, slowTests[0]!.durationMs));
@@ -87,5 +88,6 @@ export function overviewView(catalog: Catalog): HTMLElement {
       card("Slowest files", undefined, slowFiles.map(fileLink)),
     ],
     slowTests.length > 0 && card("Slowest tests", undefined, slowTests.map(testLink)),
+    profile !== undefined && card("Profile", undefined, textView(catalog.textOf(profile).trimEnd())),
   );
 }

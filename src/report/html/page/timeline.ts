@@ -5,8 +5,9 @@ import { element, span, styled } from "./dom.ts";
 import { linkToFile } from "./parts.ts";
 
 const MAX_TICKS = 6;
-/** A bar for less than this share of the run has no room for a name. */
-const LABELLED_SHARE = 0.03;
+/** The shares of the run from which a bar has room for its name, and for its rank. */
+const NAMED_SHARE = 0.07;
+const RANKED_SHARE = 0.012;
 
 type PlacedFile = ReportFile & { slot: Slot };
 
@@ -49,11 +50,13 @@ export function timelineView(files: ReportFile[], slowest: ReportFile[]): HTMLEl
     const lengthMs = Math.min(durationMs, (lane[index + 1]?.slot.startMs ?? endMs) - slot.startMs);
     const title = `${project ? `[${project}] ` : ""}${name}: ${duration(durationMs)}, from ${duration(slot.startMs)}`;
     const classes = ["bar", hasFailed && "failed", rank > 0 && "slow", isNewProcess && "new-process"];
+    const share = lengthMs / endMs;
+    const label = span("", rank > 0 && element("b", {}, `${rank} `), share > NAMED_SHARE && name.split("/").at(-1));
     const bar = element(
       "a",
       // The slowest files are links below as well, and thousands of stops would trap the keyboard.
       { class: classes.filter(Boolean).join(" "), href: linkToFile(file), title, "aria-label": title, tabindex: -1 },
-      lengthMs / endMs > LABELLED_SHARE && span("", rank > 0 && element("b", {}, `${rank} `), name.split("/").at(-1)),
+      share > RANKED_SHARE && label,
     );
     return styled(bar, { left: percent(slot.startMs), width: percent(lengthMs) });
   }
