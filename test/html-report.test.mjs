@@ -19,7 +19,11 @@ const PASSING = { "a.test.js": 'it("passes", () => {});' };
 const dataOf = (project, file = "report.html") =>
   JSON.parse(/<script type="application\/json"[^>]*>(.*?)<\/script>/s.exec(project.read(file))[1]);
 const entryOf = (report, name) => report.entries.find(({ names }) => names.at(-1) === name);
-const textOf = (report, id) => report.texts[id].replace(/\x08./g, "");
+const textOf = (report, id) =>
+  report.texts[id]
+    .map((line) => report.lines[line])
+    .join("\n")
+    .replace(/\x08./g, "");
 const noticeOf = (report, wanted) => report.notices.find(({ title }) => title === wanted).lines;
 
 const shop = await withReport(SHOP);

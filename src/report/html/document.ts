@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { counted, grouped } from "../../system/words.ts";
 import { titleOf } from "../cases.ts";
-import { DATA_ELEMENT_ID, HEADLINES, type Report, STATES } from "./model.ts";
+import { DATA_ELEMENT_ID, HEADLINES, type Report, STATES, textOf } from "./model.ts";
 import { withoutStyles } from "./styled-text.ts";
 
 export interface Assets {
@@ -34,7 +34,8 @@ function iconFor({ outcome }: Report): string {
 }
 
 /** For viewers that run no scripts, as Jenkins by default. */
-function plainText({ entries, files, causes, texts }: Report): string {
+function plainText(report: Report): string {
+  const { entries, files, causes } = report;
   const counts = STATES.flatMap((state) => {
     const count = entries.filter((entry) => entry.state === state).length;
     return count === 0 ? [] : state === "error" ? counted(count, "error") : `${grouped(count)} ${state}`;
@@ -45,7 +46,7 @@ function plainText({ entries, files, causes, texts }: Report): string {
     const sharers = others.length > 0 ? ` (and ${grouped(others.length)} more in the same way)` : "";
     return [
       `FAIL ${titleOf({ file: name, project, names })}${sharers}`,
-      ...[failure, output, diagnosis].flatMap((id) => (id === undefined ? [] : withoutStyles(texts[id]!))),
+      ...[failure, output, diagnosis].flatMap((id) => (id === undefined ? [] : withoutStyles(textOf(report, id)))),
     ];
   });
   const rest = causes.length - MAX_PLAIN_FAILURES;

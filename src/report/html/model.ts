@@ -8,7 +8,7 @@ export type State = (typeof STATES)[number];
 
 export const DATA_ELEMENT_ID = "report-data";
 
-/** An index into `Report.texts`, where a text that many tests share is stored once. */
+/** An index into `Report.texts`. */
 export type TextId = number;
 
 export interface Report {
@@ -25,7 +25,9 @@ export interface Report {
   causes: number[][];
   /** Set under `--profile`. */
   profile?: TextId;
-  texts: StyledText[];
+  /** Each is a list of indexes into `lines`. Failures share most of their lines, and a smaller file opens sooner. */
+  texts: number[][];
+  lines: StyledText[];
 }
 
 export interface Fact {
@@ -85,6 +87,9 @@ export interface Entry {
   cause?: number;
   rerun?: string;
 }
+
+export const textOf = ({ texts, lines }: Report, id: TextId): StyledText =>
+  texts[id]!.map((line) => lines[line]).join("\n");
 
 export const HEADLINES: Record<Report["outcome"], string> = {
   passed: "Passed",

@@ -48,7 +48,7 @@ export function buildReport(run: Run, results: Results, layout: Layout): Report 
     entries: cases.map((each) => entries.create(each, each.fileIndex, causeByIndex.get(each.index))),
     causes,
     profile: run.profile && texts.profile(run.profile),
-    // Last, since the fields above add to it.
-    texts: texts.all,
+    // Last, since the fields above add to them.
+    ...texts.tables,
   };
 }

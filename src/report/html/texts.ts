@@ -9,13 +9,15 @@ import type { Case } from "../cases.ts";
 import { renderDiagnosis } from "../diagnosis.ts";
 import { renderFailedCase, renderFailures, renderOutput } from "../failure-report.ts";
 import { renderProfile } from "../profile.ts";
-import type { TextId } from "./model.ts";
+import type { Report, TextId } from "./model.ts";
 import { STYLES, type StyledText, withoutStyles } from "./styled-text.ts";
 
 const MAX_OUTPUT_LINES = 5000;
 
 export class Texts {
-  readonly #ids = new Map<StyledText, TextId>();
+  readonly #lineIds = new Map<StyledText, number>();
+  readonly #textIds = new Map<string, TextId>();
+  readonly #texts: number[][] = [];
   readonly #layout: Layout;
 
   constructor(layout: Layout) {
@@ -23,12 +25,13 @@ export class Texts {
     this.#layout = { ...layout, color: true, width: Infinity, style: STYLES };
   }
 
-  get all(): StyledText[] {
-    return [...this.#ids.keys()];
+  get tables(): Pick<Report, "texts" | "lines"> {
+    return { texts: this.#texts, lines: [...this.#lineIds.keys()] };
   }
 
   #add(lines: string[]): TextId {
-    return getOrCreate(this.#ids, lines.join("\n"), () => this.#ids.size);
+    const text = lines.map((line) => getOrCreate(this.#lineIds, line, () => this.#lineIds.size));
+    return getOrCreate(this.#textIds, text.join(), () => this.#texts.push(text) - 1);
   }
 
   failures(failures: Failure[]): TextId {

@@ -1,5 +1,5 @@
 // The report's entries, in order and searchable.
-import { type Entry, type Report, type ReportFile, STATES, type State, type TextId } from "../model.ts";
+import { type Entry, type Report, type ReportFile, STATES, type State, type TextId, textOf } from "../model.ts";
 import { withoutStyles } from "../styled-text.ts";
 import type { Route } from "./route.ts";
 
@@ -40,7 +40,7 @@ export class Catalog {
   }
 
   textOf(id: TextId | undefined): string {
-    return id === undefined ? "" : this.report.texts[id]!;
+    return id === undefined ? "" : textOf(this.report, id);
   }
 
   withCause(cause: number | undefined): Entry[] {

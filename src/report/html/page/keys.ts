@@ -48,7 +48,7 @@ export function helpDialog(shortcuts: Shortcut[]): HTMLDialogElement {
         element("dd", {}, purpose),
       ]),
     ),
-    element("p", { class: "quiet" }, 'A search finds all of its words. It takes "a phrase", -excluded and @tag.'),
+    element("p", { class: "quiet" }, 'Search takes -excluded words, "a phrase" and @tag.'),
     button({}, () => dialog.close(), "Close"),
   );
   return dialog;
