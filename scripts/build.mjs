@@ -96,6 +96,9 @@ async function bundle() {
   // For a default import, esbuild copies every export of a built-in module, which adds up to milliseconds at each start.
   for (const name of ["boot", "launcher", "cli", "worker"])
     edit(`dist/${name}.cjs`, /__toESM\((require\("node:\w+"\))(?:,1)?\)/g, "{default:$1}");
+  // In ASCII a bundle needs no decoding. esbuild has left other characters only in regular expressions.
+  const escaped = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  for (const name of Object.keys(BUNDLES)) edit(`dist/${name}.cjs`, /[^\0-\x7f]/g, escaped);
   fs.cpSync("node_modules/istanbul-reports/lib/html/assets", "dist/assets", { recursive: true });
   return Object.keys(metafile.inputs);
 }

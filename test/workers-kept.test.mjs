@@ -65,7 +65,9 @@ test("happy-dom is loaded anew when its files have changed", async () => {
   });
   for (const version of ["1", "2"]) {
     project.write({ "node_modules/happy-dom/window.js": library(version) });
-    assertNamedVerdicts(await project.run(["--environment=happy-dom"], { VERSION: version }), 1);
+    // It is bundled in its second run, and comes from the cache in the third.
+    for (let round = 0; round < 3; round++)
+      assertNamedVerdicts(await project.run(["--environment=happy-dom"], { VERSION: version }), 1);
   }
 });
 

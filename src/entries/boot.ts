@@ -62,7 +62,7 @@ const usesCache = (name: BundleName): boolean => name !== "library" && cacheFold
 
 function compile(name: BundleName): vm.Script {
   const parameters = ["module", "require", "__dirname", "inquestBoot", ...Object.keys(globalsFor(name))];
-  const source = `(function(${parameters.join()}){${readFileSync(fileOf(name), "utf8")}\n})`;
+  const source = `(function(${parameters.join()}){${readFileSync(fileOf(name), "latin1")}\n})`;
   const cachedData = usesCache(name) ? readCache(cacheKey(name), "") : undefined;
   const script = new Script(source, { filename: fileOf(name), cachedData });
   if (usesCache(name) && (!cachedData || script.cachedDataRejected)) uncached.add(name);

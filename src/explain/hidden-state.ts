@@ -1,6 +1,6 @@
 // The state that an object keeps apart from its enumerable properties.
 import { types } from "node:util";
-import { getOrCreate, peek } from "../system/values.ts";
+import { getOrCreate, lazy, peek } from "../system/values.ts";
 import { type State, platformReaderFor } from "./platform-state.ts";
 import { privateFieldsOf } from "./private-fields.ts";
 
@@ -21,7 +21,7 @@ interface ClassTraits {
   getters: string[];
 }
 
-const PRIVATE_FIELD = /(?:\.|[{;}]\s*|^\s*)#[\p{ID_Start}$_]/mu;
+const privateFieldPattern = lazy(() => /(?:\.|[{;}]\s*|^\s*)#[\p{ID_Start}$_]/mu);
 const SIDE_TABLE = /[pP]rivate(?:Field|Add|Set)\w*\)?\(this\b|\.set\(this,/;
 const NATIVE = /\{\s*\[native code\]\s*\}$/;
 
@@ -36,7 +36,7 @@ function traitsOf(prototype: object): ClassTraits {
     const source = typeof type === "function" && !types.isProxy(type) ? Function.prototype.toString.call(type) : "";
     const inherited = traitsOf(parent);
     return {
-      hasPrivateFields: inherited.hasPrivateFields || PRIVATE_FIELD.test(source),
+      hasPrivateFields: inherited.hasPrivateFields || privateFieldPattern().test(source),
       hasSideTables: inherited.hasSideTables || SIDE_TABLE.test(source),
       isNative: NATIVE.test(source) && !/^bound /.test(String(peek(type, "name"))),
       getters: [...inherited.getters, ...Object.keys(members).filter((name) => members[name]!.get)],

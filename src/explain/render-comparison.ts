@@ -1,11 +1,12 @@
 import { diffArrays } from "diff";
+import { lazy } from "../system/values.ts";
 import type { ComparisonSection, DiffLine } from "./failure.ts";
 import { type Layout, type Span, indented, layOut, narrowed, paragraph } from "./layout.ts";
 import { widthOf } from "./text.ts";
 
 /** In the `auto` format, values up to this wide stay on one line. */
 const COMPACT_WIDTH = 40;
-const WORD = /\\u\{[\da-f]+\}|\\u[\da-f]{4}|\\x[\da-f]{2}|\\.|[\p{L}\p{M}\p{N}_]+|\s+|[^]/giu;
+const wordPattern = lazy(() => /\\u\{[\da-f]+\}|\\u[\da-f]{4}|\\x[\da-f]{2}|\\.|[\p{L}\p{M}\p{N}_]+|\s+|[^]/giu);
 const GUTTERS: Record<DiffLine["side"], Span> = {
   left: { text: "< ", role: "left" },
   right: { text: "> ", role: "right" },
@@ -17,7 +18,7 @@ type Side = "left" | "right";
 
 /** Narrows a change within one long word, such as a hash, to the characters that differ. */
 function tokenize(text: string): string[] {
-  return (text.match(WORD) ?? []).flatMap((word) => (word.length > 24 ? Array.from(word) : word));
+  return (text.match(wordPattern()) ?? []).flatMap((word) => (word.length > 24 ? Array.from(word) : word));
 }
 
 /** Marks the changed words of two lines, unless so much changed that marks would be noise. */

@@ -1,6 +1,6 @@
 // What a value looks like, one level deep. Printing and diffing both build on this.
 import { inspect, types } from "node:util";
-import { isObject, peek } from "../system/values.ts";
+import { isObject, lazy, peek } from "../system/values.ts";
 import { counted } from "../system/words.ts";
 import { hiddenStateOf } from "./hidden-state.ts";
 import { isDomNode, isUnreadable, markupOf, tagOf } from "./platform-state.ts";
@@ -39,7 +39,7 @@ const MAX_ATOM = 400;
 const MAX_BYTES = 32;
 /** Listing the keys of a longer array, only to find extra properties, would take too long. */
 const MAX_LIST_SCANNED = 20_000;
-const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
+const identifierPattern = lazy(() => /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u);
 
 export function printString(text: string, limit = MAX_ATOM): string {
   if (text.length <= limit) return quote(text);
@@ -54,7 +54,7 @@ function printPrimitive(value: unknown): string {
 }
 
 const isPlainName = (key: PropertyKey): key is string =>
-  typeof key === "string" && IDENTIFIER.test(key) && reveal(key) === key;
+  typeof key === "string" && identifierPattern().test(key) && reveal(key) === key;
 
 export function stepTo(key: PropertyKey): string {
   if (isPlainName(key)) return `.${key}`;

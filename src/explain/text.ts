@@ -4,8 +4,13 @@ import { counted } from "../system/words.ts";
 
 const NAMED_ESCAPES: Record<string, string> = { "\n": "\\n", "\r": "\\r", "\t": "\\t", "\\": "\\\\" };
 const PLAIN_ASCII = /^[\x20-\x7e]*$/;
-const CONTROL = /[\0-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff\p{Cs}]/gu;
-const INVISIBLE = /(?! )[\p{Cc}\p{Cf}\p{Cs}\p{Co}\p{Z}\p{Default_Ignorable_Code_Point}\u2800\ufffe\uffff]/gu;
+// Making a pattern of Unicode properties takes milliseconds, which most runs need not pay.
+const controlPattern = lazy(
+  () => /[\0-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff\p{Cs}]/gu,
+);
+const invisiblePattern = lazy(
+  () => /(?! )[\p{Cc}\p{Cf}\p{Cs}\p{Co}\p{Z}\p{Default_Ignorable_Code_Point}\u2800\ufffe\uffff]/gu,
+);
 const COLOR_SEQUENCE = /\x1b\[[\d;]*m/g;
 
 function escapeCharacter(character: string): string {
@@ -17,7 +22,7 @@ function escapeCharacter(character: string): string {
 
 /** Spells out everything that a reader could not see. */
 export const reveal = (text: string): string =>
-  PLAIN_ASCII.test(text) ? text : text.replace(INVISIBLE, escapeCharacter);
+  PLAIN_ASCII.test(text) ? text : text.replace(invisiblePattern(), escapeCharacter);
 
 /** Like `reveal`, for running text: line breaks, tabs and the joiners within emoji stay. */
 export const revealLines = (text: string): string =>
@@ -26,7 +31,8 @@ export const revealLines = (text: string): string =>
   );
 
 /** Spells out what a terminal would act on and XML forbids; keeps line breaks and tabs. */
-export const neutralize = (text: string): string => text.replace(CONTROL, escapeCharacter);
+export const neutralize = (text: string): string =>
+  PLAIN_ASCII.test(text) ? text : text.replace(controlPattern(), escapeCharacter);
 
 export const oneLine = (text: string): string => neutralize(text).replace(/[\n\t]/g, escapeCharacter);
 

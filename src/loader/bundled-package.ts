@@ -24,6 +24,8 @@ export interface BundledPackage {
 /** Code that looks for files beside itself has to stay where it is. */
 const KNOWS_ITS_PLACE = /\b(?:__dirname|__filename|import_meta|require\.resolve)\b|\bimport\(/;
 
+const REFUSED = "cannot be bundled";
+
 const stampsOf = (files: string[]): string => files.map(stampOf).join();
 
 function stored(key: string): Bundle | undefined {
@@ -40,9 +42,15 @@ function stored(key: string): Bundle | undefined {
   };
 }
 
+/** Bundling costs more than one load, so a package earns it by coming up in a second run. */
 function made(entry: string): Bundle | undefined {
+  const [key, stamp, run] = [`${entry}.seen`, stampOf(entry), String(process.ppid)];
+  const seenIn = readCache(key, stamp)?.toString();
+  if (seenIn === undefined) writeCache(key, stamp, run);
+  if (seenIn === undefined || seenIn === run || seenIn === REFUSED) return undefined;
   const bundle = transformer().bundlePackage(entry);
-  return bundle && !KNOWS_ITS_PLACE.test(bundle.code) ? { ...bundle, stamps: stampsOf(bundle.inputs) } : undefined;
+  if (bundle && !KNOWS_ITS_PLACE.test(bundle.code)) return { ...bundle, stamps: stampsOf(bundle.inputs) };
+  return void writeCache(key, stamp, REFUSED);
 }
 
 /** Leaves to Node a package that cannot be bundled. */

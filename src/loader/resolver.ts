@@ -1,13 +1,13 @@
-import fs from "node:fs";
 import { isBuiltin } from "node:module";
 import path from "node:path";
 import type * as Oxc from "oxc-resolver";
 import { boot } from "../system/bundles.ts";
 import { toFilePath } from "../system/call-site.ts";
-import { isDependency, isFile, relativeTo } from "../system/files.ts";
+import { isDependency, relativeTo } from "../system/files.ts";
 import { resolveAmongStandIns, standIns } from "../system/stand-ins.ts";
 import { stopwatch } from "../system/stopwatch.ts";
 import { getOrCreate } from "../system/values.ts";
+import { FolderListings } from "./folder-listings.ts";
 import { fileOf, splitSuffix, withSuffix } from "./module-url.ts";
 import type { LoaderOptions } from "./options.ts";
 import { NearestFile } from "./project-files.ts";
@@ -55,6 +55,7 @@ export class Resolver {
   readonly #factories = new Map<string, Oxc.ResolverFactory>();
   readonly #aliases: (LoaderOptions["aliases"][number] & { regExp: RegExp })[];
   readonly #checkedTsconfigs = new Map<string, Tsconfig>();
+  #listings = new FolderListings();
   #tsconfigs = new NearestFile(["tsconfig.json"]);
 
   constructor(
@@ -68,6 +69,7 @@ export class Resolver {
   forget(): void {
     this.toolchain?.forget();
     this.#resolved.clear();
+    this.#listings = new FolderListings();
     this.#checkedTsconfigs.clear();
     this.#tsconfigs = new NearestFile(["tsconfig.json"]);
     for (const factory of this.#factories.values()) factory.clearCache();
@@ -154,7 +156,8 @@ export class Resolver {
     const isPath = RELATIVE.test(request) || path.isAbsolute(request);
     // Most requests name their file exactly, and need not pay for loading the resolver.
     const named = isPath && !/[\\/.]$/.test(request) ? path.resolve(path.dirname(importer), request) : undefined;
-    if (named && isFile(named)) return fs.realpathSync.native(named);
+    const file = named && this.#listings.realFile(named);
+    if (file) return file;
     return isExact && isPath && kind === "import" ? undefined : this.#lookUp(request, importer, kind, isExact);
   }
 

@@ -23,6 +23,8 @@ function rerunCommand({ file, names, location, isTest }: Case, root: string): st
 
 const projectOption = ({ project }: Case): string => (project ? ` --project=${shellWord(project)}` : "");
 
+export const rerunLine = (each: Case, root: string): string => rerunCommand(each, root) + projectOption(each);
+
 export const outputText = ({ chunks }: Output, stream: "stdout" | "stderr"): string =>
   stripColor(
     chunks
@@ -72,7 +74,7 @@ export function renderFailedCase(failed: Case, layout: Layout, fileOutput?: Outp
     renderFailures(failed.failures, inner),
     [...renderOutput(failed.output, inner), ...(fileOutput ? renderOutput(fileOutput, inner, " outside tests") : [])],
     failed.diagnosis ? renderDiagnosis(failed.diagnosis, inner) : [],
-    failed.file ? [`${style.muted("rerun:")} ${rerunCommand(failed, layout.root)}${projectOption(failed)}`] : [],
+    failed.file ? [`${style.muted("rerun:")} ${rerunLine(failed, layout.root)}`] : [],
   ];
   return [
     `${style.failed("FAIL")} ${style.strong(oneLine(titleOf(failed)))}${attempts}${style.muted(repeatsNote(failed))}`,

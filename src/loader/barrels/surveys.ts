@@ -19,6 +19,17 @@ interface Stored {
   stamps: string;
 }
 
+/** Asking about more files than this takes longer than running most test files. */
+const HUGE_FOLDER = 2000;
+
+/** A folder's own stamp changes whenever its files are installed, replaced or removed. */
+function withHugeFoldersAsOne(ids: string[]): string[] {
+  if (ids.length <= HUGE_FOLDER) return ids;
+  const folders = new Map<string, string[]>();
+  for (const id of ids) getOrCreate(folders, id.slice(0, id.lastIndexOf(path.sep) + 1), () => []).push(id);
+  return [...folders].flatMap(([folder, files]) => (files.length > HUGE_FOLDER ? [folder, files[0]!] : files));
+}
+
 export class Surveys {
   readonly #known = new Map<CompiledModule, Survey | null>();
   readonly #stamps = new Map<string, string>();
@@ -51,7 +62,7 @@ export class Surveys {
   #stampsOf({ reach, manifests }: Pick<Stored, "reach" | "manifests">): string {
     const { toolchain } = this.loader.resolver;
     const stampIfPlain = (id: string): string => (!path.isAbsolute(id) || toolchain?.takes(id) ? "" : stampOf(id));
-    const ids = [...reach.map(([id]) => id), ...manifests];
+    const ids = [...withHugeFoldersAsOne(reach.map(([id]) => id)), ...manifests];
     return ids.map((id) => getOrCreate(this.#stamps, id, () => stampIfPlain(id))).join();
   }
 

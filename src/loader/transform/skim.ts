@@ -6,8 +6,24 @@ import type { ImportRequest, ModuleTables } from "./types.ts";
 /** The parser's list says nothing of top-level await, attributes, or an export of no names. */
 const NEEDS_TREE = /\bawait\b|["']\s*(?:with|assert)\s*\{|\bexport\s*\{\s*\}\s*from\b/;
 
-/** The tables serve to follow the graph, not to run it. Gives nothing where they might be wrong. */
+/** A string with nothing in it that could be code, as the value of a property or an argument. */
+const PLAIN_TEXT = /([:,(] ?)(["'])[\w .,+-]*\2(?=[,)]|\s*\})/g;
+const QUOTED_NAME = /\bexport\s*\{[^}]*["']/;
+const MAX_SHAPE = 4000;
+
+const byShape = new Map<string, ModuleTables | undefined>();
+
+/**
+ * The tables serve to follow the graph, not to run it. Gives nothing where they might be wrong.
+ * Generated modules, such as thousands of icons, differ only in their data, and are parsed once for all.
+ */
 export function skim(file: string, source: string): ModuleTables | undefined {
+  if (source.length > MAX_SHAPE || QUOTED_NAME.test(source)) return tablesOf(file, source);
+  const shape = source.replace(PLAIN_TEXT, "$1$2$2");
+  return getOrCreate(byShape, shape, () => tablesOf(file, source));
+}
+
+function tablesOf(file: string, source: string): ModuleTables | undefined {
   if (NEEDS_TREE.test(source)) return undefined;
   const { hasModuleSyntax, staticImports, staticExports } = parse(file, source, {
     lang: "js",

@@ -7,10 +7,10 @@ import type { RunProfile } from "../../runner/profile.ts";
 import { getOrCreate } from "../../system/values.ts";
 import type { Case } from "../cases.ts";
 import { renderDiagnosis } from "../diagnosis.ts";
-import { renderFailedCase, renderFailures, renderOutput } from "../failure-report.ts";
+import { renderFailures, renderOutput, rerunLine } from "../failure-report.ts";
 import { renderProfile } from "../profile.ts";
 import type { Report, TextId } from "./model.ts";
-import { STYLES, type StyledText, withoutStyles } from "./styled-text.ts";
+import { STYLES, type StyledText } from "./styled-text.ts";
 
 const MAX_OUTPUT_LINES = 5000;
 
@@ -55,7 +55,6 @@ export class Texts {
 
   /** The command with which the terminal ends its report of the case. */
   rerunCommand(each: Case): string | undefined {
-    const bare = { ...each, failures: [], diagnosis: undefined, output: { chunks: [], dropped: 0 } };
-    return /^ *rerun: (.*)/m.exec(withoutStyles(renderFailedCase(bare, this.#layout).join("\n")))?.[1];
+    return each.file ? rerunLine(each, this.#layout.root) : undefined;
   }
 }

@@ -1,11 +1,12 @@
 // What the source calls a variable that a compiler may have renamed or made up.
 import type { Debugger } from "node:inspector";
 import type { CompiledModule } from "../../loader/compiled-module.ts";
+import { lazy } from "../../system/values.ts";
 import { escapeRegExp } from "../../system/words.ts";
 
-const WORD = /[\p{ID_Start}$_][\p{ID_Continue}$]*/gu;
+const wordPattern = lazy(() => /[\p{ID_Start}$_][\p{ID_Continue}$]*/gu);
 
-export const wordsOf = (text: string): Set<string> => new Set(text.match(WORD));
+export const wordsOf = (text: string): Set<string> => new Set(text.match(wordPattern()));
 
 /** Follows the variable's first use in its scope through the source map. */
 function wordAtFirstUse(
@@ -22,7 +23,7 @@ function wordAtFirstUse(
     if (column === undefined) continue;
     const original = compiled.originalPosition(index + 1, column + 1);
     const rest = source.split(/\r\n|[\n\r]/)[original.line - 1]?.slice(original.column - 1) ?? "";
-    const [word] = rest.match(WORD) ?? [];
+    const [word] = rest.match(wordPattern()) ?? [];
     return word !== undefined && rest.startsWith(word) ? word : undefined;
   }
   return undefined;

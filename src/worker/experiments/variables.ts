@@ -96,13 +96,17 @@ export class ThrowWatcher {
   #read({ functionName, location: at, scopeChain, this: self }: Debugger.CallFrame, compiled: CompiledModule): Frame {
     const location = compiled.originalPosition(at.lineNumber + 1, (at.columnNumber ?? 0) + 1);
     const source = readTextIfPresent(location.file) ?? "";
-    const onLine = wordsOf(source.split(/\r\n|[\n\r]/)[location.line - 1] ?? "");
+    const line = source.split(/\r\n|[\n\r]/)[location.line - 1] ?? "";
+    const onLine = wordsOf(line);
+    // The inspector gives these as undefined, though they have no value yet.
+    const beingDeclared = wordsOf(/^\s*(?:export\s+)?(?:const|let|var)\b([^=]*)=/.exec(line)?.[1] ?? "");
     const variables = new Map<string, unknown>();
     for (const scope of scopeChain.filter(({ type }) => LOCAL_SCOPE.test(type) || type === "closure")) {
       const members = this.#valueOf(scope.object) as object;
       for (const key of Object.keys(members).filter((each) => !LENT.test(each))) {
         const [name, value] = [sourceNameOf(key, scope, compiled, source), dataAt(members, key)];
         if (name === undefined || variables.has(name) || typeof value === "function") continue;
+        if (value === undefined && beingDeclared.has(name)) continue;
         // Those of the functions around it are shown only if the line uses them.
         if (onLine.has(name) || (LOCAL_SCOPE.test(scope.type) && value !== undefined)) variables.set(name, value);
       }
