@@ -1,6 +1,6 @@
 import { defineConfig } from "inquest";
 
 export default defineConfig({
-  // The gallery fails on purpose, so it only runs when it is named.
-  projects: [{ name: "basics", exclude: ["gallery", "vue"] }, "vue"],
+  // The gallery and the diagnosis fail on purpose, so they only run when they are named.
+  projects: [{ name: "basics", exclude: ["gallery", "diagnosis", "vue"] }, "vue"],
 });

@@ -48,6 +48,15 @@ test("the gallery is what a real run prints; `node scripts/gallery.mjs` rewrites
   for (const [name, text] of Object.entries(galleryFiles())) assert.equal(text, read(name));
 });
 
+test("the README's diagnosis is what a real run prints", async () => {
+  const names = ["checkout.test.ts", "prices.ts"];
+  const files = Object.fromEntries(names.map((name) => [name, read(`examples/diagnosis/${name}`)]));
+  const { output } = await run(files, ["--diagnose"]);
+  // A busy machine has time for fewer tries.
+  const withoutTries = (text) => text.replace(/(\d+) of \1 tries/, "all tries");
+  assertShows(withoutTries(output), withoutTries(/```text\n([^]*?)```/.exec(read("README.md"))[1]));
+});
+
 const commandsIn = (value) =>
   typeof value === "string"
     ? value.startsWith("npx inquest")
