@@ -72,6 +72,97 @@ test("no change is blamed for a test that failed before it", async () => {
   assertShows(notes.join(), "also fails with its files as they were at HEAD");
 });
 
+const withFs = (source) => `import fs from "node:fs";\n${source}`;
+
+test("a file that a test saves and puts back keeps the user's edit", async () => {
+  const hooks = `let saved;
+    beforeEach(() => { saved = fs.readFileSync("settings.json"); fs.writeFileSync("settings.json", "{}"); });
+    afterEach(() => fs.writeFileSync("settings.json", saved));`;
+  const project = committed({ "settings.json": "old", "a.test.js": withFs(`${TEST}\n${hooks}`) });
+  project.write({ "settings.json": "not committed", "shop.js": shop({ rounding: "floor" }) });
+  assert.deepEqual(hunksOf(await diagnosed(project)), BUG);
+  assert.equal(project.read("settings.json"), "not committed");
+});
+
+test("and so does one when time runs out in the middle of the test", async () => {
+  const source = `it("is slow", async () => {
+    const saved = fs.readFileSync("settings.json");
+    fs.writeFileSync("settings.json", "{}");
+    await new Promise((resolve) => setTimeout(resolve, 1500));
+    fs.writeFileSync("settings.json", saved);
+    throw new Error("fails");
+  });`;
+  const project = new Project({ "settings.json": "mine", "a.test.js": withFs(source) });
+  await diagnosed(project, ["--diagnose-timeout", "1200"]);
+  assert.equal(project.read("settings.json"), "mine");
+});
+
+for (const call of ['fs.writeFileSync("notes.txt", "")', 'fs.rmSync("notes.txt")', 'fs.renameSync("notes.txt", "x")']) {
+  test(`old code is not let to do ${call}`, async () => {
+    const project = committed({ "notes.txt": "mine", "shop.js": withFs(`${call};\n${shop()}`) });
+    const { change, notes } = await diagnosed(project.write({ "shop.js": shop({ rounding: "floor" }) }));
+    assert.equal(project.read("notes.txt"), "mine");
+    assert.equal(change, undefined);
+    assertShows(notes.join(), "it would overwrite notes.txt");
+  });
+}
+
+test("what a test generates is left as today's code makes it", async () => {
+  const source = withFs(`${TEST}\nfs.writeFileSync("tax.txt", String(tax(10)));`);
+  const project = committed({ "tax.txt": "3", "a.test.js": source }).write({ "shop.js": shop({ rounding: "floor" }) });
+  assert.deepEqual(hunksOf(await diagnosed(project)), BUG);
+  assert.equal(project.read("tax.txt"), "2");
+});
+
+const UNSERVED = {
+  "a listing": 'expect(fs.readdirSync("data")).toEqual(["a.txt"])',
+  "a size": 'expect(fs.statSync("data/a.txt").size).toBe(1)',
+  "a process": `expect(execFileSync(process.execPath, ["-p", "fs.statSync('data/a.txt').size"]).toString()).toMatch("1")`,
+};
+
+for (const [way, claim] of Object.entries(UNSERVED)) {
+  test(`the commit is not blamed for today's files as seen through ${way}`, async () => {
+    const source = withFs(`import { execFileSync } from "node:child_process";\nit("looks", () => ${claim});`);
+    const project = committed({ "data/a.txt": "a", "a.test.js": source });
+    const { notes } = await diagnosed(project.write({ "data/a.txt": "abc", "data/b.txt": "b" }));
+    assert.match(notes.join(), /^Could not tell which change breaks it: .* today's/);
+  });
+}
+
+test("a test that needs an earlier one is tried after it, though alone it fails on the same line", async () => {
+  const source = `import { add, cart } from "./cart.js";
+    it("adds", () => add("tea"));
+    it("has one", () => expect(cart.length).toBe(1));`;
+  const cart = (body) => `export const cart = [];\nexport const add = (item) => ${body};\n`;
+  const project = committed({ "cart.js": cart("void cart.push(item)"), "a.test.js": source });
+  const found = await diagnosed(project.write({ "cart.js": cart("void cart.push(item, item)") }));
+  assert.equal(found.kind.isInContext, true);
+  assert.deepEqual(hunksOf(found), ["cart.js: export const add = (item) => void cart.push(item, item);"]);
+});
+
+test("a test that fails in the same way for another change is named", async () => {
+  const source = `import a from "./a.js";\nimport b from "./b.js";
+    const isOne = (value) => expect(value).toBe(1);
+    it("a", () => isOne(a));\nit("b", () => isOne(b));\nit("a again", () => isOne(a));`;
+  const modules = (value) => ({ "a.js": `export default ${value};`, "b.js": `export default ${value};` });
+  const found = await diagnosed(committed({ ...modules(1), "a.test.js": source }).write(modules(2)));
+  assert.deepEqual(hunksOf(found), ["a.js: export default 2;"]);
+  assert.deepEqual(found.notes, ["That change does not explain a.test.js › b, which can be diagnosed alone."]);
+});
+
+test("a snapshot file that is not committed goes with its test", async () => {
+  const project = committed({ "a.test.js": TEST.replace("toBe(3)", "toMatchSnapshot()") });
+  await project.run(["-u"]);
+  assert.deepEqual(hunksOf(await diagnosed(project.write({ "shop.js": shop({ rounding: "floor" }) }))), BUG);
+});
+
+test("an inline snapshot that the run writes above a test does not hide it", async () => {
+  const project = committed({ "a.test.js": `it("new", () => expect([1, 2]).toMatchInlineSnapshot());\n${TEST}` });
+  const found = await diagnosed(project.write({ "shop.js": shop({ rounding: "floor" }) }), ["-u"]);
+  assert.deepEqual(hunksOf(found), BUG);
+  assertShows(found.output, "rerun: inquest a.test.js --name=");
+});
+
 test("the old versions go through Vite's plugins", async () => {
   const plugin = '{ name: "yen", transform: (code, id) => (id.endsWith("shop.js") ? code.replace("¥", "") : null) }';
   const project = committed({

@@ -65,6 +65,19 @@ test("secrets and the environment are hidden, wherever they are", async () => {
   });
 });
 
+test("so is a text that names its own secret", async () => {
+  const body = `const init = { method: "POST", body: JSON.stringify({ user: "ada", password: "pw" }) };
+    const form = "user=ada&api_key=k";
+    const fields = [{ name: "token", value: "t" }, { name: "user", value: "ada" }];
+    const remark = "author: Ada, passes=3";`;
+  assert.deepEqual(variablesOf(await diagnosed(throwing(body))), {
+    init: "{ method: 'POST', body: [hidden] }",
+    form: "[hidden]",
+    fields: "[ { name: 'token', value: [hidden] }, { name: 'user', value: 'ada' } ]",
+    remark: "'author: Ada, passes=3'",
+  });
+});
+
 test("a compiler's names give way to those of the source, under an installed Jest", async () => {
   const project = new Project({
     "package.json": '{ "scripts": { "test": "jest" } }',

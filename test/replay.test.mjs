@@ -109,3 +109,30 @@ test("a damaged report and a clashing flag are refused", async () => {
   rewrite(project, ({ result }) => result && (result.execution.isolate = "other"));
   assertUsageError(await replay(project), "first.json is damaged");
 });
+
+for (const more of [["--replay", "second.json"], ["second.json"]]) {
+  test(`a second report is not dropped in silence: ${more.join(" ")}`, async () => {
+    const project = logging(1);
+    await record(project);
+    project.write({ "second.json": project.read("first.json") });
+    assertUsageError(await replay(project, ...more), "takes one report");
+  });
+}
+
+for (const command of [["merge"], ["--replay"]]) {
+  test(`${command} does not write another format over the report that it reads`, async () => {
+    const project = logging(1);
+    await record(project);
+    const before = project.read("first.json");
+    const { status } = await project.start([...command, "first.json", "--reporter", "html=first.json"]).ended;
+    assert.equal(status, 2);
+    assert.equal(project.read("first.json"), before);
+  });
+}
+
+test("a warning says where it does more, or less, than the report did", async () => {
+  const project = new Project({ "a.test.js": 'it("twin", () => {});\nit("twin", () => {});' });
+  await record(project, "a.test.js:2");
+  rewrite(project, (event) => event.type === "run-started" && (event.repeat = 3));
+  assertShows((await replay(project)).output.replace(/\s+/g, " "), "all of them ran: twin", "Add --repeat 3");
+});

@@ -143,6 +143,14 @@ function silence(text: string): Silence {
   throw new InvalidArgumentError("Give passed-only, or no value.");
 }
 
+export const ONE_REPORT =
+  "--replay takes one report. Merge those of shards first: inquest merge shard-*.json --reporter json=all.json";
+
+function oneReport(file: string, earlier: string | undefined): string {
+  if (earlier !== undefined) throw new UsageError(ONE_REPORT);
+  return file;
+}
+
 const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 function createProgram(): Command {
@@ -167,7 +175,7 @@ function createProgram(): Command {
     .option("--last-failed", "only files that failed last time")
     .option("--shard <i/n>", "run one of n parts of the files", parseShard)
     .option("--shard-timings <json>", "balance the parts by an earlier JSON report", repeatable)
-    .option("--replay <json>", "run what a JSON report ran, in the same order and on the same workers")
+    .option("--replay <json>", "run what a JSON report ran, in the same order and on the same workers", oneReport)
     .optionsGroup("Running:")
     .option("-w, --watch", "rerun what each change affects")
     .option("--workers <n>", "processes to use (default: one per core)", wholeNumber(1))

@@ -67,6 +67,7 @@ function eventsOfShard({ events, started }: JsonReport): RunEvent[] {
 export async function merge({ options, reporters }: Workspace, operands: string[]): Promise<number> {
   const reports = operands.flatMap(expand).map(readJsonReport);
   requireOneSet(reports);
+  reporters.refuseOverwriting(reports.map(({ file }) => file));
   const { root } = options;
   const events: RunEvent[] = reports.flatMap((report) => relocated(eventsOfShard(report), report.started.root, root));
   const endings = events.filter((event) => event.type === "run-finished");

@@ -10,7 +10,7 @@ import { isFile, relativeTo } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { counted, listed } from "../system/words.ts";
 import type { Discovery } from "./discover.ts";
-import type { Flags } from "./flags.ts";
+import { type Flags, ONE_REPORT } from "./flags.ts";
 import type { ProjectTarget } from "./projects.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -97,6 +97,8 @@ export function selectReplay(
   filters: string[],
 ): { targets: ProjectTarget[]; seed: number | undefined } {
   const { options, warnings } = workspace;
+  if (filters.some((filter) => filter.endsWith(".json"))) throw new UsageError(ONE_REPORT);
+  workspace.reporters.refuseOverwriting([file]);
   const report = readJsonReport(file);
   const results = resultsOf(report);
   const keyOfTarget = (target: ProjectTarget): string =>
@@ -124,6 +126,9 @@ export function selectReplay(
       [`--replay: no file of ${file} is left to run. Check the folder and the commit.`, ...absences].join("\n"),
     );
   warnings.push(...absences);
+  const { repeat } = report.started;
+  if (isWhole(repeat) && options.flags.repeat === undefined)
+    warnings.push(`${file} ran each file ${repeat} times. Add --repeat ${repeat} to do the same.`);
   if (results.some(({ execution }) => !execution))
     warnings.push(
       `${file} lacks the worker, the process and the isolation of each file, as an older Inquest wrote it. Files, tests, order and seed are replayed; the grouping on workers is a guess.`,
@@ -131,11 +136,28 @@ export function selectReplay(
   return { targets, seed: report.started.seed };
 }
 
-/** A warning, if tests that the report has were not declared this time. */
-export function missedTestsOf({ tests = [] }: ProjectTarget, result: FileResult): string | undefined {
-  const found = new Set(result.tests.map(({ names }) => JSON.stringify(names)));
-  const missed = tests.filter((names) => !found.has(JSON.stringify(names)));
-  if (missed.length === 0 || result.errors.length > 0) return undefined;
-  const titles = missed.map((names) => titleOf({ file: "", names }));
-  return `${fileTitleOf(result)} no longer has ${counted(missed.length, "test")} of the report: ${some(titles)}`;
+function countByTitle(tests: string[][]): Map<string, number> {
+  const counts = new Map<string, number>();
+  for (const names of tests) {
+    const title = titleOf({ file: "", names });
+    counts.set(title, (counts.get(title) ?? 0) + 1);
+  }
+  return counts;
+}
+
+/** Warnings, where the tests that ran are not those of the report. */
+export function departuresOf({ tests }: ProjectTarget, result: FileResult): string[] {
+  if (!tests || result.errors.length > 0) return [];
+  const [wanted, found] = [countByTitle(tests), countByTitle(result.tests.map(({ names }) => names))];
+  const missed = [...wanted.keys()].filter((title) => !found.has(title));
+  const shared = [...wanted].flatMap(([title, count]) => ((found.get(title) ?? 0) > count ? title : []));
+  const file = fileTitleOf(result);
+  return [
+    ...(missed.length > 0
+      ? [`${file} no longer has ${counted(missed.length, "test")} of the report: ${some(missed)}`]
+      : []),
+    ...(shared.length > 0
+      ? [`${file} has more tests of one name than the report, and all of them ran: ${some(shared)}`]
+      : []),
+  ];
 }

@@ -114,6 +114,15 @@ export class Reporters {
     return this.#choices.flatMap(({ file }) => file ?? []);
   }
 
+  /** A report that is being read may be written anew, but not replaced by another format. */
+  refuseOverwriting(reports: string[]): void {
+    const clash = this.#choices.find(
+      ({ name, file }) => name !== "json" && reports.some((each) => path.resolve(each) === file),
+    );
+    if (clash)
+      throw new UsageError(`--reporter: ${clash.file} is a report that this command reads. Write to another file.`);
+  }
+
   /** Where text for people can go without spoiling a format on standard output. */
   get sideChannel(): NodeJS.WriteStream {
     return this.#choices.some(({ name, file }) => !file && isForPeople(name)) ? process.stdout : process.stderr;

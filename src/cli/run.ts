@@ -16,7 +16,7 @@ import type { Options } from "./options.ts";
 import { inOrder } from "./order.ts";
 import { orphanSnapshotsNear } from "./orphan-snapshots.ts";
 import type { Project, ProjectTarget } from "./projects.ts";
-import { missedTestsOf } from "./replay.ts";
+import { departuresOf } from "./replay.ts";
 import { type Listeners, runRounds } from "./rounds.ts";
 import type { Selection } from "./select.ts";
 import type { Host, Workspace } from "./workspace.ts";
@@ -107,11 +107,8 @@ export async function runOnce(host: Host, workspace: Workspace, request: RunRequ
   const profiles = flags.profile ? new ProfileSum(now() - started, request.isOneOfMany === true) : undefined;
   const onOutcome: Listeners["onOutcome"] = (target, outcome) => {
     const { namePattern, tagExpression } = settings.get(target.project)!;
-    const missed =
-      outcome.isComplete &&
-      (namePattern ?? tagExpression ?? target.lines) === undefined &&
-      missedTestsOf(target, outcome.result);
-    if (missed) warn(missed);
+    if (outcome.isComplete && (namePattern ?? tagExpression ?? target.lines) === undefined)
+      for (const message of departuresOf(target, outcome.result)) warn(message);
     if (outcome.isComplete) unfinished.delete(target);
     // An inline snapshot that one round writes moves the lines of the next.
     if (repeat > 1 && target.lines && outcome.result.tests.length > 0)
@@ -122,6 +119,7 @@ export async function runOnce(host: Host, workspace: Workspace, request: RunRequ
     ran?.set(target, {
       target,
       result: outcome.result,
+      writesFiles: (outcome.inputs?.writes.length ?? 0) > 0,
       settings: { ...settings.get(target.project)!, ...target.overrides },
     });
     request.onOutcome?.(target, outcome);

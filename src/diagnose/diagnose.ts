@@ -51,13 +51,14 @@ export async function diagnose(pool: Pool, request: DiagnosisRequest): Promise<s
   let opened: History | undefined;
   const history = lazy(() => (opened = openHistory(request)));
   let done = 0;
-  for (const [failed] of groups) {
+  for (const [failed, ...others] of groups) {
     if (signal.aborted || now() >= end) break;
     lab.deadline = now() + (end - now()) * Math.max(LEAST_SHARE, 1 / (groups.length - done));
     const { file, project, names } = failed;
     const found: Diagnosis = { file, project, names, cause: causeIdOf(failed.failures), notes: [] };
     const investigation = new Investigation(new Subject(lab, failed.ran, failed), found, {
       run,
+      others: others.map((each) => new Subject(lab, each.ran, each)),
       history,
       ref: request.since ?? "HEAD",
       onStep: (step) =>

@@ -66,6 +66,7 @@ function editsBetween(before: string[], after: string[]): Pick<Edit, "start" | "
 }
 
 export class History {
+  readonly top: string;
   readonly edits: Edit[] = [];
   /** Changed files that are too big or no text, and so stay as they are. */
   readonly untried: string[] = [];
@@ -76,6 +77,7 @@ export class History {
     commit: string,
   ) {
     const top = fs.realpathSync(git(root, ["rev-parse", "--show-toplevel"]).toString().trim());
+    this.top = top;
     const listing = git(top, ["diff-index", "--raw", "--no-abbrev", "--no-renames", "-z", commit, "--"]).toString();
     const tracked = [...listing.matchAll(/:(\d+) (\d+) (\w+) \w+ \w+\0([^\0]+)\0/g)].filter(
       ([, oldMode, newMode]) => REGULAR_FILE.test(oldMode!) && REGULAR_FILE.test(newMode!),

@@ -1,9 +1,9 @@
 // The experiments on one failure, in order. Each finding is written down at once, as time may run out after it.
 import type { Diagnosis } from "../runner/findings.ts";
 import { counted } from "../system/words.ts";
-import { findChange } from "./change.ts";
+import { ChangeSearch } from "./change.ts";
 import type { History } from "./history.ts";
-import type { RanFile } from "./lab.ts";
+import { type RanFile, Stopped } from "./lab.ts";
 import { contextsOf, earlierTests, findPolluter } from "./polluter.ts";
 import type { Predecessor, Subject } from "./subject.ts";
 import { type Tries, tryOften } from "./tries.ts";
@@ -14,6 +14,8 @@ const IS_THROWN = /^(?:error|assertion|panic|load)$/;
 
 export interface Circumstances {
   run: RanFile[];
+  /** The other tests that failed in the same way. */
+  others: Subject[];
   ref: string;
   history(): History | undefined;
   onStep(step: string): void;
@@ -66,16 +68,27 @@ export class Investigation {
     const { subject, found } = this;
     this.#begin("trying it again");
     const alone = await tryOften(subject, []);
-    if (this.#noteKind(alone)) return [];
+    const context = earlierTests(subject);
+    // Without what earlier tests set up, it may fail on the same line for another reason.
+    const isOtherFailure =
+      context.length > 0 &&
+      alone.failed === alone.count &&
+      !alone.trials.some(({ isExact }) => isExact) &&
+      (await subject.after(context)).isExact;
+    if (!isOtherFailure && this.#noteKind(alone)) return [];
     if (alone.of("passes") === alone.count) {
       found.kind = { name: "passes-alone", failed: 0, tries: alone.count };
       return this.#findPolluter();
     }
     // It needs what earlier tests set up.
-    const context = earlierTests(subject);
     if (context.length > 0 && this.#noteKind(await tryOften(subject, context), true)) return context;
-    const how = alone.failed > 0 ? "failed in another way" : "did not run";
-    found.notes.push(`Could not tell why it failed: it ${how} in ${counted(alone.count, "more try", "more tries")}.`);
+    const other = alone.trials.find(({ outcome }) => outcome === "fails otherwise")?.failures[0];
+    const more = counted(alone.count, "more try", "more tries");
+    found.notes.push(
+      other
+        ? `Could not tell why it failed: it failed in another way in ${more}, with: ${other.summary}`
+        : `Could not tell why it failed: it did not run in ${more}.`,
+    );
     return undefined;
   }
 
@@ -98,8 +111,16 @@ export class Investigation {
     const history = found.kind?.name === "flaky" ? undefined : circumstances.history();
     if (!history || history.edits.length + history.untried.length === 0) return;
     this.#begin("finding the change that breaks it");
-    const change = await findChange(subject, context, history, circumstances.ref);
+    const search = new ChangeSearch(subject, history, circumstances.ref);
+    const change = await search.find(context);
     if (typeof change === "string") found.notes.push(change);
     else found.change = change;
+    try {
+      found.notes.push(...(await search.notesOn(circumstances.others)));
+      // What the test generates is to be left as today's code makes it.
+      await subject.after(context);
+    } catch (error) {
+      if (!(error instanceof Stopped)) throw error;
+    }
   }
 }

@@ -7,7 +7,7 @@ import type { RunnerProject, Target } from "../runner/project.ts";
 import { runFiles } from "../runner/schedule.ts";
 import type { WorkerSettings } from "../runner/settings.ts";
 import { Tally } from "../runner/verdict.ts";
-import { now } from "../system/clock.ts";
+import { now, wallClock } from "../system/clock.ts";
 import { noop } from "../system/values.ts";
 
 /** A file of the run that is being diagnosed. */
@@ -16,6 +16,7 @@ export interface RanFile<Project extends RunnerProject = RunnerProject> {
   /** Those with which it ran. */
   settings: WorkerSettings;
   result: FileResult;
+  writesFiles: boolean;
 }
 
 /** One file of an experiment. With no keys, it runs whole. */
@@ -39,8 +40,23 @@ export class Stopped extends Error {}
 const HANDS_OFF = { updateSnapshots: "none", retry: 0, collectsCoverage: false, isProfiled: false } as const;
 
 const SEARCH_SHARE = 0.75;
+const LEAST_GRACE_MS = 1000;
+
+/** A test that is cut short could not put back the files that it has changed. */
+const graceFor = ({ writesFiles, result }: RanFile): number =>
+  writesFiles ? Math.max(LEAST_GRACE_MS, 2 * result.durationMs) : 0;
+
+const joined = (earlier: Observations, later: Observations | undefined): Observations => ({
+  ...later,
+  served: [...earlier.served, ...(later?.served ?? [])],
+  unserved: earlier.unserved ?? later?.unserved,
+  refusedWrite: earlier.refusedWrite ?? later?.refusedWrite,
+  hasChildren: earlier.hasChildren || later?.hasChildren,
+});
 
 export class Lab {
+  /** By the wall clock. Files that have changed since then are the tests' own. */
+  readonly openedAt = wallClock();
   /** By `now()`. */
   deadline = Infinity;
   #mustRenew = true;
@@ -67,7 +83,7 @@ export class Lab {
     if (this.isStopped) throw new Stopped();
     const stop = new AbortController();
     const abort = (): void => stop.abort();
-    const timer = this.deadline < Infinity ? setTimeout(abort, this.deadline - now()) : undefined;
+    const timer = this.deadline < Infinity ? setTimeout(abort, this.deadline - now() + graceFor(ran)) : undefined;
     this.interruption.addEventListener("abort", abort);
     let outcome: FileOutcome | undefined;
     await runFiles(this.pool, new Tally(), {
@@ -88,16 +104,17 @@ export class Lab {
   }
 
   /** Only the last step is observed. */
-  async run(steps: Step[], { standIns, ...observed }: Question = {}): Promise<Reading> {
+  async run(steps: Step[], question: Question = {}): Promise<Reading> {
+    const { standIns, workTree } = question;
     if (this.#mustRenew) this.pool.close();
     this.#mustRenew = steps.some(({ ran }) => ran.settings.isolate === "none");
-    const served: string[] = [];
+    let observations: Observations = { served: [] };
     let outcome: FileOutcome | undefined;
     for (const step of steps) {
-      outcome = await this.#runStep(step, step === steps.at(-1) ? { standIns, ...observed } : { standIns });
-      served.push(...(outcome.observations?.served ?? []));
+      outcome = await this.#runStep(step, step === steps.at(-1) ? question : { standIns, workTree });
+      observations = joined(observations, outcome.observations);
     }
-    return { result: outcome!.result, observations: { ...outcome!.observations, served } };
+    return { result: outcome!.result, observations };
   }
 
   /** No later run is to find what experiments have left in a worker. */

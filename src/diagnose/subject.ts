@@ -1,6 +1,7 @@
 // One failure under diagnosis: how to run it after a choice of what came before, and how to tell that it is back.
 import type { Failure } from "../explain/failure.ts";
 import type { Case } from "../report/cases.ts";
+import { causeOf } from "../report/causes.ts";
 import type { FileResult, TestResult } from "../runner/events.ts";
 import { type Observations, testKey } from "../runner/experiment.ts";
 import type { Lab, Question, RanFile, Step } from "./lab.ts";
@@ -15,6 +16,9 @@ export interface Predecessor {
 
 export interface Trial {
   outcome: Outcome;
+  failures: Failure[];
+  /** It failed with the same values too. */
+  isExact: boolean;
   observations: Observations;
 }
 
@@ -91,8 +95,10 @@ export class Subject {
   async after(predecessors: Predecessor[], question: Question = {}): Promise<Trial> {
     const { result, observations } = await this.lab.run(this.#stepsAfter(predecessors), question);
     const failures = this.#failuresIn(result, predecessors);
-    const isBack = failures?.some((each) => isLike(this.failure, each, question.standIns !== undefined));
+    const haveLinesMoved = question.standIns !== undefined || this.failed.mayHaveMoved === true;
+    const isBack = failures?.some((each) => isLike(this.failure, each, haveLinesMoved));
+    const isExact = failures?.some((each) => causeOf([each]) === causeOf([this.failure])) ?? false;
     const outcome = !failures ? "does not run" : isBack ? "fails" : failures.length > 0 ? "fails otherwise" : "passes";
-    return { outcome, observations };
+    return { outcome, failures: failures ?? [], isExact, observations };
   }
 }

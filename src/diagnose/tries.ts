@@ -1,7 +1,7 @@
 // Runs the same experiment again and again, to tell what always happens from what only sometimes does.
 import { now } from "../system/clock.ts";
 import { Stopped } from "./lab.ts";
-import type { Outcome, Predecessor, Subject } from "./subject.ts";
+import type { Outcome, Predecessor, Subject, Trial } from "./subject.ts";
 
 /** Fewer show nothing. */
 const LEAST = 2;
@@ -13,14 +13,14 @@ const ENOUGH_IF_MIXED = 10;
 const PATIENCE_MS = 700;
 
 export class Tries {
-  readonly outcomes: Outcome[] = [];
+  readonly trials: Trial[] = [];
 
   get count(): number {
-    return this.outcomes.length;
+    return this.trials.length;
   }
 
   of(...wanted: Outcome[]): number {
-    return this.outcomes.filter((each) => wanted.includes(each)).length;
+    return this.trials.filter(({ outcome }) => wanted.includes(outcome)).length;
   }
 
   get failed(): number {
@@ -44,7 +44,7 @@ export async function tryOften(subject: Subject, predecessors: Predecessor[]): P
   };
   try {
     while (wantsMore()) {
-      tries.outcomes.push((await subject.after(predecessors)).outcome);
+      tries.trials.push(await subject.after(predecessors));
       // The first also waits for a worker to start.
       if (tries.count === 1) patience = now() + PATIENCE_MS;
     }

@@ -10,6 +10,8 @@ export interface Case extends TestResult {
   project?: string;
   /** False for a failure outside any test. */
   isTest: boolean;
+  /** The run wrote snapshots for its file, and an inline one moves the lines below it. */
+  mayHaveMoved?: boolean;
   diagnosis?: Diagnosis;
 }
 
@@ -31,10 +33,11 @@ function caseOfError(file: string, { names, failure, repeats }: NamedFailure, ou
   };
 }
 
-export function casesOf({ file, project, tests, errors, output }: FileResult): Case[] {
+export function casesOf({ file, project, tests, errors, output, snapshots }: FileResult): Case[] {
+  const mayHaveMoved = snapshots && snapshots.written + snapshots.updated > 0;
   return [
     ...errors.map((error, index) => ({ ...caseOfError(file, error, index === 0 ? output : NO_OUTPUT), project })),
-    ...tests.map((test) => ({ ...test, file, project, isTest: true })),
+    ...tests.map((test) => ({ ...test, file, project, isTest: true, mayHaveMoved })),
   ];
 }
 

@@ -12,11 +12,11 @@ import { shellWord } from "./shell.ts";
 
 const MAX_OUTPUT_LINES = 200;
 
-function rerunCommand({ file, names, location, isTest }: Case, root: string): string {
+function rerunCommand({ file, names, location, isTest, mayHaveMoved }: Case, root: string): string {
   const target = file.startsWith("-") ? `./${file}` : file;
   if (!isTest) return `inquest ${shellWord(target)}`;
   const isInFile = location?.file === path.resolve(root, file);
-  return isInFile
+  return isInFile && !mayHaveMoved
     ? `inquest ${shellWord(`${target}:${location.line}`)}`
     : `inquest ${shellWord(target)} --name=${shellWord(`^${escapeRegExp(names.join(" "))}$`)}`;
 }

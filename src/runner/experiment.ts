@@ -5,11 +5,19 @@ import type { FrameVariables } from "./findings.ts";
 /** A test by its names, and by how many earlier ones have the same. */
 export const testKey = (names: string[], twins: number): string => JSON.stringify([twins, ...names]);
 
+export interface WorkTree {
+  top: string;
+  /** A time of the wall clock. What has changed since then was written by the tests. */
+  since: number;
+}
+
 export interface Experiment {
   /** The keys of the only tests that run. */
   tests?: string[];
   /** Texts to read in place of these files. Null stands for a file that is not there. */
   standIns?: Record<string, string | null>;
+  /** What must not be overwritten while there are stand-ins. */
+  workTree?: WorkTree;
   /** Asks for the state in which the test of these names starts. */
   stateBefore?: string[];
   /** Asks for the variables at the throw of the failure that was located here. */
@@ -27,4 +35,9 @@ export interface Observations {
   frames?: FrameVariables[];
   /** Those of the stand-ins that were read. */
   served: string[];
+  /** A file or folder that has another version, but was read in a way that gave the disk's. */
+  unserved?: string;
+  refusedWrite?: string;
+  /** A process or a thread was started, which reads the disk by itself. */
+  hasChildren?: boolean;
 }

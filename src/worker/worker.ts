@@ -116,7 +116,7 @@ class Worker {
     if (isOpaque || writes.size > 0 || compiler.diskVersion !== this.#settledDiskVersion) compiler.doubtDisk();
     this.#settledDiskVersion = compiler.diskVersion;
     if (this.face.toolchain) for (const file of files) for (const read of compiler.readsOf(file)) reads.add(read);
-    if (!reportsModules && reads.size === 0) return undefined;
+    if (!reportsModules && reads.size + writes.size === 0) return undefined;
     const modules = [...files].filter((file) => !isDependency(file));
     return { modules, reads: [...reads], writes: [...writes], hasMissedModule: this.#loader.hasMissedModule, isOpaque };
   }

@@ -1,8 +1,10 @@
 // A worker's part in an experiment: it serves other versions of files, runs chosen tests, and reports what it saw.
 import { type Experiment, type Observations, testKey } from "../../runner/experiment.ts";
 import { servedStandIns, setStandIns, standIns } from "../../system/stand-ins.ts";
+import { fileAccess } from "../file-access.ts";
 import type { FileContext } from "../file-context.ts";
 import type { Test } from "../tree.ts";
+import { guardWorkTree, oldFileObservations } from "./old-files.ts";
 import { sketchState } from "./state.ts";
 import { ThrowWatcher } from "./variables.ts";
 
@@ -11,6 +13,7 @@ export function useStandIns(experiment: Experiment | undefined): boolean {
   const given = Object.entries(experiment?.standIns ?? {});
   if (given.length + standIns.size === 0) return false;
   setStandIns(given);
+  guardWorkTree(experiment?.workTree);
   return true;
 }
 
@@ -39,5 +42,8 @@ export function observe(file: FileContext, { stateBefore, variablesAt }: Experim
   file.beforeBody = ({ names }) => {
     if (JSON.stringify(names) === JSON.stringify(stateBefore)) seen.state = sketchState(file);
   };
-  return () => (watcher?.close(), { ...seen, served: [...servedStandIns] });
+  return () => {
+    watcher?.close();
+    return { ...seen, ...oldFileObservations(), served: [...servedStandIns], hasChildren: fileAccess.isOpaque };
+  };
 }

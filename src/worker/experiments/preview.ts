@@ -61,7 +61,10 @@ function entriesOf(value: object, printKey: (key: unknown) => string): [Entry[],
     ];
   const keys = [...new Set([...(types.isNativeError(value) ? ["message"] : []), ...Object.keys(value)])];
   const labelOf = (key: string): string => `${/^[\w$]{1,40}$/.test(key) ? key : printKey(key)}: `;
-  return [keys.slice(0, MAX_ENTRIES).map((key) => [labelOf(key), key, valueAt(value, key)]), keys.length];
+  // In a record such as a form's field, one property names another.
+  const title = valueAt(value, "name") ?? valueAt(value, "key");
+  const nameFor = (key: string): string => (key === "value" && typeof title === "string" ? title : key);
+  return [keys.slice(0, MAX_ENTRIES).map((key) => [labelOf(key), nameFor(key), valueAt(value, key)]), keys.length];
 }
 
 function atomOf(value: unknown, room: number): string | undefined {

@@ -5,6 +5,8 @@ const SECRET_WORDS =
   / (?:pass(?:word|wd|phrase|code)?|pwd|secret|token|credential|auth|authorization|bearer|cookie|jwt|otp|pin|cvv|dsn|salt|signature|session ?(?:id)?|(?:api|access|private|secret|signing|encryption|license|master|ssh) ?key)s? |password|secret|apikey/;
 /** Passwords in addresses, and the shapes of well-known credentials. */
 const SECRET_TEXT = /:\/\/[^\s/:@]*:[^\s/@]+@|\b(?:Bearer|Basic) [\w.~+/=-]{8}|PRIVATE KEY-----|\beyJ[\w-]{10,}\./;
+/** The names in JSON, a query, a form or a header. */
+const NAME_IN_TEXT = /(?<![\w-])([\w-]{1,60})\\?["']?\s{0,8}[:=]/g;
 /** Shorter values, such as "test" or "1", are too common to mean anything. */
 const MIN_LENGTH = 6;
 
@@ -36,6 +38,7 @@ export class Secrets {
     if (isSecretName(name)) return (this.learn(value), true);
     if (typeof value !== "string") return false;
     if (this.#env[name] === value || SECRET_TEXT.test(value)) return true;
+    for (const [, inner] of value.matchAll(NAME_IN_TEXT)) if (isSecretName(inner!)) return true;
     return [...this.#values].some((secret) => value.includes(secret));
   }
 }
