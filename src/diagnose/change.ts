@@ -66,7 +66,7 @@ export class ChangeSearch {
   /** Why a failure on the old versions may not be the commit's. */
   #doubtFrom({ unserved, hasChildren }: Observations): string | undefined {
     if (unserved)
-      return `it reads ${relativeTo(this.history.top, unserved) || "."} in a way that only gives today's version`;
+      return `it reads ${relativeTo(this.history.root, unserved) || "."} in a way that only gives today's version`;
     return hasChildren ? "it starts a process or a thread, which only sees today's files" : undefined;
   }
 
@@ -122,7 +122,7 @@ export class ChangeSearch {
       return await this.#search(context);
     } catch (error) {
       if (!(error instanceof RefusedWrite)) throw error;
-      return `${UNCLEAR}: on old versions it would overwrite ${relativeTo(this.history.top, error.message)}, which was not allowed.`;
+      return `${UNCLEAR}: on old versions it would overwrite ${relativeTo(this.history.root, error.message)}, which was not allowed.`;
     }
   }
 

@@ -73,7 +73,7 @@ export class History {
   readonly #oldLines = new Map<string, string[] | null>();
 
   constructor(
-    private readonly root: string,
+    readonly root: string,
     commit: string,
   ) {
     const top = fs.realpathSync(git(root, ["rev-parse", "--show-toplevel"]).toString().trim());
