@@ -2,10 +2,11 @@
 import vm from "node:vm";
 import { TraceMap, originalPositionFor } from "@jridgewell/trace-mapping";
 import { boot } from "../system/bundles.ts";
+import { makeUnlessClaimed, waitForClaim } from "../system/cache-claims.ts";
 import type { Location } from "../system/call-site.ts";
 import { isFile } from "../system/files.ts";
 import { chargedTo } from "../system/stopwatch.ts";
-import { type AnyFunction, lazy, messageOf } from "../system/values.ts";
+import { type AnyFunction, lazy, messageOf, noop } from "../system/values.ts";
 import { type InputMap, traceInputMap } from "./input-map.ts";
 import { syntaxError } from "./load-error.ts";
 import { readModuleCache, writeModuleCache } from "./module-cache.ts";
@@ -20,6 +21,8 @@ const { Script, constants } = vm;
 const COMMONJS_HEADER = `(function(exports,require,module,__filename,__dirname,${HOST}){\n`;
 /** Compiling a file this short is quicker than reading its compiled code. */
 const SMALL_SOURCE = 2000;
+/** Transforming a file this long is worth waiting for another worker. */
+const LARGE_SOURCE = 10_000;
 const MODULE_SYNTAX = /\b(?:import|export)\b/;
 
 export const inlineSourceMap = (map: string): string =>
@@ -101,11 +104,25 @@ export class CompiledModule {
     const entry =
       isPlainCommonJs && input.length < SMALL_SOURCE ? undefined : readModuleCache(this.#cacheKey, input, options);
     const asItIs = { code: input.replace(/^#!/, "//"), requests: [], hasComputedRequests: false };
-    this.transformed = entry?.transformed ?? (isPlainCommonJs ? asItIs : this.#transform(false));
+    this.transformed = entry?.transformed ?? (isPlainCommonJs ? asItIs : this.#transformOnce());
     this.#compiledCode = mode.usesCodeCache ? entry?.compiledCode : undefined;
     this.#wantsCodeSaved =
       mode.usesCodeCache && (entry !== undefined || (isPlainCommonJs && input.length >= SMALL_SOURCE));
-    if (!entry && !isPlainCommonJs) writeModuleCache(this.#cacheKey, input, options, this.transformed);
+  }
+
+  #transformAndStore(): Transformed {
+    const transformed = this.#transform(false);
+    writeModuleCache(this.#cacheKey, this.#input, this.options, transformed);
+    return transformed;
+  }
+
+  /** With an empty cache, all workers reach the same packages at the same time. */
+  #transformOnce(): Transformed {
+    if (this.#input.length < LARGE_SOURCE) return this.#transformAndStore();
+    const made = makeUnlessClaimed(this.#cacheKey, () => this.#transformAndStore());
+    if (made) return made;
+    waitForClaim(this.#cacheKey, noop);
+    return readModuleCache(this.#cacheKey, this.#input, this.options)?.transformed ?? this.#transformAndStore();
   }
 
   #transform(withMap: boolean): Transformed {

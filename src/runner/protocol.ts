@@ -19,8 +19,8 @@ const V8_MAJOR = Number.parseInt(process.versions.v8);
 
 /** Any V8 flag slows Node's start by about 20 ms, so these only pay off over many files. An unknown one would be fatal. */
 export const LONG_RUN_FLAGS = [
-  // Collects discarded module graphs sooner, which keeps memory flat.
-  ...(V8_MAJOR <= 14 ? ["--heap-growing-percent=40"] : []),
+  // Discarded module graphs are left alone while the heap is small, and then collected soon, which keeps memory flat.
+  ...(V8_MAJOR <= 14 ? ["--initial-old-space-size=64", "--heap-growing-percent=40"] : []),
   // On Node 20, optimising each file's merely warm functions takes a core from the other workers.
   ...(V8_MAJOR === 11 ? ["--interrupt-budget=1000000", "--min-semi-space-size=16"] : []),
 ];

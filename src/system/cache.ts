@@ -50,7 +50,7 @@ export function cacheFolder(): string | null {
 }
 
 /** Each key has one entry, so the cache grows with the project and not with its edits. */
-function entryPath(folder: string, key: string): string {
+export function entryPath(folder: string, key: string): string {
   return path.join(
     folder,
     `${path

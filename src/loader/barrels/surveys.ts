@@ -1,7 +1,8 @@
 // Keeps surveys for as long as the files stay as they are: the project's in memory, and those of packages on disk.
 import path from "node:path";
+import { makeUnlessClaimed, waitForClaim } from "../../system/cache-claims.ts";
 import { readCache, writeCache } from "../../system/cache.ts";
-import { stampOf } from "../../system/files.ts";
+import { isDependency, stampOf } from "../../system/files.ts";
 import { chargedTo } from "../../system/stopwatch.ts";
 import { getOrCreate } from "../../system/values.ts";
 import type { CompiledModule } from "../compiled-module.ts";
@@ -30,6 +31,9 @@ function withHugeFoldersAsOne(ids: string[]): string[] {
   return [...folders].flatMap(([folder, files]) => (files.length > HUGE_FOLDER ? [folder, files[0]!] : files));
 }
 
+const isBarrel = ({ transformed: { tables } }: CompiledModule): boolean =>
+  tables !== undefined && reexportsOnly(tables).length > 0;
+
 export class Surveys {
   readonly #known = new Map<CompiledModule, Survey | null>();
   readonly #stamps = new Map<string, string>();
@@ -47,7 +51,7 @@ export class Surveys {
   /** Gives nothing for a module of which all imports run in their turn. */
   of(barrel: CompiledModule): Survey | null {
     return getOrCreate(this.#known, barrel, () => {
-      if (reexportsOnly(barrel.transformed.tables!).length === 0) return null;
+      if (!isBarrel(barrel)) return null;
       const found = chargedTo("compiling", () =>
         barrel.options.isDependency ? this.#ofPackage(barrel) : this.#make(barrel),
       );
@@ -66,20 +70,26 @@ export class Surveys {
     return ids.map((id) => getOrCreate(this.#stamps, id, () => stampIfPlain(id))).join();
   }
 
-  #ofPackage(barrel: CompiledModule): Survey | undefined {
-    const { file } = barrel.options;
-    if (barrel.mode.compilation || !this.#effects.isDeclaredFor(file)) return undefined;
+  #mayDefer({ mode, options }: CompiledModule): boolean {
+    return !mode.compilation && this.#effects.isDeclaredFor(options.file);
+  }
+
+  #entryOf({ options, stamp }: CompiledModule): [key: string, input: string] {
     const { aliases, conditions, moduleFolders, likeNode } = this.loader.options;
-    const key = `${this.mode}/${file}.survey`;
-    const input = JSON.stringify([barrel.stamp, aliases, conditions, moduleFolders, likeNode]);
-    const known = JSON.parse(readCache(key, input)?.toString() ?? "null") as Stored | null;
-    if (known && known.stamps === this.#stampsOf(known))
-      return {
-        patches: known.patches,
-        deferred: new Set(known.deferred),
-        stars: new Map(known.stars),
-        reach: new Map(known.reach),
-      };
+    return [
+      `${this.mode}/${options.file}.survey`,
+      JSON.stringify([stamp, aliases, conditions, moduleFolders, likeNode]),
+    ];
+  }
+
+  #read(barrel: CompiledModule): Survey | undefined {
+    const known = JSON.parse(readCache(...this.#entryOf(barrel))?.toString() ?? "null") as Stored | null;
+    if (!known || known.stamps !== this.#stampsOf(known)) return undefined;
+    const { patches, deferred, stars, reach } = known;
+    return { patches, deferred: new Set(deferred), stars: new Map(stars), reach: new Map(reach) };
+  }
+
+  #makeAndStore(barrel: CompiledModule): Survey {
     const made = this.#make(barrel);
     const basis = { reach: [...made.reach], manifests: [...this.#effects.manifests] };
     const stored: Stored = {
@@ -89,7 +99,37 @@ export class Surveys {
       stars: [...made.stars],
       stamps: this.#stampsOf(basis),
     };
-    writeCache(key, input, JSON.stringify(stored));
+    writeCache(...this.#entryOf(barrel), JSON.stringify(stored));
     return made;
+  }
+
+  #unlessClaimed(barrel: CompiledModule): Survey | undefined {
+    return this.#read(barrel) ?? makeUnlessClaimed(this.#entryOf(barrel)[0], () => this.#makeAndStore(barrel));
+  }
+
+  /** Surveys the other packages that the project's modules import, which this worker and the rest will need next. */
+  #workAhead(): void {
+    const { compiler, files, resolver } = this.loader;
+    if (resolver.toolchain) return;
+    for (const file of [...files].filter((each) => !isDependency(each))) {
+      for (const { specifier } of compiler.loaded(file)?.transformed.tables?.imports ?? []) {
+        try {
+          const id = resolver.resolve(specifier, file, "import") ?? "";
+          const other = isDependency(id) && /\.m?js$/.test(id) ? compiler.get(id) : undefined;
+          if (other && !this.#known.has(other) && isBarrel(other) && this.#mayDefer(other)) this.#unlessClaimed(other);
+        } catch {
+          // The import reports it, if its turn comes.
+        }
+      }
+    }
+  }
+
+  #ofPackage(barrel: CompiledModule): Survey | undefined {
+    if (!this.#mayDefer(barrel)) return undefined;
+    const found = this.#unlessClaimed(barrel);
+    if (found) return found;
+    this.#workAhead();
+    waitForClaim(this.#entryOf(barrel)[0], () => this.loader.compiler.onCompile?.());
+    return this.#read(barrel) ?? this.#makeAndStore(barrel);
   }
 }
