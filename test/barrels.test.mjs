@@ -1,5 +1,6 @@
 // Barrels load only what a test uses, and no result changes for it.
 import assert from "node:assert/strict";
+import fs from "node:fs";
 import { describe, test } from "node:test";
 import { Project, assertNamedVerdicts, assertShows, run } from "./support/project.mjs";
 
@@ -190,4 +191,30 @@ describe("the project's own barrel", () => {
     assertShows(whole.join("\n"), "tax.ts");
     assert.deepEqual(await tableOf(), whole);
   });
+});
+
+describe("workers that start on an empty cache", () => {
+  const project = () => {
+    const source = expecting(SAW, ["saw"])["a.test.js"];
+    return new Project({ ...kit(), "a.test.js": source, "b.test.js": source, "c.test.js": source });
+  };
+  const runOn = (each) => each.run(["--workers", "3"], { INQUEST_CACHE_DIR: each.path("cache") });
+  const entriesOf = (each, pattern) => fs.readdirSync(each.path("cache")).filter((name) => pattern.test(name));
+
+  test("share what they find, and leave no claim behind", async () => {
+    const shared = project();
+    assertNamedVerdicts(await runOn(shared), 3);
+    assert.deepEqual(entriesOf(shared, /\.claim$/), []);
+  });
+
+  for (const [holder, pid] of Object.entries({ "has ended": 2 ** 31 - 1, "never finishes": process.pid }))
+    test(`go on past the claim of a process that ${holder}`, async () => {
+      const claimed = project();
+      await runOn(claimed);
+      const [survey] = entriesOf(claimed, /\.survey-/);
+      fs.rmSync(claimed.path(`cache/${survey}`));
+      claimed.write({ [`cache/${survey}.claim`]: String(pid) });
+      assertNamedVerdicts(await runOn(claimed), 3);
+      assert.deepEqual(entriesOf(claimed, /\.survey-/), [survey]);
+    });
 });

@@ -10,6 +10,8 @@ import type { ModuleEnvironment, ModuleRules } from "./module-environment.ts";
 import type { Turn } from "./node-order.ts";
 import type { ModuleTables } from "./transform/types.ts";
 
+const UNSET: PropertyDescriptor = { value: undefined, writable: true, enumerable: true, configurable: true };
+
 function defineLive(holder: object, name: string, get: () => unknown): void {
   const set = (value: unknown): void => void Object.defineProperty(holder, name, { value, writable: true });
   Object.defineProperty(holder, name, { get, set, enumerable: true, configurable: true });
@@ -184,13 +186,9 @@ export class EsModule implements Linked, Importable {
   }
 
   #forward(name: string, origin: Importable, originName: string | null): void {
-    // Claiming the name first ends the search when re-exports form a cycle.
-    Object.defineProperty(this.exports, name, {
-      value: undefined,
-      writable: true,
-      enumerable: true,
-      configurable: true,
-    });
+    // Claiming the name first ends the search when re-exports form a cycle. Assigning is quicker, where it is the same.
+    if (name in this.exports) Object.defineProperty(this.exports, name, UNSET);
+    else this.exports[name] = undefined;
     if (originName === null) return void (this.exports[name] = this.#namespaceOf(origin));
     const holder = origin.holderOf(originName);
     if (origin.isFixed(originName)) return void (this.exports[name] = holder[originName]);

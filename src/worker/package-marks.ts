@@ -33,7 +33,7 @@ export function keepMarksRemovable(isShared: (target: object) => boolean): () =>
       define(
         target,
         key,
-        isShared(target) && isMark(key) && isObject(descriptor) ? descriptorFor(target, key, descriptor) : descriptor,
+        isMark(key) && isShared(target) && isObject(descriptor) ? descriptorFor(target, key, descriptor) : descriptor,
       ),
   );
   return () => void (marks.length = 0);

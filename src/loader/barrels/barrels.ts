@@ -15,6 +15,8 @@ export class Barrels implements Deferrals {
   readonly #surveys = new Map<string, Surveys>();
   #surveyedAt = "";
   #open: [EsModule, Survey][] = [];
+  /** Those of them that have patches, which are looked at after every module. */
+  #patched: [EsModule, Survey][] = [];
   /** Modules that code can see although they have not run. */
   readonly #early = new Set<EsModule>();
 
@@ -22,6 +24,7 @@ export class Barrels implements Deferrals {
 
   reset(): void {
     this.#open = [];
+    this.#patched = [];
     this.#early.clear();
   }
 
@@ -43,6 +46,7 @@ export class Barrels implements Deferrals {
     if (!survey || mocks.ids.some((id) => survey.reach.has(id))) return undefined;
     if (!isDependency) for (const id of survey.reach.keys()) if (path.isAbsolute(id)) files.add(fileOf(id));
     this.#open.push([module, survey]);
+    if (survey.patches.length > 0) this.#patched.push([module, survey]);
     return survey;
   }
 
@@ -58,7 +62,7 @@ export class Barrels implements Deferrals {
 
   #applyPatches(): void {
     const { instances } = this.loader;
-    for (const [barrel, { patches, reach }] of this.#open) {
+    for (const [barrel, { patches, reach }] of this.#patched) {
       for (const [patched, patcher] of patches) {
         const isDue = instances.stateOf(patched) === "done" && reach.get(patcher)! < barrel.position;
         if (isDue && (instances.stateOf(patcher) ?? "linked") === "linked" && instances.holds(barrel))
