@@ -20,6 +20,16 @@ const BEHAVIOURS = {
     1,
     2,
   ],
+  "an iterable that yields itself equals itself": [
+    "const own = { *[Symbol.iterator]() { yield own; } }; expect([own, 1]).toEqual([own, $])",
+    1,
+    2,
+  ],
+  "a map that holds itself equals itself": [
+    "const map = new Map(); map.set(0, [map]); expect({ map, n: 1 }).toEqual({ map, n: $ })",
+    1,
+    2,
+  ],
   "toBeOneOf needs a choice": ["expect(1).toBeOneOf($)", "[1]", "[]"],
   "a returned set is compared in chai's spelling too": [
     "expect(returned(new Set([1]))).to.have.lastReturnedWith(new Set([$]))",

@@ -95,5 +95,6 @@ export const contentEquality: Tester = (a: unknown, b: unknown, testers) => {
 export function wholeEquality(this: TesterContext, a: unknown, b: unknown, testers: Tester[]): boolean | undefined {
   if (typeof a !== "object" || a === null || Array.isArray(a)) return undefined;
   if (!(Symbol.iterator in a) && (a.constructor === Object || !isBinary(a))) return undefined;
+  if (a === b) return once(a, a, () => iterableEquality(a, a, testers));
   return contentEquality.call(this, a, b, testers) ?? iterableEquality(a, b, testers);
 }
