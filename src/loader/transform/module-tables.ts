@@ -3,7 +3,7 @@ import type MagicString from "magic-string";
 import { getOrCreate } from "../../system/values.ts";
 import { syntaxRules } from "./rules.ts";
 import { type Node, type NodeOf, nameOf, namesBoundBy, namesDeclaredBy } from "./syntax.ts";
-import { HOST, type ImportRequest, type ModuleTables } from "./types.ts";
+import { HOST, type ImportRequest, type ModuleTables, emptyTables } from "./types.ts";
 
 const EXPORTS = "__inquest_x";
 const DEFAULT_FUNCTION = "__inquest_default";
@@ -21,14 +21,7 @@ const property = (name: string): string => (/^[A-Za-z_$][\w$]*$/.test(name) ? `.
 type Source = Pick<NodeOf<"ImportDeclaration">, "source" | "attributes">;
 
 export class ModuleLinks {
-  readonly tables: ModuleTables = {
-    imports: [],
-    exports: [],
-    mutableExports: [],
-    reexports: [],
-    stars: [],
-    hasHoistedCalls: false,
-  };
+  readonly tables: ModuleTables = emptyTables();
   readonly #imported = new Map<string, ImportedName>();
   /** Each local name, with the names under which it is exported. */
   readonly #exported = new Map<string, string[]>();

@@ -1,7 +1,7 @@
 // A module's imports and exports as the parser lists them, which costs a fraction of reading its tree.
 import { getOrCreate } from "../../system/values.ts";
 import { parse } from "./syntax.ts";
-import type { ImportRequest, ModuleTables } from "./types.ts";
+import { type ImportRequest, type ModuleTables, emptyTables } from "./types.ts";
 
 /** The parser's list says nothing of top-level await, attributes, or an export of no names. */
 const NEEDS_TREE = /\bawait\b|["']\s*(?:with|assert)\s*\{|\bexport\s*\{\s*\}\s*from\b/;
@@ -31,14 +31,7 @@ function tablesOf(file: string, source: string): ModuleTables | undefined {
   }).module;
   if (!hasModuleSyntax) return undefined;
   const exported = staticExports.flatMap(({ entries }) => entries);
-  const tables: ModuleTables = {
-    imports: [],
-    exports: [],
-    mutableExports: [],
-    reexports: [],
-    stars: [],
-    hasHoistedCalls: false,
-  };
+  const tables = emptyTables();
   const indices = new Map<string, number>();
   const indexOf = (specifier: string): number =>
     getOrCreate(indices, specifier, () => tables.imports.push({ specifier, names: [], namespaceSlots: [] }) - 1);

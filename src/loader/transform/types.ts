@@ -75,6 +75,15 @@ export interface ModuleTables {
   isInert?: boolean;
 }
 
+export const emptyTables = (): ModuleTables => ({
+  imports: [],
+  exports: [],
+  mutableExports: [],
+  reexports: [],
+  stars: [],
+  hasHoistedCalls: false,
+});
+
 export interface Transformed {
   code: string;
   /** Absent for CommonJS. */
