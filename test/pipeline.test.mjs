@@ -45,6 +45,7 @@ test("shards from separate checkouts merge to the verdicts of one run", async (t
     "cut.json": text.slice(0, -40),
     "gap.json": text.replace(/^\{"type":"file-finished".*\n/m, ""),
     "next.json": text.replace('"version":1', '"version":2'),
+    "quoted.json": text.replace('"version":1', '"version":"1"'),
   });
   for (const [second, message] of [
     [[], "shard 2/3 is missing"],
@@ -55,6 +56,7 @@ test("shards from separate checkouts merge to the verdicts of one run", async (t
     [["whole.json"], "foreign"],
     [["package.json"], "not an Inquest report"],
     [["next.json"], "Upgrade Inquest"],
+    [["quoted.json"], "damaged"],
   ]) {
     await t.test(`refuses: ${message}`, async () =>
       assertUsageError(await home.run(["merge", reports[0], ...second, reports[2]]), message),

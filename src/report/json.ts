@@ -66,15 +66,15 @@ export function readJsonReport(file: string): JsonReport {
   const [version, events] = [peek(report, "version"), peek(report, "events") as RunEvent[]];
   if (peek(report, "format") !== FORMAT)
     throw new UsageError(`${file} is not an Inquest report. Write one with --reporter json=FILE.`);
-  if (version !== VERSION)
+  if (typeof version === "number" && version !== VERSION)
     throw new UsageError(
-      `${file} has report version ${String(version)}, but this Inquest reads version ${VERSION}. Upgrade Inquest.`,
+      `${file} has report version ${version}, but this Inquest reads version ${VERSION}. Upgrade Inquest.`,
     );
   const [started, finished] = Array.isArray(events) && events.every(isWellFormed) ? [events[0], events.at(-1)] : [];
   const truncated = new UsageError(
     `${file} is truncated or damaged: it does not hold a whole run. Run its tests again.`,
   );
-  if (started?.type !== "run-started" || finished?.type !== "run-finished") throw truncated;
+  if (version !== VERSION || started?.type !== "run-started" || finished?.type !== "run-finished") throw truncated;
   const accountedFor = new Set([
     ...finished.unfinishedFiles,
     ...events.flatMap((event) => (event.type === "file-finished" ? event.result.file : [])),
