@@ -213,3 +213,23 @@ test("a cache that is damaged, unwritable, stale or shared changes no result", a
   fs.utimesSync(project.write({ "n.ts": "export const n = 2;" }).path("n.ts"), mtime, mtime);
   assert.deepEqual((await project.run([], env)).verdicts, { one: "failed", fails: "passed" });
 });
+
+test("a whole run and a run of one file do not evict each other's compiled code", async () => {
+  const source = 'import { n } from "./shared";\nit("one", () => expect(n).toBe(1));';
+  const files = Array.from({ length: 20 }, (_, index) => [`t${index}.test.ts`, source]);
+  const project = new Project({ "shared.ts": "export const n = 1;", ...Object.fromEntries(files) });
+  const cache = project.path("cache");
+  const entriesAfter = async (args) => {
+    // A worker gets the flags of a long run from the start only if the very same command was one before.
+    const { status } = await project.start(["--workers=1", ...args], { env: { INQUEST_CACHE_DIR: cache } }).ended;
+    assert.equal(status, 0);
+    const names = fs.readdirSync(cache).filter((name) => name.startsWith("shared.ts"));
+    return names.map((name) => [name, fs.statSync(project.path(`cache/${name}`)).mtimeMs]);
+  };
+  await entriesAfter([]);
+  await entriesAfter([]);
+  const settled = await entriesAfter(["t0.test.ts"]);
+  assert.notDeepEqual(settled, []);
+  assert.deepEqual(await entriesAfter([]), settled);
+  assert.deepEqual(await entriesAfter(["t0.test.ts"]), settled);
+});

@@ -52,7 +52,8 @@ let ownLoadsUnderWay = 0;
 
 const fileOf = (name: BundleName): string => `${__dirname}${path.sep}${name}.cjs`;
 /** Compiled code is only good under the flags that it was made with. Taken now, since a worker hides its own. */
-const ENGINE = [__dirname, process.version, process.arch, ...process.execArgv].join(" ");
+const FLAGS = process.execArgv.join(" ");
+const ENGINE = [__dirname, process.version, process.arch, FLAGS].join(" ");
 
 const cacheKey = (name: BundleName): string => `${ENGINE}/${name}`;
 const globalsFor = (name: BundleName): object => (SEES_LIVE_GLOBALS.has(name) ? {} : privateGlobals);
@@ -111,6 +112,7 @@ const boot: Boot = {
   loadOutsideGraph,
   withRealFiles,
   rememberBinding,
+  keyForCompiledCode: (key) => `compiled with ${FLAGS}/${key}`,
   // This file is a module, so unlike the bundles it may import.
   importNatively: new Function("url", "return import(url)") as Boot["importNatively"],
   get isLoadingOwnCode() {

@@ -55,7 +55,7 @@ function made(entry: string): Bundle | undefined {
 
 /** Leaves to Node a package that cannot be bundled. */
 export function loadBundled(entry: string): BundledPackage {
-  const key = `${entry}.bundle`;
+  const key = boot.keyForCompiledCode(`${entry}.bundle`);
   const bundle = stored(key) ?? boot.asOwnCode(() => made(entry));
   if (!bundle) return { exports: boot.requireOwn(entry), save: noop };
   const { code, compiledCode, inputs, stamps } = bundle;

@@ -9,7 +9,7 @@ import { chargedTo } from "../system/stopwatch.ts";
 import { type AnyFunction, lazy, messageOf, noop } from "../system/values.ts";
 import { type InputMap, traceInputMap } from "./input-map.ts";
 import { syntaxError } from "./load-error.ts";
-import { readModuleCache, writeModuleCache } from "./module-cache.ts";
+import { type ModuleEntry, readModuleCache, writeModuleCache } from "./module-cache.ts";
 import { fileOf } from "./resolver.ts";
 import type { Compilation } from "./toolchain.ts";
 import type * as Transformer from "./transform/index.ts";
@@ -101,13 +101,17 @@ export class CompiledModule {
       : locatorFor(fileOf(options.file), () => compilation?.map());
     const isPlainCommonJs =
       options.isDependency && !options.isModule && /\.c?js$/.test(options.file) && !MODULE_SYNTAX.test(input);
-    const entry =
-      isPlainCommonJs && input.length < SMALL_SOURCE ? undefined : readModuleCache(this.#cacheKey, input, options);
+    const entry = isPlainCommonJs && input.length < SMALL_SOURCE ? undefined : this.#readEntry();
     const asItIs = { code: input.replace(/^#!/, "//"), requests: [], hasComputedRequests: false };
     this.transformed = entry?.transformed ?? (isPlainCommonJs ? asItIs : this.#transformOnce());
     this.#compiledCode = mode.usesCodeCache ? entry?.compiledCode : undefined;
     this.#wantsCodeSaved =
       mode.usesCodeCache && (entry !== undefined || (isPlainCommonJs && input.length >= SMALL_SOURCE));
+  }
+
+  #readEntry(): ModuleEntry | undefined {
+    const read = (key: string): ModuleEntry | undefined => readModuleCache(key, this.#input, this.options);
+    return read(boot.keyForCompiledCode(this.#cacheKey)) ?? read(this.#cacheKey);
   }
 
   #transformAndStore(): Transformed {
@@ -160,8 +164,10 @@ export class CompiledModule {
 
   /** Called after the module has run, when V8 has also compiled the functions inside it. */
   saveCompiledCode(): void {
-    if (this.#wantsCodeSaved && this.#script)
-      writeModuleCache(this.#cacheKey, this.#input, this.options, this.transformed, this.#script.createCachedData());
+    if (this.#wantsCodeSaved && this.#script) {
+      const key = boot.keyForCompiledCode(this.#cacheKey);
+      writeModuleCache(key, this.#input, this.options, this.transformed, this.#script.createCachedData());
+    }
     this.#wantsCodeSaved = false;
   }
 

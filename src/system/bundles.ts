@@ -22,6 +22,8 @@ export interface Boot {
   load<T>(name: BundleName): T;
   /** Stores V8's compiled code for the bundles that had none, so that the next start skips compiling. */
   saveCompiledCode(): void;
+  /** Long runs and short ones start V8 with different flags, and must not evict each other's compiled code. */
+  keyForCompiledCode(key: string): string;
   /** True while Inquest loads a dependency of its own, which must bypass the loader's hooks. */
   readonly isLoadingOwnCode: boolean;
   /** Leaves to Node all that `work` loads. */
