@@ -362,3 +362,15 @@ test("the table of settings has every setting and flag of the installed Jest", a
     [],
   );
 });
+
+test("a pattern compares sets that hold themselves by their contents", async () => {
+  const source = `
+    function nested(query) {
+      const set = new Set([new URLSearchParams(query)]);
+      return new Set([{ a: 1 }, { a: set.add({ set }) }]);
+    }
+    test("equal", () => expect([nested("a=2"), 7]).toEqual(expect.arrayContaining([nested("a=2")])));
+    test("unequal", () => expect([nested("a=1")]).not.toEqual(expect.arrayContaining([nested("a=2")])));
+  `;
+  assertNamedVerdicts(await jestProject({}, { "a.test.js": source }).run(), 2);
+});

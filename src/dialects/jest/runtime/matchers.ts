@@ -5,6 +5,7 @@ import { FINDINGS, completeFindings, explainNow } from "../../../explain/finding
 import { isAssertionFailure } from "../../../explain/thrown.ts";
 import type { AnyFunction } from "../../../system/values.ts";
 import type { Foreign } from "../../shared/config/project.ts";
+import { once } from "../../shared/expect/cycles.ts";
 
 function explaining(name: string, original: AnyFunction): AnyFunction {
   const isAboutThrow = THROW_MATCHERS.includes(name);
@@ -61,7 +62,7 @@ export const withExplainedRejections = (expect: AnyFunction): Foreign =>
     },
   });
 
-const isCollection = (value: unknown): boolean => types.isSet(value) || types.isMap(value);
+const isCollection = (value: unknown): value is object => types.isSet(value) || types.isMap(value);
 
 /** Jest gives these patterns no tester for collections, so by themselves they take any two sets or maps for equal. */
 export function compareCollectionsInPatterns(expect: Foreign): void {
@@ -72,9 +73,11 @@ export function compareCollectionsInPatterns(expect: Foreign): void {
     prototype.getMatcherContext = function (this: object): Foreign {
       const context = getMatcherContext.call(this);
       const { customTesters = [], utils } = context;
+      // Nested collections come back here, as Jest's own record of cycles can overflow the stack.
       const byContents = (a: unknown, b: unknown): boolean | undefined =>
-        isCollection(a) && isCollection(b) ? utils.iterableEquality(a, b, customTesters) : undefined;
-      return { ...context, customTesters: [...customTesters, byContents] };
+        isCollection(a) && isCollection(b) ? once(a, b, () => utils.iterableEquality(a, b, testers)) : undefined;
+      const testers = [...customTesters, byContents];
+      return { ...context, customTesters: testers };
     };
   }
 }

@@ -1,5 +1,6 @@
 // The library's `equals` sees only enumerable properties, so by itself it takes any two sets, maps or buffers for equal.
 import { type Tester, type TesterContext, equals, iterableEquality } from "@vitest/expect";
+import { once } from "./cycles.ts";
 
 type Entry = [key: unknown, value: unknown];
 type Collection = Set<unknown> | Map<unknown, unknown>;
@@ -15,19 +16,6 @@ const isIterable = (value: unknown): value is Iterable<unknown> =>
 
 const bytesOf = (value: Binary): Buffer =>
   value instanceof DataView ? Buffer.from(value.buffer, value.byteOffset, value.byteLength) : Buffer.from(value);
-
-const underWay: [object, object][] = [];
-
-/** A pair that is met again inside itself is a cycle, which holds no further difference. */
-function once(a: object, b: object, compare: () => boolean | undefined): boolean | undefined {
-  if (underWay.some(([left, right]) => left === a && right === b)) return true;
-  underWay.push([a, b]);
-  try {
-    return compare();
-  } finally {
-    underWay.pop();
-  }
-}
 
 /** Whether each item can have a partner of its own. A taken partner is given up if its holder finds another. */
 function canPair<T>(items: T[], partners: T[], fits: (item: T, partner: T) => boolean): boolean {
