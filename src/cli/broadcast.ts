@@ -3,7 +3,7 @@ import type { NamedFailure, Reporter, RunEvent } from "../runner/events.ts";
 import { writeAtomically } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { isThenable, messageOf } from "../system/values.ts";
-import { ExplainedError } from "../dialects/shared/config/user-modules.ts";
+import { ExplainedError } from "../project/user-modules.ts";
 
 /** Feeds one run's events to its reporters. One that throws is dropped, and fails the run. */
 export class Broadcast {

@@ -1,20 +1,21 @@
 import path from "node:path";
-import { commitOf } from "../diagnose/history.ts";
+import { commitOf } from "../diagnose/work-tree-diff.ts";
 import { ExitCode } from "../runner/verdict.ts";
 import { statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { compare } from "./compare/compare.ts";
-import { Discovery } from "./discover.ts";
-import { type Flags, type Invocation, parseCommandLine } from "./flags.ts";
+import { Discovery } from "../workspace/discover.ts";
+import { type Invocation, parseCommandLine } from "./flags.ts";
 import { list } from "./list.ts";
 import { merge } from "./merge.ts";
 import { printError } from "./print-error.ts";
 import { enterProject } from "./project-root.ts";
-import { refuseClashWithReplay } from "./replay.ts";
-import { runOnce } from "./run.ts";
-import { selectFiles } from "./select.ts";
+import { refuseClashWithReplay } from "../workspace/replay.ts";
+import { runOnce } from "../workspace/run.ts";
+import { selectFiles } from "../workspace/select.ts";
 import { watch } from "./watch/watch.ts";
-import { type Host, closeServices, openWorkspace } from "./workspace.ts";
+import { type Host, closeServices, openWorkspace } from "../workspace/workspace.ts";
+import type { Flags } from "../project/flags.ts";
 
 /** Words that other runners have as commands. Here they are filters as well. */
 const WATCH_WORDS = ["watch", "dev"];

@@ -6,7 +6,7 @@ import { oneLine } from "../explain/text.ts";
 import { titleOf } from "../report/cases.ts";
 import { renderDiagnosis } from "../report/diagnosis.ts";
 import type { RunEvent } from "../runner/events.ts";
-import type { Host, Workspace } from "./workspace.ts";
+import type { Host, Workspace } from "../workspace/workspace.ts";
 
 const BUDGET_MS = 30_000;
 

@@ -1,81 +1,13 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
-import { type CoverageConfig, ENVIRONMENTS, type Environment } from "../dialects/inquest/config.ts";
-import { DIALECTS, type Dialect } from "../dialects/list.ts";
-import { BACKTRACES, type Backtrace, FORMATS, type Format } from "../explain/output-settings.ts";
-import { CONSOLE_LEVELS, type ConsoleLevel, ISOLATIONS, type Isolation, type Silence } from "../runner/settings.ts";
+import { ENVIRONMENTS } from "../project/config.ts";
+import { DIALECTS } from "../project/dialects.ts";
+import { BACKTRACES, FORMATS } from "../explain/output-settings.ts";
+import { CONSOLE_LEVELS, type ConsoleLevel, ISOLATIONS, type Silence } from "../runner/settings.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { messageOf } from "../system/values.ts";
 import { listed } from "../system/words.ts";
-import type * as Habits from "./habits/translate.ts";
-
-/** What only the flags of other runners can say. */
-interface BorrowedFlags {
-  /** `name` is tried on the full name alone, with these flags or else those of the project's runner. */
-  fullName?: { flags: string | undefined };
-  pathPatterns?: string[];
-  ignoredPathPatterns?: string[];
-  /** Whether missing snapshots fail, whatever the variable CI says. */
-  ci?: boolean;
-  recursive?: boolean;
-  allowOnly?: boolean;
-  hookTimeout?: number;
-  maxConcurrency?: number;
-  /** For a run that is shuffled. */
-  seed?: number;
-  verbose?: boolean;
-  clearScreen?: boolean;
-  coverageDirectory?: string;
-  coverageReporters?: CoverageConfig["reporters"];
-}
-
-export interface Flags extends BorrowedFlags {
-  /** Where the command was started, if that is below the project's root. */
-  startFolder?: string;
-  name?: string;
-  tag?: string;
-  project?: string[];
-  exclude?: string[];
-  changed?: string | true;
-  lastFailed?: boolean;
-  shard?: { index: number; count: number };
-  shardTimings?: string[];
-  replay?: string;
-  watch?: boolean;
-  workers?: number;
-  isolate?: Isolation;
-  timeout?: number;
-  retry?: number;
-  bail?: number | true;
-  repeat?: number;
-  shuffle?: number | boolean;
-  soft?: boolean;
-  update?: boolean;
-  failOnLeaks?: boolean;
-  failOnConsole?: boolean | ConsoleLevel[];
-  silent?: Silence;
-  passWithNoTests?: boolean;
-  inspectBrk?: number | true;
-  lazyBarrels?: boolean;
-  diagnose?: boolean;
-  diagnoseTimeout?: number;
-  since?: string;
-  profile?: boolean;
-  reporter?: string[];
-  format?: Format;
-  color?: boolean;
-  backtrace?: Backtrace;
-  coverage?: boolean;
-  config?: string;
-  setup?: string[];
-  require?: string[];
-  ignoreSetting?: string[];
-  compare?: boolean;
-  /** How `--compare` starts Inquest. */
-  frozenSnapshots?: boolean;
-  compiler?: "project" | "built-in";
-  dialect?: Dialect;
-  environment?: Environment;
-}
+import type * as Translation from "./foreign-flags/translate.ts";
+import { type Flags, ONE_REPORT, SHARD_ADVICE, parseShard } from "../project/flags.ts";
 
 export interface Invocation {
   command: "run" | "list" | "merge";
@@ -126,10 +58,10 @@ function regExpSource(text: string): string {
   }
 }
 
-export function parseShard(text: string): Flags["shard"] {
-  const [index, count] = /^(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number) ?? [];
-  if (index && count && index <= count && count <= 10_000) return { index, count };
-  throw new InvalidArgumentError("Give i/n with i from 1 to n, such as 2/3.");
+function shardOf(text: string): Flags["shard"] {
+  const shard = parseShard(text);
+  if (shard) return shard;
+  throw new InvalidArgumentError(SHARD_ADVICE);
 }
 
 function consoleLevels(text: string): Flags["failOnConsole"] {
@@ -142,9 +74,6 @@ function silence(text: string): Silence {
   if (text === "" || text === "passed-only") return text || true;
   throw new InvalidArgumentError("Give passed-only, or no value.");
 }
-
-export const ONE_REPORT =
-  "--replay takes one report. Merge those of shards first: inquest merge shard-*.json --reporter json=all.json";
 
 function oneReport(file: string, earlier: string | undefined): string {
   if (earlier !== undefined) throw new UsageError(ONE_REPORT);
@@ -173,7 +102,7 @@ function createProgram(): Command {
       (ref) => ref || true,
     )
     .option("--last-failed", "only files that failed last time")
-    .option("--shard <i/n>", "run one of n parts of the files", parseShard)
+    .option("--shard <i/n>", "run one of n parts of the files", shardOf)
     .option("--shard-timings <json>", "balance the parts by an earlier JSON report", repeatable)
     .option("--replay <json>", "run what a JSON report ran, in the same order and on the same workers", oneReport)
     .optionsGroup("Running:")
@@ -256,9 +185,9 @@ function parse(argv: string[]): Invocation | undefined {
   return invocation;
 }
 
-function parseWithHabits(argv: string[]): Invocation | undefined {
+function parseWithForeignFlags(argv: string[]): Invocation | undefined {
   // Only evaluated now, so that a command in Inquest's own words does not pay for the table.
-  const { translate, combine }: typeof Habits = require("./habits/translate.ts");
+  const { translate, combine }: typeof Translation = require("./foreign-flags/translate.ts");
   const line = translate(argv, createProgram().options);
   const invocation = parse(line.words);
   return invocation && { ...invocation, flags: combine(invocation.flags, line) };
@@ -271,5 +200,5 @@ export function parseCommandLine(argv: string[]): Invocation | undefined {
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
   }
-  return parseWithHabits(argv);
+  return parseWithForeignFlags(argv);
 }

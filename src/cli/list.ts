@@ -9,10 +9,10 @@ import { ExitCode, Tally } from "../runner/verdict.ts";
 import { now } from "../system/clock.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { noop } from "../system/values.ts";
-import type { Project } from "./projects.ts";
-import { selectFiles } from "./select.ts";
+import type { Project } from "../project/projects.ts";
+import { selectFiles } from "../workspace/select.ts";
 import { writeReport } from "./standard-output.ts";
-import type { Host, Workspace } from "./workspace.ts";
+import type { Host, Workspace } from "../workspace/workspace.ts";
 
 export async function list({ pool, interruption }: Host, workspace: Workspace, filters: string[]): Promise<number> {
   const { workers, output, root, allowsNoTests } = workspace.options;

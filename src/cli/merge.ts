@@ -7,8 +7,8 @@ import { Tally } from "../runner/verdict.ts";
 import { statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { listed } from "../system/words.ts";
-import { concludeCoverage } from "./coverage-verdict.ts";
-import type { Workspace } from "./workspace.ts";
+import { concludeCoverage } from "../coverage/verdict.ts";
+import type { Workspace } from "../workspace/workspace.ts";
 
 /** Not every shell expands a glob. */
 function expand(operand: string): string[] {

@@ -3,9 +3,9 @@ import { renderFailure } from "../explain/render.ts";
 import { describeThrown } from "../explain/thrown.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { noop } from "../system/values.ts";
-import type { Flags } from "./flags.ts";
-import { outputSettingsFor } from "./options.ts";
-import { ExplainedError } from "../dialects/shared/config/user-modules.ts";
+import type { Flags } from "../project/flags.ts";
+import { outputSettingsFor } from "../project/options.ts";
+import { ExplainedError } from "../project/user-modules.ts";
 
 export function printError(error: unknown, flags: Flags): void {
   const layout = createLayout(outputSettingsFor(flags, noop), process.cwd(), process.stderr.columns);

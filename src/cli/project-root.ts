@@ -5,8 +5,8 @@ import { Detector } from "../dialects/detect.ts";
 import { allRules } from "../dialects/rules.ts";
 import { foldersUpFrom, readTextIfPresent, relativeTo, statOf } from "../system/files.ts";
 import { noop } from "../system/values.ts";
-import type { Flags } from "./flags.ts";
-import { detectionRequestFor } from "./workspace.ts";
+import type { Flags } from "../project/flags.ts";
+import { detectionRequestFor } from "../workspace/workspace.ts";
 
 const WRITABLE_BY_ALL = 0o002;
 /** A package.json that only sets `type` marks a folder of a project, and no project. */

@@ -1,7 +1,7 @@
 // Turns `--reporter` options into reporters.
 import fs from "node:fs";
 import path from "node:path";
-import { UserModules } from "../dialects/shared/config/user-modules.ts";
+import { UserModules } from "../project/user-modules.ts";
 import { type Layout, createLayout } from "../explain/layout.ts";
 import { neutralize, oneLine } from "../explain/text.ts";
 import { createGithubReporter } from "../report/github.ts";
@@ -18,10 +18,11 @@ import { UsageError } from "../system/usage-error.ts";
 import { messageOf, peek, toArray } from "../system/values.ts";
 import { listed, nearest } from "../system/words.ts";
 import { Broadcast } from "./broadcast.ts";
-import type * as ReporterNames from "./habits/reporter-names.ts";
-import { type Options, isOn } from "./options.ts";
-import { type Project, findModule, loaderOptionsFor } from "./projects.ts";
+import type * as ReporterNames from "./foreign-flags/reporter-names.ts";
+import { type Options, isOn } from "../project/options.ts";
+import { type Project, findModule, loaderOptionsFor } from "../project/projects.ts";
 import { reserveStandardOutput, writeReport } from "./standard-output.ts";
+import { allShims } from "../dialects/rules.ts";
 
 const FOR_PEOPLE = ["terminal", "verbose", "dot"] as const;
 const FOR_PROGRAMS = ["junit", "json", "tap"];
@@ -57,7 +58,7 @@ function ensureWritable(file: string, given: string): void {
 
 function ownNameOf(name: string): string {
   if (BUILT_IN.includes(name)) return name;
-  const { REPORTER_ALIASES }: typeof ReporterNames = require("./habits/reporter-names.ts");
+  const { REPORTER_ALIASES }: typeof ReporterNames = require("./foreign-flags/reporter-names.ts");
   return REPORTER_ALIASES.get(name) ?? name;
 }
 
@@ -130,7 +131,7 @@ export class Reporters {
 
   async #loadModule(name: string, sink: Sink): Promise<Reporter> {
     const loader = { ...loaderOptionsFor(this.options, this.options.top), isDebugging: false };
-    this.#modules ??= new UserModules(loader);
+    this.#modules ??= new UserModules(allShims(), loader);
     return this.#modules.use(
       findModule(name, this.options.root, "--reporter", loader),
       "The reporter",

@@ -5,7 +5,7 @@ import type { Observations } from "../runner/experiment.ts";
 import type { BreakingChange, Hunk } from "../runner/findings.ts";
 import { relativeTo, statOf } from "../system/files.ts";
 import { counted, listed } from "../system/words.ts";
-import type { Edit, History } from "./history.ts";
+import type { Edit, WorkTreeDiff } from "./work-tree-diff.ts";
 import { earlierTests } from "./polluter.ts";
 import { shrink } from "./shrink.ts";
 import type { Predecessor, Subject, Trial } from "./subject.ts";
@@ -40,7 +40,7 @@ export class ChangeSearch {
 
   constructor(
     private readonly subject: Subject,
-    private readonly history: History,
+    private readonly history: WorkTreeDiff,
     private readonly ref: string,
   ) {
     const isWritten = (file: string): boolean => (statOf(file)?.ctimeMs ?? 0) >= subject.lab.openedAt;

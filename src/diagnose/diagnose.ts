@@ -7,7 +7,7 @@ import type { Pool } from "../runner/pool.ts";
 import { now } from "../system/clock.ts";
 import { lazy, messageOf } from "../system/values.ts";
 import { byCodePoint, counted } from "../system/words.ts";
-import { History, commitOf } from "./history.ts";
+import { WorkTreeDiff, commitOf } from "./work-tree-diff.ts";
 import { Investigation } from "./investigation.ts";
 import { Lab, type RanFile, Stopped } from "./lab.ts";
 import { Subject } from "./subject.ts";
@@ -28,10 +28,10 @@ export interface DiagnosisRequest {
   onWrites: ((files: string[]) => void) | undefined;
 }
 
-function openHistory({ root, since, emit }: DiagnosisRequest): History | undefined {
+function openHistory({ root, since, emit }: DiagnosisRequest): WorkTreeDiff | undefined {
   try {
     const commit = commitOf(root, since);
-    return commit === undefined ? undefined : new History(root, commit);
+    return commit === undefined ? undefined : new WorkTreeDiff(root, commit);
   } catch (error) {
     emit({ type: "warning", message: `The diagnosis goes without git's history: ${messageOf(error)}` });
     return undefined;
@@ -48,7 +48,7 @@ export async function diagnose(pool: Pool, request: DiagnosisRequest): Promise<s
   const groups = groupByCause(run.flatMap((ran) => casesOf(ran.result).map((each) => ({ ...each, ran }))));
   const lab = new Lab(pool, root, signal, request.onWrites);
   const end = budgetMs > 0 ? now() + budgetMs : Infinity;
-  let opened: History | undefined;
+  let opened: WorkTreeDiff | undefined;
   const history = lazy(() => (opened = openHistory(request)));
   let done = 0;
   for (const [failed, ...others] of groups) {

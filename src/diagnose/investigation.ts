@@ -2,7 +2,7 @@
 import type { Diagnosis } from "../runner/findings.ts";
 import { counted } from "../system/words.ts";
 import { ChangeSearch } from "./change.ts";
-import type { History } from "./history.ts";
+import type { WorkTreeDiff } from "./work-tree-diff.ts";
 import { type RanFile, Stopped } from "./lab.ts";
 import { contextsOf, earlierTests, findPolluter } from "./polluter.ts";
 import type { Predecessor, Subject } from "./subject.ts";
@@ -17,7 +17,7 @@ export interface Circumstances {
   /** The other tests that failed in the same way. */
   others: Subject[];
   ref: string;
-  history(): History | undefined;
+  history(): WorkTreeDiff | undefined;
   onStep(step: string): void;
 }
 

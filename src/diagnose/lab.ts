@@ -25,7 +25,7 @@ export interface Step {
   tests?: string[];
 }
 
-export type Question = Omit<Experiment, "tests">;
+export type Probe = Omit<Experiment, "tests">;
 
 export interface Reading {
   /** That of the last step. */
@@ -79,7 +79,7 @@ export class Lab {
     return search().finally(() => (this.deadline = deadline));
   }
 
-  async #runStep({ ran, tests }: Step, question: Question): Promise<FileOutcome> {
+  async #runStep({ ran, tests }: Step, probe: Probe): Promise<FileOutcome> {
     if (this.isStopped) throw new Stopped();
     const stop = new AbortController();
     const abort = (): void => stop.abort();
@@ -92,7 +92,7 @@ export class Lab {
       started: now(),
       workers: 1,
       signal: stop.signal,
-      settingsOf: () => ({ ...ran.settings, ...HANDS_OFF, experiment: { ...question, tests } }),
+      settingsOf: () => ({ ...ran.settings, ...HANDS_OFF, experiment: { ...probe, tests } }),
       emit: noop,
       onOutcome: (_, each) => (outcome = each),
     });
@@ -104,14 +104,14 @@ export class Lab {
   }
 
   /** Only the last step is observed. */
-  async run(steps: Step[], question: Question = {}): Promise<Reading> {
-    const { standIns, workTree } = question;
+  async run(steps: Step[], probe: Probe = {}): Promise<Reading> {
+    const { standIns, workTree } = probe;
     if (this.#mustRenew) this.pool.close();
     this.#mustRenew = steps.some(({ ran }) => ran.settings.isolate === "none");
     let observations: Observations = { served: [] };
     let outcome: FileOutcome | undefined;
     for (const step of steps) {
-      outcome = await this.#runStep(step, step === steps.at(-1) ? question : { standIns, workTree });
+      outcome = await this.#runStep(step, step === steps.at(-1) ? probe : { standIns, workTree });
       observations = joined(observations, outcome.observations);
     }
     return { result: outcome!.result, observations };

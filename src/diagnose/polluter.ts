@@ -68,9 +68,9 @@ async function confirm(subject: Subject, culprits: Predecessor[]): Promise<[Stat
   const [clean, polluted]: [StateSketch[], StateSketch[]] = [[], []];
   for (let round = 0; round < CONFIRMATIONS; round++) {
     // Two of each show what differs by itself, such as a time.
-    const question = round < 2 && subject.test ? { stateBefore: subject.test.names } : {};
+    const probe = round < 2 && subject.test ? { stateBefore: subject.test.names } : {};
     try {
-      const [after, alone] = [await subject.after(culprits, question), await subject.after([], question)];
+      const [after, alone] = [await subject.after(culprits, probe), await subject.after([], probe)];
       if (after.outcome !== "fails" || alone.outcome !== "passes") return undefined;
       if (after.observations.state) polluted.push(after.observations.state);
       if (alone.observations.state) clean.push(alone.observations.state);

@@ -4,7 +4,7 @@ import type { Case } from "../report/cases.ts";
 import { causeOf } from "../report/causes.ts";
 import type { FileResult, TestResult } from "../runner/events.ts";
 import { type Observations, testKey } from "../runner/experiment.ts";
-import type { Lab, Question, RanFile, Step } from "./lab.ts";
+import type { Lab, Probe, RanFile, Step } from "./lab.ts";
 
 export type Outcome = "passes" | "fails" | "fails otherwise" | "does not run";
 
@@ -92,10 +92,10 @@ export class Subject {
     return test.status === "failed" ? test.failures : (test.retries[0] ?? []);
   }
 
-  async after(predecessors: Predecessor[], question: Question = {}): Promise<Trial> {
-    const { result, observations } = await this.lab.run(this.#stepsAfter(predecessors), question);
+  async after(predecessors: Predecessor[], probe: Probe = {}): Promise<Trial> {
+    const { result, observations } = await this.lab.run(this.#stepsAfter(predecessors), probe);
     const failures = this.#failuresIn(result, predecessors);
-    const haveLinesMoved = question.standIns !== undefined || this.failed.mayHaveMoved === true;
+    const haveLinesMoved = probe.standIns !== undefined || this.failed.mayHaveMoved === true;
     const isBack = failures?.some((each) => isLike(this.failure, each, haveLinesMoved));
     const isExact = failures?.some((each) => causeOf([each]) === causeOf([this.failure])) ?? false;
     const outcome = !failures ? "does not run" : isBack ? "fails" : failures.length > 0 ? "fails otherwise" : "passes";

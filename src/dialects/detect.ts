@@ -3,13 +3,14 @@ import path from "node:path";
 import { encodingWarning, isFile, isUtf16, readTextIfPresent, relativeTo, statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { listed } from "../system/words.ts";
-import { DIALECTS, type Dialect } from "./list.ts";
+import { DIALECTS, type Dialect } from "../project/dialects.ts";
 import { allRules, rulesOf } from "./rules.ts";
-import { within } from "./shared/config/context.ts";
-import type { ConfigRequest, Configured, Context, Foreign, ProjectDefinition } from "./shared/config/project.ts";
-import { firstFile, readData } from "./shared/config/read.ts";
-import { type Command, commandsOfScript } from "./shared/config/script.ts";
-import { findInstalled, pnpmVariables } from "./shared/installed.ts";
+import { within } from "../project/context.ts";
+import type { ConfigRequest, Context, Foreign, ProjectDefinition } from "../project/definition.ts";
+import { firstFile, readData } from "../project/read.ts";
+import { type Command, commandsOfScript } from "../project/script.ts";
+import { findInstalled, pnpmVariables } from "../project/installed.ts";
+import { CONFIGURERS } from "./configurations.ts";
 
 const [OWN, ...OTHERS] = DIALECTS;
 /** The second is the name that some templates use. */
@@ -42,9 +43,6 @@ export interface Invocation {
   command?: Command;
   configFile?: string;
 }
-
-const configureOf = (dialect: string): ((request: ConfigRequest) => Promise<Configured>) =>
-  require(`./${dialect}/configuration.ts`).configure;
 
 const runnerOf = (program: string, args: string[]): Dialect | undefined =>
   OTHERS.find((each) => rulesOf(each).argumentsOf?.(program, args));
@@ -165,7 +163,7 @@ export class Detector {
     };
     const manifest = path.join(cwd, "package.json");
     const { projects, sources, version } = await within(context, () =>
-      configureOf(runner)({
+      CONFIGURERS[runner]({
         context,
         dialect: detected,
         configFile,
@@ -197,7 +195,8 @@ export class Detector {
       warn(`${relativeTo(root, manifest)} is saved as UTF-16, which Node and npm cannot read. Save it as UTF-8.`);
     for (const project of projects.flatMap((each) => [each, ...(each.parent ? [each.parent] : [])])) {
       project.dialect ??= dialect ?? project.config.dialect ?? detected;
-      const own = rulesOf(project.dialect).variables;
+      project.dialectRules = rulesOf(project.dialect);
+      const own = project.dialectRules.variables;
       project.context ??= project.dialect === detected ? context : { ...context, variables: { ...variables, ...own } };
     }
     const places = [

@@ -1,43 +1,15 @@
-// What is known about a runner without loading anything of it.
-import type { LoaderOptions } from "../loader/options.ts";
-import type { SyntaxRules } from "../loader/transform/rules.ts";
-import type { EngineRules } from "../runner/settings.ts";
-import { DIALECTS } from "./list.ts";
+import type { DialectRules } from "../project/dialect-rules.ts";
+import type { Dialect } from "../project/dialects.ts";
+import { rules as inquest } from "./inquest/rules.ts";
+import { rules as vitest } from "./vitest/rules.ts";
+import { rules as jest } from "./jest/rules.ts";
+import { rules as mocha } from "./mocha/rules.ts";
+import { rules as node } from "./node/rules.ts";
 
-export interface DialectRules {
-  /** As its users spell it. */
-  title: string;
-  /** In the order in which the runner prefers them. */
-  configFiles: string[];
-  /** Files that hold its settings, but that a project may have for other reasons. */
-  sharedConfigFiles?: string[];
-  /** Tells a file given to `--config` as its own. */
-  configFileName?: RegExp;
-  /** Its name on npm, and its key in package.json. */
-  package?: string;
-  /** The runner's own arguments, if this is a command that runs its tests. */
-  argumentsOf?(program: string, args: string[]): string[] | undefined;
-  /** Finds it in a script that cannot be followed. */
-  mention?: RegExp;
-  /** Set before any of the user's code runs. */
-  variables?: Record<string, string>;
-  /** The modules of the runner that its face serves. */
-  modules: string[];
-  /** Modules that a configuration may import although they are not installed. */
-  standIns?: Record<string, () => unknown>;
-  syntax?: Partial<SyntaxRules>;
-  engine?: EngineRules;
-  /** Honour `__esModule` everywhere, and let a missing export be undefined. */
-  loadsLikeBundler?: boolean;
-  loader?: Partial<LoaderOptions>;
-  /** The least time that a hook gets by default. */
-  hookTimeout?: number;
-  /** In a folder given as a filter, each script is a test file. */
-  runsWholeFolders?: boolean;
-  /** It does not look for tests in linked folders. */
-  staysOutOfLinks?: boolean;
-}
+const RULES: Record<Dialect, DialectRules> = { inquest, vitest, jest, mocha, node };
 
-export const rulesOf = (dialect: string): DialectRules => require(`./${dialect}/rules.ts`).rules;
+export const rulesOf = (dialect: Dialect): DialectRules => RULES[dialect];
 
-export const allRules = (): DialectRules[] => DIALECTS.map(rulesOf);
+export const allRules = (): DialectRules[] => Object.values(RULES);
+
+export const allShims = (): Record<string, () => unknown> => Object.assign({}, ...allRules().map(({ shims }) => shims));

@@ -1,16 +1,16 @@
 // The public interface of `inquest`.
 import { requireUse } from "../assert/dropped.ts";
-import { getExpect } from "../dialects/shared/expect/index.ts";
-import type { Expect } from "../dialects/shared/expect/types.ts";
-import { type Declarations, createDeclarations } from "../dialects/shared/suites/declarations.ts";
-import { IMPORTED_STYLE } from "../dialects/shared/suites/style.ts";
+import { getExpect } from "../api/expect/index.ts";
+import type { Expect } from "../api/expect/types.ts";
+import { type Declarations, createDeclarations } from "../api/suites/declarations.ts";
+import { IMPORTED_STYLE } from "../api/suites/style.ts";
 
 export { type Message, assert, assertPanics, check, debugAssert, equal, fail } from "../assert/assertions.ts";
 export { type Verified, assertThat, checkThat, matches, verifyThat } from "../assert/that.ts";
-export { type Config, type ProjectConfig, defineConfig } from "../dialects/inquest/config.ts";
-export type { Assertion, CustomMatchers, Expect } from "../dialects/shared/expect/types.ts";
-export { onTestFailed, onTestFinished } from "../dialects/shared/suites/context.ts";
-export type { TestContext, TestOptions } from "../dialects/shared/suites/types.ts";
+export { type Config, type ProjectConfig, defineConfig } from "../project/config.ts";
+export type { Assertion, CustomMatchers, Expect } from "../api/expect/types.ts";
+export { onTestFailed, onTestFinished } from "../api/suites/context.ts";
+export type { TestContext, TestOptions } from "../api/suites/types.ts";
 export { AssertionError } from "../explain/assertion-error.ts";
 export type { Failure, Location, Section } from "../explain/failure.ts";
 export type { Expectation } from "../panic/expectation.ts";

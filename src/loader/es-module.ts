@@ -1,7 +1,7 @@
 // One evaluation of an ES module: its exports, its links to other modules, and its state.
 import { chargedToModule, stopwatch } from "../system/stopwatch.ts";
 import { type MaybePromise, isThenable } from "../system/values.ts";
-import type { Survey } from "./barrels/survey.ts";
+import type { DeferralPlan } from "./barrels/plan.ts";
 import type { CompiledModule } from "./compiled-module.ts";
 import { exactNamespace } from "./exact-namespace.ts";
 import { ForeignModule, type Importable } from "./foreign-module.ts";
@@ -40,7 +40,7 @@ export class EsModule implements Linked, Importable {
   readonly #dependencies: (Importable | undefined)[] = [];
   #receive: ((slot: number, value: unknown) => void) | undefined;
   /** Null for a module that is no barrel, and unset until that is asked. */
-  #survey: Survey | null | undefined;
+  #plan: DeferralPlan | null | undefined;
   #hasStarted = false;
   #isLinkedAhead = false;
   /** Names that were asked for before the dependency that has them was known. */
@@ -133,10 +133,10 @@ export class EsModule implements Linked, Importable {
   }
 
   starsFor(name: string): number[] {
-    const survey = this.#barrel;
-    if (!survey) return this.tables.stars;
-    const having = survey.stars.get(name);
-    return this.tables.stars.filter((index) => !survey.deferred.has(index) || having?.includes(index));
+    const plan = this.#barrel;
+    if (!plan) return this.tables.stars;
+    const having = plan.stars.get(name);
+    return this.tables.stars.filter((index) => !plan.deferred.has(index) || having?.includes(index));
   }
 
   provides(name: string, seen?: Set<Importable>): boolean {
@@ -263,10 +263,10 @@ export class EsModule implements Linked, Importable {
 
   // Imports that a barrel leaves until one of their names is asked for.
 
-  get #barrel(): Survey | null {
-    if (this.#survey !== undefined) return this.#survey;
+  get #barrel(): DeferralPlan | null {
+    if (this.#plan !== undefined) return this.#plan;
     const { reexports, stars } = this.tables;
-    return (this.#survey = (reexports.length + stars.length > 0 && this.environment.barrels?.surveyOf(this)) || null);
+    return (this.#plan = (reexports.length + stars.length > 0 && this.environment.barrels?.planFor(this)) || null);
   }
 
   defers(index: number): boolean {
@@ -284,7 +284,7 @@ export class EsModule implements Linked, Importable {
 
   stopDeferring(): void {
     for (const index of this.#barrel?.deferred ?? []) if (index < this.position) this.#needed(index);
-    this.#survey = null;
+    this.#plan = null;
   }
 
   #advanceTo(position: number): void {
@@ -295,7 +295,7 @@ export class EsModule implements Linked, Importable {
   // Linking, and the steps of evaluation.
 
   dependencyAt(index: number): MaybePromise<Importable> {
-    if (this.#survey) this.#advanceTo(index);
+    if (this.#plan) this.#advanceTo(index);
     const known = this.preloaded?.[index];
     const stands = known instanceof EsModule && (this.rules.isExact || this.environment.revision !== undefined);
     return stands ? known : this.environment.dependency(this.tables.imports[index]!, this);
@@ -377,7 +377,7 @@ export class EsModule implements Linked, Importable {
   }
 
   runBody(): MaybePromise<unknown> {
-    if (this.#survey) this.#advanceTo(Infinity);
+    if (this.#plan) this.#advanceTo(Infinity);
     this.checkLinks();
     return this.step();
   }

@@ -1,7 +1,7 @@
 // What an ES module needs from whatever loads it.
 import type { Context } from "node:vm";
 import type { MaybePromise } from "../system/values.ts";
-import type { Survey } from "./barrels/survey.ts";
+import type { DeferralPlan } from "./barrels/plan.ts";
 import type { CompiledModule } from "./compiled-module.ts";
 import type { EsModule } from "./es-module.ts";
 import type { Importable } from "./foreign-module.ts";
@@ -23,7 +23,7 @@ export type Importer = Pick<EsModule, "id" | "file" | "rules">;
 
 /** Keeps track of what barrels have left for later. */
 export interface Deferrals {
-  surveyOf(module: EsModule): Survey | undefined;
+  planFor(module: EsModule): DeferralPlan | undefined;
   evaluate(module: EsModule): void;
   /** Code can see the module from now on, whether it has run or not. */
   noteEarly(module: EsModule): void;

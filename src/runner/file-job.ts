@@ -6,7 +6,7 @@ import { relativeTo } from "../system/files.ts";
 import { explainCrash, explainHang, stackOfHang } from "./death.ts";
 import type { Execution, FileResult, RunEvent } from "./events.ts";
 import type { Observations } from "./experiment.ts";
-import { FileLedger } from "./file-ledger.ts";
+import { ResultBuilder } from "./result-builder.ts";
 import type { FileProfile } from "./profile.ts";
 import type { Target } from "./project.ts";
 import type { Inputs, ScriptCoverage } from "./protocol.ts";
@@ -27,7 +27,7 @@ export interface FileOutcome {
 }
 
 export class FileJob {
-  readonly ledger = new FileLedger(START_TIMEOUT_MS);
+  readonly builder = new ResultBuilder(START_TIMEOUT_MS);
   readonly #name: string;
   readonly #started = now();
   #deaths = 0;
@@ -45,14 +45,14 @@ export class FileJob {
   }
 
   reportProgress(): void {
-    const { finishedCount: finished } = this.ledger;
+    const { finishedCount: finished } = this.builder;
     if (this.#reported < finished)
       this.emit({
         type: "progress",
         file: this.#name,
         project: this.target.project.label,
         finished,
-        failed: this.ledger.failedCount,
+        failed: this.builder.failedCount,
       });
     this.#reported = finished;
   }
@@ -60,27 +60,27 @@ export class FileJob {
   #stackOf(hang: Death): Promise<Frame[]> {
     const reader = new SourceReader(this.settings.loader, this.target.project.tools);
     reader.compiler.entry = this.target.file;
-    return stackOfHang(hang, reader, this.ledger.variant);
+    return stackOfHang(hang, reader, this.builder.variant);
   }
 
   /** Returns whether the rest of the file can run in another worker. */
   async chargeDeath(death: Death, hasHung: boolean): Promise<boolean> {
     const stack = hasHung ? await this.#stackOf(death) : undefined;
-    const canResume = this.ledger.charge(({ label, timeout }, location) =>
+    const canResume = this.builder.charge(({ label, timeout }, location) =>
       stack ? explainHang(stack, label, timeout) : explainCrash(death, location),
     );
     return canResume && ++this.#deaths < MAX_DEATHS;
   }
 
   outcome(isInterrupted: boolean): FileOutcome {
-    const { done, warnings } = this.ledger;
+    const { done, warnings } = this.builder;
     for (const message of warnings) this.emit({ type: "warning", message });
     const isComplete = done !== undefined || !isInterrupted;
     const durationMs = done && this.#deaths === 0 ? done.durationMs : Math.round(now() - this.#started);
     return {
       result: {
         project: this.target.project.label,
-        ...this.ledger.result(this.#name, durationMs, !isComplete),
+        ...this.builder.result(this.#name, durationMs, !isComplete),
         execution: this.execution,
       },
       isComplete,

@@ -8,7 +8,7 @@ const LONG_RUN_FILES = 16;
 const guessEntry = (): [key: string, input: string] => [`${process.cwd()}/workers`, JSON.stringify(process.argv)];
 
 /** A place for one worker, which is started when needed and kept warm between files and between runs. */
-export class Lane {
+export class Slot {
   /** The project that its worker serves. A worker takes on one for life, with its first task. */
   project: RunnerProject | undefined;
   #worker: WorkerProcess | undefined;
@@ -40,19 +40,19 @@ export class Lane {
 export class Pool {
   /** Tells workers that files may have changed since their last task. */
   generation = 0;
-  readonly #lanes: Lane[] = [];
+  readonly #slots: Slot[] = [];
   #isLongRun = false;
   #guess: string | undefined;
 
-  #lanesUpTo(count: number): Lane[] {
-    for (let id = this.#lanes.length + 1; id <= count; id++)
-      this.#lanes.push(new Lane(id, (launch) => new WorkerProcess(id, this.#isLongRun, launch)));
-    return this.#lanes.slice(0, count);
+  #slotsUpTo(count: number): Slot[] {
+    for (let id = this.#slots.length + 1; id <= count; id++)
+      this.#slots.push(new Slot(id, (launch) => new WorkerProcess(id, this.#isLongRun, launch)));
+    return this.#slots.slice(0, count);
   }
 
   /** Starts workers ahead of need, so that they boot while the parent does something else. */
   warmUp(count: number): void {
-    for (const lane of this.#lanesUpTo(count)) lane.worker();
+    for (const slot of this.#slotsUpTo(count)) slot.worker();
   }
 
   /** Starts the workers that the same command needed last time, or else one. A wrong guess only costs time. */
@@ -63,21 +63,21 @@ export class Pool {
     this.warmUp(Math.min(count, availableParallelism()));
   }
 
-  /** Starts the workers for a run, and returns their lanes. */
-  prepare(workers: number, files: number): Lane[] {
+  /** Starts the workers for a run, and returns their slots. */
+  prepare(workers: number, files: number): Slot[] {
     const count = Math.min(workers, files);
     this.#isLongRun ||= files >= LONG_RUN_FILES;
     this.warmUp(count);
     const needed = JSON.stringify([count, files >= LONG_RUN_FILES]);
     if (this.#guess !== undefined && this.#guess !== needed) writeCache(...guessEntry(), needed);
     this.#guess = undefined;
-    return this.#lanesUpTo(count);
+    return this.#slotsUpTo(count);
   }
 
   close(): void {
-    for (const lane of this.#lanes) {
-      lane.retire();
-      lane.project = undefined;
+    for (const slot of this.#slots) {
+      slot.retire();
+      slot.project = undefined;
     }
   }
 }

@@ -1,24 +1,24 @@
 // The files that wait for a worker.
 import { getOrCreate } from "../system/values.ts";
-import type { Lane } from "./pool.ts";
+import type { Slot } from "./pool.ts";
 import type { RunnerProject, Target } from "./project.ts";
 
 export interface Queue {
   readonly length: number;
-  hasWorkFor(lane: Lane): boolean;
+  hasWorkFor(slot: Slot): boolean;
   /** At most `count` files, all of one project. */
-  take(lane: Lane, count: number): Target[];
+  take(slot: Slot, count: number): Target[];
   putBack(targets: Target[]): void;
 }
 
-/** Any lane takes any file. */
+/** Any slot takes any file. */
 class OpenQueue implements Queue {
   length: number;
   readonly #waiting = new Map<RunnerProject, Target[]>();
 
   constructor(
     targets: Target[],
-    private readonly lanes: Lane[],
+    private readonly slots: Slot[],
   ) {
     this.length = targets.length;
     for (const target of targets) getOrCreate(this.#waiting, target.project, () => []).push(target);
@@ -28,12 +28,12 @@ class OpenQueue implements Queue {
     return this.length > 0;
   }
 
-  /** Changing projects costs a new worker. So a lane stays with its own, and then prefers one that no other has. */
-  take(lane: Lane, count: number): Target[] {
+  /** Changing projects costs a new worker. So a slot stays with its own, and then prefers one that no other has. */
+  take(slot: Slot, count: number): Target[] {
     const open = [...this.#waiting].filter(([, targets]) => targets.length > 0);
     const [, targets] =
-      open.find(([project]) => project === lane.project) ??
-      open.find(([project]) => !this.lanes.some((other) => other.project === project)) ??
+      open.find(([project]) => project === slot.project) ??
+      open.find(([project]) => !this.slots.some((other) => other.project === project)) ??
       open.reduce((most, each) => (each[1].length > most[1].length ? each : most));
     const taken = targets.splice(0, count);
     this.length -= taken.length;
@@ -46,34 +46,34 @@ class OpenQueue implements Queue {
   }
 }
 
-/** Files that are pinned to one process get a new one to themselves. Where lanes are too few, processes take turns. */
+/** Files that are pinned to one process get a new one to themselves. Where slots are too few, processes take turns. */
 class PinnedQueue implements Queue {
   length: number;
-  readonly #processes = new Map<string, { lane: Lane; waiting: Target[] }>();
-  readonly #current = new Map<Lane, Target[]>();
+  readonly #processes = new Map<string, { slot: Slot; waiting: Target[] }>();
+  readonly #current = new Map<Slot, Target[]>();
 
-  constructor(targets: Target[], lanes: Lane[]) {
+  constructor(targets: Target[], slots: Slot[]) {
     this.length = targets.length;
     for (const target of targets) {
       const { worker, process } = target.pin!;
-      const lane = lanes[(worker - 1) % lanes.length]!;
-      getOrCreate(this.#processes, process, () => ({ lane, waiting: [] as Target[] })).waiting.push(target);
+      const slot = slots[(worker - 1) % slots.length]!;
+      getOrCreate(this.#processes, process, () => ({ slot, waiting: [] as Target[] })).waiting.push(target);
     }
   }
 
-  #nextFor(lane: Lane): Target[] | undefined {
-    for (const each of this.#processes.values()) if (each.lane === lane && each.waiting.length > 0) return each.waiting;
+  #nextFor(slot: Slot): Target[] | undefined {
+    for (const each of this.#processes.values()) if (each.slot === slot && each.waiting.length > 0) return each.waiting;
     return undefined;
   }
 
-  hasWorkFor(lane: Lane): boolean {
-    return this.#nextFor(lane) !== undefined;
+  hasWorkFor(slot: Slot): boolean {
+    return this.#nextFor(slot) !== undefined;
   }
 
-  take(lane: Lane, count: number): Target[] {
-    const waiting = this.#nextFor(lane)!;
-    if ((this.#current.get(lane) ?? waiting) !== waiting) lane.retire();
-    this.#current.set(lane, waiting);
+  take(slot: Slot, count: number): Target[] {
+    const waiting = this.#nextFor(slot)!;
+    if ((this.#current.get(slot) ?? waiting) !== waiting) slot.retire();
+    this.#current.set(slot, waiting);
     const taken = waiting.splice(0, count);
     this.length -= taken.length;
     return taken;
@@ -86,5 +86,5 @@ class PinnedQueue implements Queue {
 }
 
 /** Either all of the files are pinned, or none is. */
-export const queueOf = (targets: Target[], lanes: Lane[]): Queue =>
-  targets[0]?.pin ? new PinnedQueue(targets, lanes) : new OpenQueue(targets, lanes);
+export const queueOf = (targets: Target[], slots: Slot[]): Queue =>
+  targets[0]?.pin ? new PinnedQueue(targets, slots) : new OpenQueue(targets, slots);

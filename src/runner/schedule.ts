@@ -3,7 +3,7 @@ import { setMaxListeners } from "node:events";
 import { now } from "../system/clock.ts";
 import type { RunEvent } from "./events.ts";
 import { FileJob, type FileOutcome } from "./file-job.ts";
-import type { Lane, Pool } from "./pool.ts";
+import type { Slot, Pool } from "./pool.ts";
 import type { RunnerProject, Target } from "./project.ts";
 import type { JournalRecord, Resume, WorkerTask } from "./protocol.ts";
 import { type Queue, queueOf } from "./queue.ts";
@@ -42,7 +42,7 @@ class Dispatcher implements Follower {
   #mustReplace = false;
 
   constructor(
-    private readonly lane: Lane,
+    private readonly slot: Slot,
     private readonly queue: Queue,
     private readonly pool: Pool,
     private readonly tally: Tally,
@@ -51,7 +51,7 @@ class Dispatcher implements Follower {
 
   readonly #stop = (): void => {
     this.#isStopped = true;
-    this.lane.stop();
+    this.slot.stop();
   };
 
   #batchSize(): number {
@@ -69,7 +69,7 @@ class Dispatcher implements Follower {
     const { emit, root } = this.schedule;
     const [worker, settings] = [this.#worker!, this.#settingsOf(target)];
     const execution = {
-      worker: this.lane.id,
+      worker: this.slot.id,
       pid: worker.pid,
       order: worker.filesBegun++,
       startMs: Math.round(startMs * 10) / 10,
@@ -86,14 +86,14 @@ class Dispatcher implements Follower {
     this.job = undefined;
     if (!outcome.isComplete && !signal.aborted) return this.queue.putBack([job.target]);
     this.#lastDurationMs = outcome.result.durationMs;
-    if (this.queue.hasWorkFor(this.lane)) outcome.result.replacedWorker = job.ledger.done?.unfitBecause;
+    if (this.queue.hasWorkFor(this.slot)) outcome.result.replacedWorker = job.builder.done?.unfitBecause;
     onOutcome(job.target, outcome);
     this.tally.add(outcome.result);
     emit({ type: "file-finished", result: outcome.result });
   }
 
   onRecord(record: JournalRecord): void {
-    this.job?.ledger.apply(record);
+    this.job?.builder.apply(record);
     if (record.type !== "done" || !this.job) return;
     this.#mustReplace = record.mustReplace;
     // The last file stays open until the worker answers, to take the rest of its raw output.
@@ -107,7 +107,7 @@ class Dispatcher implements Follower {
   async #runTask(targets: Target[], resume?: Resume): Promise<void> {
     const { bail } = this.schedule;
     const { project } = targets[0]!;
-    const worker = (this.#worker = this.lane.worker(project));
+    const worker = (this.#worker = this.slot.worker(project));
     if (resume) worker.filesBegun++;
     else this.#begin(targets[0]!, now() - this.schedule.started);
     const task: WorkerTask = {
@@ -120,23 +120,23 @@ class Dispatcher implements Follower {
     const hasHung = await supervise(worker, task, this);
     this.queue.putBack(this.#batch.splice(0));
     const job = this.job!;
-    if (job.ledger.done) {
-      if (this.#mustReplace || hasHung) this.lane.retire();
+    if (job.builder.done) {
+      if (this.#mustReplace || hasHung) this.slot.retire();
       else if (worker.isAlive) worker.journal.rewind();
       return this.#conclude(job);
     }
     const death = await worker.ensureDead();
-    this.lane.retire();
+    this.slot.retire();
     if (!this.#isStopped && (await job.chargeDeath(death, hasHung)) && !this.#isStopped)
-      return this.#runTask([job.target], job.ledger.resume);
+      return this.#runTask([job.target], job.builder.resume);
     this.#conclude(job);
   }
 
   async run(): Promise<void> {
     const { signal, bail = Infinity } = this.schedule;
     signal.addEventListener("abort", this.#stop);
-    while (this.queue.hasWorkFor(this.lane) && !signal.aborted && this.tally.failures < bail) {
-      const files = this.queue.take(this.lane, this.#batchSize());
+    while (this.queue.hasWorkFor(this.slot) && !signal.aborted && this.tally.failures < bail) {
+      const files = this.queue.take(this.slot, this.#batchSize());
       this.#isStopped = false;
       this.#batch = files.slice(1);
       await this.#runTask(files);
@@ -151,8 +151,8 @@ export async function runFiles<Project extends RunnerProject>(
   tally: Tally,
   schedule: Schedule<Project>,
 ): Promise<void> {
-  const lanes = pool.prepare(schedule.workers, schedule.targets.length);
-  const queue = queueOf(schedule.targets, lanes);
-  setMaxListeners(lanes.length + 10, schedule.signal);
-  await Promise.all(lanes.map((lane) => new Dispatcher(lane, queue, pool, tally, schedule).run()));
+  const slots = pool.prepare(schedule.workers, schedule.targets.length);
+  const queue = queueOf(schedule.targets, slots);
+  setMaxListeners(slots.length + 10, schedule.signal);
+  await Promise.all(slots.map((slot) => new Dispatcher(slot, queue, pool, tally, schedule).run()));
 }

@@ -28,7 +28,7 @@ export interface EngineRules {
 /** What a worker needs to know about its project. It is plain data, sent with each file. */
 export interface WorkerSettings {
   loader: LoaderOptions;
-  /** Chooses the worker's face. */
+  /** Chooses the worker's adapter. */
   dialect: string;
   rules: EngineRules;
   isolate: Isolation;
@@ -65,6 +65,6 @@ export interface WorkerSettings {
   isProfiled: boolean;
   experiment?: Experiment;
   inspectPort?: number;
-  /** The dialect's own settings, which only its face reads. */
+  /** The dialect's own settings, which only its adapter reads. */
   compat: object;
 }

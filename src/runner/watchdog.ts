@@ -34,14 +34,15 @@ export async function supervise(worker: WorkerProcess, task: WorkerTask, followe
   const poll = setInterval(() => {
     // Time for which the parent itself was held up, as by Ctrl-Z, does not count against a test.
     // Nor does waiting for the project's tools, which have a limit of their own.
-    if (follower.job && !worker.isWaitingForTools) follower.job.ledger.clock += Math.min(now() - lastPoll, POLL_MS * 3);
+    if (follower.job && !worker.isWaitingForTools)
+      follower.job.builder.clock += Math.min(now() - lastPoll, POLL_MS * 3);
     lastPoll = now();
     drain();
     if (!follower.job) return;
-    const { ledger } = follower.job;
+    const { builder } = follower.job;
     follower.job.reportProgress();
-    const isOverdue = ledger.activities.every(
-      ({ timeout, since }) => timeout > 0 && ledger.clock - since > timeout + GRACE_MS,
+    const isOverdue = builder.activities.every(
+      ({ timeout, since }) => timeout > 0 && builder.clock - since > timeout + GRACE_MS,
     );
     if (!isOverdue || hasHung || task.settings.ignoresTimeouts) return;
     hasHung = true;
@@ -50,7 +51,7 @@ export async function supervise(worker: WorkerProcess, task: WorkerTask, followe
   worker.onRawOutput = (stream, text) => {
     if (task.settings.inspectPort !== undefined) return void process.stderr.write(text);
     if (task.files.length > 1) drain();
-    if (!hasHung) follower.job?.ledger.addOutput(undefined, stream, text);
+    if (!hasHung) follower.job?.builder.addOutput(undefined, stream, text);
   };
   await worker.run(task);
   clearInterval(poll);

@@ -18,28 +18,28 @@ import { stopwatch, useStopwatch } from "../system/stopwatch.ts";
 import { lazy, peek, wrapMethod } from "../system/values.ts";
 import type { FileTask, Inputs, WorkerTask } from "../runner/protocol.ts";
 import type { WorkerSettings } from "../runner/settings.ts";
-import { captureOutput, reportDroppedOutput } from "./capture.ts";
+import { captureOutput, reportDroppedOutput } from "./observe/capture.ts";
 import { passLoaderOn } from "./children.ts";
 import { observe, useStandIns } from "./experiments/experiment.ts";
-import type { Face, Faces } from "./face.ts";
-import { fileAccess, observeFileAccess, observeProcesses } from "./file-access.ts";
-import { FileContext, currentFileIfAny, isAbandon, setCurrentFile } from "./file-context.ts";
-import { interceptIdle } from "./idle.ts";
-import { startCounting, waitForDebugger } from "./inspector.ts";
-import { Isolation } from "./isolation.ts";
+import type { Adapter, Adapters } from "./adapter.ts";
+import { fileAccess, observeFileAccess, observeProcesses } from "./observe/file-access.ts";
+import { FileContext, currentFileIfAny, isAbandon, setCurrentFile } from "./run/file-context.ts";
+import { interceptIdle } from "./run/idle.ts";
+import { startCounting, waitForDebugger } from "./observe/inspector.ts";
+import { ProcessGuard } from "./isolate/process-guard.ts";
 import { openJournal, report } from "./journal.ts";
-import { stopWatchingLeftovers } from "./leftovers.ts";
-import { noteBooted, takeProfile } from "./profile.ts";
-import { protectProcess } from "./protect-process.ts";
-import { forgetResources, trackResources } from "./resources.ts";
-import { beginFileStep, runFile } from "./run-file.ts";
-import { clearLeaks } from "./settle.ts";
+import { stopWatchingLeftovers } from "./run/leftovers.ts";
+import { noteBooted, takeProfile } from "./observe/profile.ts";
+import { protectProcess } from "./isolate/protect-process.ts";
+import { forgetResources, trackResources } from "./observe/resources.ts";
+import { beginFileStep, runFile } from "./run/run-file.ts";
+import { clearLeaks } from "./run/settle.ts";
 
 const STACK_DEPTH = 50;
 
 class Worker {
   readonly #loader: Loader;
-  readonly #isolation: Isolation;
+  readonly #guard: ProcessGuard;
   readonly #takeCoverage: ReturnType<typeof startCounting> | undefined;
   readonly #observed = new Set<unknown>();
   #generation: number;
@@ -48,7 +48,7 @@ class Worker {
 
   constructor(
     { settings, generation }: WorkerTask,
-    private readonly face: Face,
+    private readonly adapter: Adapter,
   ) {
     useStopwatch(settings.isProfiled);
     this.#generation = generation;
@@ -57,11 +57,11 @@ class Worker {
     // The cache is that of the folder in which the command was started.
     cacheFolder();
     if (settings.cwd !== process.cwd()) process.chdir(settings.cwd);
-    const served = Object.entries(face.served).map(([name, create]) => [name, lazy(() => this.#watched(create()))]);
+    const served = Object.entries(adapter.served).map(([name, create]) => [name, lazy(() => this.#watched(create()))]);
     this.#loader = new Loader(settings.loader, {
       served: Object.fromEntries(served),
-      toolchain: face.toolchain,
-      metaFor: face.metaFor,
+      toolchain: adapter.toolchain,
+      metaFor: adapter.metaFor,
       onBuiltin: (name, exports) => this.#handOut(name, exports),
       warn: (message) => currentFileIfAny()?.warn(message),
     });
@@ -80,7 +80,7 @@ class Worker {
     process.execArgv.push(
       ...(isInherited ? inheritanceFlags(settings.loader) : hooks.map((name) => `--loader=${name}`)),
     );
-    this.#isolation = new Isolation(face.install);
+    this.#guard = new ProcessGuard(adapter.install);
     // Code that comes compiled from the cache has no counters.
     this.#loader.compiler.usesCodeCache = !settings.collectsCoverage && !settings.loader.isDebugging;
     this.#loader.barrels.defersOwn = !settings.collectsCoverage;
@@ -89,13 +89,13 @@ class Worker {
   }
 
   #watched<T>(exports: T): T {
-    this.#isolation.watch(exports);
+    this.#guard.watch(exports);
     return exports;
   }
 
   #observe(api: unknown, observe: (api: object, onWrite: () => void) => void): void {
     const onWrite = (): void => void this.#loader.compiler.diskVersion++;
-    if (!this.#observed.has(api)) this.#isolation.amend(api, () => observe(api as object, onWrite));
+    if (!this.#observed.has(api)) this.#guard.amend(api, () => observe(api as object, onWrite));
     this.#observed.add(api);
   }
 
@@ -105,8 +105,8 @@ class Worker {
     if (name === "fs" || name === "fs/promises") this.#observe(exports, observeFileAccess);
     if (name === "child_process") this.#observe(exports, observeProcesses);
     if (name === "child_process" || name === "worker_threads")
-      this.#isolation.amend(exports, () => passLoaderOn(name, exports, this.#loader.options));
-    this.#isolation.watchBuiltin(name, exports);
+      this.#guard.amend(exports, () => passLoaderOn(name, exports, this.#loader.options));
+    this.#guard.watchBuiltin(name, exports);
   }
 
   /** Left out when the parent can work out the same from the imports alone. */
@@ -115,7 +115,7 @@ class Worker {
     const { files, compiler } = this.#loader;
     if (isOpaque || writes.size > 0 || compiler.diskVersion !== this.#settledDiskVersion) compiler.doubtDisk();
     this.#settledDiskVersion = compiler.diskVersion;
-    if (this.face.toolchain) for (const file of files) for (const read of compiler.readsOf(file)) reads.add(read);
+    if (this.adapter.toolchain) for (const file of files) for (const read of compiler.readsOf(file)) reads.add(read);
     if (!reportsModules && reads.size + writes.size === 0) return undefined;
     const modules = [...files].filter((file) => !isDependency(file));
     return { modules, reads: [...reads], writes: [...writes], hasMissedModule: this.#loader.hasMissedModule, isOpaque };
@@ -133,7 +133,7 @@ class Worker {
     // With a process of its own, the file would now exit.
     const exitListeners = isShared
       ? []
-      : this.#isolation.addedListeners("exit").map((listener) => () => listener.call(process, 0));
+      : this.#guard.addedListeners("exit").map((listener) => () => listener.call(process, 0));
     for (const scope of file.scopes) scope.reportUnjoined();
     for (const step of [...exitListeners, ...file.atEnd.toReversed()]) {
       try {
@@ -167,14 +167,14 @@ class Worker {
     forgetResources(isShared);
 
     const endObservation = settings.experiment && observe(file, settings.experiment);
-    const isIdle = await runFile(file, this.face, () => this.#isolation.adopt());
+    const isIdle = await runFile(file, this.adapter, () => this.#guard.adopt());
     const observations = endObservation?.();
     stopwatch?.switchTo("cleaning up");
     beginFileStep(file, "Cleaning up after the file");
     stopWatchingLeftovers();
     const endedAt = now();
     await this.#tidyUp(file);
-    const lastingChange = isShared ? undefined : this.#isolation.restore();
+    const lastingChange = isShared ? undefined : this.#guard.restore();
     const leftOpen = await clearLeaks(file, isIdle, endedAt);
     reportDroppedOutput();
     const inputs = this.#inputs(settings);
@@ -227,7 +227,7 @@ function prepareProcess(): void {
 }
 
 /** Takes tasks from the parent, and answers each when it is over. The journal says how it went. */
-export function serve(faces: Faces): void {
+export function serve(adapters: Adapters): void {
   const send = process.send!.bind(process);
   const { kill, pid } = process;
   let worker: Worker | undefined;
@@ -236,7 +236,7 @@ export function serve(faces: Faces): void {
     const task = peek(message, "inquestTask") as WorkerTask | undefined;
     if (!task) return;
     try {
-      await (worker ??= new Worker(task, faces.faceFor(task.settings))).run(task);
+      await (worker ??= new Worker(task, adapters.adapterFor(task.settings))).run(task);
       send("done");
     } catch (error) {
       fs.writeSync(2, `${String(peek(error, "stack") ?? error)}\n`);
@@ -244,6 +244,6 @@ export function serve(faces: Faces): void {
     }
   });
   prepareProcess();
-  faces.warmUp();
+  adapters.warmUp();
   noteBooted();
 }

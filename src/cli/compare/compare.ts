@@ -4,7 +4,7 @@ import os from "node:os";
 import path from "node:path";
 import { Detector, type Invocation } from "../../dialects/detect.ts";
 import { rulesOf } from "../../dialects/rules.ts";
-import { findInstalled, pnpmVariables } from "../../dialects/shared/installed.ts";
+import { findInstalled, pnpmVariables } from "../../project/installed.ts";
 import type { OwnRunner, Verdict } from "../../dialects/shared/own-runner.ts";
 import { stripColor } from "../../explain/text.ts";
 import { casesOf } from "../../report/cases.ts";
@@ -14,14 +14,16 @@ import { givenEnv } from "../../runner/worker-process.ts";
 import { readTextIfPresent } from "../../system/files.ts";
 import { UsageError } from "../../system/usage-error.ts";
 import { noop } from "../../system/values.ts";
-import { Discovery } from "../discover.ts";
+import { Discovery } from "../../workspace/discover.ts";
 import { writeReport } from "../standard-output.ts";
-import { type Host, closeServices, detectionRequestFor, openWorkspace } from "../workspace.ts";
+import { type Host, closeServices, detectionRequestFor, openWorkspace } from "../../workspace/workspace.ts";
 import { type InquestVerdict, differencesOf } from "./differences.ts";
 import { type Side, describeComparison } from "./print.ts";
 import { type QuietRun, runQuietly } from "./run-quietly.ts";
+import { type ForeignDialect, OWN_RUNNERS } from "../../dialects/own-runners.ts";
+import type { Dialect } from "../../project/dialects.ts";
 
-const ownRunnerOf = (dialect: string): OwnRunner => require(`../../dialects/${dialect}/own-runner.ts`).ownRunner;
+const ownRunnerOf = (dialect: Dialect): OwnRunner => OWN_RUNNERS[dialect as ForeignDialect];
 
 const cannotCompare = (title: string, { tail }: QuietRun): UsageError =>
   new UsageError(

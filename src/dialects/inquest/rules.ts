@@ -1,5 +1,5 @@
-import type { DialectRules } from "../rules.ts";
-import { named } from "../shared/file-names.ts";
+import type { DialectRules } from "../../project/dialect-rules.ts";
+import { named } from "../../project/file-names.ts";
 
 export const rules: DialectRules = {
   title: "Inquest",

@@ -2,8 +2,8 @@
 import { createRequire } from "node:module";
 import path from "node:path";
 import { getOrCreate } from "../../system/values.ts";
-import type { Foreign } from "../shared/config/project.ts";
-import type { Installed } from "../shared/installed.ts";
+import type { Foreign } from "../../project/definition.ts";
+import type { Installed } from "../../project/installed.ts";
 
 const DEPENDANTS: Record<string, string> = {
   "jest-config": "@jest/core",

@@ -1,5 +1,5 @@
-import type { DialectRules } from "../rules.ts";
-import { named } from "../shared/file-names.ts";
+import type { DialectRules } from "../../project/dialect-rules.ts";
+import { named } from "../../project/file-names.ts";
 
 /** Commands whose `test` makes a configuration and starts Jest with it: the package of each, and where its script may be. */
 export const WRAPPERS: Record<string, { name: string; scripts: string[] }> = {

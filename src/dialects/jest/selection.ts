@@ -3,8 +3,8 @@ import path from "node:path";
 import picomatch from "picomatch";
 import { relativeTo, toPosix } from "../../system/files.ts";
 import { toArray } from "../../system/values.ts";
-import { type CoverageRules, type Threshold, limitsFrom } from "../shared/config/coverage.ts";
-import type { Foreign } from "../shared/config/project.ts";
+import { type CoverageRules, type Threshold, limitsFrom } from "../../project/coverage.ts";
+import type { Foreign } from "../../project/definition.ts";
 
 /** The last glob that has a say decides. If all are negated, what none excludes is in. */
 function globMatcher(globs: string[]): (file: string) => boolean {

@@ -1,6 +1,6 @@
 // Jest's settings and flags, from version 26 to 30.
-import type { FlagRules } from "../shared/config/arguments.ts";
-import { type SettingsTable, words } from "../shared/config/table.ts";
+import type { FlagRules } from "../../project/arguments.ts";
+import { type SettingsTable, words } from "../../project/table.ts";
 
 export const FLAGS: FlagRules = {
   aliases: {

@@ -6,9 +6,9 @@ import type { Ask, Compilation, Toolchain } from "../../loader/toolchain.ts";
 import { isDependency, isScript, readTextIfPresent, stampOf } from "../../system/files.ts";
 import { standIns } from "../../system/stand-ins.ts";
 import { getOrCreate, messageOf } from "../../system/values.ts";
-import type { Foreign } from "../shared/config/project.ts";
+import type { Foreign } from "../../project/definition.ts";
 import { faultIn } from "../shared/host/fault.ts";
-import type { JestSettings, Question, Transformed } from "./host/protocol.ts";
+import type { JestSettings, JestQuestion, Transformed } from "./host/protocol.ts";
 import { JestPackages, defaultOf } from "./packages.ts";
 import { patternMatcher } from "./selection.ts";
 
@@ -22,8 +22,8 @@ export interface Resolution {
   /** A path, or the `node:` name of a core module. */
   file?: string;
   failure?: unknown;
-  /** The stand-in that `moduleNameMapper` or a `__mocks__` folder has for the name. */
-  standIn?: string;
+  /** The replacement that `moduleNameMapper` or a `__mocks__` folder has for the name. */
+  manualMock?: string;
   isMapped?: boolean;
 }
 
@@ -35,7 +35,7 @@ export class JestToolchain implements Toolchain {
   #resolver: Foreign | undefined;
 
   constructor(
-    readonly ask: (question: Question) => ReturnType<Ask>,
+    readonly ask: (question: JestQuestion) => ReturnType<Ask>,
     private readonly settings: JestSettings,
   ) {
     const { transform, transformIgnorePatterns } = settings.config;
@@ -79,7 +79,7 @@ export class JestToolchain implements Toolchain {
     const isCore = resolver.isCoreModule(name);
     try {
       const isMapped = !isCore && Boolean(resolver.resolveStubModuleName(from, name, options));
-      const standIn =
+      const manualMock =
         (isCore
           ? own(this.settings.listing.mocks, name.replace(/^node:/, ""))
           : resolver.getMockModule(from, name, options)) ?? undefined;
@@ -87,9 +87,9 @@ export class JestToolchain implements Toolchain {
         const found: string = isCore ? name : resolver.resolveModule(from, name, options);
         const file = path.isAbsolute(found) ? found : found.replace(/^(?:node:)?/, "node:");
         // Before version 30, `fs` and `node:fs` are mocked apart.
-        return { id: isCore && this.settings.installed.major < 30 ? name : file, file, standIn, isMapped };
+        return { id: isCore && this.settings.installed.major < 30 ? name : file, file, manualMock, isMapped };
       } catch (failure) {
-        return { id: name.startsWith(".") ? path.resolve(path.dirname(from), name) : name, failure, standIn };
+        return { id: name.startsWith(".") ? path.resolve(path.dirname(from), name) : name, failure, manualMock };
       }
     } catch (failure) {
       return { id: name, failure: new Error(stripColor(messageOf(failure))) };

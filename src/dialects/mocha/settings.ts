@@ -12,7 +12,7 @@ export interface MochaSettings {
   shared?: { plugins: string[]; providers: string[] };
 }
 
-export type Question = { type: "is-last"; file: string };
+export type MochaQuestion = { type: "is-last"; file: string };
 
 export const settingsOf = ({ compat }: WorkerSettings): MochaSettings =>
   (compat as { mocha?: MochaSettings }).mocha ?? {};

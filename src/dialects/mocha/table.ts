@@ -1,6 +1,6 @@
 // Mocha's settings and flags, which have the same names.
-import type { FlagRules } from "../shared/config/arguments.ts";
-import { type SettingsTable, words } from "../shared/config/table.ts";
+import type { FlagRules } from "../../project/arguments.ts";
+import { type SettingsTable, words } from "../../project/table.ts";
 
 export const LISTS = words("extension file global ignore import loader nodeOption reporterOption require spec");
 

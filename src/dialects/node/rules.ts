@@ -1,4 +1,4 @@
-import type { DialectRules } from "../rules.ts";
+import type { DialectRules } from "../../project/dialect-rules.ts";
 
 export const rules: DialectRules = {
   title: "node:test",

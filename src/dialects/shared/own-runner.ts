@@ -2,8 +2,8 @@
 import path from "node:path";
 import { readText } from "../../system/files.ts";
 import { UsageError } from "../../system/usage-error.ts";
-import type { Foreign } from "./config/project.ts";
-import { findInstalled } from "./installed.ts";
+import type { Foreign } from "../../project/definition.ts";
+import { findInstalled } from "../../project/installed.ts";
 
 export interface Verdict {
   /** Absolute. */

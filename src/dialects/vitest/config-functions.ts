@@ -1,4 +1,4 @@
-import type { Foreign } from "../shared/config/project.ts";
+import type { Foreign } from "../../project/definition.ts";
 import type { FunctionCall } from "./questions.ts";
 
 /** Calls one of the functions in the root's configuration, in the process that loaded it. */

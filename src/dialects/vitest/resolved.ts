@@ -1,7 +1,7 @@
 // A Vitest project as its configuration resolves, whether Vitest or Inquest did the resolving.
 import type { LoaderOptions } from "../../loader/options.ts";
-import type { Foreign } from "../shared/config/project.ts";
-import type { Refusal } from "../shared/config/table.ts";
+import type { Foreign } from "../../project/definition.ts";
+import type { Refusal } from "../../project/table.ts";
 
 export interface ResolvedProject {
   name: string;

@@ -1,5 +1,6 @@
-import type { DialectRules } from "../rules.ts";
-import { named } from "../shared/file-names.ts";
+import type { DialectRules } from "../../project/dialect-rules.ts";
+import { named } from "../../project/file-names.ts";
+import type * as Helpers from "./parent/config-helpers.ts";
 
 const EXTENSIONS = "ts mts cts js mjs cjs";
 const HOISTING = { methods: ["mock", "unmock", "hoisted"], movesToFileTop: true, takesConstants: false };
@@ -12,7 +13,7 @@ export const WORKSPACE_FILES = ["workspace", "projects"].flatMap((kind) =>
   named(`vitest.${kind}`, `${EXTENSIONS} json`),
 );
 
-const helpers = (): object => require("./config-helpers.ts").createHelpers();
+const helpers = (): object => (require("./parent/config-helpers.ts") as typeof Helpers).createHelpers();
 
 export const rules: DialectRules = {
   title: "Vitest",
@@ -25,7 +26,7 @@ export const rules: DialectRules = {
   mention: /(?<![\w-])vitest(?![\w.-])/,
   variables: { VITEST: "true", TEST: "true" },
   modules: ["vitest", "vitest/suite"],
-  standIns: {
+  shims: {
     vite: helpers,
     "vitest/config": helpers,
     ...Object.fromEntries([...IMITATED_PLUGINS, "vite-tsconfig-paths"].map((name) => [name, () => () => undefined])),

@@ -1,6 +1,6 @@
 // What a Vitest project's workers are told.
-import type { CompatSettings } from "../shared/conventions.ts";
-import type { Installed } from "../shared/installed.ts";
+import type { CompatSettings } from "../../api/conventions.ts";
+import type { Installed } from "../../project/installed.ts";
 
 /** The bundled @vitest packages are of this major version, and its rules apply where Vitest is not installed. */
 export const BUNDLED_MAJOR = 4;

@@ -1,6 +1,6 @@
 // Every setting and flag of Vitest 1 to 5. A test holds this against Vitest's own lists.
-import type { FlagRules } from "../shared/config/arguments.ts";
-import { type SettingsTable, words } from "../shared/config/table.ts";
+import type { FlagRules } from "../../project/arguments.ts";
+import { type SettingsTable, words } from "../../project/table.ts";
 
 const POOLS = words("forks threads vmForks vmThreads typescript child_process");
 

@@ -6,7 +6,7 @@ import type { Ask, Compilation, Toolchain } from "../../loader/toolchain.ts";
 import { isDependency, isFile, isScript, stampOf } from "../../system/files.ts";
 import { readStandIn } from "../../system/stand-ins.ts";
 import { getOrCreate } from "../../system/values.ts";
-import { type CompiledByVite, type Question, type Resolution, isFault } from "./questions.ts";
+import { type CompiledByVite, type VitestQuestion, type Resolution, isFault } from "./questions.ts";
 
 const VITE_QUERY = /[?&](?:url|worker|sharedworker|init|inline|no-inline)\b/;
 /** Vitest empties these unless it is told otherwise, as Inquest does. */
@@ -27,7 +27,7 @@ export class ViteToolchain implements Toolchain {
     this.#inlinedDependencies = new Set(setUpFiles);
   }
 
-  #ask<T>(question: Question): T | null {
+  #ask<T>(question: VitestQuestion): T | null {
     const answer = this.askTools(question);
     if (!isFault(answer)) return answer as T | null;
     const error = Object.assign(new Error(answer.fault), { name: "Vite failed" });

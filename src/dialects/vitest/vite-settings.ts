@@ -3,9 +3,9 @@ import type { Alias, LoaderOptions } from "../../loader/options.ts";
 import type { TypeScriptSettings } from "../../loader/transform/types.ts";
 import { toArray } from "../../system/values.ts";
 import { listed } from "../../system/words.ts";
-import { type Foreign, prefixAlias } from "../shared/config/project.ts";
-import { words } from "../shared/config/table.ts";
-import { aliasList } from "./config-helpers.ts";
+import { type Foreign, prefixAlias } from "../../project/definition.ts";
+import { words } from "../../project/table.ts";
+import { aliasList } from "./parent/config-helpers.ts";
 
 const PLAIN_KEYS = words(`test root mode define resolve ssr plugins esbuild oxc envDir envPrefix extends
   build server preview optimizeDeps cacheDir publicDir logLevel clearScreen appType base customLogger worker`);

@@ -6,17 +6,17 @@ import { evaluate } from "../evaluation.ts";
 import type { Deferrals } from "../module-environment.ts";
 import type { Loader } from "../loader.ts";
 import { fileOf } from "../module-url.ts";
-import type { Survey } from "./survey.ts";
-import { Surveys } from "./surveys.ts";
+import type { DeferralPlan } from "./plan.ts";
+import { DeferralPlans } from "./plans.ts";
 
 export class Barrels implements Deferrals {
   /** Cleared under coverage, where each statement of the project that would have run must count. */
   defersOwn = true;
-  readonly #surveys = new Map<string, Surveys>();
-  #surveyedAt = "";
-  #open: [EsModule, Survey][] = [];
+  readonly #plans = new Map<string, DeferralPlans>();
+  #plannedAt = "";
+  #open: [EsModule, DeferralPlan][] = [];
   /** Those of them that have patches, which are looked at after every module. */
-  #patched: [EsModule, Survey][] = [];
+  #patched: [EsModule, DeferralPlan][] = [];
   /** Modules that code can see although they have not run. */
   readonly #early = new Set<EsModule>();
 
@@ -28,26 +28,26 @@ export class Barrels implements Deferrals {
     this.#early.clear();
   }
 
-  #currentSurveys(): Surveys {
+  #currentPlans(): DeferralPlans {
     const { compiler, resolver } = this.loader;
     const version = `${compiler.revision} ${compiler.diskVersion}`;
-    if (version !== this.#surveyedAt) this.#surveys.clear();
-    this.#surveyedAt = version;
+    if (version !== this.#plannedAt) this.#plans.clear();
+    this.#plannedAt = version;
     const mode = `${resolver.toolchain?.variant} ${this.loader.isLikeBundler()}`;
-    return getOrCreate(this.#surveys, mode, () => new Surveys(this.loader, mode));
+    return getOrCreate(this.#plans, mode, () => new DeferralPlans(this.loader, mode));
   }
 
-  surveyOf(module: EsModule): Survey | undefined {
+  planFor(module: EsModule): DeferralPlan | undefined {
     const { options, hooks, mocks, files } = this.loader;
     const { isDependency } = module.compiled.options;
     if (options.loadsWholeBarrels || hooks.appliesTo("import") || !(isDependency || this.defersOwn)) return undefined;
-    const survey = this.#currentSurveys().of(module.compiled);
+    const plan = this.#currentPlans().of(module.compiled);
     // A mock's factory runs when the import is met.
-    if (!survey || mocks.ids.some((id) => survey.reach.has(id))) return undefined;
-    if (!isDependency) for (const id of survey.reach.keys()) if (path.isAbsolute(id)) files.add(fileOf(id));
-    this.#open.push([module, survey]);
-    if (survey.patches.length > 0) this.#patched.push([module, survey]);
-    return survey;
+    if (!plan || mocks.ids.some((id) => plan.reach.has(id))) return undefined;
+    if (!isDependency) for (const id of plan.reach.keys()) if (path.isAbsolute(id)) files.add(fileOf(id));
+    this.#open.push([module, plan]);
+    if (plan.patches.length > 0) this.#patched.push([module, plan]);
+    return plan;
   }
 
   /** What was imported before a module is mocked keeps the real one. */
@@ -79,7 +79,7 @@ export class Barrels implements Deferrals {
     if (this.#open.length === 0) return;
     this.#applyPatches();
     for (const module of this.#early) {
-      const isOverdue = ([barrel, { reach }]: [EsModule, Survey]): boolean =>
+      const isOverdue = ([barrel, { reach }]: [EsModule, DeferralPlan]): boolean =>
         (reach.get(module.id) ?? Infinity) < barrel.position && this.loader.instances.holds(barrel);
       if (module.state === "linked" && !this.#open.some(isOverdue)) continue;
       this.#early.delete(module);

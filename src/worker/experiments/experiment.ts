@@ -1,9 +1,9 @@
 // A worker's part in an experiment: it serves other versions of files, runs chosen tests, and reports what it saw.
 import { type Experiment, type Observations, testKey } from "../../runner/experiment.ts";
 import { servedStandIns, setStandIns, standIns } from "../../system/stand-ins.ts";
-import { fileAccess } from "../file-access.ts";
-import type { FileContext } from "../file-context.ts";
-import type { Test } from "../tree.ts";
+import { fileAccess } from "../observe/file-access.ts";
+import type { FileContext } from "../run/file-context.ts";
+import type { Test } from "../run/tree.ts";
 import { guardWorkTree, oldFileObservations } from "./old-files.ts";
 import { sketchState } from "./state.ts";
 import { ThrowWatcher } from "./variables.ts";

@@ -5,7 +5,7 @@ import { stepTo } from "../../explain/shape.ts";
 import { SKETCHED, type StateSketch } from "../../runner/experiment.ts";
 import { isDependency, relativeTo } from "../../system/files.ts";
 import { isObject, peek } from "../../system/values.ts";
-import type { FileContext } from "../file-context.ts";
+import type { FileContext } from "../run/file-context.ts";
 import { HIDDEN, dataAt, safePreview } from "./preview.ts";
 import { Secrets, isSecretName } from "./secrets.ts";
 

@@ -4,7 +4,7 @@ import type { NamedFailure } from "../../../runner/events.ts";
 import { untilExit } from "../../../system/exit-request.ts";
 import { relativeTo, statOf } from "../../../system/files.ts";
 import { getOrCreate, messageOf } from "../../../system/values.ts";
-import type { Foreign } from "../../shared/config/project.ts";
+import type { Foreign } from "../../../project/definition.ts";
 import { changesSince, serveCalls, unlessStalled } from "../../shared/host/serve.ts";
 import { JestPackages, defaultOf } from "../packages.ts";
 import type { HostMethods, Transformed } from "./protocol.ts";

@@ -1,8 +1,8 @@
 // What the parent, the workers and the process that holds the project's Jest tell each other.
 import type { NamedFailure } from "../../../runner/events.ts";
-import type { FileChange, Foreign, SetUpResult } from "../../shared/config/project.ts";
-import type { Installed } from "../../shared/installed.ts";
-import type { ResolvedSettings } from "../translate.ts";
+import type { FileChange, Foreign, SetUpResult } from "../../../project/definition.ts";
+import type { Installed } from "../../../project/installed.ts";
+import type { ResolvedSettings } from "../parent/translate.ts";
 
 export interface Opening {
   installed: Installed;
@@ -36,7 +36,7 @@ export interface JestSettings {
   prefersOwnCompiler: boolean;
 }
 
-export type Question =
+export type JestQuestion =
   | { type: "transform"; file: string; stamp: string; isModule: boolean; standIn?: string }
   | { type: "snapshot-path"; file: string };
 
@@ -45,7 +45,7 @@ export type Transformed = { code: string; mapFile?: string } | { fault: string }
 /** A project is given by its index, which is unset for the configuration around several. */
 export interface HostMethods {
   open(opening: Opening): Promise<Resolved>;
-  answer(project: number, question: Question): Promise<unknown>;
+  answer(project: number, question: JestQuestion): Promise<unknown>;
   setUp(project: number | undefined): Promise<SetUpResult>;
   tearDown(project: number | undefined): Promise<NamedFailure[]>;
   sort(project: number, files: string[]): Promise<string[]>;

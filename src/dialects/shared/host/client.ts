@@ -10,8 +10,8 @@ import { keepAliveFor } from "../../../system/child.ts";
 import { createScratchFile } from "../../../system/scratch.ts";
 import { UsageError } from "../../../system/usage-error.ts";
 import { type AnyFunction, type Deferred, defer, messageOf, noop } from "../../../system/values.ts";
-import type { ConfigRequest, FileChange } from "../config/project.ts";
-import { ExplainedError } from "../config/user-modules.ts";
+import type { ConfigRequest, FileChange } from "../../../project/definition.ts";
+import { ExplainedError } from "../../../project/user-modules.ts";
 import { type Call, POLL_MS, type Return, STATUS_BYTES, overdueMessage } from "./protocol.ts";
 
 /** The host ends an overdue hook itself while it can. This is how long the parent waits for that. */

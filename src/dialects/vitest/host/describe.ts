@@ -2,7 +2,7 @@
 import path from "node:path";
 import { isDependency, statOf } from "../../../system/files.ts";
 import { plainData } from "../../../system/values.ts";
-import type { Foreign } from "../../shared/config/project.ts";
+import type { Foreign } from "../../../project/definition.ts";
 import { type Resolved, type ResolvedProject, splitDefinitions } from "../resolved.ts";
 import { TABLE } from "../table.ts";
 import { startUp } from "./plugins.ts";

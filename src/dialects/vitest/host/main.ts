@@ -6,18 +6,18 @@ import { pathToFileURL } from "node:url";
 import { boot } from "../../../system/bundles.ts";
 import { readText } from "../../../system/files.ts";
 import { getOrCreate, messageOf, peek, toArray } from "../../../system/values.ts";
-import { GlobalSteps } from "../../shared/config/global-steps.ts";
-import type { Foreign } from "../../shared/config/project.ts";
+import { GlobalSteps } from "../../../project/global-steps.ts";
+import type { Foreign } from "../../../project/definition.ts";
 import { changesSince, serveCalls, unlessStalled } from "../../shared/host/serve.ts";
 import { callConfigFunction } from "../config-functions.ts";
 import { pluginsOf } from "../vite-settings.ts";
 import { describe, nameOf, rootProjectOf, serverOf } from "./describe.ts";
-import { Modules, faultOf } from "./modules.ts";
+import { ModuleCompiler, faultOf } from "./modules.ts";
 import { culpritOf, superviseHooks, watchPlugins } from "./plugins.ts";
 import type { HostMethods, Opening } from "./protocol.ts";
 
 let vitest: Foreign | undefined;
-const modules = new Map<string, Modules>();
+const modules = new Map<string, ModuleCompiler>();
 const globalSteps = new Map<string | undefined, GlobalSteps>();
 
 function projectNamed(name: string | undefined): Foreign {
@@ -68,7 +68,11 @@ const methods: HostMethods = {
     const project = projectNamed(name);
     if (question.type === "call") return callConfigFunction(question, vitest!.config, project.config);
     if (question.type === "type-tests") return null;
-    const own = getOrCreate(modules, `${question.variant}\0${name}`, () => new Modules(project, question.variant));
+    const own = getOrCreate(
+      modules,
+      `${question.variant}\0${name}`,
+      () => new ModuleCompiler(project, question.variant),
+    );
     return question.type === "resolve"
       ? own.resolve(question.specifier, question.importer).catch((error) => faultOf(error, question.importer))
       : own[question.type](question.id, question).catch((error) => faultOf(error, question.id));

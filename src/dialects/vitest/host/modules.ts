@@ -5,7 +5,7 @@ import { fileOf } from "../../../loader/resolver.ts";
 import { stripColor } from "../../../explain/text.ts";
 import { isDependency, isFile, isInside, readText, relativeTo, toPosix } from "../../../system/files.ts";
 import { getOrCreate, messageOf, peek } from "../../../system/values.ts";
-import type { FileChange, Foreign } from "../../shared/config/project.ts";
+import type { FileChange, Foreign } from "../../../project/definition.ts";
 import type { CompiledByVite, Fault, Resolution } from "../questions.ts";
 import { culpritOf, currentWork } from "./plugins.ts";
 
@@ -70,7 +70,7 @@ export function faultOf(error: unknown, id: string): Fault {
 }
 
 /** The modules of one project, in one of Vite's environments. */
-export class Modules {
+export class ModuleCompiler {
   readonly #server: Foreign;
   readonly #container: Foreign;
   readonly #graph: Foreign;

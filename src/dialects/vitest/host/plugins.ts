@@ -7,7 +7,7 @@ import { boot } from "../../../system/bundles.ts";
 import { toFilePath } from "../../../system/call-site.ts";
 import { isDependency, relativeTo } from "../../../system/files.ts";
 import { type AnyFunction, isObject, isThenable, noop, wrapMethod } from "../../../system/values.ts";
-import type { Foreign } from "../../shared/config/project.ts";
+import type { Foreign } from "../../../project/definition.ts";
 import { POLL_MS, STATUS_BYTES, STATUS_DESCRIPTOR, overdueMessage } from "../../shared/host/protocol.ts";
 
 /** Inquest's loader does the work of these itself, after the others. */

@@ -1,9 +1,9 @@
 // What the parent and the process that holds the project's Vitest tell each other.
 import type { ToolHost } from "../../shared/host/client.ts";
 import type { NamedFailure } from "../../../runner/events.ts";
-import type { FileChange, Foreign, SetUpResult } from "../../shared/config/project.ts";
-import type { Installed } from "../../shared/installed.ts";
-import type { Question } from "../questions.ts";
+import type { FileChange, Foreign, SetUpResult } from "../../../project/definition.ts";
+import type { Installed } from "../../../project/installed.ts";
+import type { VitestQuestion } from "../questions.ts";
 import type { Resolved } from "../resolved.ts";
 
 export interface Opening {
@@ -17,7 +17,7 @@ export interface Opening {
 /** A project is named, or unset for the root. */
 export interface HostMethods {
   open(opening: Opening): Promise<Resolved>;
-  answer(project: string | undefined, question: Question): Promise<unknown>;
+  answer(project: string | undefined, question: VitestQuestion): Promise<unknown>;
   setUp(project: string | undefined): Promise<SetUpResult>;
   tearDown(project: string | undefined): Promise<NamedFailure[]>;
   sort(project: string | undefined, files: string[]): Promise<string[]>;

@@ -1,0 +1,52 @@
+// Where the shared parts of the adapters differ by project. A worker serves one project, whose adapter sets these once.
+import { type FileContext, currentFile } from "../worker/run/file-context.ts";
+import type { ExpectAdapter, PollOptions } from "./expect/types.ts";
+import type * as Spy from "./mocking/spy-library.ts";
+
+export interface Conventions {
+  /** Between the names in `currentTestName`. */
+  nameSeparator: string;
+  /** That of a snapshot file which does not exist yet. */
+  snapshotFormat: "jest" | "vitest";
+  snapshotPathOf?(file: string): string;
+  adaptExpect?: ExpectAdapter;
+  /** Gives nothing to have the bundled ones. */
+  loadSpies?(file: FileContext): typeof Spy | undefined;
+  /** Advancing timers that are not faked only gets a warning. */
+  toleratesRealTimers: boolean;
+  domUrl: string;
+}
+
+export const conventions: Conventions = {
+  nameSeparator: " > ",
+  snapshotFormat: "vitest",
+  toleratesRealTimers: false,
+  domUrl: "http://localhost:3000/",
+};
+
+/** Settings that only another runner's configuration can make. A dialect may have more. */
+export interface CompatSettings {
+  projectName?: string;
+  fakeTimers?: Record<string, unknown>;
+  snapshotFormat?: Record<string, unknown>;
+  snapshotSerializers?: string[];
+  /** In a run that may write no snapshot, an obsolete one fails its file. */
+  failsOnObsoleteSnapshots?: boolean;
+  /** Global values, as JavaScript expressions by dotted name. */
+  define?: Record<string, string>;
+  /** What global set-up has provided to `inject`. */
+  provided?: Record<string, unknown>;
+  /** Folders whose `__mocks__` stand in for packages. */
+  mockRoots?: string[];
+  hookOrder?: "stack" | "list" | "parallel";
+  /** Options that a test gets from its tags, the strongest last. */
+  tagOptions?: { name: string }[];
+  /** A tag that `tagOptions` lacks is an error. */
+  hasStrictTags?: boolean;
+  requiresAssertions?: boolean;
+  poll?: PollOptions;
+  chaiConfig?: { truncateThreshold?: number };
+}
+
+export const compatOf = <T extends CompatSettings = CompatSettings>(file = currentFile()): T =>
+  file.settings.compat as T;

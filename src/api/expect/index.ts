@@ -1,0 +1,87 @@
+// Keeps one `expect` for the worker, and makes a new one after a file has extended it.
+import { EXPLAINED_MATCHERS, THROW_MATCHERS, explainMatcher, notingThrows } from "../../explain/matcher-failure.ts";
+import { explainNow } from "../../explain/findings.ts";
+import { isAssertionFailure } from "../../explain/thrown.ts";
+import { currentScope } from "../../panic/scope.ts";
+import { type FileContext, currentFileIfAny } from "../../worker/run/file-context.ts";
+import { ObjectGuard } from "../../worker/isolate/object-guard.ts";
+import { oweAwait } from "../../worker/run/unawaited.ts";
+import { boot } from "../../system/bundles.ts";
+import { type CompatSettings, compatOf, conventions } from "../conventions.ts";
+import { waitFor } from "../mocking/wait.ts";
+import { assertingAttempt } from "./binding.ts";
+import { countOf, verifyCountOfBody, wantCount } from "./counts.ts";
+import type * as Kit from "./kit.ts";
+import { snapshotsOf } from "./snapshots.ts";
+import type { Expect, ExpectHost } from "./types.ts";
+
+let kit: typeof Kit | undefined;
+let instance: { expect: Expect; guard: ObjectGuard; isTainted: boolean } | undefined;
+
+export const expectKit = (): typeof Kit => (kit ??= boot.load<typeof Kit>("expect"));
+
+function createHost(): ExpectHost {
+  const { chaiConfig, poll } = currentFileIfAny() ? compatOf() : ({} as CompatSettings);
+  return {
+    chaiConfig,
+    matcherWatch: {
+      names: EXPLAINED_MATCHERS,
+      throwMatchers: THROW_MATCHERS,
+      notingThrows,
+      explain(error, matcher): void {
+        const isOwn = isAssertionFailure(error) && !matcher.thrown.includes(error);
+        if (isOwn) explainNow(error as object, explainMatcher(matcher));
+      },
+    },
+    adapt: conventions.adaptExpect,
+    count() {
+      const attempt = assertingAttempt();
+      return attempt && countOf(attempt);
+    },
+    want(count): void {
+      const attempt = assertingAttempt();
+      if (attempt) wantCount(attempt, count);
+    },
+    oweAwait(assertion) {
+      const attempt = assertingAttempt();
+      return attempt?.test && !attempt.isFinished ? oweAwait(attempt, assertion) : undefined;
+    },
+    currentTest: () => ({
+      currentTestName: assertingAttempt()?.test?.names.join(conventions.nameSeparator),
+      testPath: currentFileIfAny()?.path,
+    }),
+    recordSoftly(error): void {
+      const { owner } = currentScope();
+      if (!owner?.recordCheck) throw error;
+      owner.recordCheck(() => error);
+    },
+    retry: (attempt, options) => waitFor(attempt, { ...poll, ...options }),
+    matchSnapshot: (request) => snapshotsOf().match(request, expectKit().matchesSubset),
+    addSnapshotSerializer: (serializer) => snapshotsOf().addSerializer(serializer),
+    isPristine: () => instance?.isTainted === false,
+    taint: () => void (instance!.isTainted = true),
+  };
+}
+
+export function getExpect(): Expect {
+  if (!instance) {
+    instance = { expect: expectKit().createExpect(createHost()), guard: new ObjectGuard(), isTainted: false };
+    instance.guard.watch(instance.expect);
+  }
+  return instance.expect;
+}
+
+/** With chai itself in hand, a file can change anything. */
+export function getChai(): typeof Kit.chai {
+  getExpect();
+  instance!.isTainted = true;
+  return expectKit().chai;
+}
+
+export function prepareExpect(file: FileContext): void {
+  file.afterBody.push(verifyCountOfBody);
+  if (file.settings.isolate === "none") return;
+  file.atEnd.push(() => {
+    if (instance && (instance.isTainted || instance.guard.restore() !== undefined)) instance = kit = undefined;
+  });
+}

@@ -1,0 +1,73 @@
+// From coverage to its reports, and to the thresholds that it misses.
+import type * as Library from "./library.ts";
+import type { Threshold } from "../project/coverage.ts";
+import { plainFailure } from "../explain/failure.ts";
+import type { NamedFailure, RunEvent } from "../runner/events.ts";
+import { relativeTo, toPosix } from "../system/files.ts";
+import { messageOf } from "../system/values.ts";
+import { coverageFolderOf, coverageLibrary } from "./collector.ts";
+import type { Options } from "../project/options.ts";
+
+export interface CoverageOutcome {
+  event: RunEvent;
+  errors: NamedFailure[];
+  /** The text reports. */
+  text: string;
+}
+
+const failure = (name: string, title: string, text: string): NamedFailure => ({
+  names: [name],
+  failure: plainFailure("usage", title, text),
+});
+
+function misses({ limits }: Threshold, totals: Library.Totals, label: string | undefined): NamedFailure[] {
+  return Object.entries(limits).flatMap(([metric, limit]) => {
+    const { pct, covered, total } = totals[metric as Library.Metric];
+    const where = label ? ` in ${label}` : "";
+    const text =
+      limit < 0
+        ? total - covered > -limit &&
+          `${total - covered} ${metric}${where} are not covered, and at most ${-limit} may be.`
+        : pct < limit &&
+          `${pct}% of ${metric}${where} are covered (${covered} of ${total}), below the threshold of ${limit}%.`;
+    return text ? failure(`coverage of ${metric}${where}`, "Coverage is too low", text) : [];
+  });
+}
+
+function judge(threshold: Threshold, merged: Library.MergedCoverage, root: string): NamedFailure[] {
+  const { covers = () => true, isPerFile, label, limits } = threshold;
+  const all = Object.keys(merged.byPath);
+  const demanded = Object.entries(limits).filter(([, limit]) => limit > 0);
+  if (all.length === 0 && label === undefined) {
+    const text = "No source file matches coverage.include, so the threshold cannot be met.";
+    return demanded.map(([metric]) => failure(`coverage of ${metric}`, "Nothing was measured", text));
+  }
+  const files = all.filter((file) => covers(toPosix(file)));
+  if (files.length === 0 && threshold.needsFiles) {
+    const text = `No measured file matches ${label}, so its threshold cannot be met. Check the path.`;
+    return [failure(`coverage of ${label}`, "Nothing was measured", text)];
+  }
+  return isPerFile
+    ? files.flatMap((file) => misses(threshold, merged.totalsOf([file]), relativeTo(root, file)))
+    : misses(threshold, merged.totalsOf(files), label);
+}
+
+/** A shard sees only part of the coverage, so its thresholds wait for `inquest merge`. */
+export function concludeCoverage(parts: Library.CoverageFiles[], options: Options, isWhole: boolean): CoverageOutcome {
+  const { root, coverage, top } = options;
+  const merged = coverageLibrary().mergeCoverage(parts, root);
+  const thresholds = top.coverage?.thresholds ?? [{ limits: coverage.thresholds ?? {} }];
+  const errors = isWhole ? thresholds.flatMap((threshold) => judge(threshold, merged, root)) : [];
+  let text = "";
+  try {
+    const names = (coverage.reporters ?? ["text", "lcov", "html", "cobertura"]).map((name) =>
+      name === "lcov" ? "lcovonly" : name,
+    );
+    text = merged.report(names, coverageFolderOf(options), process.stdout.columns || 120);
+  } catch (error) {
+    const advice = `${messageOf(error)}. Set coverage.directory to a writable folder.`;
+    errors.push(failure("coverage reports", "Cannot write the coverage reports", advice));
+  }
+  const files = Object.fromEntries(Object.entries(merged.byPath).map(([file, data]) => [relativeTo(root, file), data]));
+  return { event: { type: "coverage", files }, errors, text };
+}

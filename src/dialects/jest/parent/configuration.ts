@@ -1,0 +1,102 @@
+// A Jest project's configuration, as its own Jest resolves it.
+import path from "node:path";
+import { relativeTo } from "../../../system/files.ts";
+import { toArray } from "../../../system/values.ts";
+import { parseArguments } from "../../../project/arguments.ts";
+import type { ConfigRequest, Configured, Foreign, ProjectDefinition, Services } from "../../../project/definition.ts";
+import { refusalsOf } from "../../../project/table.ts";
+import { ToolHost } from "../../shared/host/client.ts";
+import { findInstalled, pnpmVariables } from "../../../project/installed.ts";
+import { configureWithoutJest } from "./without-jest.ts";
+import type { HostMethods, JestSettings, JestQuestion } from "../host/protocol.ts";
+import { WRAPPERS } from "../rules.ts";
+import { FLAGS, TABLE } from "../table.ts";
+import { JestToolchain } from "../toolchain.ts";
+import { translate } from "./translate.ts";
+
+const OLDEST_MAJOR = 26;
+/** What the list of manual mocks and of the repository's packages is made from. */
+const LISTED = /[\\/](?:__mocks__[\\/]|package\.json$)/;
+
+/** `index` is that of the project in Jest's list, and unset for the configuration around several. */
+function servicesFor(host: ToolHost<HostMethods>, settings: JestSettings, index: number | undefined): Services {
+  const { testSequencer } = settings.global;
+  return {
+    answer: (question) => host.call("answer", index ?? 0, question as JestQuestion),
+    createToolchain: (ask) => new JestToolchain(ask, settings),
+    setUp: () => host.call("setUp", index).catch((error) => ({ errors: [host.asFailure("global set-up", error)] })),
+    tearDown: () => host.call("tearDown", index).catch((error) => [host.asFailure("global teardown", error)]),
+    sort: /@jest[\\/+]test-sequencer/.test(testSequencer) ? undefined : (files) => host.call("sort", index ?? 0, files),
+    update: (changes) =>
+      !changes.some(({ file, kind }) => kind !== "changed" && LISTED.test(file)) && host.update(changes),
+    close: () => host.close(),
+  };
+}
+
+function namesOf(configs: Foreign[]): string[] {
+  const names = configs.map(({ displayName, rootDir }): string => displayName?.name.trim() ?? path.basename(rootDir));
+  return names.map((name, index) => (names.indexOf(name) === names.lastIndexOf(name) ? name : `${name}-${index + 1}`));
+}
+
+export async function configure(request: ConfigRequest): Promise<Configured> {
+  const { context, program = "", configFile } = request;
+  const args = configFile ? ["--config", configFile] : request.args;
+  const wrapper = Object.hasOwn(WRAPPERS, program) ? findInstalled(WRAPPERS[program]!.name, context.cwd) : undefined;
+  const installed = findInstalled("jest", wrapper?.folder ?? context.cwd);
+  // The installed Jest brings its own globals and module system, which leave no room for another dialect's.
+  if (!installed || installed.major < OLDEST_MAJOR || request.dialect !== "jest") {
+    const { settings, operands } = parseArguments(args, FLAGS);
+    return configureWithoutJest(request, { ...settings, _: operands });
+  }
+  const scripts = wrapper && WRAPPERS[program]!.scripts.map((script) => path.join(wrapper.folder, script));
+  const host = new ToolHost<HostMethods>("Jest", { installed, args, scripts }, request);
+  const resolved = await host.open();
+  const { global, configs, flags, inputs, file } = resolved;
+  Object.assign(context.variables, pnpmVariables(installed), resolved.variables);
+  const source = file ? relativeTo(context.cwd, file) : "The test script";
+
+  if (global.coverageProvider === "v8" && global.collectCoverage && global.coverageThreshold)
+    request.warn(
+      `${source}: coverage is counted as by Jest's default provider, not by "v8", so thresholds may be judged differently.`,
+    );
+
+  function define(config: Foreign, index: number | undefined): ProjectDefinition {
+    const { usesEsm, listings } = resolved;
+    const { prefersOwnCompiler } = request;
+    const settings: JestSettings = {
+      installed: installed!,
+      global,
+      config,
+      usesEsm,
+      prefersOwnCompiler,
+      listing: listings[index ?? 0]!,
+    };
+    const project = translate(config, resolved, context.cwd);
+    const filesOf = (key: string): string[] => [config[key], global[key]].filter(Boolean);
+    return {
+      ...project,
+      config: { ...project.config, globalSetup: filesOf("globalSetup") },
+      globalTeardown: filesOf("globalTeardown"),
+      inputs,
+      environment: config.testEnvironment,
+      compat: { jest: settings },
+      loader: { leavesRequireAlone: true },
+      rules: { ...project.rules, defersRetries: true },
+      refusals: refusalsOf(TABLE, { ...flags, ...global, ...config }, source),
+      services: servicesFor(host, settings, index),
+    };
+  }
+
+  const parent = configs.length > 1 ? define({ ...configs[0], rootDir: global.rootDir }, undefined) : undefined;
+  const [wanted, unwanted] = [toArray<string>(flags.selectProjects), toArray<string>(flags.ignoreProjects)];
+  const projects = namesOf(configs).map((name, index) => ({
+    ...define(configs[index]!, index),
+    parent,
+    family: configs[index]!.displayName?.name,
+    name: parent && name,
+    isOptional:
+      (wanted.length > 0 && !wanted.some((each) => each.trim() === name)) ||
+      unwanted.some((each) => each.trim() === name),
+  }));
+  return { projects, sources: file ? [file] : [], version: installed.version };
+}

@@ -1,0 +1,181 @@
+// The adapter of node:test.
+import { type Attempt, currentAttempt } from "../../../worker/run/attempt.ts";
+import { addHook, addSuite, addTest, enclosingSuite, traceDeclaration } from "../../../worker/run/declare.ts";
+import { currentFile } from "../../../worker/run/file-context.ts";
+import { subtestsOf, suiteRunnerOf } from "../../../worker/run/run-suite.ts";
+import type { HookKind, NodeOptions, Suite, Test } from "../../../worker/run/tree.ts";
+import type { Trace } from "../../../system/call-site.ts";
+import { type AnyFunction, noop } from "../../../system/values.ts";
+import { type ContextHost, contextFor, fileMockTracker, registerAssertion, verifyPlan } from "./context.ts";
+import { readExpectedFailure } from "./expected-failure.ts";
+import { callBody } from "../../../api/suites/generators.ts";
+import { untilDone } from "../../../api/suites/invoke.ts";
+import { unsupported } from "../../../api/unsupported.ts";
+
+/** Node has no limit at all, but a hang has to land on its test. */
+const DEFAULT_TIMEOUT_MS = 30_000;
+
+interface Options {
+  skip?: boolean | string;
+  todo?: boolean | string;
+  only?: boolean;
+  expectFailure?: unknown;
+  timeout?: number;
+  plan?: number;
+  bail?: boolean;
+  concurrency?: number | boolean;
+  signal?: AbortSignal;
+}
+
+interface Declaration {
+  name: string;
+  options: Options;
+  fn: AnyFunction | undefined;
+  trace: Trace;
+}
+
+/** Each of the name, the options and the function is optional. */
+function readArguments(args: unknown[], flags: Options, api: AnyFunction): Declaration {
+  const fn = args.find((arg) => typeof arg === "function") as AnyFunction | undefined;
+  const options = { ...(args.find((arg) => typeof arg === "object") as Options | undefined), ...flags };
+  if (options.only)
+    currentFile().warn("node:test's `only` has no effect, as in Node without --test-only. Use a filter or -t.");
+  return {
+    name: (typeof args[0] === "string" && args[0]) || fn?.name || "<anonymous>",
+    options,
+    fn,
+    trace: traceDeclaration(api),
+  };
+}
+
+function toNodeOptions({ skip, todo, timeout, expectFailure, bail }: Options): NodeOptions {
+  const isSet = (flag: unknown): boolean => flag !== undefined && flag !== false && flag !== null;
+  return {
+    timeout,
+    bail,
+    defaultTimeout: DEFAULT_TIMEOUT_MS,
+    drawsHooks: true,
+    ...readExpectedFailure(expectFailure),
+    mode: skip ? "skip" : undefined,
+    skipReason: typeof skip === "string" ? skip : undefined,
+    runsAsTodo: isSet(todo) || undefined,
+  };
+}
+
+const widthOf = ({ concurrency }: Options): number | undefined =>
+  concurrency === true ? Infinity : concurrency === false ? 1 : concurrency;
+
+function call(fn: AnyFunction, attempt: Attempt): unknown {
+  const context = contextFor(attempt, host);
+  return fn.length >= 2
+    ? untilDone(attempt, (done) => fn.call(context, context, done), true)
+    : callBody(fn, context, [context]);
+}
+
+/** Adds a test or a suite where Node would: to the running test, the enclosing suite, or the file. */
+function place(parent: Attempt | undefined, add: (suite: Suite) => Test | Suite): PromiseLike<void> {
+  const file = currentFile();
+  const suite = parent ? undefined : enclosingSuite();
+  if (suite) return (add(suite), Promise.resolve());
+  const attempt = parent ?? currentAttempt();
+  if (attempt?.isFinished && attempt.test)
+    throw new Error(
+      `A subtest was declared after "${attempt.test.name}" had finished. Await the work that declares it.`,
+    );
+  if (attempt?.test) return suiteRunnerOf(file).runSubtest(attempt, add(subtestsOf(attempt).suite));
+  add(file.root);
+  file.mayDeclareLate = true;
+  // Awaiting a test at the top level runs it there and then.
+  const run = (): Promise<void> => suiteRunnerOf(file).runDeclared();
+  return {
+    then: (...args) => run().then(...args),
+    catch: (handler: AnyFunction) => run().catch(handler),
+    finally: (handler: AnyFunction) => run().finally(handler),
+  } as PromiseLike<void>;
+}
+
+function declareTest({ name, options, fn = noop, trace }: Declaration, parent?: Attempt): PromiseLike<void> {
+  const body = async (attempt: Attempt): Promise<unknown> => {
+    options.signal?.throwIfAborted();
+    options.signal?.addEventListener("abort", () => attempt.isFinished || attempt.endStepWith(options.signal!.reason));
+    if (options.plan !== undefined) contextFor(attempt, host).plan(options.plan);
+    const result = await call(fn, attempt);
+    await verifyPlan(attempt);
+    return result;
+  };
+  return place(parent, (suite) =>
+    addTest(suite, name, { ...toNodeOptions(options), concurrency: widthOf(options) }, body, trace),
+  );
+}
+
+function declareSuite({ name, options, fn = noop, trace }: Declaration): PromiseLike<void> {
+  const width = widthOf(options);
+  const body = (suite: Suite): unknown => {
+    const context = {
+      name,
+      fullName: suite.names.join(" > "),
+      filePath: currentFile().path,
+      signal: new AbortController().signal,
+    };
+    return options.skip ? undefined : fn.call(context, context);
+  };
+  return place(undefined, (parent) => {
+    const suite = addSuite(parent, name, { ...toNodeOptions(options), concurrency: width }, body, trace);
+    suite.childrenRunTogether = width === undefined ? undefined : width > 1;
+    return suite;
+  });
+}
+
+function declareHook(kind: HookKind, fn: AnyFunction, options?: Options, parent?: Attempt): void {
+  const attempt = parent ?? (enclosingSuite() ? undefined : currentAttempt());
+  const suite = attempt?.test ? subtestsOf(attempt).suite : (enclosingSuite() ?? currentFile().root);
+  suite.options.defaultTimeout ??= DEFAULT_TIMEOUT_MS;
+  if (kind === "beforeAll" && attempt?.test) {
+    // The test is under way, so this runs at once, and its subtests wait for it.
+    const subtests = subtestsOf(attempt);
+    const running = Promise.resolve(call(fn, attempt)).catch((error) => attempt.fail(error, "in a before hook"));
+    return void subtests.pending.push((subtests.queue = subtests.queue.then(() => running.then(noop))));
+  }
+  addHook(suite, kind, {
+    body: (each) => call(fn, each),
+    timeout: options?.timeout,
+    trace: traceDeclaration(declareHook),
+  });
+}
+
+const host: ContextHost = {
+  declareHook,
+  declareSubtest: (parent, args, api) => declareTest(readArguments(args, {}, api), parent),
+};
+
+function withModifiers(declare: (declaration: Declaration) => unknown): AnyFunction {
+  const withFlags = (flags: Options) =>
+    function api(...args: unknown[]): unknown {
+      return declare(readArguments(args, flags, api));
+    };
+  const modifiers = ["skip", "todo", "only", "expectFailure"].map((flag) => [flag, withFlags({ [flag]: true })]);
+  return Object.assign(withFlags({}), Object.fromEntries(modifiers));
+}
+
+export function createNodeTest(): object {
+  const [test, describe] = [withModifiers(declareTest), withModifiers(declareSuite)];
+  const hook =
+    (kind: HookKind) =>
+    (fn: AnyFunction, options?: Options): void =>
+      declareHook(kind, fn, options);
+  const noSnapshots = unsupported("node:test's snapshots", "Use expect(value).toMatchSnapshot().");
+  Object.assign(test, {
+    test,
+    it: test,
+    describe,
+    suite: describe,
+    before: hook("beforeAll"),
+    after: hook("afterAll"),
+    beforeEach: hook("beforeEach"),
+    afterEach: hook("afterEach"),
+    assert: { register: registerAssertion },
+    snapshot: { setResolveSnapshotPath: noSnapshots, setDefaultSnapshotSerializers: noSnapshots },
+    run: unsupported("run() from node:test", "Run the inquest command instead."),
+  });
+  return Object.defineProperty(test, "mock", { get: fileMockTracker, enumerable: true });
+}

@@ -1,0 +1,41 @@
+// What other runners can ask of coverage beyond Inquest's own settings.
+import { toArray } from "../system/values.ts";
+import { COVERAGE_REPORTERS, type CoverageConfig } from "./config.ts";
+import type { Foreign } from "./definition.ts";
+
+const METRICS = ["lines", "statements", "functions", "branches"] as const;
+
+export interface Threshold {
+  /** Percentages. A negative number is the most that may be uncovered. */
+  limits: NonNullable<CoverageConfig["thresholds"]>;
+  /** Names the files that it is about, if not all. */
+  label?: string;
+  covers?(file: string): boolean;
+  isPerFile?: boolean;
+  /** It is missed if it covers no file. */
+  needsFiles?: boolean;
+}
+
+export interface CoverageRules {
+  /** Replaces Inquest's default exclusions. By absolute path with forward slashes. */
+  measures?(file: string): boolean;
+  /** Files that no test loads are left out. */
+  onlyLoaded?: boolean;
+  /** Where such files are looked for, if not everywhere. */
+  findsUnloaded?(file: string): boolean;
+  thresholds: Threshold[];
+}
+
+export const limitsFrom = (given: Foreign): Threshold["limits"] =>
+  Object.fromEntries(
+    METRICS.flatMap((metric) => (given[metric] === undefined ? [] : [[metric, Number(given[metric])]])),
+  );
+
+/** Istanbul's reporters, as far as Inquest has them. */
+export function reportersFrom(given: unknown): CoverageConfig["reporters"] {
+  const names = toArray<unknown>(given).flatMap((reporter) => {
+    const name = String(toArray(reporter)[0]);
+    return name === "lcovonly" ? "lcov" : name === "html-spa" ? "html" : name;
+  });
+  return given === undefined ? undefined : COVERAGE_REPORTERS.filter((name) => names.includes(name));
+}

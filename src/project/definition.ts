@@ -1,0 +1,151 @@
+// What any runner's configuration is translated into.
+import type { Alias, LoaderOptions } from "../loader/options.ts";
+import type { Tools } from "../loader/source-reader.ts";
+import type { NamedFailure } from "../runner/events.ts";
+import type { EngineRules } from "../runner/settings.ts";
+import type { MaybePromise } from "../system/values.ts";
+import { escapeRegExp } from "../system/words.ts";
+import type { Config } from "./config.ts";
+import type { CoverageRules } from "./coverage.ts";
+import type { Refusal } from "./table.ts";
+import type { UserModules } from "./user-modules.ts";
+import type { DialectRules } from "./dialect-rules.ts";
+import type { Dialect } from "./dialects.ts";
+
+/** Another runner's configuration, of which nothing is known for sure. */
+export type Foreign = Record<string, any>;
+
+export type Warn = (message: string) => void;
+
+/** Where a runner's command would run, and with what. */
+export interface Context {
+  cwd: string;
+  variables: Record<string, string>;
+  nodeFlags: string[];
+}
+
+export interface SetUpResult {
+  errors: NamedFailure[];
+  env?: Record<string, string>;
+  provided?: Record<string, unknown>;
+}
+
+export interface FileChange {
+  file: string;
+  kind: "added" | "changed" | "removed";
+}
+
+/** The part of a project that lives beside the parent, such as its Vite server or its type checker. */
+export interface Services extends Tools {
+  /** Run once around all runs, in place of Inquest's own way with `globalSetup`. */
+  setUp?(): Promise<SetUpResult>;
+  tearDown?(): Promise<NamedFailure[]>;
+  /** Called around each run that has files of the project. */
+  beforeRun?(): void;
+  afterRun?(): Promise<NamedFailure[]>;
+  /** The order in which the files must start. */
+  sort?(files: string[]): Promise<string[]>;
+  /** Returns false if the services have to be started anew. */
+  update?(changes: FileChange[]): MaybePromise<boolean>;
+  close?(): void;
+}
+
+export interface ProjectDefinition {
+  /** Set where the configuration has several projects. */
+  name?: string;
+  /** Another name by which `--project` selects it. */
+  family?: string;
+  /** The configuration around it, which has the settings of the whole run and a global set-up of its own. */
+  parent?: ProjectDefinition;
+  config: Config;
+  /** The folder at which the configuration's paths and globs start. */
+  base: string;
+  /** Filled in by detection. */
+  dialect?: Dialect;
+  dialectRules?: DialectRules;
+  context?: Context;
+  /** Where `include` and `exclude` start, if not at `base`. */
+  searchRoot?: string;
+  /** Globs of more files, which are tests if they hold this text. */
+  inSource?: { include: string[]; marker: string };
+  /** Its tools can make a test of a file of any type. */
+  takesAnyFile?: boolean;
+  /** Narrows what the globs find, by absolute path with forward slashes. */
+  accepts?(file: string): boolean;
+  /** Its files must run one after the other in one worker, whatever `--workers` says. */
+  isOneProcess?: boolean;
+  /** The script leaves it out, so it only runs when `--project` names it. */
+  isOptional?: boolean;
+  /** Projects run in the order of their groups, one group after the other. */
+  group?: number;
+  loader?: Partial<LoaderOptions>;
+  rules?: EngineRules;
+  /** One that only the dialect's adapter knows. */
+  environment?: string;
+  nodeFlags?: string[];
+  namePattern?: string;
+  tagExpression?: string;
+  allowsOnly?: boolean;
+  updateSnapshots?: "all" | "new" | "none";
+  /** What the script asks for in the way of `--changed` and `--shard`. */
+  changed?: string | true;
+  shard?: string;
+  /** Modules that only run at the end, as in Jest. */
+  globalTeardown?: string[];
+  coverage?: CoverageRules;
+  /** Files and listed folders that the configuration was made from, and globs of more that affect every test. */
+  inputs?: string[];
+  triggers?: string[];
+  /** Its results depend on more than what its files import. */
+  hasUnseenInputs?: boolean;
+  /** Settings that cannot be honoured. They stop a run that has files of this project. */
+  refusals?: Refusal[];
+  services?: Services;
+  compat?: object;
+}
+
+export interface ConfigRequest {
+  context: Context;
+  /** Whose rules the tests will run by. The command line can choose another than the runner whose settings are read. */
+  dialect: Dialect;
+  /** Given on the command line. */
+  configFile: string | undefined;
+  /** The command in the `test` script, which may be a wrapper around the runner. */
+  program: string | undefined;
+  /** The user wants Inquest's compiler in place of the project's. */
+  prefersOwnCompiler: boolean;
+  /** The user has said whether a folder of tests includes those below it. */
+  entersSubfolders: boolean | undefined;
+  /** The runner's arguments in the `test` script. */
+  args: string[];
+  manifest: Foreign;
+  modules: UserModules;
+  /** Settings that the user has asked to go without. */
+  ignored: string[];
+  /** How long one step of the project's tools may take; 0 for no limit. */
+  toolTimeout: number;
+  warn: Warn;
+  /** The projects of another folder, under whichever runner it has. */
+  projectsOf(folder: string): Promise<ProjectDefinition[]>;
+}
+
+export interface Configured {
+  projects: ProjectDefinition[];
+  /** The files that the settings came from. */
+  sources: string[];
+  /** That of the installed runner. */
+  version?: string;
+}
+
+export const prefixAlias = (prefix: string, target: string): Alias => ({
+  pattern: `^${escapeRegExp(prefix)}${prefix.endsWith("/") ? "" : "(?=/|$)"}`,
+  targets: [target.replaceAll("$", "$$$$")],
+});
+
+export function workersFrom(given: unknown, cores: number): number | undefined {
+  const count =
+    typeof given === "string" && given.endsWith("%")
+      ? (cores * Number.parseFloat(given)) / 100
+      : Number(given ?? Number.NaN);
+  return Number.isNaN(count) ? undefined : Math.max(1, Math.floor(count));
+}

@@ -1,0 +1,80 @@
+import fs from "node:fs";
+import path from "node:path";
+import fastGlob from "fast-glob";
+import picomatch from "picomatch";
+import { foldersUpFrom, isFile, isScript, relativeTo, toPosix } from "../system/files.ts";
+import { getOrCreate } from "../system/values.ts";
+
+const ALWAYS_IGNORED = ["**/node_modules/**", "**/.git/**"];
+
+export interface FindOptions {
+  ignore?: string[];
+  /** Otherwise only scripts are found. */
+  takesAnyFile?: boolean;
+  /** Otherwise linked files are found, but linked folders are not entered. */
+  entersLinks?: boolean;
+}
+
+export interface Found {
+  /** The real path. */
+  file: string;
+  /** The path that the glob matched, which may lead through links. */
+  foundAs: string;
+}
+
+function leadsBack(link: string): boolean {
+  const target = fs.realpathSync(link);
+  return [...foldersUpFrom(path.dirname(link))].some((folder) => fs.realpathSync(folder) === target);
+}
+
+/** The library asks this about links alone. One that closes a cycle stays a link, and so is not entered. */
+function statOfLink(link: string): fs.Stats {
+  const stat = fs.statSync(link);
+  return stat.isDirectory() && leadsBack(link) ? fs.lstatSync(link) : stat;
+}
+
+export function search(globs: string[], cwd: string, { ignore = [], takesAnyFile, entersLinks }: FindOptions): Found[] {
+  const links = new Set<string>();
+  const statSync = (link: string): fs.Stats => (links.add(path.resolve(link)), statOfLink(link));
+  const entries = fastGlob.sync(globs, {
+    cwd,
+    ignore: [...ALWAYS_IGNORED, ...ignore],
+    dot: true,
+    followSymbolicLinks: entersLinks ?? false,
+    fs: { statSync: statSync as typeof fs.statSync },
+    onlyFiles: false,
+    objectMode: true,
+    suppressErrors: true,
+  });
+  const realFolders = new Map<string, string>();
+  const realFolderOf = (folder: string): string => getOrCreate(realFolders, folder, () => fs.realpathSync(folder));
+  return entries.flatMap(({ path: name, dirent }) => {
+    if (!takesAnyFile && !isScript(name)) return [];
+    const foundAs = path.resolve(cwd, name);
+    if (dirent.isSymbolicLink() || links.has(foundAs))
+      return isFile(foundAs) ? { file: fs.realpathSync(foundAs), foundAs } : [];
+    if (!dirent.isFile()) return [];
+    const file = entersLinks ? path.join(realFolderOf(path.dirname(foundAs)), path.basename(foundAs)) : foundAs;
+    return { file, foundAs };
+  });
+}
+
+export const findFiles = (globs: string[], cwd: string, options: FindOptions = {}): string[] =>
+  search(globs, cwd, options).map(({ file }) => file);
+
+/** A pattern is a glob, or the literal path of a file or a folder. */
+export function matcherFor(patterns: string[], base: string): (file: string) => boolean {
+  if (patterns.length === 0) return () => false;
+  const globs = patterns.map(
+    (pattern) =>
+      (path.isAbsolute(pattern) ? relativeTo(base, pattern) : toPosix(pattern)).replace(/^\.\/|\/$/g, "") || ".",
+  );
+  const matchesGlob = picomatch(
+    globs.flatMap((glob) => [glob, `${glob}/**`]),
+    { dot: true },
+  );
+  return (file) => {
+    const name = relativeTo(base, file);
+    return matchesGlob(name) || globs.some((glob) => name === glob || name.startsWith(`${glob}/`));
+  };
+}

@@ -1,0 +1,32 @@
+// The packages that a project has installed.
+import fs from "node:fs";
+import path from "node:path";
+import { foldersUpFrom, isFile, readText } from "../system/files.ts";
+
+export interface Installed {
+  /** Its real folder, from which its own dependencies are found under any package manager. */
+  folder: string;
+  version: string;
+  major: number;
+}
+
+/** pnpm starts a package's command with the packages that it has hoisted in reach of `require`, and projects count on that. */
+export function pnpmVariables({ folder }: Installed): Record<string, string> {
+  const store = /^.*[\\/]node_modules[\\/]\.pnpm(?=[\\/])/.exec(folder)?.[0];
+  const folders = [store && path.join(store, "node_modules"), ...(process.env.NODE_PATH?.split(path.delimiter) ?? [])];
+  return store ? { NODE_PATH: [...new Set(folders)].join(path.delimiter) } : {};
+}
+
+export function findInstalled(name: string, from: string): Installed | undefined {
+  for (const folder of foldersUpFrom(from)) {
+    const manifest = path.join(folder, "node_modules", name, "package.json");
+    if (!isFile(manifest)) continue;
+    try {
+      const version = String(JSON.parse(readText(manifest)).version);
+      return { folder: fs.realpathSync(path.dirname(manifest)), version, major: Number.parseInt(version) };
+    } catch {
+      return undefined;
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,81 @@
+// The settings of the whole run: flags over configuration over defaults.
+import os from "node:os";
+import type { Config, CoverageConfig } from "./config.ts";
+import type { ProjectDefinition, Warn } from "./definition.ts";
+import { type OutputSettings, outputSettingsFrom } from "../explain/output-settings.ts";
+import { parseTagExpression } from "../runner/tag-expression.ts";
+import { UsageError } from "../system/usage-error.ts";
+
+import { type Flags, SHARD_ADVICE, parseShard } from "./flags.ts";
+
+export interface Options {
+  root: string;
+  flags: Flags;
+  /** The outermost configuration, which has the settings of the whole run. */
+  top: ProjectDefinition;
+  output: OutputSettings;
+  workers: number;
+  bail: number | undefined;
+  seed: number | undefined;
+  repeat: number;
+  allowsNoTests: boolean;
+  coverage: CoverageConfig;
+  isDebugging: boolean;
+}
+
+export const isOn = (value: string | undefined): boolean =>
+  value !== undefined && !["", "0", "false"].includes(value.toLowerCase());
+
+export function outputSettingsFor(flags: Flags, warn: Warn, fallback?: Partial<OutputSettings>): OutputSettings {
+  const settings = outputSettingsFrom(process.env, process.stdout.isTTY === true, warn, fallback);
+  return {
+    color: flags.color ?? settings.color,
+    format: flags.format ?? settings.format,
+    backtrace: flags.backtrace ?? settings.backtrace,
+  };
+}
+
+/** From the outermost configuration down to the project. */
+export const lineageOf = (project: ProjectDefinition): ProjectDefinition[] => [
+  ...(project.parent ? lineageOf(project.parent) : []),
+  project,
+];
+
+function withScriptFlags(flags: Flags, { changed, shard }: ProjectDefinition): Flags {
+  const part = shard === undefined || flags.watch ? undefined : parseShard(shard);
+  if (shard !== undefined && !flags.watch && !part)
+    throw new UsageError(`--shard ${shard} in the test script: ${SHARD_ADVICE}`);
+  return { changed, shard: part, ...flags };
+}
+
+export function resolveOptions(root: string, flags: Flags, projects: ProjectDefinition[], warn: Warn): Options {
+  const top = lineageOf(projects[0]!)[0]!;
+  const config: Config = top.config;
+  if (flags.tag !== undefined) parseTagExpression(flags.tag);
+  const shuffle = flags.shuffle ?? config.shuffle ?? projects.find((each) => each.config.shuffle)?.config.shuffle;
+  const coverage = typeof config.coverage === "object" ? config.coverage : { enabled: config.coverage };
+  const isDebugging = flags.inspectBrk !== undefined;
+  return {
+    root,
+    top,
+    isDebugging,
+    flags: withScriptFlags(flags, top),
+    coverage: {
+      ...coverage,
+      enabled: flags.coverage ?? coverage.enabled ?? false,
+      directory: flags.coverageDirectory ?? coverage.directory,
+      reporters: flags.coverageReporters ?? coverage.reporters,
+    },
+    repeat: flags.repeat ?? config.repeat ?? 1,
+    allowsNoTests: flags.passWithNoTests ?? config.passWithNoTests ?? false,
+    output: outputSettingsFor(flags, warn, config),
+    workers: isDebugging ? 1 : (flags.workers ?? config.workers ?? os.availableParallelism()),
+    bail: Number(flags.bail ?? config.bail) || undefined,
+    seed:
+      shuffle === true
+        ? (flags.seed ?? Math.floor(Math.random() * 1_000_000))
+        : shuffle === false
+          ? undefined
+          : shuffle,
+  };
+}

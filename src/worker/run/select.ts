@@ -1,0 +1,56 @@
+// Applies filters and `only` to the collected tree.
+import { plainFailure } from "../../explain/failure.ts";
+import { codeFrame } from "../../explain/stack.ts";
+import { parseTagExpression } from "../../runner/tag-expression.ts";
+import type { FileContext } from "./file-context.ts";
+import { applyOnly } from "./focus.ts";
+import { Suite, type Test } from "./tree.ts";
+
+const testsOf = (node: Suite | Test): Test[] => (node instanceof Suite ? node.tests : [node]);
+
+/** A line picks what is declared on it, or else the last thing declared before it. */
+function testsAtLine({ root, path, loader }: FileContext, asked: number): Test[] {
+  // The tests of a compiled file are located in its source.
+  const { file, line } = loader.compiler.loaded(path)?.sourceOfLine(asked) ?? { file: path, line: asked };
+  const declared = root.descendants
+    .map((node) => ({ node, location: node.locationIn(file) }))
+    .filter(({ location }) => location?.file === file && location.line <= line);
+  const start = declared.reduce((last, { location }) => Math.max(last, location!.line), 0);
+  return declared.filter(({ location }) => location!.line === start).flatMap(({ node }) => testsOf(node));
+}
+
+function forbidOnly(file: FileContext): void {
+  for (const node of file.root.descendants.filter(({ options }) => options.only)) {
+    const location = node.locationIn(file.path);
+    const failure = plainFailure(
+      "usage",
+      "Forgotten .only",
+      ".only keeps the other tests from running, so it is not allowed when CI is set or the configuration forbids it. Remove it.",
+      location,
+    );
+    if (location) failure.sections.push(...codeFrame(location, 0));
+    file.addError([...node.names, ".only under CI"], failure);
+  }
+}
+
+export const isFiltered = ({ settings, task }: FileContext): boolean =>
+  settings.namePattern !== undefined || settings.tagExpression !== undefined || Boolean(task.lines);
+
+export function selectTests(file: FileContext): void {
+  const { namePattern, tagExpression } = file.settings;
+  const { lines } = file.task;
+  if (file.settings.forbidOnly) forbidOnly(file);
+  applyOnly(file.root);
+  if (!isFiltered(file)) return;
+  const { fullNameFilter } = file.settings.rules;
+  const isScripted = fullNameFilter !== undefined && fullNameFilter.pattern === namePattern;
+  const pattern = new RegExp(namePattern ?? "", isScripted ? fullNameFilter.flags : "");
+  const spellingsOf = ({ name, names }: Test): string[] =>
+    isScripted ? [names.join(" ")] : [name, ...[" ", " > ", " › "].map((separator) => names.join(separator))];
+  const hasTags = tagExpression === undefined ? () => true : parseTagExpression(tagExpression);
+  const atLines = lines && new Set(lines.flatMap((line) => testsAtLine(file, line)));
+  for (const test of file.root.tests) {
+    const hasName = spellingsOf(test).some((name) => pattern.test(name));
+    test.isSelected = hasName && hasTags(test.tags) && (atLines?.has(test) ?? true);
+  }
+}

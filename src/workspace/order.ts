@@ -1,0 +1,60 @@
+// The order in which files start.
+import { targetKey } from "../runner/project.ts";
+import { relativeTo } from "../system/files.ts";
+import { shuffled } from "../system/random.ts";
+import type { FilteredTarget as Target } from "./discover.ts";
+import type { Project } from "../project/projects.ts";
+import type { Workspace } from "./workspace.ts";
+
+const byRank = (a: Target, b: Target): number => (a.rank ?? 0) - (b.rank ?? 0);
+
+function groupedByRank(targets: Target[]): Target[][] {
+  const ranks = new Set(targets.toSorted(byRank).map(({ rank }) => rank));
+  return [...ranks].map((rank) => targets.filter((target) => target.rank === rank));
+}
+
+async function orderWithin(project: Project, targets: Target[], { options, history }: Workspace): Promise<Target[]> {
+  const { services, isOneProcess } = project.definition;
+  const { seed } = project.settings;
+  if (services?.sort) {
+    const sorted: Target[] = [];
+    // A sequencer decides on all files. Where they only share a process, the command line comes first.
+    for (const group of isOneProcess ? groupedByRank(targets) : [targets]) {
+      const files = await services.sort(group.map(({ file }) => file));
+      sorted.push(...files.flatMap((file) => group.filter((target) => target.file === file)));
+    }
+    return sorted;
+  }
+  if (seed !== undefined) return shuffled(targets, seed, ({ file }) => relativeTo(options.root, file));
+  return project.workers > 1 ? history.longestFirst(targets) : targets;
+}
+
+/** A worker stays with a project for as long as it has files, so a change of project has to start a new round. */
+function roundsOf(targets: Target[]): Target[][] {
+  const starts = targets.flatMap(({ project }, index) => (project === targets[index - 1]?.project ? [] : index));
+  return starts.map((start, index) => targets.slice(start, starts[index + 1]));
+}
+
+/**
+ * The files of projects that run together, in rounds that follow each other. `urgent` holds the keys of those that start
+ * before the rest of their project.
+ */
+export async function inOrder(
+  projects: Project[],
+  all: Target[],
+  urgent: ReadonlySet<string> | undefined,
+  workspace: Workspace,
+): Promise<Target[][]> {
+  const isUrgent = (target: Target): number => Number(urgent!.has(targetKey(target)));
+  const keepsGivenOrder = ({ workers, settings, definition }: Project): boolean =>
+    workers === 1 && settings.seed === undefined && !definition.services?.sort;
+  const lists = projects.map(async (project) => {
+    const own = all.filter((target) => target.project === project);
+    const targets = await orderWithin(project, keepsGivenOrder(project) ? own.toSorted(byRank) : own, workspace);
+    return urgent ? targets.toSorted((a, b) => isUrgent(b) - isUrgent(a)) : targets;
+  });
+  const targets = (await Promise.all(lists)).flat();
+  // The order of a report stands. A sequencer has been asked all the same, since it may take note of the files.
+  if (all[0]?.pin) return [all.filter(({ project }) => projects.includes(project))];
+  return !urgent && projects.every(keepsGivenOrder) ? roundsOf(targets.toSorted(byRank)) : [targets];
+}

@@ -1,0 +1,60 @@
+// Which files a run covers.
+import type { Shard } from "../runner/events.ts";
+
+import { UsageError } from "../system/usage-error.ts";
+import { selectChanged } from "./changed.ts";
+import { Discovery, type FilteredTarget } from "./discover.ts";
+import { type ProjectTarget, refuseUnhonoured } from "../project/projects.ts";
+import { selectReplay } from "./replay.ts";
+import { selectShard } from "./shard.ts";
+import type { Workspace } from "./workspace.ts";
+
+export interface Selection {
+  targets: FilteredTarget[];
+  shard?: Shard;
+  /** That of the report which is replayed. */
+  seed?: number;
+  /** There are tests, so it is no fault if none of them is selected. */
+  mayBeEmpty: boolean;
+}
+
+export function refuseUnhonouredIn({ projects, ignoredSettings }: Workspace, targets: ProjectTarget[]): void {
+  const involved = projects.filter((project) => targets.some((target) => target.project === project));
+  refuseUnhonoured(involved, ignoredSettings, projects.length > 1);
+}
+
+function lastFailed(targets: ProjectTarget[], { history, warnings }: Workspace): ProjectTarget[] {
+  // A file with no history may have failed too.
+  const suspects = targets.filter((target) => history.of(target)?.hasFailed ?? true);
+  if (suspects.length === 0) warnings.push("No file failed last time, so all of them run.");
+  return suspects.length > 0 ? suspects : targets;
+}
+
+export async function selectFiles(
+  workspace: Workspace,
+  filters: string[],
+  isLenient = workspace.options.allowsNoTests,
+): Promise<Selection> {
+  const { options, warnings } = workspace;
+  const { flags } = options;
+  if (flags.shard && flags.lastFailed)
+    throw new UsageError(
+      "--shard cannot be used with --last-failed, which would give each machine other files. Drop one of them.",
+    );
+  const discovery = new Discovery(workspace);
+  if (flags.replay !== undefined) {
+    const replay = selectReplay(flags.replay, workspace, discovery, filters);
+    refuseUnhonouredIn(workspace, replay.targets);
+    return { ...replay, mayBeEmpty: false };
+  }
+  let targets = discovery.targets(filters, !isLenient);
+  refuseUnhonouredIn(workspace, targets);
+  if (targets.length === 0 && !isLenient) throw new UsageError(discovery.nothingFound);
+  if (flags.lastFailed) targets = lastFailed(targets, workspace);
+  // Shards split all files first, since what counts as changed can depend on a machine's history.
+  const split = flags.shard ? selectShard(targets, flags.shard, options) : { targets };
+  if (flags.changed === undefined) return { ...split, mayBeEmpty: flags.shard !== undefined };
+  targets = await selectChanged(split.targets, flags.changed, workspace, discovery);
+  if (targets.length === 0) warnings.push("No test file is affected by the changes.");
+  return { ...split, targets, mayBeEmpty: true };
+}
