@@ -211,10 +211,10 @@ describe("workers that start on an empty cache", () => {
     test(`go on past the claim of a process that ${holder}`, async () => {
       const claimed = project();
       await runOn(claimed);
-      const [survey] = entriesOf(claimed, /\.survey-/);
-      fs.rmSync(claimed.path(`cache/${survey}`));
-      claimed.write({ [`cache/${survey}.claim`]: String(pid) });
+      const [plan] = entriesOf(claimed, /\.plan-/);
+      fs.rmSync(claimed.path(`cache/${plan}`));
+      claimed.write({ [`cache/${plan}.claim`]: String(pid) });
       assertNamedVerdicts(await runOn(claimed), 3);
-      assert.deepEqual(entriesOf(claimed, /\.survey-/), [survey]);
+      assert.deepEqual(entriesOf(claimed, /\.plan-/), [plan]);
     });
 });
