@@ -29,7 +29,7 @@ const BUNDLES = {
   snapshot: "src/api/expect/snapshot-library.ts",
   spy: "src/api/mocking/spy-library.ts",
   "fake-timers": "src/api/mocking/timer-library.ts",
-  watcher: "src/cli/watch/watcher-library.ts",
+  watcher: "src/workspace/watcher-library.ts",
   yaml: "src/project/yaml-library.ts",
 };
 const PUBLIC_ENTRIES = { index: "inquest", matchers: "inquest/matchers", panic: "inquest/panic" };

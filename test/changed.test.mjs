@@ -9,6 +9,7 @@ import { KINDS } from "./support/snapshots.mjs";
 import { filesOf, project } from "./support/vitest.mjs";
 
 const PASSING = 'test("passes", () => {});';
+const READS_SEED = 'import fs from "node:fs";\nfs.readFileSync("seed.json");';
 const importing = (...specifiers) => `${specifiers.map((each) => `import "${each}";\n`).join("")}${PASSING}`;
 
 const committed = (shop) => commitAll(shop.write({ ".gitignore": "node_modules\n" }));
@@ -74,16 +75,16 @@ test("a test whose package can load any module runs, until a run has seen what i
 });
 
 for (const [reader, files] of [
-  ["the configuration", { "inquest.config.js": 'import "node:fs";\nexport default {};' }],
+  ["the configuration", { "inquest.config.js": `${READS_SEED}\nexport default {};` }],
   [
     "the global set-up",
     {
       "inquest.config.js": 'export default { globalSetup: "./global.js" };',
-      "global.js": 'import "node:fs";\nexport function setup() {}',
+      "global.js": `${READS_SEED}\nexport function setup() {}`,
     },
   ],
 ]) {
-  test(`data that ${reader} may read affects more than the test that imports it`, async () => {
+  test(`data that ${reader} reads affects more than the test that imports it`, async () => {
     const shop = project({ ...files, "seed.json": "1", "a.test.js": importing("./seed.json"), "b.test.js": PASSING });
     assert.deepEqual(await selectedIn(committed(shop).write({ "seed.json": "2" })), ["a.test.js", "b.test.js"]);
   });

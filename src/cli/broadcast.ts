@@ -7,8 +7,7 @@ import { ExplainedError } from "../project/user-modules.ts";
 
 /** Feeds one run's events to its reporters. One that throws is dropped, and fails the run. */
 export class Broadcast {
-  /** What reporters have thrown. */
-  readonly errors: NamedFailure[] = [];
+  readonly #errors: NamedFailure[] = [];
   readonly #pending = new Set<Promise<unknown>>();
   readonly #warned = new Set<string>();
 
@@ -19,7 +18,7 @@ export class Broadcast {
 
   #fail(reporter: Reporter, error: unknown): void {
     if (this.reporters.has(reporter))
-      this.errors.push({ names: [`reporter ${this.reporters.get(reporter)}`], failure: describeThrown(error) });
+      this.#errors.push({ names: [`reporter ${this.reporters.get(reporter)}`], failure: describeThrown(error) });
     this.reporters.delete(reporter);
   }
 
@@ -36,16 +35,16 @@ export class Broadcast {
     }
   };
 
-  async flush(): Promise<void> {
+  /** Waits for the reporters, and gives what they have thrown since the last call. */
+  async failures(): Promise<NamedFailure[]> {
     await Promise.all(this.#pending);
     this.#pending.clear();
+    return this.#errors.splice(0);
   }
 
-  /** Sends the last event and writes the report files. */
-  async finish(event: RunEvent): Promise<void> {
-    const known = this.errors.length;
-    this.emit(event);
-    await this.flush();
+  /** Writes the report files, after the last event. */
+  async finish(): Promise<void> {
+    const [late] = await this.failures();
     const faults = [...this.files].flatMap(([file, parts]) => {
       try {
         return (writeAtomically(file, parts.join("")), []);
@@ -53,7 +52,7 @@ export class Broadcast {
         return `Cannot write the report ${file}: ${messageOf(error)}.`;
       }
     });
-    const late = this.errors[known];
+
     if (late) throw new ExplainedError(`The ${late.names[0]} failed.`, late.failure);
     if (faults.length > 0) throw new UsageError(faults.join("\n"));
   }

@@ -4,17 +4,17 @@ import { ExitCode } from "../runner/verdict.ts";
 import { statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { compare } from "./compare/compare.ts";
-import { Discovery } from "../workspace/discover.ts";
+import { diagnoseRun } from "./diagnosis.ts";
 import { type Invocation, parseCommandLine } from "./flags.ts";
 import { list } from "./list.ts";
 import { merge } from "./merge.ts";
 import { printError } from "./print-error.ts";
 import { enterProject } from "./project-root.ts";
 import { refuseClashWithReplay } from "../workspace/replay.ts";
-import { runOnce } from "../workspace/run.ts";
-import { selectFiles } from "../workspace/select.ts";
+import type { RanFile } from "../workspace/run.ts";
+
 import { watch } from "./watch/watch.ts";
-import { type Host, closeServices, openWorkspace } from "../workspace/workspace.ts";
+import { type Host, type Opened, withWorkspace } from "./open.ts";
 import type { Flags } from "../project/flags.ts";
 
 /** Words that other runners have as commands. Here they are filters as well. */
@@ -40,9 +40,8 @@ function refuseClashes({ command, flags }: Invocation): void {
 }
 
 async function selectsFiles(host: Host, filter: string): Promise<boolean> {
-  const workspace = await openWorkspace({ ...host, flags: { ...host.flags, pathPatterns: undefined } });
-  closeServices(workspace);
-  return new Discovery(workspace).targets([filter], false).length > 0;
+  const flags = { ...host.flags, pathPatterns: undefined };
+  return withWorkspace({ ...host, flags }, ({ workspace }) => workspace.find([filter]).length > 0);
 }
 
 /** Takes `inquest run` and `inquest watch` as other runners do. */
@@ -72,22 +71,27 @@ async function withWorkerCount(
   };
 }
 
+async function run(opened: Opened, filters: string[], signal: AbortSignal): Promise<number> {
+  const { workspace, printer } = opened;
+  const { replay, diagnose } = workspace.options.flags;
+  if (filters[0] === "watch")
+    workspace.warn('"watch" matches test files here, so it is taken as a filter. To watch, use --watch.');
+  if (replay !== undefined) printer.reporters.refuseOverwriting([replay]);
+  const selection = await workspace.select(filters);
+  const onFailures = diagnose ? (files: RanFile[]) => diagnoseRun(workspace, files, printer.emit, signal) : undefined;
+  return (await printer.report((listeners) => workspace.run({ ...selection, ...listeners, onFailures }))).exitCode;
+}
+
 async function execute(invocation: Invocation, argv: string[], environment: Omit<Host, "flags">): Promise<number> {
   const { command, operands, flags } = invocation;
   const host = { ...environment, flags };
   refuseClashes(invocation);
   if (flags.compare) return compare(host, argv, operands);
   if (flags.watch) return watch(host, operands);
-  const workspace = await openWorkspace(host);
-  if (command === "run" && operands[0] === "watch")
-    workspace.warnings.push('"watch" matches test files here, so it is taken as a filter. To watch, use --watch.');
-  try {
-    if (command === "merge") return await merge(workspace, operands);
-    if (command === "list") return await list(host, workspace, operands);
-    return (await runOnce(host, workspace, await selectFiles(workspace, operands))).exitCode;
-  } finally {
-    closeServices(workspace);
-  }
+  return withWorkspace(host, (opened) => {
+    if (command === "merge") return merge(opened, operands);
+    return command === "list" ? list(opened, operands) : run(opened, operands, host.interruption);
+  });
 }
 
 /** Returns the exit status. */

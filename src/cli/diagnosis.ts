@@ -1,36 +1,33 @@
 // Starts a diagnosis with the command's settings, and shows one that is asked for in watch mode.
-import { type DiagnosisRequest, diagnose } from "../diagnose/diagnose.ts";
+import { diagnose } from "../diagnose/diagnose.ts";
 import type { RanFile } from "../diagnose/lab.ts";
-import { createLayout, indented, narrowed } from "../explain/layout.ts";
+import { indented, narrowed } from "../explain/layout.ts";
 import { oneLine } from "../explain/text.ts";
 import { titleOf } from "../report/cases.ts";
 import { renderDiagnosis } from "../report/diagnosis.ts";
 import type { RunEvent } from "../runner/events.ts";
-import type { Host, Workspace } from "../workspace/workspace.ts";
+import type { Opened } from "./open.ts";
+import type { Workspace } from "../workspace/workspace.ts";
 
 const BUDGET_MS = 30_000;
 
 export async function diagnoseRun(
-  { pool, interruption }: Host,
-  { options: { root, flags, top }, services }: Workspace,
-  request: Pick<DiagnosisRequest, "run" | "emit" | "onWrites">,
+  workspace: Workspace,
+  run: RanFile[],
+  emit: (event: RunEvent) => void,
+  signal: AbortSignal,
 ): Promise<void> {
+  const { root, flags, top } = workspace.options;
   const budgetMs = flags.diagnoseTimeout ?? top.config.diagnoseTimeout ?? BUDGET_MS;
-  const files = await diagnose(pool, { ...request, root, budgetMs, since: flags.since, signal: interruption });
-  const changes = files.map((file) => ({ file, kind: "changed" as const }));
+  const files = await diagnose(workspace, { run, emit, root, budgetMs, since: flags.since, signal });
   // The project's tools are to forget the other versions that they were given.
-  if (flags.watch && changes.length > 0) await Promise.all(services.map((each) => each.update?.(changes)));
+  if (flags.watch && files.length > 0) workspace.notify(files.map((file) => ({ file, kind: "changed", at: 0 })));
 }
 
 /** The run's report is out already, so findings are printed as they come. */
-export function diagnoseAfterwards(
-  host: Host,
-  workspace: Workspace,
-  run: RanFile[],
-  onWrites: DiagnosisRequest["onWrites"],
-): Promise<void> {
-  const out = workspace.reporters.sideChannel;
-  const layout = createLayout(workspace.options.output, workspace.options.root, out.columns || Infinity);
+export function diagnoseAfterwards({ workspace, printer }: Opened, run: RanFile[], signal: AbortSignal): Promise<void> {
+  const out = printer.reporters.sideChannel;
+  const layout = printer.layout(out.columns || Infinity);
   const { style } = layout;
   let announced = 0;
   const linesOf = (event: RunEvent): string[] => {
@@ -46,5 +43,5 @@ export function diagnoseAfterwards(
   const emit = (event: RunEvent): void => {
     for (const line of linesOf(event)) out.write(`${line}\n`);
   };
-  return diagnoseRun(host, workspace, { run, emit, onWrites });
+  return diagnoseRun(workspace, run, emit, signal);
 }

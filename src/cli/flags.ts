@@ -101,6 +101,7 @@ function createProgram(): Command {
       "only files affected by changes since a git ref (default: uncommitted changes)",
       (ref) => ref || true,
     )
+    .option("--inputs <glob>", "all that tests' programs and peers read (repeatable)", repeatable)
     .option("--last-failed", "only files that failed last time")
     .option("--shard <i/n>", "run one of n parts of the files", shardOf)
     .option("--shard-timings <json>", "balance the parts by an earlier JSON report", repeatable)

@@ -1,61 +1,51 @@
-// `inquest list`: loads the files and prints their tests.
-import { createLayout } from "../explain/layout.ts";
+// `inquest list`: prints the tests, for people or as JSON.
+import path from "node:path";
 import { oneLine } from "../explain/text.ts";
-import { Results, fileTitleOf } from "../report/cases.ts";
+import { caseOfError, fileTitleOf } from "../report/cases.ts";
 import { renderFailedCase } from "../report/failure-report.ts";
-import { runFiles } from "../runner/schedule.ts";
-import type { WorkerSettings } from "../runner/settings.ts";
-import { ExitCode, Tally } from "../runner/verdict.ts";
-import { now } from "../system/clock.ts";
+import { toJsonText } from "../report/json.ts";
+import { ExitCode } from "../runner/verdict.ts";
+import { writeAtomically } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
-import { noop } from "../system/values.ts";
-import type { Project } from "../project/projects.ts";
-import { selectFiles } from "../workspace/select.ts";
+import type { Listed, ListedTest } from "../workspace/events.ts";
+import type { Opened } from "./open.ts";
 import { writeReport } from "./standard-output.ts";
-import type { Host, Workspace } from "../workspace/workspace.ts";
 
-export async function list({ pool, interruption }: Host, workspace: Workspace, filters: string[]): Promise<number> {
-  const { workers, output, root, allowsNoTests } = workspace.options;
-  const { targets, mayBeEmpty } = await selectFiles(workspace, filters);
-  const [results, tally] = [new Results(), new Tally()];
-  const settingsOf = (project: Project): WorkerSettings => ({
-    ...workspace.globalSetup.settingsOf(project),
-    listsOnly: true,
-    failOnLeaks: false,
-    failOnConsole: [],
-    forbidOnly: false,
-    collectsCoverage: false,
-    updateSnapshots: "none",
-  });
-  await runFiles(pool, tally, {
-    root,
-    started: now(),
-    targets,
-    workers,
-    settingsOf,
-    signal: interruption,
-    emit: (event) => results.add(event),
-    onOutcome: noop,
-  });
-  if (interruption.aborted) return ExitCode.interrupted;
+const asLines = (lines: string[]): string => lines.map((line) => `${line}\n`).join("");
 
-  const { cases } = results;
-  const lines = cases
-    .filter(({ isTest }) => isTest)
-    .map(({ file, project, location, names, tags }) => {
-      return oneLine(
-        `${fileTitleOf({ file, project })}${location ? `:${location.line}` : ""} › ${names.join(" › ")}${tags.length > 0 ? ` [${tags.join(", ")}]` : ""}`,
-      );
-    });
-  const problems = [
-    ...[...new Set(workspace.warnings)].map((message) => `warning: ${oneLine(message)}`),
-    ...cases
-      .filter(({ isTest }) => !isTest)
-      .flatMap((each) => renderFailedCase(each, createLayout(output, root, process.stderr.columns))),
-  ];
-  writeReport(lines.map((line) => `${line}\n`).join(""));
-  process.stderr.write(problems.map((line) => `${line}\n`).join(""));
-  if (cases.length === 0 && !allowsNoTests && !mayBeEmpty)
+function lineOf(title: string, { location, names, tags }: ListedTest): string {
+  const place = location ? `${title}:${location.line}` : title;
+  return oneLine([place, ...names].join(" › ") + (tags.length > 0 ? ` [${tags.join(", ")}]` : ""));
+}
+
+export async function list({ workspace, printer }: Opened, filters: string[]): Promise<number> {
+  const { allowsNoTests, flags, root } = workspace.options;
+  const { targets, mayBeEmpty } = await workspace.select(filters);
+  const events: Listed[] = [];
+  printer.onListed = (event) => events.push(event);
+  await workspace.list(targets);
+  if (!events[0]) return ExitCode.interrupted;
+
+  const { listing, warnings } = events[0];
+  const files = listing.projects.flatMap(({ name, files: own }) => own.map((each) => ({ ...each, project: name })));
+  const failed = files.flatMap(({ file, project, errors }) =>
+    errors.map((error) => ({ ...caseOfError(file, error), project })),
+  );
+  const lines = files.flatMap((each) => each.tests.map((test) => lineOf(fileTitleOf(each), test)));
+  // The configuration's reporters are for runs, and their files hold results.
+  const places = (flags.reporter ?? [])
+    .filter((each) => /^json(?:=|$)/.test(each))
+    .map((each) => each.slice("json=".length));
+  const json = (): string => `${toJsonText({ format: "inquest-list", version: 1, ...listing })}\n`;
+  for (const file of places.filter(Boolean)) writeAtomically(path.resolve(root, file), json());
+  writeReport(places.includes("") ? json() : asLines(lines));
+  process.stderr.write(
+    asLines([
+      ...[...new Set(warnings)].map((message) => `warning: ${oneLine(message)}`),
+      ...failed.flatMap((each) => renderFailedCase(each, printer.layout(process.stderr.columns))),
+    ]),
+  );
+  if (lines.length + failed.length === 0 && !allowsNoTests && !mayBeEmpty)
     throw new UsageError("No tests were found. Check the filters, or use --pass-with-no-tests.");
-  return tally.failures > 0 ? ExitCode.failed : ExitCode.passed;
+  return failed.length > 0 ? ExitCode.failed : ExitCode.passed;
 }

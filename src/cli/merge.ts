@@ -8,7 +8,7 @@ import { statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { listed } from "../system/words.ts";
 import { concludeCoverage } from "../coverage/verdict.ts";
-import type { Workspace } from "../workspace/workspace.ts";
+import type { Opened } from "./open.ts";
 
 /** Not every shell expands a glob. */
 function expand(operand: string): string[] {
@@ -64,7 +64,8 @@ function eventsOfShard({ events, started }: JsonReport): RunEvent[] {
   );
 }
 
-export async function merge({ options, reporters }: Workspace, operands: string[]): Promise<number> {
+export async function merge({ workspace: { options }, printer }: Opened, operands: string[]): Promise<number> {
+  const { reporters, emit } = printer;
   const reports = operands.flatMap(expand).map(readJsonReport);
   requireOneSet(reports);
   reporters.refuseOverwriting(reports.map(({ file }) => file));
@@ -77,34 +78,36 @@ export async function merge({ options, reporters }: Workspace, operands: string[
     throw new UsageError("Not every report holds coverage. Run all shards with --coverage.");
   }
 
-  const broadcast = await reporters.open();
-  const tally = new Tally();
-  const files = reports.flatMap(({ started }) => started.files).toSorted();
-  broadcast.emit({
-    type: "run-started",
-    root,
-    files,
-    startedAt: reports.map(({ started }) => started.startedAt).toSorted()[0]!,
+  reporters.isMerging = true;
+  const { exitCode } = await printer.report(async ({ listenerFailures, columns }) => {
+    const tally = new Tally();
+    const files = reports.flatMap(({ started }) => started.files).toSorted();
+    emit({
+      type: "run-started",
+      root,
+      files,
+      startedAt: reports.map(({ started }) => started.startedAt).toSorted()[0]!,
+    });
+    for (const event of events) {
+      if (event.type === "file-finished") tally.add(event.result);
+      if (["file-started", "file-finished", "diagnosis", "warning"].includes(event.type)) emit(event);
+    }
+    // The report of a whole run has had its thresholds checked already.
+    const coverage =
+      coverageParts.length > 0
+        ? concludeCoverage(coverageParts, options, reports[0]!.started.shard !== undefined && !isInterrupted, columns)
+        : undefined;
+    if (coverage) emit(coverage.event);
+
+    const finished = tally.conclude({
+      errors: [...endings.flatMap(({ errors }) => errors), ...(coverage?.errors ?? []), ...(await listenerFailures!())],
+      unfinishedFiles: endings.flatMap(({ unfinishedFiles }) => unfinishedFiles),
+      durationMs: Math.max(...endings.map(({ durationMs }) => durationMs)),
+      isInterrupted,
+      allowsNoTests: options.allowsNoTests || files.length === 0,
+    });
+    emit(finished);
+    return finished;
   });
-  for (const event of events) {
-    if (event.type === "file-finished") tally.add(event.result);
-    if (["file-started", "file-finished", "diagnosis", "warning"].includes(event.type)) broadcast.emit(event);
-  }
-  // The report of a whole run has had its thresholds checked already.
-  const coverage =
-    coverageParts.length > 0
-      ? concludeCoverage(coverageParts, options, reports[0]!.started.shard !== undefined && !isInterrupted)
-      : undefined;
-  if (coverage) broadcast.emit(coverage.event);
-  if (coverage?.text) reporters.sideChannel.write(`\n${coverage.text}`);
-  await broadcast.flush();
-  const finished = tally.conclude({
-    errors: [...endings.flatMap(({ errors }) => errors), ...(coverage?.errors ?? []), ...broadcast.errors],
-    unfinishedFiles: endings.flatMap(({ unfinishedFiles }) => unfinishedFiles),
-    durationMs: Math.max(...endings.map(({ durationMs }) => durationMs)),
-    isInterrupted,
-    allowsNoTests: options.allowsNoTests || files.length === 0,
-  });
-  await broadcast.finish(finished);
-  return finished.exitCode;
+  return exitCode;
 }

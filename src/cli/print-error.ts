@@ -4,7 +4,7 @@ import { describeThrown } from "../explain/thrown.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { noop } from "../system/values.ts";
 import type { Flags } from "../project/flags.ts";
-import { outputSettingsFor } from "../project/options.ts";
+import { outputSettingsFor } from "./output-settings.ts";
 import { ExplainedError } from "../project/user-modules.ts";
 
 export function printError(error: unknown, flags: Flags): void {

@@ -4,9 +4,9 @@ import path from "node:path";
 import { Detector } from "../dialects/detect.ts";
 import { allRules } from "../dialects/rules.ts";
 import { foldersUpFrom, readTextIfPresent, relativeTo, statOf } from "../system/files.ts";
-import { noop } from "../system/values.ts";
+
 import type { Flags } from "../project/flags.ts";
-import { detectionRequestFor } from "../workspace/workspace.ts";
+import { detectionRequestFor } from "../workspace/loaded-config.ts";
 
 const WRITABLE_BY_ALL = 0o002;
 /** A package.json that only sets `type` marks a folder of a project, and no project. */
@@ -35,7 +35,7 @@ function findRoot(start: string, flags: Flags): string {
     if (folder !== start && isShared(folder)) break;
     if (!isProject(folder)) continue;
     if (folder === start) break;
-    return new Detector({ ...detectionRequestFor(flags, noop), root: folder }).hasSettings ? folder : start;
+    return new Detector(detectionRequestFor(folder, flags)).hasSettings ? folder : start;
   }
   return start;
 }
@@ -59,6 +59,7 @@ function anchored(flags: Flags, start: string, root: string): Flags {
     require: flags.require?.map(module),
     reporter: flags.reporter?.map(reporter),
     exclude: flags.exclude?.map(glob),
+    inputs: flags.inputs?.map(glob),
   };
 }
 

@@ -23,6 +23,7 @@ import { type Options, isOn } from "../project/options.ts";
 import { type Project, findModule, loaderOptionsFor } from "../project/projects.ts";
 import { reserveStandardOutput, writeReport } from "./standard-output.ts";
 import { allShims } from "../dialects/rules.ts";
+import type { OutputSettings } from "../explain/output-settings.ts";
 
 const FOR_PEOPLE = ["terminal", "verbose", "dot"] as const;
 const FOR_PROGRAMS = ["junit", "json", "tap"];
@@ -98,14 +99,15 @@ function readChoices({ flags, top: project, root }: Options): Choice[] {
 
 export class Reporters {
   readonly #choices: Choice[];
-  /** The line with which a failed run offers a diagnosis. */
-  offer: string | undefined;
+  /** There are no tests at hand, so no diagnosis is offered. */
+  isMerging = false;
   #modules: UserModules | undefined;
 
   /** Checks the options, so that a bad one is an error before any test runs. */
   constructor(
     private readonly options: Options,
     private readonly projects: Project[],
+    private readonly output: OutputSettings,
   ) {
     this.#choices = readChoices(options);
     if (this.#choices.some(({ name, file }) => !file && FOR_PROGRAMS.includes(name))) reserveStandardOutput();
@@ -153,13 +155,19 @@ export class Reporters {
   }
 
   #create({ name, file }: Choice, sink: Sink, root: string): Reporter | Promise<Reporter> {
-    const { output, flags, top: project } = this.options;
+    const { output, options } = this;
+    const { flags, top: project } = options;
     const plain = (): Layout => createLayout({ ...output, color: false }, root);
     const { env, stdout } = process;
     if (isForPeople(name))
       return createTerminalReporter(sink, file ? plain() : createLayout(output, root, stdout.columns || Infinity), {
         detail: name,
-        offer: this.offer,
+        offer:
+          flags.diagnose || this.isMerging
+            ? undefined
+            : flags.watch
+              ? "To find out why, press d."
+              : "To find out why, run again with --diagnose.",
         isOnGitHub: isOn(env.GITHUB_ACTIONS),
         silenceOf: (label) =>
           this.projects.find((each) => each.label === label)?.settings.silent ?? flags.silent ?? false,

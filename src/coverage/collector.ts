@@ -9,10 +9,9 @@ import type { ScriptCoverage } from "../runner/protocol.ts";
 import { boot } from "../system/bundles.ts";
 import { isInside, isScript, relativeTo, toPosix } from "../system/files.ts";
 import { getOrCreate, lazy, messageOf } from "../system/values.ts";
-import { Discovery } from "../workspace/discover.ts";
+
 import type { Options } from "../project/options.ts";
 import type { Project, ProjectTarget } from "../project/projects.ts";
-import type { Workspace } from "../workspace/workspace.ts";
 
 export const coverageLibrary = lazy(() => boot.load<typeof Library>("coverage"));
 
@@ -36,11 +35,19 @@ interface Counted {
   counters?: ScriptCoverage;
 }
 
+export interface CoverageScope {
+  options: Options;
+  projects: Project[];
+  /** Every test file, and the global set-up, none of which is measured. */
+  tests(): ProjectTarget[];
+  globalSetup: string[];
+}
+
 export class CoverageCollector {
   readonly #counted = new Map<string, Counted[]>();
   readonly #readers = new Map<Project, SourceReader>();
 
-  constructor(private readonly workspace: Workspace) {}
+  constructor(private readonly scope: CoverageScope) {}
 
   add(project: Project, scripts: ScriptCoverage[]): void {
     for (const script of scripts) {
@@ -52,7 +59,7 @@ export class CoverageCollector {
   }
 
   #sourceFiles(targets: ProjectTarget[]): string[] {
-    const { options, projects, globalSetup } = this.workspace;
+    const { options, projects, globalSetup } = this.scope;
     const { top, coverage } = options;
     const { measures, onlyLoaded, findsUnloaded = () => true } = top.coverage ?? {};
     const defaults = measures ? [] : [...NEVER_MEASURED, ...(coverage.include ? [] : NOT_MEASURED_BY_DEFAULT)];
@@ -61,9 +68,9 @@ export class CoverageCollector {
       !project.definition.inSource ||
       matcherFor(project.definition.config.include ?? [], project.definition.base)(file);
     const notSource = new Set([
-      ...[...new Discovery(this.workspace).all(), ...targets].filter(holdsOnlyTests).map(({ file }) => file),
+      ...[...this.scope.tests(), ...targets].filter(holdsOnlyTests).map(({ file }) => file),
       ...projects.flatMap(({ settings }) => settings.setup),
-      ...globalSetup.filesOf(),
+      ...globalSetup,
     ]);
     const takesAnyFile = projects.some(({ definition }) => definition.takesAnyFile);
     const globs = coverage.include?.flatMap((glob) =>
@@ -80,7 +87,7 @@ export class CoverageCollector {
 
   /** The innermost project that holds a file which no test loaded. */
   #ownerOf(file: string): Project {
-    const { projects } = this.workspace;
+    const { projects } = this.scope;
     const holders = projects.filter(({ definition }) => isInside(definition.base, file));
     return holders.toSorted((a, b) => b.definition.base.length - a.definition.base.length)[0] ?? projects[0]!;
   }
@@ -96,8 +103,8 @@ export class CoverageCollector {
 
   async convert(targets: ProjectTarget[], warn: (message: string) => void): Promise<Library.CoverageFiles[]> {
     const parts: Library.CoverageFiles[] = [];
-    for (const file of this.workspace.projects.length > 0 ? this.#sourceFiles(targets) : []) {
-      const name = relativeTo(this.workspace.options.root, file);
+    for (const file of this.scope.projects.length > 0 ? this.#sourceFiles(targets) : []) {
+      const name = relativeTo(this.scope.options.root, file);
       try {
         for (const counted of this.#counted.get(file) ?? [{ project: this.#ownerOf(file) }]) {
           const data = await this.#convertOne(file, counted);

@@ -2,17 +2,15 @@
 import type * as Library from "./library.ts";
 import type { Threshold } from "../project/coverage.ts";
 import { plainFailure } from "../explain/failure.ts";
-import type { NamedFailure, RunEvent } from "../runner/events.ts";
+import type { CoverageCollected, NamedFailure } from "../runner/events.ts";
 import { relativeTo, toPosix } from "../system/files.ts";
 import { messageOf } from "../system/values.ts";
 import { coverageFolderOf, coverageLibrary } from "./collector.ts";
 import type { Options } from "../project/options.ts";
 
 export interface CoverageOutcome {
-  event: RunEvent;
+  event: CoverageCollected;
   errors: NamedFailure[];
-  /** The text reports. */
-  text: string;
 }
 
 const failure = (name: string, title: string, text: string): NamedFailure => ({
@@ -53,7 +51,12 @@ function judge(threshold: Threshold, merged: Library.MergedCoverage, root: strin
 }
 
 /** A shard sees only part of the coverage, so its thresholds wait for `inquest merge`. */
-export function concludeCoverage(parts: Library.CoverageFiles[], options: Options, isWhole: boolean): CoverageOutcome {
+export function concludeCoverage(
+  parts: Library.CoverageFiles[],
+  options: Options,
+  isWhole: boolean,
+  columns = 120,
+): CoverageOutcome {
   const { root, coverage, top } = options;
   const merged = coverageLibrary().mergeCoverage(parts, root);
   const thresholds = top.coverage?.thresholds ?? [{ limits: coverage.thresholds ?? {} }];
@@ -63,11 +66,11 @@ export function concludeCoverage(parts: Library.CoverageFiles[], options: Option
     const names = (coverage.reporters ?? ["text", "lcov", "html", "cobertura"]).map((name) =>
       name === "lcov" ? "lcovonly" : name,
     );
-    text = merged.report(names, coverageFolderOf(options), process.stdout.columns || 120);
+    text = merged.report(names, coverageFolderOf(options), columns);
   } catch (error) {
     const advice = `${messageOf(error)}. Set coverage.directory to a writable folder.`;
     errors.push(failure("coverage reports", "Cannot write the coverage reports", advice));
   }
   const files = Object.fromEntries(Object.entries(merged.byPath).map(([file, data]) => [relativeTo(root, file), data]));
-  return { event: { type: "coverage", files }, errors, text };
+  return { event: { type: "coverage", files, text }, errors };
 }

@@ -3,7 +3,7 @@ import { casesOf } from "../report/cases.ts";
 import { groupByCause } from "../report/causes.ts";
 import type { RunEvent } from "../runner/events.ts";
 import { type Diagnosis, causeIdOf } from "../runner/findings.ts";
-import type { Pool } from "../runner/pool.ts";
+import type { Workspace } from "../workspace/workspace.ts";
 import { now } from "../system/clock.ts";
 import { lazy, messageOf } from "../system/values.ts";
 import { byCodePoint, counted } from "../system/words.ts";
@@ -24,8 +24,6 @@ export interface DiagnosisRequest {
   since: string | undefined;
   signal: AbortSignal;
   emit(event: RunEvent): void;
-  /** Hears of the files that tests write during experiments. */
-  onWrites: ((files: string[]) => void) | undefined;
 }
 
 function openHistory({ root, since, emit }: DiagnosisRequest): WorkTreeDiff | undefined {
@@ -39,14 +37,14 @@ function openHistory({ root, since, emit }: DiagnosisRequest): WorkTreeDiff | un
 }
 
 /** Returns the files of which the project's tools may have been given other versions. */
-export async function diagnose(pool: Pool, request: DiagnosisRequest): Promise<string[]> {
-  const { root, budgetMs, signal, emit } = request;
+export async function diagnose(workspace: Workspace, request: DiagnosisRequest): Promise<string[]> {
+  const { budgetMs, signal, emit } = request;
   // In the order of the report, so that each cause is diagnosed on the test under which it is explained.
   const run = request.run.toSorted(
     ({ result: a }, { result: b }) => byCodePoint(a.project ?? "", b.project ?? "") || byCodePoint(a.file, b.file),
   );
   const groups = groupByCause(run.flatMap((ran) => casesOf(ran.result).map((each) => ({ ...each, ran }))));
-  const lab = new Lab(pool, root, signal, request.onWrites);
+  const lab = new Lab(workspace, signal);
   const end = budgetMs > 0 ? now() + budgetMs : Infinity;
   let opened: WorkTreeDiff | undefined;
   const history = lazy(() => (opened = openHistory(request)));

@@ -2,22 +2,11 @@
 import type { FileResult } from "../runner/events.ts";
 import type { Experiment, Observations } from "../runner/experiment.ts";
 import type { FileOutcome } from "../runner/file-job.ts";
-import type { Pool } from "../runner/pool.ts";
-import type { RunnerProject, Target } from "../runner/project.ts";
-import { runFiles } from "../runner/schedule.ts";
-import type { WorkerSettings } from "../runner/settings.ts";
-import { Tally } from "../runner/verdict.ts";
+import type { RanFile } from "../workspace/run.ts";
+import type { Workspace } from "../workspace/workspace.ts";
 import { now, wallClock } from "../system/clock.ts";
-import { noop } from "../system/values.ts";
 
-/** A file of the run that is being diagnosed. */
-export interface RanFile<Project extends RunnerProject = RunnerProject> {
-  target: Target<Project>;
-  /** Those with which it ran. */
-  settings: WorkerSettings;
-  result: FileResult;
-  writesFiles: boolean;
-}
+export type { RanFile };
 
 /** One file of an experiment. With no keys, it runs whole. */
 export interface Step {
@@ -62,10 +51,8 @@ export class Lab {
   #mustRenew = true;
 
   constructor(
-    private readonly pool: Pool,
-    private readonly root: string,
+    private readonly workspace: Workspace,
     private readonly interruption: AbortSignal,
-    private readonly onWrites: (files: string[]) => void = noop,
   ) {}
 
   get isStopped(): boolean {
@@ -85,20 +72,11 @@ export class Lab {
     const abort = (): void => stop.abort();
     const timer = this.deadline < Infinity ? setTimeout(abort, this.deadline - now() + graceFor(ran)) : undefined;
     this.interruption.addEventListener("abort", abort);
-    let outcome: FileOutcome | undefined;
-    await runFiles(this.pool, new Tally(), {
-      targets: [{ ...ran.target, pin: undefined }],
-      root: this.root,
-      started: now(),
-      workers: 1,
-      signal: stop.signal,
-      settingsOf: () => ({ ...ran.settings, ...HANDS_OFF, experiment: { ...probe, tests } }),
-      emit: noop,
-      onOutcome: (_, each) => (outcome = each),
-    });
+    const settings = { ...ran.settings, ...HANDS_OFF, experiment: { ...probe, tests } };
+    const outcome = await this.workspace.tryFile(ran.target, settings, stop.signal);
     clearTimeout(timer);
     this.interruption.removeEventListener("abort", abort);
-    this.onWrites(outcome?.inputs?.writes ?? []);
+
     if (stop.signal.aborted || !outcome) throw new Stopped();
     return outcome;
   }
@@ -106,7 +84,7 @@ export class Lab {
   /** Only the last step is observed. */
   async run(steps: Step[], probe: Probe = {}): Promise<Reading> {
     const { standIns, workTree } = probe;
-    if (this.#mustRenew) this.pool.close();
+    if (this.#mustRenew) this.workspace.renewWorkers();
     this.#mustRenew = steps.some(({ ran }) => ran.settings.isolate === "none");
     let observations: Observations = { served: [] };
     let outcome: FileOutcome | undefined;
@@ -119,6 +97,6 @@ export class Lab {
 
   /** No later run is to find what experiments have left in a worker. */
   close(): void {
-    this.pool.close();
+    this.workspace.renewWorkers();
   }
 }

@@ -1,7 +1,7 @@
 // How the working tree differs from a commit, as hunks that can be applied to that commit in any choice.
 // Only git's plumbing is used, which writes neither the index nor anything else.
 import { isUtf8 } from "node:buffer";
-import { execFileSync } from "node:child_process";
+
 import fs from "node:fs";
 import path from "node:path";
 import { diffArrays } from "diff";
@@ -9,6 +9,7 @@ import type { Hunk } from "../runner/findings.ts";
 import { isDependency, readText, relativeTo, statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { getOrCreate } from "../system/values.ts";
+import { git } from "../inputs/git.ts";
 
 const MAX_FILE_BYTES = 2 ** 20;
 const DIFF_TIMEOUT_MS = 1000;
@@ -19,9 +20,6 @@ export interface Edit extends Hunk {
   /** Where its removed lines start in the old text, from 0. */
   start: number;
 }
-
-const git = (cwd: string, args: string[], input?: string): Buffer =>
-  execFileSync("git", ["--no-optional-locks", ...args], { cwd, input, stdio: "pipe", maxBuffer: 2 ** 30 });
 
 /** Gives nothing outside a repository or before its first commit, unless the user has named the ref. */
 export function commitOf(root: string, ref: string | undefined): string | undefined {

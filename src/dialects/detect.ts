@@ -2,7 +2,7 @@
 import path from "node:path";
 import { encodingWarning, isFile, isUtf16, readTextIfPresent, relativeTo, statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
-import { listed } from "../system/words.ts";
+import { escapeRegExp, listed } from "../system/words.ts";
 import { DIALECTS, type Dialect } from "../project/dialects.ts";
 import { allRules, rulesOf } from "./rules.ts";
 import { within } from "../project/context.ts";
@@ -16,15 +16,17 @@ const [OWN, ...OTHERS] = DIALECTS;
 /** The second is the name that some templates use. */
 const SCRIPTS = ["test", "test:unit"];
 
-export const isConfigFileName = (name: string): boolean =>
-  /^(?:(?:package|tsconfig.*)\.json|\.env(?:\..+)?)$/.test(name) ||
-  allRules().some(
-    ({ configFiles, sharedConfigFiles }) => configFiles.includes(name) || sharedConfigFiles?.includes(name),
-  );
+/** Matches the name of a file whose coming or going can change whose settings apply, or what they are. */
+export const configFileNames = (): string =>
+  allRules()
+    .flatMap(({ configFiles, sharedConfigFiles = [] }) => [...configFiles, ...sharedConfigFiles])
+    .concat("package.json")
+    .map(escapeRegExp)
+    .join("|");
 
 export interface DetectionRequest extends Pick<
   ConfigRequest,
-  "modules" | "ignored" | "prefersOwnCompiler" | "entersSubfolders" | "toolTimeout" | "warn"
+  "modules" | "ignored" | "prefersOwnCompiler" | "entersSubfolders" | "toolTimeout" | "onToolOutput" | "warn"
 > {
   root: string;
   configFile?: string;
@@ -175,6 +177,7 @@ export class Detector {
         modules,
         ignored,
         toolTimeout,
+        onToolOutput: this.request.onToolOutput,
         warn,
         projectsOf: async (folder) =>
           (await new Detector({ ...this.request, root: folder, configFile: undefined }).detect()).projects,
@@ -194,6 +197,7 @@ export class Detector {
     if (isUtf16(manifest))
       warn(`${relativeTo(root, manifest)} is saved as UTF-16, which Node and npm cannot read. Save it as UTF-8.`);
     for (const project of projects.flatMap((each) => [each, ...(each.parent ? [each.parent] : [])])) {
+      project.inputs = [...(project.inputs ?? []), manifest, ...sources];
       project.dialect ??= dialect ?? project.config.dialect ?? detected;
       project.dialectRules = rulesOf(project.dialect);
       const own = project.dialectRules.variables;

@@ -39,7 +39,8 @@ const flushed = (stream: NodeJS.WriteStream): Promise<unknown> =>
 
 export async function start(): Promise<void> {
   const argv = process.argv.slice(2);
-  const pool = new Pool();
+  const variables = { ...process.env };
+  const pool = new Pool(variables);
   try {
     // They boot while the rest of the command loads and finds the files.
     if (!argv.some((word) => NEEDS_NO_WORKER.has(word))) pool.warmUpByGuess();
@@ -62,7 +63,7 @@ export async function start(): Promise<void> {
     ),
   );
   const { runCommand } = boot.load<typeof Commands>("cli");
-  const status = await runCommand(argv, { pool, interruption }, strayError.promise);
+  const status = await runCommand(argv, { pool, variables, interruption }, strayError.promise);
   pool.close();
   boot.saveCompiledCode();
   await Promise.all([flushed(process.stdout), flushed(process.stderr)]);

@@ -9,6 +9,8 @@ import type { LoaderOptions } from "./options.ts";
 import { PackageTypes } from "./project-files.ts";
 import { type Resolver, fileOf } from "./resolver.ts";
 import type { TransformOptions } from "./transform/types.ts";
+import type { Input } from "../inputs/record.ts";
+import type { Compilation } from "./toolchain.ts";
 
 const NODE_MAJOR = Number(process.versions.node.split(".")[0]);
 
@@ -21,11 +23,16 @@ export class Compiler {
   diskVersion = 0;
   /** Rises whenever a module may have been replaced. */
   revision = 0;
+  /** Rises whenever a look-up may have another answer. */
+  diskRevision = 0;
+  /** Set when the project's tools refuse a module, for a reason that may lie in any file. */
+  hasToolFault = false;
   usesCodeCache = false;
   onCompile: (() => void) | undefined;
   readonly #modules = new Map<string, CompiledModule>();
   readonly #unsaved: CompiledModule[] = [];
-  readonly #reads = new Map<string, Set<string>>();
+  /** By file, and then by id. */
+  readonly #toolInputs = new Map<string, Map<string, Input[]>>();
   #packageTypes = new PackageTypes();
 
   constructor(
@@ -72,15 +79,23 @@ export class Compiler {
     return chargedTo("compiling", () => this.#compile(id, source));
   }
 
+  #compileByTools(id: string, text: string): Compilation | undefined {
+    try {
+      return this.resolver.toolchain?.compile(id, text, this.#packageTypes.isModule(fileOf(id)));
+    } catch (error) {
+      this.hasToolFault = true;
+      throw error;
+    }
+  }
+
   #compile(id: string, source: string | undefined): CompiledModule {
     const [{ toolchain }, file] = [this.resolver, fileOf(id)];
     const stamp = source === undefined ? stampOf(file) : "";
     // A toolchain may make a module that has no file.
     const text = source ?? (toolchain?.takes(id) ? (readTextIfPresent(file) ?? "") : readText(file));
-    const compilation =
-      source === undefined ? toolchain?.compile(id, text, this.#packageTypes.isModule(file)) : undefined;
+    const compilation = source === undefined ? this.#compileByTools(id, text) : undefined;
     this.onCompile?.();
-    for (const read of compilation?.reads ?? []) getOrCreate(this.#reads, file, () => new Set()).add(read);
+    if (compilation) getOrCreate(this.#toolInputs, file, () => new Map()).set(id, compilation.inputs);
     const warning = stamp && (!compilation || isScript(id)) && encodingWarning(file, text, this.options.root);
     if (warning && !isDependency(file)) this.warn?.(warning);
     const options = this.transformOptions(file, text);
@@ -111,11 +126,12 @@ export class Compiler {
   }
 
   /** What else the toolchain read to make the modules of a file. */
-  readsOf(file: string): Iterable<string> {
-    return this.#reads.get(file) ?? [];
+  toolInputsOf(file: string): Input[] {
+    return [...(this.#toolInputs.get(file)?.values() ?? [])].flat();
   }
 
   forget(file: string): void {
+    this.resolver.forgetRequestsOf(file);
     this.#modules.delete(file);
   }
 
@@ -124,13 +140,17 @@ export class Compiler {
     this.resolver.forget();
     this.#packageTypes = new PackageTypes();
     this.diskVersion++;
+    this.diskRevision++;
     this.revision++;
   }
 
   /** Also drops what has changed, and what only the toolchain can vouch for. */
   refresh(): void {
     this.doubtDisk();
-    for (const [id, { stamp, mode, options }] of this.#modules)
-      if (stamp !== stampOf(fileOf(id)) || (mode.compilation && !options.isDependency)) this.#modules.delete(id);
+    for (const [id, { stamp, mode, options }] of this.#modules) {
+      const isEdited = stamp !== stampOf(fileOf(id));
+      if (isEdited) this.resolver.forgetRequestsOf(fileOf(id));
+      if (isEdited || (mode.compilation && !options.isDependency)) this.#modules.delete(id);
+    }
   }
 }

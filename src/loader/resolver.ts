@@ -3,13 +3,13 @@ import path from "node:path";
 import type * as Oxc from "oxc-resolver";
 import { boot } from "../system/bundles.ts";
 import { toFilePath } from "../system/call-site.ts";
-import { isDependency, relativeTo } from "../system/files.ts";
+import { foldersUpFrom, isDependency, relativeTo } from "../system/files.ts";
 import { resolveAmongStandIns, standIns } from "../system/stand-ins.ts";
 import { stopwatch } from "../system/stopwatch.ts";
 import { getOrCreate } from "../system/values.ts";
 import { FolderListings } from "./folder-listings.ts";
 import { fileOf, splitSuffix, withSuffix } from "./module-url.ts";
-import type { LoaderOptions } from "./options.ts";
+import type { Alias, LoaderOptions } from "./options.ts";
 import { NearestFile } from "./project-files.ts";
 import type { Toolchain } from "./toolchain.ts";
 import type { TypeScriptSettings } from "./transform/types.ts";
@@ -39,6 +39,18 @@ function decoded(request: string): string {
   }
 }
 
+type CompiledAlias = Alias & { regExp: RegExp };
+
+const NO_REQUESTS: ReadonlySet<string> = new Set();
+
+function targetsOf({ regExp, targets, replacesWhole }: CompiledAlias, specifier: string): string[] | undefined {
+  const match = regExp.exec(specifier);
+  if (!match) return undefined;
+  return targets.map((target) =>
+    replacesWhole ? target.replace(/\$(\d)/g, (_, group) => match[group] ?? "") : specifier.replace(regExp, target),
+  );
+}
+
 export interface ResolverHost {
   /** Whether Node's rules apply to a JavaScript file's requests, in a project that has them. */
   isExact?(importer: string): boolean;
@@ -53,8 +65,9 @@ export class Resolver {
   lastFailure: string | undefined;
   readonly #resolved = new Map<string, Map<string, string>>();
   readonly #factories = new Map<string, Oxc.ResolverFactory>();
-  readonly #aliases: (LoaderOptions["aliases"][number] & { regExp: RegExp })[];
+  readonly #aliases: CompiledAlias[];
   readonly #checkedTsconfigs = new Map<string, Tsconfig>();
+  readonly #requests = new Map<string, Set<string>>();
   #listings = new FolderListings();
   #tsconfigs = new NearestFile(["tsconfig.json"]);
 
@@ -75,7 +88,48 @@ export class Resolver {
     for (const factory of this.#factories.values()) factory.clearCache();
   }
 
+  noteRequest(specifier: string, importer: string): void {
+    const [file, requests] = [importer.includes("?") ? fileOf(importer) : importer, this.#requests];
+    (requests.get(file) ?? requests.set(file, new Set()).get(file)!).add(specifier);
+  }
+
+  /** What the module has asked for, found or not. */
+  requestsOf(importer: string): ReadonlySet<string> {
+    return this.#requests.get(importer) ?? NO_REQUESTS;
+  }
+
+  forgetRequestsOf(importer: string): void {
+    this.#requests.delete(importer);
+  }
+
+  /** Whether Node or Inquest has the module, so that no file stands behind it. */
+  isProvided(specifier: string, importer: string): boolean {
+    return isBuiltin(specifier) || specifier.startsWith(HELPERS) || this.host.isServed?.(specifier, importer) === true;
+  }
+
+  /** The paths that a bare specifier could mean apart from a package, by an alias, a tsconfig or a folder of modules. */
+  rivalsOf(specifier: string, importer: string): string[] {
+    if (isDependency(importer)) return [];
+    const aliased = this.#aliases.flatMap((alias) => targetsOf(alias, specifier) ?? []);
+    const folders = [...this.options.moduleFolders, ...(this.toolchain?.moduleFolders ?? [])].flatMap((folder) =>
+      path.isAbsolute(folder)
+        ? folder
+        : [...foldersUpFrom(path.dirname(importer))].map((each) => path.join(each, folder)),
+    );
+    return [
+      ...aliased.filter((each) => path.isAbsolute(each)),
+      ...(this.#hasTsconfig(importer) ? this.#tsconfigOf(importer).governing(importer).candidatesFor(specifier) : []),
+      ...folders.map((folder) => path.join(folder, specifier)),
+    ];
+  }
+
+  /** The nearest tsconfig.json, with all that it extends or refers to, or would if that were there. */
+  tsconfigFilesOf(file: string): string[] {
+    return this.#hasTsconfig(file) ? this.#tsconfigOf(file).files : [];
+  }
+
   resolve(specifier: string, importer: string, kind: RequestKind): string | undefined {
+    this.noteRequest(specifier, importer);
     const id = this.#resolveOnDisk(specifier, importer, kind);
     if (id) stopwatch?.noteImport(id, importer, specifier);
     return standIns.size > 0 ? resolveAmongStandIns(id, specifier, importer) : id;
@@ -104,15 +158,11 @@ export class Resolver {
     this.lastFailure = undefined;
     if (this.host.isServed?.(specifier, importer)) return specifier;
     if (specifier.startsWith(HELPERS)) return this.#lookUp(specifier, path.join(__dirname, "boot.cjs"), "require");
-    for (const { regExp, targets, replacesWhole } of this.#aliases) {
-      const match = replacesWhole || !isDependency(importer) ? regExp.exec(specifier) : null;
-      if (!match) continue;
-      const expand = (target: string): string =>
-        replacesWhole ? target.replace(/\$(\d)/g, (_, group) => match[group] ?? "") : specifier.replace(regExp, target);
-      const ids = targets.map(
-        (target) => this.#resolvePlain(expand(target), importer, kind) ?? this.#fromRoot(expand(target), kind),
-      );
-      this.lastFailure = `An alias maps it to ${targets.map(expand).join(" or ")}`;
+    for (const alias of this.#aliases) {
+      const targets = alias.replacesWhole || !isDependency(importer) ? targetsOf(alias, specifier) : undefined;
+      if (!targets) continue;
+      const ids = targets.map((target) => this.#resolvePlain(target, importer, kind) ?? this.#fromRoot(target, kind));
+      this.lastFailure = `An alias maps it to ${targets.join(" or ")}`;
       return ids.find((id) => id !== undefined);
     }
     return this.#isExact(importer)
@@ -180,16 +230,20 @@ export class Resolver {
     return !isDependency(file) && this.#tsconfigs.above(path.dirname(file)) !== null;
   }
 
-  /** The library passes over a fault in silence, and over a file that is not UTF-8. So the files are read here too. */
-  #checkedTsconfig(file: string): Tsconfig {
+  #tsconfigOf(file: string): Tsconfig {
     const nearest = this.#tsconfigs.above(path.dirname(file))!;
     const findPackageFile = (name: string, folder: string): string | undefined =>
       this.#factory("require", "exact").sync(folder, name).path;
-    const tsconfig = getOrCreate(
+    return getOrCreate(
       this.#checkedTsconfigs,
       nearest,
       () => new Tsconfig(nearest, this.options.root, findPackageFile),
     );
+  }
+
+  /** The library passes over a fault in silence, and over a file that is not UTF-8. So the files are read here too. */
+  #checkedTsconfig(file: string): Tsconfig {
+    const tsconfig = this.#tsconfigOf(file);
     for (const fault of tsconfig.faults) this.host.warn?.(fault);
     return tsconfig;
   }

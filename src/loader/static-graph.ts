@@ -5,6 +5,7 @@ import { getOrCreate, toArray } from "../system/values.ts";
 import { isAsset } from "./assets.ts";
 import { type RequestKind, fileOf } from "./resolver.ts";
 import type { SourceReader } from "./source-reader.ts";
+import { isPathKind } from "../inputs/record.ts";
 
 /** With these, code can depend on files that no import names. */
 export const FILE_ACCESS = /^(?:node:)?(?:fs(?:\/promises)?|child_process|worker_threads|cluster|module)$/;
@@ -53,7 +54,7 @@ export class StaticGraph {
     ];
     return {
       ids: targets.flat(),
-      reads: mode.compilation?.reads ?? [],
+      reads: (mode.compilation?.inputs ?? []).filter(({ kind }) => isPathKind(kind)).map(({ name }) => name),
       isComplete:
         !transformed.hasComputedRequests && !UNLISTED_REQUEST.test(source) && targets.every((ids) => ids.length > 0),
     };

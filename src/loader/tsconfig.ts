@@ -15,6 +15,7 @@ const CONFIG_FOLDER = "${configDir}";
 export class Tsconfig {
   readonly compilerOptions: Json = {};
   readonly #faults: string[] = [];
+  readonly #files: string[] = [];
   readonly #own: Json;
   /** That of the file which has `paths`. */
   #pathsFolder = "";
@@ -71,9 +72,11 @@ export class Tsconfig {
 
   #take(file: string, heirs: string[]): Json {
     const [data, folder] = [this.#read(file), path.dirname(file)];
+    this.#files.push(file);
     for (const name of toArray<unknown>(data.extends ?? []).map(String)) {
       const base = this.#findBase(name, folder);
       const subject = `${relativeTo(this.root, file)} extends "${name}"`;
+      if (!base) this.#files.push(path.resolve(folder, name), path.resolve(folder, `${name}.json`));
       if (!base) this.#faults.push(`${subject}, which is missing. Correct the path, or install its package.`);
       else if (base === file || heirs.includes(base))
         this.#faults.push(`${subject}, which extends it. Break the circle.`);
@@ -106,6 +109,11 @@ export class Tsconfig {
     const faults = [...new Set(family.flatMap((each) => each.#faults))];
     return { faults, isPlain: family.every((each) => each.#isPlain) };
   });
+
+  /** All that it was read from, and where a missing base would be. */
+  get files(): string[] {
+    return [this, ...this.#references()].flatMap((each) => each.#files);
+  }
 
   /** What is wrong with it, with what it extends, and with the projects that it refers to. */
   get faults(): string[] {

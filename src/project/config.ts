@@ -36,6 +36,8 @@ export interface Config {
   setup?: string | string[];
   /** Modules that run once, before any worker. Each exports `setup` and `teardown`, or a function that may return its clean-up. */
   globalSetup?: string | string[];
+  /** Globs of all that the programs, threads and peers of the tests and the global set-up read. Without it, any file may be. */
+  inputs?: string[];
   timeout?: number;
   hookTimeout?: number;
   /** How long a file may load without reaching another module. */
@@ -91,6 +93,7 @@ export interface Config {
 
 /** These are about the whole run, so a project cannot have its own. */
 export const RUN_SETTINGS = [
+  "inputs",
   "bail",
   "repeat",
   "diagnoseTimeout",

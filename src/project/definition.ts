@@ -11,6 +11,8 @@ import type { Refusal } from "./table.ts";
 import type { UserModules } from "./user-modules.ts";
 import type { DialectRules } from "./dialect-rules.ts";
 import type { Dialect } from "./dialects.ts";
+import type { PathChange } from "../inputs/affects.ts";
+import type { Recording } from "../inputs/record.ts";
 
 /** Another runner's configuration, of which nothing is known for sure. */
 export type Foreign = Record<string, any>;
@@ -22,17 +24,14 @@ export interface Context {
   cwd: string;
   variables: Record<string, string>;
   nodeFlags: string[];
+  /** Those from which variables were read, or would have been. */
+  files?: string[];
 }
 
 export interface SetUpResult {
   errors: NamedFailure[];
   env?: Record<string, string>;
   provided?: Record<string, unknown>;
-}
-
-export interface FileChange {
-  file: string;
-  kind: "added" | "changed" | "removed";
 }
 
 /** The part of a project that lives beside the parent, such as its Vite server or its type checker. */
@@ -46,7 +45,9 @@ export interface Services extends Tools {
   /** The order in which the files must start. */
   sort?(files: string[]): Promise<string[]>;
   /** Returns false if the services have to be started anew. */
-  update?(changes: FileChange[]): MaybePromise<boolean>;
+  update?(changes: PathChange[]): MaybePromise<boolean>;
+  /** What its tools have read on which any file may depend. */
+  inputs?(): Promise<Recording | undefined>;
   close?(): void;
 }
 
@@ -93,9 +94,12 @@ export interface ProjectDefinition {
   /** Modules that only run at the end, as in Jest. */
   globalTeardown?: string[];
   coverage?: CoverageRules;
-  /** Files and listed folders that the configuration was made from, and globs of more that affect every test. */
+  /** Files that the configuration was made from, or would be if they were there. */
   inputs?: string[];
+  /** Globs of more files that affect every test. */
   triggers?: string[];
+  /** Absolute globs by which the configuration has found something, such as its projects. */
+  searches?: string[];
   /** Its results depend on more than what its files import. */
   hasUnseenInputs?: boolean;
   /** Settings that cannot be honoured. They stop a run that has files of this project. */
@@ -124,6 +128,7 @@ export interface ConfigRequest {
   ignored: string[];
   /** How long one step of the project's tools may take; 0 for no limit. */
   toolTimeout: number;
+  onToolOutput(bytes: Uint8Array): void;
   warn: Warn;
   /** The projects of another folder, under whichever runner it has. */
   projectsOf(folder: string): Promise<ProjectDefinition[]>;

@@ -32,6 +32,7 @@ export interface Flags extends BorrowedFlags {
   project?: string[];
   exclude?: string[];
   changed?: string | true;
+  inputs?: string[];
   lastFailed?: boolean;
   shard?: { index: number; count: number };
   shardTimings?: string[];

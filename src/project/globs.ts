@@ -78,3 +78,10 @@ export function matcherFor(patterns: string[], base: string): (file: string) => 
     return matchesGlob(name) || globs.some((glob) => name === glob || name.startsWith(`${glob}/`));
   };
 }
+
+/** An absolute glob, whatever characters the folder's name has. */
+export const globIn = (folder: string, glob: string): string =>
+  path.isAbsolute(glob) ? toPosix(glob) : path.posix.join(fastGlob.posix.escapePath(toPosix(folder)), glob);
+
+/** The source of a regular expression for the paths, with forward slashes, that an absolute glob matches. */
+export const patternOf = (glob: string): string => picomatch.makeRe(glob, { dot: true, windows: false }).source;

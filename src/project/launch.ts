@@ -2,7 +2,6 @@
 import type { ProjectDefinition } from "./definition.ts";
 import type { Launch } from "../runner/project.ts";
 import { EARLY_HOOKS_FLAG } from "../runner/protocol.ts";
-import { initialEnv } from "../runner/worker-process.ts";
 
 /** A process reads these when it starts, and never again. */
 const READ_AT_START = /^(?:NODE_(?!ENV$|PATH$)|UV_|LANG$|LC_|OPENSSL_|SSL_CERT_)/;
@@ -20,20 +19,21 @@ function withoutLoaders([...words]: string[], loaders: string[]): string[] {
 }
 
 /** Hooks are for Inquest's loader to run, so those of `--loader` are taken from Node and come back as `loaders`. */
-export function launchOf(definition: ProjectDefinition): { launch: Launch | undefined; loaders: string[] } {
+export function launchOf(
+  definition: ProjectDefinition,
+  given: NodeJS.ProcessEnv,
+): { launch: Launch | undefined; loaders: string[] } {
   const { context, config, nodeFlags: own = [] } = definition;
   let nodeFlags = [...context!.nodeFlags, ...own].filter((flag) => !flag.startsWith("--inspect"));
   const variables = { ...context!.variables, ...config.env };
   const loaders: string[] = [];
   if (!definition.dialectRules!.loadsLikeBundler) {
-    const options = withoutLoaders((variables.NODE_OPTIONS ?? initialEnv.NODE_OPTIONS ?? "").split(" "), loaders);
+    const options = withoutLoaders((variables.NODE_OPTIONS ?? given.NODE_OPTIONS ?? "").split(" "), loaders);
     if (loaders.length > 0) variables.NODE_OPTIONS = options.join(" ");
     nodeFlags = withoutLoaders(nodeFlags, loaders);
     if ([...options, ...nodeFlags].some((flag) => PRELOAD_FLAG.test(flag))) nodeFlags.unshift(EARLY_HOOKS_FLAG);
   }
-  const env = Object.entries(variables).filter(
-    ([name, value]) => READ_AT_START.test(name) && initialEnv[name] !== value,
-  );
+  const env = Object.entries(variables).filter(([name, value]) => READ_AT_START.test(name) && given[name] !== value);
   return {
     loaders,
     launch: nodeFlags.length + env.length > 0 ? { nodeFlags, env: Object.fromEntries(env) } : undefined,

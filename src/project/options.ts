@@ -1,8 +1,8 @@
 // The settings of the whole run: flags over configuration over defaults.
 import os from "node:os";
 import type { Config, CoverageConfig } from "./config.ts";
-import type { ProjectDefinition, Warn } from "./definition.ts";
-import { type OutputSettings, outputSettingsFrom } from "../explain/output-settings.ts";
+import type { ProjectDefinition } from "./definition.ts";
+
 import { parseTagExpression } from "../runner/tag-expression.ts";
 import { UsageError } from "../system/usage-error.ts";
 
@@ -13,7 +13,8 @@ export interface Options {
   flags: Flags;
   /** The outermost configuration, which has the settings of the whole run. */
   top: ProjectDefinition;
-  output: OutputSettings;
+  /** Those that the run was given, before any configuration has added to them. */
+  variables: NodeJS.ProcessEnv;
   workers: number;
   bail: number | undefined;
   seed: number | undefined;
@@ -25,15 +26,6 @@ export interface Options {
 
 export const isOn = (value: string | undefined): boolean =>
   value !== undefined && !["", "0", "false"].includes(value.toLowerCase());
-
-export function outputSettingsFor(flags: Flags, warn: Warn, fallback?: Partial<OutputSettings>): OutputSettings {
-  const settings = outputSettingsFrom(process.env, process.stdout.isTTY === true, warn, fallback);
-  return {
-    color: flags.color ?? settings.color,
-    format: flags.format ?? settings.format,
-    backtrace: flags.backtrace ?? settings.backtrace,
-  };
-}
 
 /** From the outermost configuration down to the project. */
 export const lineageOf = (project: ProjectDefinition): ProjectDefinition[] => [
@@ -48,7 +40,12 @@ function withScriptFlags(flags: Flags, { changed, shard }: ProjectDefinition): F
   return { changed, shard: part, ...flags };
 }
 
-export function resolveOptions(root: string, flags: Flags, projects: ProjectDefinition[], warn: Warn): Options {
+export function resolveOptions(
+  root: string,
+  flags: Flags,
+  variables: NodeJS.ProcessEnv,
+  projects: ProjectDefinition[],
+): Options {
   const top = lineageOf(projects[0]!)[0]!;
   const config: Config = top.config;
   if (flags.tag !== undefined) parseTagExpression(flags.tag);
@@ -68,7 +65,7 @@ export function resolveOptions(root: string, flags: Flags, projects: ProjectDefi
     },
     repeat: flags.repeat ?? config.repeat ?? 1,
     allowsNoTests: flags.passWithNoTests ?? config.passWithNoTests ?? false,
-    output: outputSettingsFor(flags, warn, config),
+    variables,
     workers: isDebugging ? 1 : (flags.workers ?? config.workers ?? os.availableParallelism()),
     bail: Number(flags.bail ?? config.bail) || undefined,
     seed:

@@ -65,7 +65,7 @@ function settingsFor(options: Options, definition: ProjectDefinition): WorkerSet
   const { flags, root, top } = options;
   const { config, base, dialect, context } = definition;
   const rules = definition.dialectRules!;
-  const loader = { ...loaderOptionsFor(options, definition), hooks: launchOf(definition).loaders };
+  const loader = { ...loaderOptionsFor(options, definition), hooks: launchOf(definition, options.variables).loaders };
   const modules = (names: string | string[] | undefined, option: string, folder: string): string[] =>
     toArray(names).map((name) => findModule(name, folder, option, loader));
   const isCi = isOn(context!.variables.CI ?? process.env.CI);
@@ -117,7 +117,7 @@ function settingsFor(options: Options, definition: ProjectDefinition): WorkerSet
         ? "all"
         : ((flags.ci === undefined ? definition.updateSnapshots : undefined) ?? ((flags.ci ?? isCi) ? "none" : "new")),
     collectsCoverage: options.coverage.enabled!,
-    reportsModules: flags.watch === true,
+
     listsOnly: false,
     isProfiled: flags.profile === true,
     inspectPort: flags.inspectBrk === true ? DEFAULT_INSPECT_PORT : flags.inspectBrk,
@@ -148,7 +148,7 @@ export function resolveProjects(options: Options, definitions: ProjectDefinition
   return chosen.map((definition) => ({
     definition,
     label: definition.name,
-    launch: launchOf(definition).launch,
+    launch: launchOf(definition, options.variables).launch,
     tools: definition.services,
     settings: settingsFor(options, definition),
     workers: definition.isOneProcess

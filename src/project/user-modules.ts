@@ -5,11 +5,15 @@ import { describeThrown } from "../explain/thrown.ts";
 import { Loader } from "../loader/loader.ts";
 import { type LoaderOptions, defaultLoaderOptions } from "../loader/options.ts";
 import { boot } from "../system/bundles.ts";
-import { isDependency, relativeTo } from "../system/files.ts";
+import { relativeTo } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { lazy } from "../system/values.ts";
 
 import { findInstalled } from "./installed.ts";
+import type { Recording } from "../inputs/record.ts";
+import { Recorder } from "../inputs/recorder.ts";
+import { ModuleInputs } from "../loader/module-inputs.ts";
+import { recording } from "./own-process-inputs.ts";
 
 /** A usage error that has a place in the user's code to show. */
 export class ExplainedError extends UsageError {
@@ -29,7 +33,9 @@ const ownModules = Object.fromEntries(
 );
 
 export class UserModules {
+  readonly #recorder = new Recorder();
   #loader: Loader | undefined;
+  #moduleInputs: ModuleInputs | undefined;
 
   /** Without `options` it is for configuration, which gets shims even for what is installed, as they load faster. */
   constructor(
@@ -47,9 +53,14 @@ export class UserModules {
     return Object.fromEntries(Object.entries(this.shims).filter(isWanted));
   }
 
-  /** The project's files that have been loaded so far. */
-  get files(): string[] {
-    return [...(this.#loader?.files ?? [])].filter((file) => !isDependency(file));
+  /** All that the modules have used so far, as they loaded and within `observing`. */
+  get inputs(): Recording {
+    if (this.#loader?.hasMissedModule) this.#recorder.noteBlindSpot("load");
+    return this.#recorder.complete(this.#moduleInputs?.of(this.#loader!.files) ?? []);
+  }
+
+  observing<T>(work: () => Promise<T>): Promise<T> {
+    return recording(this.#recorder, work);
   }
 
   async import(file: string): Promise<object> {
@@ -58,6 +69,8 @@ export class UserModules {
       const options = this.options ?? { ...defaultLoaderOptions(this.#root), likeBundler: true };
       this.#loader = new Loader(options, { served: ownModules, servedToProject: this.#wantedShims() });
       this.#loader.resetModules();
+      this.#moduleInputs = new ModuleInputs(this.#loader.compiler, this.#loader.resolver);
+      this.#moduleInputs.begin();
     }
     return this.#loader.importFile(file);
   }
@@ -65,7 +78,7 @@ export class UserModules {
   /** Imports a module and hands it to `work`. What either throws is a usage error. */
   async use<T>(file: string, role: string, work: (exports: object) => Promise<T>): Promise<T> {
     try {
-      return await work(await this.import(file));
+      return await this.observing(async () => work(await this.import(file)));
     } catch (error) {
       throw error instanceof UsageError
         ? error

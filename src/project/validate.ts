@@ -84,6 +84,7 @@ const SETTINGS: Record<keyof Config, Rule> = {
   globalSetup: textOrTexts,
   reporters: textOrTexts,
   conditions: texts,
+  inputs: texts,
   timeout: time,
   hookTimeout: time,
   loadTimeout: time,

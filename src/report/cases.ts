@@ -17,7 +17,7 @@ export interface Case extends TestResult {
 
 const NO_OUTPUT: Output = { chunks: [], dropped: 0 };
 
-function caseOfError(file: string, { names, failure, repeats }: NamedFailure, output: Output): Case {
+export function caseOfError(file: string, { names, failure, repeats }: NamedFailure, output = NO_OUTPUT): Case {
   return {
     file,
     isTest: false,

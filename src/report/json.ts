@@ -8,15 +8,19 @@ import type { Sink } from "./sink.ts";
 const FORMAT = "inquest-report";
 const VERSION = 1;
 
+/** These say how a run is getting on, and later events have the final word. */
+const PASSING_EVENTS = new Set<RunEvent["type"]>(["progress", "diagnosing"]);
+
+/** JSON leaves these control characters as they are, and a terminal would act on them. */
+export const toJsonText = (value: object): string =>
+  JSON.stringify(value).replace(/[\x7f-\x9f]/g, (character) => `\\u00${character.charCodeAt(0).toString(16)}`);
+
 export function createJsonReporter(sink: Sink): Reporter {
   const lines: string[] = [];
   return {
     onEvent(event): void {
-      // JSON leaves these control characters as they are, and a terminal would act on them.
-      if (event.type !== "progress" && event.type !== "diagnosing")
-        lines.push(
-          JSON.stringify(event).replace(/[\x7f-\x9f]/g, (character) => `\\u00${character.charCodeAt(0).toString(16)}`),
-        );
+      if (!PASSING_EVENTS.has(event.type))
+        lines.push(toJsonText(event.type === "coverage" ? { ...event, text: undefined } : event));
       if (event.type === "run-finished")
         sink.write(`{"format":"${FORMAT}","version":${VERSION},"events":[\n${lines.join(",\n")}\n]}\n`);
     },

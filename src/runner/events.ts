@@ -94,6 +94,8 @@ export interface CoverageCollected {
   type: "coverage";
   /** Istanbul's coverage objects, by file. */
   files: Record<string, object>;
+  /** The reports that are for people, such as the table. The JSON report leaves them out. */
+  text?: string;
 }
 
 export interface RunFinished {
@@ -165,6 +167,8 @@ export interface Repeats {
 export type TestStatus = "passed" | "failed" | "skipped" | "todo";
 
 export interface TestResult {
+  /** Tells it from every other test of its file, and is what `--test` takes. Older reports lack it. */
+  id?: string;
   /** The enclosing suites, then the test. */
   names: string[];
   status: TestStatus;

@@ -9,9 +9,10 @@ import type { Observations } from "./experiment.ts";
 import { ResultBuilder } from "./result-builder.ts";
 import type { FileProfile } from "./profile.ts";
 import type { Target } from "./project.ts";
-import type { Inputs, ScriptCoverage } from "./protocol.ts";
+import type { ScriptCoverage } from "./protocol.ts";
 import type { WorkerSettings } from "./settings.ts";
 import type { Death } from "./worker-process.ts";
+import type { Recording } from "../inputs/record.ts";
 
 const START_TIMEOUT_MS = 60_000;
 /** Bounds a file that kills its worker at a new place each time, for ever. */
@@ -20,7 +21,7 @@ const MAX_DEATHS = 500;
 export interface FileOutcome {
   result: FileResult;
   isComplete: boolean;
-  inputs?: Inputs;
+  inputs: Recording;
   coverage?: ScriptCoverage[];
   observations?: Observations;
   profile?: FileProfile;
@@ -28,6 +29,8 @@ export interface FileOutcome {
 
 export class FileJob {
   readonly builder = new ResultBuilder(START_TIMEOUT_MS);
+  /** What the last of its workers recorded. */
+  inputs: Recording | undefined;
   readonly #name: string;
   readonly #started = now();
   #deaths = 0;
@@ -84,7 +87,10 @@ export class FileJob {
         execution: this.execution,
       },
       isComplete,
-      inputs: done?.inputs,
+      inputs:
+        this.#deaths === 0 && this.inputs
+          ? this.inputs
+          : { inputs: [], writes: [], ...this.inputs, blindSpots: ["death"] },
       coverage: done?.coverage,
       observations: done?.observations,
       profile: done?.profile,

@@ -43,10 +43,16 @@ export class Pool {
   readonly #slots: Slot[] = [];
   #isLongRun = false;
   #guess: string | undefined;
+  /** What each worker starts with, whenever it is started. */
+  readonly variables: NodeJS.ProcessEnv;
+
+  constructor(given: NodeJS.ProcessEnv) {
+    this.variables = { NODE_ENV: "test", ...given };
+  }
 
   #slotsUpTo(count: number): Slot[] {
     for (let id = this.#slots.length + 1; id <= count; id++)
-      this.#slots.push(new Slot(id, (launch) => new WorkerProcess(id, this.#isLongRun, launch)));
+      this.#slots.push(new Slot(id, (launch) => new WorkerProcess(id, this.variables, this.#isLongRun, launch)));
     return this.#slots.slice(0, count);
   }
 

@@ -35,3 +35,5 @@ export interface Target<Project extends RunnerProject = RunnerProject> extends F
 export const keyOf = (file: string, label: string | undefined): string => (label ? `${label}\0${file}` : file);
 
 export const targetKey = ({ file, project }: Target): string => keyOf(file, project.label);
+
+export const fileOfKey = (key: string): string => key.slice(key.indexOf("\0") + 1);

@@ -5,6 +5,8 @@ import type { Leak, NamedFailure, SnapshotCounts, TestStatus } from "./events.ts
 import type { Observations } from "./experiment.ts";
 import type { FileProfile } from "./profile.ts";
 import type { WorkerSettings } from "./settings.ts";
+import type { Recording } from "../inputs/record.ts";
+import type { Packed, Row } from "../inputs/table.ts";
 
 /** The characters of output that are kept for each test, and for each file outside its tests. */
 export const OUTPUT_CAP = 16_000;
@@ -62,15 +64,8 @@ export interface Resume {
   isSerial: boolean;
 }
 
-/** The files that a test file depended on, and those that it wrote. */
-export interface Inputs {
-  modules: string[];
-  reads: string[];
-  writes: string[];
-  hasMissedModule: boolean;
-  /** It started a process or a thread, whose reads cannot be seen. */
-  isOpaque: boolean;
-}
+/** The rows are those that the worker has not sent before. */
+export type SentRecording = Packed<Recording> & { rows: Row[] };
 
 export interface ScriptCoverage {
   url: string;
@@ -115,6 +110,6 @@ export type JournalRecord =
       observations?: Observations;
       profile?: FileProfile;
       goesOn: boolean;
-      inputs?: Inputs;
+      inputs: SentRecording;
       coverage?: ScriptCoverage[];
     };

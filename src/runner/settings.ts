@@ -60,7 +60,7 @@ export interface WorkerSettings {
   unstubEnvs: boolean;
   unstubGlobals: boolean;
   collectsCoverage: boolean;
-  reportsModules: boolean;
+
   listsOnly: boolean;
   isProfiled: boolean;
   experiment?: Experiment;

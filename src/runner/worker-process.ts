@@ -6,8 +6,17 @@ import { keepAliveFor } from "../system/child.ts";
 import { defer, messageOf, noop } from "../system/values.ts";
 import { JournalReader } from "./journal-reader.ts";
 import type { Launch } from "./project.ts";
-import { LONG_RUN_FLAGS, QUESTION_DESCRIPTOR, type Reply, WORKER_FLAGS, type WorkerTask } from "./protocol.ts";
+import {
+  LONG_RUN_FLAGS,
+  QUESTION_DESCRIPTOR,
+  type Reply,
+  type SentRecording,
+  WORKER_FLAGS,
+  type WorkerTask,
+} from "./protocol.ts";
 import { forgetProcess, reapIfOrphaned } from "./reaper.ts";
+import type { Recording } from "../inputs/record.ts";
+import { InputTable } from "../inputs/table.ts";
 
 export interface Death {
   code: number | null;
@@ -20,10 +29,6 @@ const LAST_WORDS = 16_000;
 const TRACE_WAIT_MS = 1000;
 const PIPE_WAIT_MS = 100;
 
-/** Taken before the configuration runs, so that a worker starts the same whenever it is started. */
-export const givenEnv: NodeJS.ProcessEnv = { ...process.env };
-export const initialEnv: NodeJS.ProcessEnv = { NODE_ENV: "test", ...givenEnv };
-
 /** One child process, which the watchdog can signal, read and replace. */
 export class WorkerProcess {
   readonly journal = new JournalReader();
@@ -34,11 +39,12 @@ export class WorkerProcess {
   tools: Tools | undefined;
   /** Bytes that bypassed capture, such as those of a child process. */
   onRawOutput: ((stream: "stdout" | "stderr", text: string) => void) | undefined;
+  readonly #inputs = new InputTable();
   readonly #child: ChildProcess;
   readonly #death: Promise<Death>;
   #lastWords = "";
 
-  constructor(id: number, isForLongRun: boolean, launch: Launch | undefined) {
+  constructor(id: number, variables: NodeJS.ProcessEnv, isForLongRun: boolean, launch: Launch | undefined) {
     this.#child = fork(path.join(__dirname, "worker-entry.cjs"), {
       stdio: ["pipe", "pipe", "pipe", "ipc", "pipe"],
       serialization: "advanced",
@@ -48,7 +54,7 @@ export class WorkerProcess {
         ...process.execArgv.filter((flag) => !flag.startsWith("--inspect")),
         ...(launch?.nodeFlags ?? []),
       ],
-      env: { ...initialEnv, ...launch?.env, INQUEST_WORKER_ID: String(id), INQUEST_JOURNAL: this.journal.file },
+      env: { ...variables, ...launch?.env, INQUEST_WORKER_ID: String(id), INQUEST_JOURNAL: this.journal.file },
     });
     this.#death = this.#watchForDeath();
     this.#child.stdin?.on("error", noop).end();
@@ -61,6 +67,11 @@ export class WorkerProcess {
   /** Zero if the process could not be started. */
   get pid(): number {
     return this.#child.pid ?? 0;
+  }
+
+  unpack({ rows, ...packed }: SentRecording): Recording {
+    this.#inputs.addRows(rows);
+    return this.#inputs.unpack<Recording>(packed);
   }
 
   #answerQuestions(channel: Socket | undefined): void {

@@ -28,6 +28,14 @@ export function statOf(file: string): fs.Stats | undefined {
   }
 }
 
+export function lstatOf(file: string): fs.Stats | undefined {
+  try {
+    return fs.lstatSync(file, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
 export const isFile = (file: string): boolean => statOf(file)?.isFile() ?? false;
 
 /** Changes whenever the file does; empty when it is missing. */

@@ -13,16 +13,16 @@ import { threadHost } from "../panic/thread.ts";
 import { boot } from "../system/bundles.ts";
 import { cacheFolder } from "../system/cache.ts";
 import { now } from "../system/clock.ts";
-import { isDependency } from "../system/files.ts";
+
 import { stopwatch, useStopwatch } from "../system/stopwatch.ts";
 import { lazy, peek, wrapMethod } from "../system/values.ts";
-import type { FileTask, Inputs, WorkerTask } from "../runner/protocol.ts";
-import type { WorkerSettings } from "../runner/settings.ts";
+import type { FileTask, WorkerTask } from "../runner/protocol.ts";
+
 import { captureOutput, reportDroppedOutput } from "./observe/capture.ts";
 import { passLoaderOn } from "./children.ts";
 import { observe, useStandIns } from "./experiments/experiment.ts";
 import type { Adapter, Adapters } from "./adapter.ts";
-import { fileAccess, observeFileAccess, observeProcesses } from "./observe/file-access.ts";
+import { FileInputs } from "./observe/file-inputs.ts";
 import { FileContext, currentFileIfAny, isAbandon, setCurrentFile } from "./run/file-context.ts";
 import { interceptIdle } from "./run/idle.ts";
 import { startCounting, waitForDebugger } from "./observe/inspector.ts";
@@ -41,9 +41,9 @@ class Worker {
   readonly #loader: Loader;
   readonly #guard: ProcessGuard;
   readonly #takeCoverage: ReturnType<typeof startCounting> | undefined;
-  readonly #observed = new Set<unknown>();
+  readonly #inputs: FileInputs;
   #generation: number;
-  #settledDiskVersion = 0;
+
   #isFirstFile = true;
 
   constructor(
@@ -80,6 +80,7 @@ class Worker {
     process.execArgv.push(
       ...(isInherited ? inheritanceFlags(settings.loader) : hooks.map((name) => `--loader=${name}`)),
     );
+    this.#inputs = new FileInputs(this.#loader);
     this.#guard = new ProcessGuard(adapter.install);
     // Code that comes compiled from the cache has no counters.
     this.#loader.compiler.usesCodeCache = !settings.collectsCoverage && !settings.loader.isDebugging;
@@ -93,32 +94,12 @@ class Worker {
     return exports;
   }
 
-  #observe(api: unknown, observe: (api: object, onWrite: () => void) => void): void {
-    const onWrite = (): void => void this.#loader.compiler.diskVersion++;
-    if (!this.#observed.has(api)) this.#guard.amend(api, () => observe(api as object, onWrite));
-    this.#observed.add(api);
-  }
-
   #handOut(name: string, exports: unknown): void {
     if (FILE_ACCESS.test(name)) this.#loader.compiler.checksFiles = true;
-    if (name === "fs") this.#observe(peek(exports, "promises"), observeFileAccess);
-    if (name === "fs" || name === "fs/promises") this.#observe(exports, observeFileAccess);
-    if (name === "child_process") this.#observe(exports, observeProcesses);
+    this.#inputs.observeBuiltin(name, exports, (target, change) => this.#guard.amend(target, change));
     if (name === "child_process" || name === "worker_threads")
       this.#guard.amend(exports, () => passLoaderOn(name, exports, this.#loader.options));
     this.#guard.watchBuiltin(name, exports);
-  }
-
-  /** Left out when the parent can work out the same from the imports alone. */
-  #inputs({ reportsModules }: WorkerSettings): Inputs | undefined {
-    const { reads, writes, isOpaque } = fileAccess;
-    const { files, compiler } = this.#loader;
-    if (isOpaque || writes.size > 0 || compiler.diskVersion !== this.#settledDiskVersion) compiler.doubtDisk();
-    this.#settledDiskVersion = compiler.diskVersion;
-    if (this.adapter.toolchain) for (const file of files) for (const read of compiler.readsOf(file)) reads.add(read);
-    if (!reportsModules && reads.size + writes.size === 0) return undefined;
-    const modules = [...files].filter((file) => !isDependency(file));
-    return { modules, reads: [...reads], writes: [...writes], hasMissedModule: this.#loader.hasMissedModule, isOpaque };
   }
 
   #refresh(generation: number): boolean {
@@ -160,7 +141,8 @@ class Worker {
     if (!this.#isFirstFile) useStopwatch(settings.isProfiled);
     this.#isFirstFile = false;
     stopwatch?.switchTo("environment");
-    const file = new FileContext(task, loader);
+    const file = new FileContext(task, loader, this.#inputs.recorder);
+    this.#inputs.begin();
     setCurrentFile(file);
     setRootScope(file.scope);
     loader.compiler.forget((loader.compiler.entry = task.file));
@@ -177,7 +159,8 @@ class Worker {
     const lastingChange = isShared ? undefined : this.#guard.restore();
     const leftOpen = await clearLeaks(file, isIdle, endedAt);
     reportDroppedOutput();
-    const inputs = this.#inputs(settings);
+    const hasChildren = file.inputs.isBlindTo("program", "thread");
+    const inputs = this.#inputs.take(isShared);
     const coverage = this.#takeCoverage?.(
       (path) => path !== task.file && loader.compiler.loaded(path)?.options.isDependency === false,
     ).map((script) => ({ ...script, variant: loader.compiler.loaded(script.url)!.mode.variant }));
@@ -193,8 +176,7 @@ class Worker {
     const unfitBecause = hooks ?? lastingChange ?? leftOpen;
     const mustReplace = unfitBecause !== undefined || settings.isolate === "process";
     // What a child process wrote is still in the pipe, and the parent must not take it for the next file's.
-    const goesOn = hasNext && !mustReplace && !fileAccess.isOpaque;
-    Object.assign(fileAccess, { reads: new Set(), writes: new Set(), isOpaque: false });
+    const goesOn = hasNext && !mustReplace && !hasChildren;
     boot.saveCompiledCode();
     report({
       type: "done",
@@ -222,7 +204,7 @@ function prepareProcess(): void {
   catchStrayErrors();
   interceptIdle();
   protectProcess();
-  trackResources();
+  trackResources((spot) => currentFileIfAny()?.inputs.noteBlindSpot(spot));
   installRewriteRuntime();
 }
 

@@ -1,167 +1,82 @@
-// `--changed`: the test files that a change could affect. A change that nothing accounts for affects them all.
-import fs from "node:fs";
-import path from "node:path";
-import { isConfigFileName } from "../dialects/detect.ts";
-import { allRules } from "../dialects/rules.ts";
+// The test files that some changed paths affect, going by records of earlier commands, or else by their imports.
+import { type Change, type PathChange, changeOf, differenceFrom, whyAffected } from "../inputs/affects.ts";
+import { gitChanges } from "../inputs/git.ts";
+import { type Input, type InputRecord, isPathKind } from "../inputs/record.ts";
 import { matcherFor } from "../project/globs.ts";
-import { SourceReader } from "../loader/source-reader.ts";
-import { type Reach, StaticGraph } from "../loader/static-graph.ts";
-import { isDependency, isFile, isInside, isScript, readTextIfPresent, relativeTo, statOf } from "../system/files.ts";
-import { getOrCreate, isObject } from "../system/values.ts";
-import type { Discovery } from "./discover.ts";
-import { type GitChange, gitChanges } from "../inputs/git.ts";
-import { lineageOf } from "../project/options.ts";
-import { PackageScan } from "./package-scan.ts";
-import type { Project, ProjectTarget } from "../project/projects.ts";
-import type { Workspace } from "./workspace.ts";
+import type { Options } from "../project/options.ts";
+import type { ProjectTarget } from "../project/projects.ts";
+import { targetKey } from "../runner/project.ts";
+import { relativeTo } from "../system/files.ts";
+import { Discovery } from "./discover.ts";
+import type { LoadedConfig } from "./loaded-config.ts";
+import { Prediction } from "./prediction.ts";
+import type { FileRecord, RecordStore } from "./record-store.ts";
+import { presentOf } from "./records.ts";
+import { getOrCreate } from "../system/values.ts";
 
-const LOCKFILE = /^(?:package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|pnpm-lock\.yaml|bun\.lockb?)$/;
-const DOCUMENT = /\.(?:md|markdown|rst|adoc)$|^(?:README|LICEN[SC]E|CHANGELOG|AUTHORS|NOTICE)(?:\.txt)?$/i;
-
-export function staticGraphFor({ settings, tools }: Project): StaticGraph {
-  const served = allRules().flatMap(({ modules }) => modules);
-  const isServed = (name: string): boolean => /^inquest(?:\/\w+)?$/.test(name) || served.includes(name);
-  return new StaticGraph(new SourceReader(settings.loader, tools, isServed));
+/** The files that the user has declared to be all that code out of sight reads. */
+export function declaredInputsOf({ flags, top, root }: Options): ((file: string) => boolean) | undefined {
+  const globs = flags.inputs ?? top.config.inputs;
+  return globs && matcherFor(globs, flags.inputs ? root : top.base);
 }
 
-/** Whether the project's configuration says that a change to the file concerns every test. */
-export const isTrigger = ({ definition }: Project, file: string): boolean =>
-  lineageOf(definition).some(({ triggers = [], base }) => matcherFor(triggers, base)(file));
+const isAffected = (record: FileRecord | undefined, change: Change): boolean =>
+  record !== undefined && (whyAffected(record.shared, change) ?? whyAffected(record.own, change)) !== undefined;
 
-/** Tools find these by themselves, so a test that also imports one is not all that it affects. */
-function isConfiguration(file: string): boolean {
-  const name = path.basename(file);
-  const isExtended = name.endsWith(".json") && /"(?:compilerOptions|extends)"/.test(readTextIfPresent(file) ?? "");
-  return isConfigFileName(name) || LOCKFILE.test(name) || /^\.|\.config\./.test(name) || isExtended;
+const pathsIn = ({ inputs }: InputRecord): string[] => inputs.map(({ name }) => name);
+
+/** `isListed` tells the inputs of which a change would be among `changes`. Others are held against their records. */
+export async function affectedAmong(
+  targets: ProjectTarget[],
+  changes: PathChange[],
+  isListed: (input: Input) => boolean,
+  config: LoadedConfig,
+  store: RecordStore,
+): Promise<ProjectTarget[]> {
+  const listed = changeOf(changes, { isDeclared: declaredInputsOf(config.options) });
+  const { alters } = differenceFrom(presentOf(config));
+  const outdating: Change = { alters, mayHideIn: () => false };
+  const unlisted: Change = { alters: (input) => alters(input) && !isListed(input), mayHideIn: () => false };
+  const configured = await config.sharedInputs.gather();
+  if (whyAffected(configured, listed)) return targets;
+
+  const prediction = new Prediction(config, changes);
+  const [affected, predicted] = [new Set<ProjectTarget>(), [] as ProjectTarget[]];
+  for (const target of targets) {
+    const { last, lastPassed } = store.of(targetKey(target)) ?? {};
+    if (isAffected(last, listed) || isAffected(last, unlisted) || isAffected(lastPassed, unlisted))
+      affected.add(target);
+    // A record from before a commit says what the file used then.
+    else if (changes.length > 0 && (!last || isAffected(last, outdating))) predicted.push(target);
+  }
+  for (const target of predicted) if (whyAffected(await prediction.recordOf(target), listed)) affected.add(target);
+
+  const undecided = predicted.filter((target) => !affected.has(target));
+  for (const target of undecided.length > 0 ? new Discovery(config).all() : []) {
+    const own = store.of(targetKey(target))?.last.own;
+    if (own && prediction.unaccounted.length > 0) prediction.account(pathsIn(own));
+    if (prediction.unaccounted.length > 0) await prediction.recordOf(target);
+  }
+  const stray = undecided.length > 0 && whyAffected(prediction.remainder, listed);
+  if (!stray) return targets.filter((target) => affected.has(target));
+  const chosen = targets.filter((target) => affected.has(target) || undecided.includes(target));
+  const name = relativeTo(config.options.root, (stray as Input).name);
+  config.warnings.push(
+    `${chosen.length === targets.length ? "All" : "More"} files run, because it is not known what depends on ${name}.`,
+  );
+  return chosen;
 }
 
-const isSnapshotOf = ({ file: test }: ProjectTarget, file: string): boolean =>
-  path.basename(file) === `${path.basename(test)}.snap`;
-
-const withRealPath = (file: string): string[] => (statOf(file) ? [file, fs.realpathSync(file)] : [file]);
-
-function stringsIn(value: unknown): string[] {
-  return typeof value === "string" ? [value] : isObject(value) ? Object.values(value).flatMap(stringsIn) : [];
-}
-
-/** The project's own modules that its settings name: set-up files, transformers, environments, preloads and the like. */
-function modulesNamedBy({ settings, launch, definition }: Project): string[] {
-  return stringsIn([settings.compat, settings.environment, settings.loader, launch?.nodeFlags])
-    .map((name) => path.resolve(definition.base, name.replace(/^--[\w-]+=/, "")))
-    .filter((file) => isScript(file) && !isDependency(file) && isFile(file))
-    .map((file) => fs.realpathSync(file));
-}
-
-class Impact {
-  readonly #graphs = new Map<Project, StaticGraph>();
-  readonly #packages: PackageScan;
-  /** The changed files of which no use is known so far. */
-  readonly #unaccounted: Set<string>;
-
-  constructor(
-    private readonly changes: GitChange[],
-    private readonly workspace: Workspace,
-  ) {
-    this.#packages = new PackageScan(workspace.options.root);
-    this.#unaccounted = new Set(changes.map(({ file }) => file).filter((file) => !DOCUMENT.test(path.basename(file))));
-  }
-
-  #reachOf(project: Project, entries: string[]): Promise<Reach> {
-    return getOrCreate(this.#graphs, project, () => staticGraphFor(project)).reachOf(entries);
-  }
-
-  #touches(inputs: Iterable<string>): boolean {
-    return [...inputs].some((input) => this.changes.some(({ file }) => file === input || isInside(input, file)));
-  }
-
-  #isClosed({ isComplete, packageModules }: Reach): boolean {
-    return isComplete && !this.#packages.mayReachProject(packageModules);
-  }
-
-  /** What the last run that passed saw the file load and read. */
-  #seenInputsOf(target: ProjectTarget): string[] {
-    const seen = this.workspace.history.of(target)?.seen;
-    return seen
-      ? [...seen.modules, ...seen.reads.filter((file) => !seen.writes.includes(file)).flatMap(withRealPath)]
-      : [];
-  }
-
-  /** Whether an earlier run saw all that the file depends on, and none of it has changed since or is among the changes. */
-  #isKnownUnaffected(target: ProjectTarget): boolean {
-    const seen = this.workspace.history.of(target)?.seen;
-    if (!seen || seen.isOpaque || seen.hasMissedModule) return false;
-    // A file that has come or gone since may have changed where a request leads.
-    const isNewer = (file: string): boolean => (statOf(file)?.ctimeMs ?? Infinity) > seen.at;
-    if (this.changes.some(({ file, isEdit }) => !isEdit && isNewer(file))) return false;
-    const inputs = this.#seenInputsOf(target);
-    return !this.#touches(inputs) && !inputs.some(isNewer);
-  }
-
-  /** Nobody watches what the configuration and the global set-up read. */
-  async #affectsAllOf(project: Project): Promise<boolean> {
-    const { configFiles, globalSetup } = this.workspace;
-    const isShared = ({ file }: GitChange): boolean =>
-      isConfiguration(file) || file.includes("__mocks__") || isTrigger(project, file);
-    if (this.changes.some(isShared) || this.#touches(configFiles)) return true;
-    const setUp = await this.#reachOf(project, globalSetup.filesOf(lineageOf(project.definition)));
-    if (this.#touches(setUp.files) || !this.#isClosed(setUp)) return true;
-    const configModules = configFiles.filter((file) => isScript(file) && !isDependency(file));
-    const config = await this.#reachOf(project, configModules);
-    return this.#touches(config.files) || (config.mayReadFiles && this.changes.some(({ file }) => !isScript(file)));
-  }
-
-  /** Also takes what the test uses off the list of unaccounted changes. */
-  async #use(target: ProjectTarget, shared: string[]): Promise<Reach> {
-    const reach = await this.#reachOf(target.project, [target.file, ...shared]);
-    const seen = this.#unaccounted.size > 0 ? this.#seenInputsOf(target) : [];
-    for (const file of this.#unaccounted) {
-      const isUsed = reach.files.has(file) || seen.includes(file) || isSnapshotOf(target, file);
-      // A deleted file may have hidden another of its name.
-      if (isUsed && isFile(file)) this.#unaccounted.delete(file);
-    }
-    return reach;
-  }
-
-  async affectedAmong(project: Project, targets: ProjectTarget[]): Promise<ProjectTarget[]> {
-    if (targets.length === 0) return [];
-    const affectsAll = await this.#affectsAllOf(project);
-    const shared = [...project.settings.setup, ...modulesNamedBy(project)];
-    const affected: ProjectTarget[] = [];
-    for (const target of targets) {
-      if (affectsAll && this.#unaccounted.size === 0) return targets;
-      const reach = await this.#use(target, shared);
-      const isReached = this.changes.some(({ file }) => isSnapshotOf(target, file)) || this.#touches(reach.files);
-      const isSure = (): boolean => !project.definition.hasUnseenInputs && this.#isClosed(reach);
-      if (affectsAll || isReached || !(this.#isKnownUnaffected(target) || isSure())) affected.push(target);
-    }
-    return affected;
-  }
-
-  /** A changed file that no test is known to use, not even one of `others`. */
-  async findUnaccounted(others: () => ProjectTarget[]): Promise<string | undefined> {
-    for (const target of this.#unaccounted.size > 0 ? others() : [])
-      if (this.#unaccounted.size > 0) await this.#use(target, target.project.settings.setup);
-    return [...this.#unaccounted][0];
-  }
-}
-
-export async function selectChanged(
+/** `--changed`. Git answers for the files that it sees, and the records for the rest. */
+export function selectChanged(
   targets: ProjectTarget[],
   ref: string | true,
-  workspace: Workspace,
-  discovery: Discovery,
+  config: LoadedConfig,
+  store: RecordStore,
 ): Promise<ProjectTarget[]> {
-  const { root } = workspace.options;
-  const changes = gitChanges(root, ref);
-  if (changes.length === 0) return [];
-  const impact = new Impact(changes, workspace);
-  const affected: ProjectTarget[] = [];
-  for (const project of workspace.projects) {
-    const own = targets.filter((target) => target.project === project);
-    affected.push(...(await impact.affectedAmong(project, own)));
-  }
-  const unaccounted = affected.length < targets.length && (await impact.findUnaccounted(() => discovery.all()));
-  if (!unaccounted) return affected;
-  workspace.warnings.push(`All files run, because it is not known what depends on ${relativeTo(root, unaccounted)}.`);
-  return targets;
+  const { repository, changes } = gitChanges(config.options.root, ref);
+  const known = new Map<Input, boolean>();
+  const isListed = (input: Input): boolean =>
+    getOrCreate(known, input, () => isPathKind(input.kind) && repository.sees(input.name));
+  return affectedAmong(targets, changes, isListed, config, store);
 }

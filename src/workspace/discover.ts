@@ -10,7 +10,7 @@ import { UsageError } from "../system/usage-error.ts";
 import { lazy } from "../system/values.ts";
 import { byCodePoint } from "../system/words.ts";
 import type { Project, ProjectTarget } from "../project/projects.ts";
-import type { Workspace } from "./workspace.ts";
+import type { LoadedConfig } from "./loaded-config.ts";
 
 const DEFAULT_INCLUDE = [`**/*.{test,spec}.${SCRIPT}`, `**/__tests__/**/*.${SCRIPT}`];
 const IGNORED_BY_DEFAULT = ["**/dist/**", "**/__tests__/**/__mocks__/**"];
@@ -54,12 +54,12 @@ class ProjectFiles {
 export class Discovery {
   readonly #projects: ProjectFiles[];
 
-  constructor(private readonly workspace: Pick<Workspace, "options" | "projects">) {
-    this.#projects = workspace.projects.map((project) => new ProjectFiles(project));
+  constructor(private readonly loaded: Pick<LoadedConfig, "options" | "projects">) {
+    this.#projects = loaded.projects.map((project) => new ProjectFiles(project));
   }
 
   get #start(): string {
-    const { flags, root } = this.workspace.options;
+    const { flags, root } = this.loaded.options;
     return flags.startFolder ?? root;
   }
 
@@ -86,18 +86,18 @@ export class Discovery {
   #inFolder(folder: string): ProjectTarget[] {
     const known = this.all((file) => isInside(folder, file));
     const nearest = this.#nearestTo(folder);
-    if (known.length > 0 || !nearest || this.workspace.options.flags.project) return known;
+    if (known.length > 0 || !nearest || this.loaded.options.flags.project) return known;
     // The folder is one that discovery skips, or lies outside the project.
     const { project } = nearest;
     const files = project.definition.dialectRules!.runsWholeFolders
-      ? findFiles([`${this.workspace.options.flags.recursive ? "**/" : ""}*.${SCRIPT}`], folder)
+      ? findFiles([`${this.loaded.options.flags.recursive ? "**/" : ""}*.${SCRIPT}`], folder)
       : nearest.findIn(folder).map(({ file }) => file);
     return files.map((file) => ({ project, file }));
   }
 
   /** Where the project has no test below the folder of the command, the usual names still count there. */
   #below(start: string): ProjectTarget[] {
-    const { root, flags } = this.workspace.options;
+    const { root, flags } = this.loaded.options;
     if (start === root) return this.all();
     const known = this.all((file) => isInside(start, file));
     const project = this.#nearestTo(start)?.project;
@@ -106,7 +106,7 @@ export class Discovery {
   }
 
   #matchingPatterns(patterns: string[], start: string): ProjectTarget[] {
-    const { root } = this.workspace.options;
+    const { root } = this.loaded.options;
     const matchers = patterns.map((pattern) => new RegExp(pattern, "i"));
     const spellingsOf = (file: string): string[] => [toPosix(file), relativeTo(root, file), relativeTo(start, file)];
     return this.#below(start).filter(({ file }) =>
@@ -115,7 +115,7 @@ export class Discovery {
   }
 
   #matching(filter: string, start: string): ProjectTarget[] {
-    const { root } = this.workspace.options;
+    const { root } = this.loaded.options;
     // Reports name files from the root, and their commands must work wherever they are pasted.
     const literal = path.resolve(start !== root && statOf(path.resolve(start, filter)) ? start : root, filter);
     const stat = statOf(literal);
@@ -143,7 +143,7 @@ export class Discovery {
 
   /** By project, and in order of their names. With `isStrict`, a filter that matches nothing is an error. */
   targets(filters: string[], isStrict: boolean, start = this.#start): FilteredTarget[] {
-    const { options, projects } = this.workspace;
+    const { options, projects } = this.loaded;
     const { pathPatterns, ignoredPathPatterns } = options.flags;
     const unnamed = pathPatterns
       ? this.#matchingPatterns(pathPatterns, start)
@@ -185,7 +185,7 @@ export class Discovery {
   }
 
   get nothingFound(): string {
-    const { flags, root } = this.workspace.options;
+    const { flags, root } = this.loaded.options;
     if (flags.startFolder)
       return `No test files were found in ${flags.startFolder}. To run the whole project, start inquest in ${root}.`;
     const [only, another] = this.#projects;

@@ -5,7 +5,7 @@ import type { ProjectDefinition, SetUpResult } from "../project/definition.ts";
 import { UserModules } from "../project/user-modules.ts";
 import type { NamedFailure } from "../runner/events.ts";
 import type { WorkerSettings } from "../runner/settings.ts";
-import { initialEnv } from "../runner/worker-process.ts";
+import type { Recording } from "../inputs/record.ts";
 import { toArray } from "../system/values.ts";
 import { type Options, lineageOf } from "../project/options.ts";
 import { type Project, findModule, loaderOptionsFor } from "../project/projects.ts";
@@ -14,6 +14,7 @@ import { allShims } from "../dialects/rules.ts";
 export class GlobalSetup {
   readonly #files = new Map<ProjectDefinition, { setUp: string[]; tearDown: string[] }>();
   readonly #results = new Map<ProjectDefinition, SetUpResult>();
+  readonly #modules: UserModules[] = [];
   readonly #tearDowns: (() => Promise<NamedFailure[]>)[] = [];
 
   /** Checks the paths, so that a bad one is an error before any test runs. */
@@ -29,6 +30,11 @@ export class GlobalSetup {
         tearDown: find(definition.globalTeardown, "globalTeardown"),
       });
     }
+  }
+
+  /** What the set-ups that ran in this process have used. */
+  get inputs(): Recording[] {
+    return this.#modules.map(({ inputs }) => inputs);
   }
 
   filesOf(definitions = [...this.#files.keys()]): string[] {
@@ -55,7 +61,9 @@ export class GlobalSetup {
     const modules = new UserModules(allShims(), { ...loaderOptionsFor(this.options, definition), isDebugging: false });
     const steps = new GlobalSteps(this.options.root, (file) => modules.import(file), [argument]);
     this.#tearDowns.push(() => within(context!, () => steps.tearDown()));
-    return { errors: await within(context!, () => steps.setUp(setUp, tearDown)), provided };
+    this.#modules.push(modules);
+    const errors = await within(context!, () => modules.observing(() => steps.setUp(setUp, tearDown)));
+    return { errors, provided };
   }
 
   /** Runs each set-up the first time that it is needed, and returns its failures every time. */
@@ -71,7 +79,7 @@ export class GlobalSetup {
   /** Workers start before the configuration and the global set-up have run, and must be told what those set. */
   settingsOf({ definition, settings }: Project): WorkerSettings {
     const results = lineageOf(definition).map((each) => this.#results.get(each));
-    const changed = Object.entries(process.env).filter(([name, value]) => initialEnv[name] !== value);
+    const changed = Object.entries(process.env).filter(([name, value]) => this.options.variables[name] !== value);
     const { provided } = settings.compat as { provided?: object };
     return {
       ...settings,

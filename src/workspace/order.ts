@@ -4,7 +4,7 @@ import { relativeTo } from "../system/files.ts";
 import { shuffled } from "../system/random.ts";
 import type { FilteredTarget as Target } from "./discover.ts";
 import type { Project } from "../project/projects.ts";
-import type { Workspace } from "./workspace.ts";
+import type { RunHistory } from "./run-history.ts";
 
 const byRank = (a: Target, b: Target): number => (a.rank ?? 0) - (b.rank ?? 0);
 
@@ -13,7 +13,7 @@ function groupedByRank(targets: Target[]): Target[][] {
   return [...ranks].map((rank) => targets.filter((target) => target.rank === rank));
 }
 
-async function orderWithin(project: Project, targets: Target[], { options, history }: Workspace): Promise<Target[]> {
+async function orderWithin(project: Project, targets: Target[], root: string, history: RunHistory): Promise<Target[]> {
   const { services, isOneProcess } = project.definition;
   const { seed } = project.settings;
   if (services?.sort) {
@@ -25,7 +25,7 @@ async function orderWithin(project: Project, targets: Target[], { options, histo
     }
     return sorted;
   }
-  if (seed !== undefined) return shuffled(targets, seed, ({ file }) => relativeTo(options.root, file));
+  if (seed !== undefined) return shuffled(targets, seed, ({ file }) => relativeTo(root, file));
   return project.workers > 1 ? history.longestFirst(targets) : targets;
 }
 
@@ -43,14 +43,15 @@ export async function inOrder(
   projects: Project[],
   all: Target[],
   urgent: ReadonlySet<string> | undefined,
-  workspace: Workspace,
+  root: string,
+  history: RunHistory,
 ): Promise<Target[][]> {
   const isUrgent = (target: Target): number => Number(urgent!.has(targetKey(target)));
   const keepsGivenOrder = ({ workers, settings, definition }: Project): boolean =>
     workers === 1 && settings.seed === undefined && !definition.services?.sort;
   const lists = projects.map(async (project) => {
     const own = all.filter((target) => target.project === project);
-    const targets = await orderWithin(project, keepsGivenOrder(project) ? own.toSorted(byRank) : own, workspace);
+    const targets = await orderWithin(project, keepsGivenOrder(project) ? own.toSorted(byRank) : own, root, history);
     return urgent ? targets.toSorted((a, b) => isUrgent(b) - isUrgent(a)) : targets;
   });
   const targets = (await Promise.all(lists)).flat();

@@ -1,7 +1,7 @@
 // Snapshot files whose test file is gone. They are named and never removed, as the test may only have moved.
 import fs from "node:fs";
 import path from "node:path";
-import { defaultSnapshotPath, hasKnownHeader } from "../api/expect/snapshot-formats.ts";
+import { defaultSnapshotPath, hasKnownHeader } from "../project/snapshot-formats.ts";
 import { isFile, isScript, readTextIfPresent } from "../system/files.ts";
 
 function namesIn(folder: string): string[] {

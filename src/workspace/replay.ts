@@ -12,7 +12,7 @@ import { counted, listed } from "../system/words.ts";
 import type { Discovery } from "./discover.ts";
 import { type Flags, ONE_REPORT } from "../project/flags.ts";
 import type { ProjectTarget } from "../project/projects.ts";
-import type { Workspace } from "./workspace.ts";
+import type { LoadedConfig } from "./loaded-config.ts";
 
 const MAX_NAMED = 20;
 /** Why a test can be in a report without having had its turn. */
@@ -77,7 +77,7 @@ const testsOf = ({ tests, errors }: FileResult): string[][] | undefined =>
     ? undefined
     : tests.filter(({ skipReason = "" }) => !CUT_SHORT.includes(skipReason)).map(({ names }) => names);
 
-function explainAbsence(absent: FileResult[], { options, projects }: Workspace): string[] {
+function explainAbsence(absent: FileResult[], { options, projects }: LoadedConfig): string[] {
   const reasonOf = ({ file, project }: FileResult): string =>
     !projects.some(({ label }) => label === project)
       ? "their project is gone or not selected"
@@ -92,13 +92,13 @@ function explainAbsence(absent: FileResult[], { options, projects }: Workspace):
 
 export function selectReplay(
   file: string,
-  workspace: Workspace,
+  loaded: LoadedConfig,
   discovery: Discovery,
   filters: string[],
 ): { targets: ProjectTarget[]; seed: number | undefined } {
-  const { options, warnings } = workspace;
+  const { options, warnings } = loaded;
   if (filters.some((filter) => filter.endsWith(".json"))) throw new UsageError(ONE_REPORT);
-  workspace.reporters.refuseOverwriting([file]);
+
   const report = readJsonReport(file);
   const results = resultsOf(report);
   const keyOfTarget = (target: ProjectTarget): string =>
@@ -119,7 +119,7 @@ export function selectReplay(
   });
   const absences = explainAbsence(
     results.filter((result) => !known.has(keyOf(result.file, result.project))),
-    workspace,
+    loaded,
   );
   if (targets.length === 0)
     throw new UsageError(

@@ -1,10 +1,9 @@
 // What earlier runs have shown about each file. It orders and selects files, and never stands in for a result.
 import type { FileOutcome } from "../runner/file-job.ts";
 import { type Target, targetKey } from "../runner/project.ts";
-import type { Inputs } from "../runner/protocol.ts";
+
 import { hasFailed } from "../runner/verdict.ts";
 import { readCache, writeCache } from "../system/cache.ts";
-import { wallClock } from "../system/clock.ts";
 
 /** Files that are quicker than this keep their order by name. */
 const LONG_MS = 150;
@@ -12,8 +11,6 @@ const LONG_MS = 150;
 export interface FileHistory {
   durationMs: number;
   hasFailed: boolean;
-  /** With the time at which the run that saw them began. A plain run only reports them for a file that reads others. */
-  seen?: Inputs & { at: number };
 }
 
 export class RunHistory {
@@ -31,8 +28,8 @@ export class RunHistory {
     return this.#files.get(targetKey(target));
   }
 
-  /** A run of some of a file's tests can show that it fails, but not that it passes or what it reads. */
-  record(target: Target, { result, inputs, isComplete }: FileOutcome, isPartial: boolean): void {
+  /** A run of some of a file's tests can show that it fails, but not that it passes . */
+  record(target: Target, { result, isComplete }: FileOutcome, isPartial: boolean): void {
     const [file, before] = [targetKey(target), this.of(target)];
     if (!isComplete || isPartial)
       return void this.#files.set(file, {
@@ -40,8 +37,8 @@ export class RunHistory {
         ...before,
         hasFailed: hasFailed(result) || (before?.hasFailed ?? !isComplete),
       });
-    const seen = inputs && !hasFailed(result) ? { ...inputs, at: wallClock() - result.durationMs } : undefined;
-    this.#files.set(file, { durationMs: Math.round(result.durationMs), hasFailed: hasFailed(result), seen });
+
+    this.#files.set(file, { durationMs: Math.round(result.durationMs), hasFailed: hasFailed(result) });
   }
 
   /** A long file that starts last would leave the other workers idle. */

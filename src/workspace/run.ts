@@ -1,38 +1,61 @@
 // One run: from the selected files to the verdict.
-import type { DiagnosisRequest } from "../diagnose/diagnose.ts";
-import type { RanFile } from "../diagnose/lab.ts";
+import { CoverageCollector } from "../coverage/collector.ts";
+import { concludeCoverage } from "../coverage/verdict.ts";
+import type { Options } from "../project/options.ts";
+import type { Project, ProjectTarget } from "../project/projects.ts";
 import type { NamedFailure, RunFinished } from "../runner/events.ts";
+import type { FileOutcome } from "../runner/file-job.ts";
+import type { Pool } from "../runner/pool.ts";
 import { ProfileSum } from "../runner/profile.ts";
 import { type Schedule, runFiles } from "../runner/schedule.ts";
 import type { WorkerSettings } from "../runner/settings.ts";
-import { Tally } from "../runner/verdict.ts";
+import { Tally, hasFailed } from "../runner/verdict.ts";
 import { now } from "../system/clock.ts";
 import { relativeTo } from "../system/files.ts";
 import { defer, getOrCreate } from "../system/values.ts";
-import { CoverageCollector } from "../coverage/collector.ts";
-import { concludeCoverage } from "../coverage/verdict.ts";
-import { diagnoseRun } from "../cli/diagnosis.ts";
-import type { Options } from "../project/options.ts";
+import { Discovery } from "./discover.ts";
+import type { LoadedConfig } from "./loaded-config.ts";
 import { inOrder } from "./order.ts";
 import { orphanSnapshotsNear } from "./orphan-snapshots.ts";
-import type { Project, ProjectTarget } from "../project/projects.ts";
+import type { Finished, Records } from "./records.ts";
 import { departuresOf } from "./replay.ts";
 import { type Listeners, runRounds } from "./rounds.ts";
+import type { RunHistory } from "./run-history.ts";
 import type { Selection } from "./select.ts";
-import type { Host, Workspace } from "./workspace.ts";
 
 /** A report from a far bigger machine must not swamp this one. */
 const MAX_REPLAY_WORKERS = 32;
 
-export interface RunRequest extends Selection, Partial<Pick<Schedule<Project>, "onStart" | "onOutcome">> {
+/** A file of a run, as a diagnosis needs it. */
+export interface RanFile {
+  target: ProjectTarget;
+  /** Those with which it ran. */
+  settings: WorkerSettings;
+  result: FileOutcome["result"];
+  writesFiles: boolean;
+}
+
+export interface RunRequest extends Selection {
   overrides?: Partial<WorkerSettings>;
   /** The keys of those that start before all others. */
   urgent?: ReadonlySet<string>;
-  /** Is filled with what a later diagnosis needs. */
-  ran?: Map<ProjectTarget, RanFile>;
-  onWrites?: DiagnosisRequest["onWrites"];
-  /** More runs follow, so the global set-up stays. */
-  isOneOfMany?: boolean;
+  /** The width of the coverage table. */
+  columns?: number;
+  /** Called if a test has failed, while the global set-up still stands. */
+  onFailures?(files: RanFile[]): Promise<void>;
+  /** What has failed on the side of those who listen, such as a reporter. It counts in the verdict. */
+  listenerFailures?(): Promise<NamedFailure[]>;
+}
+
+export interface RunContext extends Pick<Schedule<Project>, "emit" | "signal" | "onStart" | "onOutcome"> {
+  config: LoadedConfig;
+  pool: Pool;
+  history: RunHistory;
+  records: Records;
+  /** More runs follow, so the workers and the global set-up stay. */
+  isOneOfMany: boolean;
+  /** Wraps the global set-up, which may write files by way of other programs. */
+  whileSettingUp<T>(work: () => Promise<T>): Promise<T>;
 }
 
 /** Projects run together if they are of one group and allow as many workers. */
@@ -64,129 +87,184 @@ function unlessAborted(work: Promise<NamedFailure[]>, signal: AbortSignal): Prom
   return outcome.promise.finally(() => signal.removeEventListener("abort", giveUp));
 }
 
-export async function runOnce(host: Host, workspace: Workspace, request: RunRequest): Promise<RunFinished> {
-  const { options, reporters, globalSetup, history } = workspace;
-  const { pool, interruption } = host;
-  const { root, bail, repeat, flags } = options;
-  if (!flags.diagnose)
-    reporters.offer = flags.watch ? "To find out why, press d." : "To find out why, run again with --diagnose.";
-  const started = request.isOneOfMany ? now() : now() - process.uptime() * 1000;
-  const broadcast = await reporters.open();
-  const { emit } = broadcast;
-  const warn = (message: string): void => emit({ type: "warning", message });
-  const unfinished = new Set(request.targets);
-  const namesOf = (targets: Iterable<ProjectTarget>): string[] =>
-    [...targets].map(({ file }) => relativeTo(root, file));
-  emit({
-    type: "run-started",
-    root,
-    files: namesOf(unfinished),
-    settings: workspace.origin,
-    startedAt: new Date().toISOString(),
-    seed: options.flags.replay === undefined ? options.seed : request.seed,
-    repeat: repeat > 1 ? repeat : undefined,
-    shard: request.shard,
-  });
-  // In watch mode, once is enough.
-  workspace.origin = undefined;
-  for (const message of workspace.warnings.splice(0)) warn(message);
-  for (const file of request.isOneOfMany ? [] : orphanSnapshotsNear(request.targets.map((target) => target.file)))
-    warn(
-      `${relativeTo(root, file)} is obsolete: its test file is gone. Delete it, or move it to where the test is now.`,
-    );
+export class Run {
+  readonly #started: number;
+  readonly #tally = new Tally();
+  readonly #errors: NamedFailure[] = [];
+  readonly #unfinished: Set<ProjectTarget>;
+  readonly #settings = new Map<Project, WorkerSettings>();
+  readonly #ran = new Map<ProjectTarget, RanFile>();
+  readonly #finished = new Map<ProjectTarget, Finished>();
+  readonly #coverage: CoverageCollector | undefined;
+  #profiles: ProfileSum | undefined;
 
-  const projects = [...new Set(request.targets.map(({ project }) => project))];
-  const errors = [...(await unlessAborted(globalSetup.setUp(projects), interruption))];
-  const ready = errors.length > 0 ? [] : projects;
-  // The next `--changed` can leave out more if this one notes what each file has loaded.
-  const overrides = { ...(options.flags.changed !== undefined && { reportsModules: true }), ...request.overrides };
-  const settings = new Map(ready.map((each) => [each, { ...globalSetup.settingsOf(each), ...overrides }]));
-  const collector = options.coverage.enabled ? new CoverageCollector(workspace) : undefined;
-  const tally = new Tally();
-  const ran = request.ran ?? (flags.diagnose ? new Map<ProjectTarget, RanFile>() : undefined);
-  const profiles = flags.profile ? new ProfileSum(now() - started, request.isOneOfMany === true) : undefined;
-  const onOutcome: Listeners["onOutcome"] = (target, outcome) => {
-    const { namePattern, tagExpression } = settings.get(target.project)!;
-    if (outcome.isComplete && (namePattern ?? tagExpression ?? target.lines) === undefined)
-      for (const message of departuresOf(target, outcome.result)) warn(message);
-    if (outcome.isComplete) unfinished.delete(target);
-    // An inline snapshot that one round writes moves the lines of the next.
-    if (repeat > 1 && target.lines && outcome.result.tests.length > 0)
-      Object.assign(target, { lines: undefined, tests: outcome.result.tests.map(({ names }) => names) });
-    history.record(target, outcome, (namePattern ?? tagExpression ?? target.lines ?? target.tests) !== undefined);
-    collector?.add(target.project, outcome.coverage ?? []);
-    if (outcome.profile) profiles?.add(outcome.profile);
-    ran?.set(target, {
-      target,
-      result: outcome.result,
-      writesFiles: (outcome.inputs?.writes.length ?? 0) > 0,
-      settings: { ...settings.get(target.project)!, ...target.overrides },
+  constructor(
+    private readonly context: RunContext,
+    private readonly request: RunRequest,
+  ) {
+    const { config, isOneOfMany } = context;
+    const { options, projects } = config;
+    const scope = {
+      options,
+      projects,
+      tests: () => new Discovery(config).all(),
+      globalSetup: config.globalSetup.filesOf(),
+    };
+    this.#started = isOneOfMany ? now() : now() - process.uptime() * 1000;
+    this.#unfinished = new Set(request.targets);
+    this.#coverage = options.coverage.enabled ? new CoverageCollector(scope) : undefined;
+  }
+
+  readonly #warn = (message: string): void => this.context.emit({ type: "warning", message });
+
+  #namesOf(targets: Iterable<ProjectTarget>): string[] {
+    return [...targets].map(({ file }) => relativeTo(this.context.config.options.root, file));
+  }
+
+  #announce(): void {
+    const { config, emit, isOneOfMany } = this.context;
+    const { root, repeat, flags, seed } = config.options;
+    const { targets, shard } = this.request;
+    emit({
+      type: "run-started",
+      root,
+      files: this.#namesOf(targets),
+      settings: config.origin,
+      startedAt: new Date().toISOString(),
+      seed: flags.replay === undefined ? seed : this.request.seed,
+      repeat: repeat > 1 ? repeat : undefined,
+      shard,
     });
-    request.onOutcome?.(target, outcome);
+    // In watch mode, once is enough.
+    config.origin = undefined;
+    for (const message of config.warnings.splice(0)) this.#warn(message);
+    for (const file of isOneOfMany ? [] : orphanSnapshotsNear(targets.map((target) => target.file)))
+      this.#warn(
+        `${relativeTo(root, file)} is obsolete: its test file is gone. Delete it, or move it to where the test is now.`,
+      );
+  }
+
+  readonly #onOutcome = (target: ProjectTarget, outcome: FileOutcome): void => {
+    const { result, isComplete, inputs } = outcome;
+    const settings = this.#settings.get(target.project)!;
+    const isFiltered = (settings.namePattern ?? settings.tagExpression ?? target.lines) !== undefined;
+    const isPartial = isFiltered || target.tests !== undefined;
+    if (isComplete && !isFiltered) for (const message of departuresOf(target, result)) this.#warn(message);
+    if (isComplete) this.#unfinished.delete(target);
+    // An inline snapshot that one round writes moves the lines of the next.
+    if (this.context.config.options.repeat > 1 && target.lines && result.tests.length > 0)
+      Object.assign(target, { lines: undefined, tests: result.tests.map(({ names }) => names) });
+    this.context.history.record(target, outcome, isPartial);
+    this.#finished.set(target, {
+      target,
+      recording: inputs,
+      isWhole: isComplete && !isPartial,
+      hasFailed: hasFailed(result),
+    });
+    this.#coverage?.add(target.project, outcome.coverage ?? []);
+    if (outcome.profile) this.#profiles?.add(outcome.profile);
+    if (this.request.onFailures)
+      this.#ran.set(target, {
+        target,
+        result,
+        writesFiles: inputs.writes.length > 0,
+        settings: { ...settings, ...target.overrides },
+      });
+    this.context.onOutcome(target, outcome);
   };
-  const runRound = async (roundTally: Tally, listeners: Listeners): Promise<void> => {
-    for (const phase of phasesOf(ready)) {
-      for (const targets of await inOrder(phase, request.targets, request.urgent, workspace)) {
-        await runFiles<Project>(pool, roundTally, {
+
+  readonly #runRound = async (tally: Tally, listeners: Listeners): Promise<void> => {
+    const { config, pool, history, signal, onStart } = this.context;
+    const { root, bail } = config.options;
+    for (const phase of phasesOf([...this.#settings.keys()])) {
+      for (const targets of await inOrder(phase, this.request.targets, this.request.urgent, root, history)) {
+        await runFiles<Project>(pool, tally, {
           ...listeners,
           root,
-          started,
+          started: this.#started,
           bail,
           targets,
-          workers: workersFor(phase[0]!, targets, options),
-          settingsOf: (project) => settings.get(project)!,
-          signal: interruption,
-          onStart: request.onStart,
+          workers: workersFor(phase[0]!, targets, config.options),
+          settingsOf: (project) => this.#settings.get(project)!,
+          signal,
+          onStart,
         });
       }
     }
   };
-  for (const { definition } of ready) definition.services?.beforeRun?.();
-  if (repeat === 1) await runRound(tally, { emit, onOutcome });
-  else {
-    const needsNewWorkers = request.targets.some(({ pin, project }) => pin || project.settings.isolate === "none");
-    await runRounds(pool, tally, {
-      count: repeat,
-      needsNewWorkers,
-      bail,
-      signal: interruption,
-      emit,
-      onOutcome,
-      runRound,
-    });
-  }
-  for (const { services } of ready.map(({ definition }) => definition))
-    if (services?.afterRun) errors.push(...(await unlessAborted(services.afterRun(), interruption)));
-  if (profiles) emit({ type: "profile", profile: profiles.profile });
-  const isDiagnosed = flags.diagnose && tally.failures > 0 && !interruption.aborted;
-  if (isDiagnosed) await diagnoseRun(host, workspace, { run: [...ran!.values()], emit, onWrites: request.onWrites });
-  // The verdicts were in before the diagnosis began.
-  const isInterrupted = (): boolean => interruption.aborted && !isDiagnosed;
-  if (!request.isOneOfMany) {
-    pool.close();
-    errors.push(...(await globalSetup.tearDown()));
-  }
-  history.save();
 
-  const coverage =
-    collector && !isInterrupted()
-      ? concludeCoverage(
-          await collector.convert(request.targets, warn),
-          options,
-          !request.shard && !request.isOneOfMany,
-        )
-      : undefined;
-  if (coverage) emit(coverage.event);
-  await broadcast.flush();
-  const finished = tally.conclude({
-    errors: [...errors, ...(coverage?.errors ?? []), ...broadcast.errors],
-    unfinishedFiles: namesOf(unfinished),
-    durationMs: now() - started,
-    isInterrupted: isInterrupted(),
-    allowsNoTests: options.allowsNoTests || request.mayBeEmpty,
-  });
-  if (coverage?.text)
-    reporters.sideChannel.write(`${reporters.sideChannel.isTTY ? "\r\x1b[2K" : ""}\n${coverage.text}`);
-  await broadcast.finish(finished);
-  return finished;
+  async #runTests(): Promise<void> {
+    const { config, pool, signal, emit, isOneOfMany, whileSettingUp } = this.context;
+    const { targets, overrides } = this.request;
+    const { repeat, bail, flags } = config.options;
+    const projects = [...new Set(targets.map(({ project }) => project))];
+    this.#errors.push(
+      ...(await unlessAborted(
+        whileSettingUp(() => config.globalSetup.setUp(projects)),
+        signal,
+      )),
+    );
+    const ready = this.#errors.length > 0 ? [] : projects;
+    for (const project of ready)
+      this.#settings.set(project, { ...config.globalSetup.settingsOf(project), ...overrides });
+    this.#profiles = flags.profile ? new ProfileSum(now() - this.#started, isOneOfMany) : undefined;
+
+    const listeners = { emit, onOutcome: this.#onOutcome };
+    for (const { definition } of ready) definition.services?.beforeRun?.();
+    if (repeat === 1) await this.#runRound(this.#tally, listeners);
+    else {
+      const needsNewWorkers = targets.some(({ pin, project }) => pin || project.settings.isolate === "none");
+      await runRounds(pool, this.#tally, {
+        ...listeners,
+        count: repeat,
+        needsNewWorkers,
+        bail,
+        signal,
+        runRound: this.#runRound,
+      });
+    }
+    for (const { services } of ready.map(({ definition }) => definition))
+      if (services?.afterRun) this.#errors.push(...(await unlessAborted(services.afterRun(), signal)));
+    if (this.#profiles) emit({ type: "profile", profile: this.#profiles.profile });
+  }
+
+  async #concludeCoverage(collector: CoverageCollector): Promise<void> {
+    const { config, emit, isOneOfMany } = this.context;
+    const { targets, shard, columns } = this.request;
+    const parts = await collector.convert(targets, this.#warn);
+    const { event, errors } = concludeCoverage(parts, config.options, !shard && !isOneOfMany, columns);
+    this.#errors.push(...errors);
+    emit(event);
+  }
+
+  async toEnd(): Promise<RunFinished> {
+    const { config, pool, history, records, signal, emit, isOneOfMany } = this.context;
+    const { onFailures, listenerFailures, mayBeEmpty } = this.request;
+    this.#announce();
+    await this.#runTests();
+    // Once the verdicts are in, an interruption only ends the diagnosis.
+    const isDiagnosed = onFailures !== undefined && this.#tally.failures > 0 && !signal.aborted;
+    const isInterrupted = (): boolean => signal.aborted && !isDiagnosed;
+    await unlessAborted(
+      records.add([...this.#finished.values()], config).then(() => []),
+      signal,
+    );
+    if (isDiagnosed) await onFailures([...this.#ran.values()]);
+    if (!isOneOfMany) {
+      pool.close();
+      this.#errors.push(...(await config.globalSetup.tearDown()));
+    }
+    if (this.#coverage && !isInterrupted()) await this.#concludeCoverage(this.#coverage);
+    const finished = this.#tally.conclude({
+      errors: [...this.#errors, ...((await listenerFailures?.()) ?? [])],
+      unfinishedFiles: this.#namesOf(this.#unfinished),
+      durationMs: now() - this.#started,
+      isInterrupted: isInterrupted(),
+      allowsNoTests: config.options.allowsNoTests || mayBeEmpty,
+    });
+    emit(finished);
+    history.save();
+    records.save();
+    return finished;
+  }
 }

@@ -7,7 +7,9 @@ import { Discovery, type FilteredTarget } from "./discover.ts";
 import { type ProjectTarget, refuseUnhonoured } from "../project/projects.ts";
 import { selectReplay } from "./replay.ts";
 import { selectShard } from "./shard.ts";
-import type { Workspace } from "./workspace.ts";
+import type { LoadedConfig } from "./loaded-config.ts";
+import type { Records } from "./records.ts";
+import type { RunHistory } from "./run-history.ts";
 
 export interface Selection {
   targets: FilteredTarget[];
@@ -18,12 +20,12 @@ export interface Selection {
   mayBeEmpty: boolean;
 }
 
-export function refuseUnhonouredIn({ projects, ignoredSettings }: Workspace, targets: ProjectTarget[]): void {
+export function refuseUnhonouredIn({ projects, ignoredSettings }: LoadedConfig, targets: ProjectTarget[]): void {
   const involved = projects.filter((project) => targets.some((target) => target.project === project));
   refuseUnhonoured(involved, ignoredSettings, projects.length > 1);
 }
 
-function lastFailed(targets: ProjectTarget[], { history, warnings }: Workspace): ProjectTarget[] {
+function lastFailed(targets: ProjectTarget[], history: RunHistory, warnings: string[]): ProjectTarget[] {
   // A file with no history may have failed too.
   const suspects = targets.filter((target) => history.of(target)?.hasFailed ?? true);
   if (suspects.length === 0) warnings.push("No file failed last time, so all of them run.");
@@ -31,30 +33,31 @@ function lastFailed(targets: ProjectTarget[], { history, warnings }: Workspace):
 }
 
 export async function selectFiles(
-  workspace: Workspace,
+  loaded: LoadedConfig,
+  { history, records }: { history: RunHistory; records: Records },
   filters: string[],
-  isLenient = workspace.options.allowsNoTests,
+  isLenient: boolean,
 ): Promise<Selection> {
-  const { options, warnings } = workspace;
+  const { options, warnings } = loaded;
   const { flags } = options;
   if (flags.shard && flags.lastFailed)
     throw new UsageError(
       "--shard cannot be used with --last-failed, which would give each machine other files. Drop one of them.",
     );
-  const discovery = new Discovery(workspace);
+  const discovery = new Discovery(loaded);
   if (flags.replay !== undefined) {
-    const replay = selectReplay(flags.replay, workspace, discovery, filters);
-    refuseUnhonouredIn(workspace, replay.targets);
+    const replay = selectReplay(flags.replay, loaded, discovery, filters);
+    refuseUnhonouredIn(loaded, replay.targets);
     return { ...replay, mayBeEmpty: false };
   }
   let targets = discovery.targets(filters, !isLenient);
-  refuseUnhonouredIn(workspace, targets);
+  refuseUnhonouredIn(loaded, targets);
   if (targets.length === 0 && !isLenient) throw new UsageError(discovery.nothingFound);
-  if (flags.lastFailed) targets = lastFailed(targets, workspace);
+  if (flags.lastFailed) targets = lastFailed(targets, history, warnings);
   // Shards split all files first, since what counts as changed can depend on a machine's history.
   const split = flags.shard ? selectShard(targets, flags.shard, options) : { targets };
   if (flags.changed === undefined) return { ...split, mayBeEmpty: flags.shard !== undefined };
-  targets = await selectChanged(split.targets, flags.changed, workspace, discovery);
+  targets = await selectChanged(split.targets, flags.changed, loaded, records.store);
   if (targets.length === 0) warnings.push("No test file is affected by the changes.");
   return { ...split, targets, mayBeEmpty: true };
 }

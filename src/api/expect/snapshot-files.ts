@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import { fileAccess } from "../../worker/observe/file-access.ts";
+import { type FileContext, currentFileIfAny } from "../../worker/run/file-context.ts";
 import { wallClock } from "../../system/clock.ts";
 import { encodingOf, isFile, readText, statOf, writeAtomically } from "../../system/files.ts";
 import { peek } from "../../system/values.ts";
@@ -9,8 +9,13 @@ import { peek } from "../../system/values.ts";
 const STALE_LOCK_MS = 3000;
 const LOCK_POLL_MS = 5;
 
+const noteWrite = (file: string): void => currentFileIfAny()?.inputs.noteWrite("amends", file);
+
+/** As a module, which keeps this apart from a test that reads the file itself. */
+export const noteSnapshotFile = ({ inputs }: FileContext, file: string): void => inputs.noteRead("module", file);
+
 export function readSnapshotFile(file: string): string | null {
-  fileAccess.reads.add(file);
+  currentFileIfAny()?.inputs.noteRead("content", file);
   return isFile(file) ? readText(file) : null;
 }
 
@@ -19,7 +24,7 @@ export const withLineEndsOf = (model: string, text: string): string =>
 
 /** Keeps the encoding, the byte-order mark and the line ends of the file that it replaces. */
 export function saveSnapshotFile(file: string, text: string): void {
-  fileAccess.writes.add(file);
+  noteWrite(file);
   if (!isFile(file)) return writeAtomically(file, text);
   const before = fs.readFileSync(file);
   const encoding = encodingOf(before);
@@ -33,7 +38,7 @@ export function saveSnapshotFile(file: string, text: string): void {
 }
 
 export function removeSnapshotFile(file: string): void {
-  fileAccess.writes.add(file);
+  noteWrite(file);
   fs.rmSync(file, { force: true });
 }
 
@@ -54,7 +59,7 @@ function takeLock(lock: string): void {
 export async function whileLocked(file: string, change: () => unknown): Promise<void> {
   const lock = `${file}.inquest-lock`;
   fs.mkdirSync(path.dirname(file), { recursive: true });
-  fileAccess.writes.add(lock);
+  noteWrite(lock);
   takeLock(lock);
   try {
     await change();

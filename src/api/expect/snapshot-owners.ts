@@ -2,7 +2,7 @@
 import type { Attempt } from "../../worker/run/attempt.ts";
 import type { FileContext } from "../../worker/run/file-context.ts";
 import { Suite, Test } from "../../worker/run/tree.ts";
-import type { SnapshotFormat } from "./snapshot-formats.ts";
+import type { SnapshotFormat } from "../../project/snapshot-formats.ts";
 
 export const isKnownFailure = (test: Test | undefined): boolean =>
   Boolean(test?.inherited("fails") || test?.inherited("runsAsTodo"));

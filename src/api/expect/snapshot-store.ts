@@ -3,7 +3,7 @@ import { plainFailure } from "../../explain/failure.ts";
 import { isDependency, isFile, readText } from "../../system/files.ts";
 import { getOrCreate, lazy } from "../../system/values.ts";
 import type { Attempt } from "../../worker/run/attempt.ts";
-import { fileAccess } from "../../worker/observe/file-access.ts";
+
 import type { FileContext } from "../../worker/run/file-context.ts";
 import { note } from "../../worker/journal.ts";
 import { compatOf } from "../conventions.ts";
@@ -17,7 +17,7 @@ import {
   padded,
   unpadded,
   withLineFeeds,
-} from "./snapshot-formats.ts";
+} from "../../project/snapshot-formats.ts";
 import { SnapshotOwners, isKnownFailure, stemOf } from "./snapshot-owners.ts";
 import { type Edit, type InlineSite, SnapshotSource } from "./snapshot-source.ts";
 
@@ -170,7 +170,7 @@ export class SnapshotStore {
     if (!this.#content?.trim()) return true;
     if (this.#claims.length > 0)
       return hasKnownHeader(this.#content) || this.#claims.some(({ key }) => key in this.#stored());
-    const isReadByOthers = fileAccess.reads.has(path) || file.loader.files.has(path);
+    const isReadByOthers = file.inputs.has("content", path) || file.loader.files.has(path);
     return hasKnownHeader(this.#content) && !isReadByOthers && this.#isIntact();
   }
 
@@ -236,7 +236,7 @@ export class SnapshotStore {
 
   async #conclude(): Promise<void> {
     const isOwnFile = this.#isOwnFile();
-    fileAccess.reads.add(this.path);
+
     const unclaimed = isOwnFile ? this.#unclaimedKeys() : [];
     const unused = hasKnownHeader(this.#content ?? "") ? this.#owners.obsoleteAmong(unclaimed) : [];
     const [removed, obsolete] = this.file.settings.updateSnapshots === "all" ? [unused, []] : [[], unused];

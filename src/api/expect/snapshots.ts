@@ -8,8 +8,8 @@ import { boot } from "../../system/bundles.ts";
 import { isFile } from "../../system/files.ts";
 import { type AnyFunction, getOrCreate, lazy, peek } from "../../system/values.ts";
 import { compatOf, conventions } from "../conventions.ts";
-import { saveSnapshotFile } from "./snapshot-files.ts";
-import { type Entries, FORMATS, defaultSnapshotPath } from "./snapshot-formats.ts";
+import { noteSnapshotFile, saveSnapshotFile } from "./snapshot-files.ts";
+import { type Entries, FORMATS, defaultSnapshotPath } from "../../project/snapshot-formats.ts";
 import type * as Library from "./snapshot-library.ts";
 import type { Mismatch } from "./snapshot-matchers.ts";
 import { isKnownFailure } from "./snapshot-owners.ts";
@@ -147,6 +147,7 @@ const createSnapshots = (file: FileContext): Snapshots => new Snapshots(file);
 export const snapshotsOf = (file = currentFile()): Snapshots => file.state(createSnapshots);
 
 export async function prepareSnapshots(file: FileContext): Promise<void> {
+  noteSnapshotFile(file, file.state(snapshotPathOf));
   // A file that has lost its last snapshot test still has obsolete snapshots.
   if (isFile(file.state(snapshotPathOf))) snapshotsOf(file);
   for (const module of compatOf(file).snapshotSerializers?.toReversed() ?? []) {

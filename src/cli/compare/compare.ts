@@ -10,13 +10,13 @@ import { stripColor } from "../../explain/text.ts";
 import { casesOf } from "../../report/cases.ts";
 import type { RunEvent } from "../../runner/events.ts";
 import { ExitCode } from "../../runner/verdict.ts";
-import { givenEnv } from "../../runner/worker-process.ts";
+
 import { readTextIfPresent } from "../../system/files.ts";
 import { UsageError } from "../../system/usage-error.ts";
-import { noop } from "../../system/values.ts";
-import { Discovery } from "../../workspace/discover.ts";
+
 import { writeReport } from "../standard-output.ts";
-import { type Host, closeServices, detectionRequestFor, openWorkspace } from "../../workspace/workspace.ts";
+import { detectionRequestFor } from "../../workspace/loaded-config.ts";
+import { type Host, withWorkspace } from "../open.ts";
 import { type InquestVerdict, differencesOf } from "./differences.ts";
 import { type Side, describeComparison } from "./print.ts";
 import { type QuietRun, runQuietly } from "./run-quietly.ts";
@@ -53,7 +53,7 @@ class Comparison {
     ];
     const run = await runQuietly("Inquest", args, {
       cwd: this.host.flags.startFolder ?? this.#root,
-      env: { ...givenEnv, ...this.#variables },
+      env: { ...this.host.variables, ...this.#variables },
       signal: this.host.interruption,
     });
     const text = run.exitCode === ExitCode.usage ? undefined : readTextIfPresent(report);
@@ -80,9 +80,7 @@ class Comparison {
   }
 
   async #allFiles(): Promise<string[]> {
-    const workspace = await openWorkspace(this.host);
-    closeServices(workspace);
-    return new Discovery(workspace).all().map(({ file }) => file);
+    return withWorkspace(this.host, ({ workspace }) => workspace.findAll().map(({ file }) => file));
   }
 
   async #runOwn(
@@ -104,7 +102,12 @@ class Comparison {
       args: configFile ? ["--config", configFile] : scripted,
     });
     const installed = rules.package ? findInstalled(rules.package, cwd) : undefined;
-    const env = { ...givenEnv, ...(installed && pnpmVariables(installed)), ...variables, ...this.#variables };
+    const env = {
+      ...this.host.variables,
+      ...(installed && pnpmVariables(installed)),
+      ...variables,
+      ...this.#variables,
+    };
     const run = await runQuietly(rules.title, [...nodeFlags, ...own.locate({ cwd, program }), ...args], {
       cwd,
       env,
@@ -132,7 +135,7 @@ export async function compare(host: Host, argv: string[], filters: string[]): Pr
   const { flags, interruption } = host;
   const clash = (["update", "watch", "bail", "shard", "tag", "repeat"] as const).find((name) => flags[name]);
   if (clash) throw new UsageError(`--compare cannot be used with --${clash}. Drop one of them.`);
-  const invocations = new Detector(detectionRequestFor(flags, noop)).foreignInvocations();
+  const invocations = new Detector(detectionRequestFor(process.cwd(), flags)).foreignInvocations();
   if (invocations.length === 0)
     throw new UsageError(
       '--compare found no other runner here. It needs a "test" script or a configuration for Vitest, Jest, Mocha or node --test.',

@@ -47,6 +47,11 @@ export class JestToolchain implements Toolchain {
     this.packages = new JestPackages(settings.installed);
   }
 
+  get moduleFolders(): string[] {
+    const { modulePaths = [], moduleDirectories = [] } = this.settings.config;
+    return [...modulePaths, ...moduleDirectories].filter((folder) => folder !== "node_modules");
+  }
+
   get resolver(): Foreign {
     if (this.#resolver) return this.#resolver;
     const {
@@ -134,7 +139,7 @@ export class JestToolchain implements Toolchain {
     if (!this.takes(id))
       return isDependency(id) || this.#isLeftToInquest(id)
         ? undefined
-        : { code: source, map: () => undefined, reads: [] };
+        : { code: source, map: () => undefined, inputs: [] };
     const result = this.ask({
       type: "transform",
       file: id,
@@ -143,8 +148,8 @@ export class JestToolchain implements Toolchain {
       isModule: this.isModule(id, isModule),
     }) as Transformed;
     if ("fault" in result) throw faultIn(id, result.fault);
-    const { code, mapFile } = result;
-    return { code, reads: [], map: () => (mapFile && readTextIfPresent(mapFile)) || undefined };
+    const { code, mapFile, inputs } = result;
+    return { code, inputs, map: () => (mapFile && readTextIfPresent(mapFile)) || undefined };
   }
 
   forget(): void {

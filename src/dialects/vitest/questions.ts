@@ -1,5 +1,6 @@
 // What a worker asks of a Vitest project's tools.
 import type { Location } from "../../system/call-site.ts";
+import type { Input } from "../../inputs/record.ts";
 
 /** A call of one of the functions in the configuration. */
 export interface FunctionCall {
@@ -28,7 +29,7 @@ export interface Fault {
 
 export interface CompiledByVite {
   code: string;
-  reads: string[];
+  inputs: Input[];
   /** Its imports, resolved ahead to save a round trip for each. Null leaves one to Inquest's resolver. */
   imports: [specifier: string, Resolution | null][];
 }

@@ -27,6 +27,7 @@ export interface Resolved {
   workspaceFile?: string;
   /** Files and listed folders that the configuration was made from. */
   inputs: string[];
+  searches?: string[];
 }
 
 /** Vitest makes variables of some definitions, and globals of the rest. */

@@ -71,7 +71,7 @@ export class ViteToolchain implements Toolchain {
     this.#imports.set(`${this.variant}\0${id}`, new Map(compiled.imports));
     return {
       code: compiled.code,
-      reads: compiled.reads,
+      inputs: compiled.inputs,
       map: () => this.#ask<string>({ type: "map", ...request }) ?? undefined,
     };
   }

@@ -10,25 +10,18 @@ import type { Loader } from "../loader.ts";
 import { DeclaredEffects } from "./declared-effects.ts";
 import { Outlines } from "./outlines.ts";
 import { type DeferralPlan, reexportsOnly, planDeferrals } from "./plan.ts";
+import { differenceFrom, whyAffected } from "../../inputs/affects.ts";
+import { hashOf } from "../../inputs/fingerprint.ts";
+import { Present } from "../../inputs/present.ts";
+import type { Input } from "../../inputs/record.ts";
 
 interface Stored {
   deferred: number[];
   stars: [string, number[]][];
   reach: [string, number][];
   patches: DeferralPlan["patches"];
-  manifests: string[];
-  stamps: string;
-}
-
-/** Asking about more files than this takes longer than running most test files. */
-const HUGE_FOLDER = 2000;
-
-/** A folder's own stamp changes whenever its files are installed, replaced or removed. */
-function withHugeFoldersAsOne(ids: string[]): string[] {
-  if (ids.length <= HUGE_FOLDER) return ids;
-  const folders = new Map<string, string[]>();
-  for (const id of ids) getOrCreate(folders, id.slice(0, id.lastIndexOf(path.sep) + 1), () => []).push(id);
-  return [...folders].flatMap(([folder, files]) => (files.length > HUGE_FOLDER ? [folder, files[0]!] : files));
+  /** The files that it was made from, each with its fingerprint and its stamp. */
+  inputs: [name: string, fingerprint: string, stamp: string][];
 }
 
 const isBarrel = ({ transformed: { tables } }: CompiledModule): boolean =>
@@ -36,7 +29,7 @@ const isBarrel = ({ transformed: { tables } }: CompiledModule): boolean =>
 
 export class DeferralPlans {
   readonly #known = new Map<CompiledModule, DeferralPlan | null>();
-  readonly #stamps = new Map<string, string>();
+  readonly #present = new Present();
   readonly #effects = new DeclaredEffects();
   readonly #outlines: Outlines;
 
@@ -63,38 +56,49 @@ export class DeferralPlans {
     return planDeferrals(this.#outlines.ofCompiled(barrel)!, this.#effects);
   }
 
-  #stampsOf({ reach, manifests }: Pick<Stored, "reach" | "manifests">): string {
-    const { toolchain } = this.loader.resolver;
-    const stampIfPlain = (id: string): string => (!path.isAbsolute(id) || toolchain?.takes(id) ? "" : stampOf(id));
-    const ids = [...withHugeFoldersAsOne(reach.map(([id]) => id)), ...manifests];
-    return ids.map((id) => getOrCreate(this.#stamps, id, () => stampIfPlain(id))).join();
+  #inputsOf({ reach }: DeferralPlan): Stored["inputs"] {
+    const files = [...reach.keys(), ...this.#effects.manifests].filter((id) => path.isAbsolute(id));
+    return files.map((file) => [file, this.#present.fingerprintOf({ kind: "module", name: file }), stampOf(file)]);
+  }
+
+  #holds(stored: Stored): boolean {
+    const inputs = stored.inputs.map(([name, fingerprint, stamp]): Input => ({
+      kind: "module",
+      name,
+      fingerprint,
+      stamp,
+    }));
+    return whyAffected({ inputs, blindSpots: [] }, differenceFrom(this.#present)) === undefined;
   }
 
   #mayDefer({ mode, options }: CompiledModule): boolean {
     return !mode.compilation && this.#effects.isDeclaredFor(options.file);
   }
 
-  #entryOf({ options, stamp }: CompiledModule): [key: string, input: string] {
+  #entryOf({ options, source }: CompiledModule): [key: string, input: string] {
     const { aliases, conditions, moduleFolders, likeNode } = this.loader.options;
-    return [`${this.mode}/${options.file}.plan`, JSON.stringify([stamp, aliases, conditions, moduleFolders, likeNode])];
+    return [
+      `${this.mode}/${options.file}.plan`,
+      JSON.stringify([hashOf(source), aliases, conditions, moduleFolders, likeNode]),
+    ];
   }
 
   #read(barrel: CompiledModule): DeferralPlan | undefined {
     const known = JSON.parse(readCache(...this.#entryOf(barrel))?.toString() ?? "null") as Stored | null;
-    if (!known || known.stamps !== this.#stampsOf(known)) return undefined;
+    if (!known || !this.#holds(known)) return undefined;
     const { patches, deferred, stars, reach } = known;
     return { patches, deferred: new Set(deferred), stars: new Map(stars), reach: new Map(reach) };
   }
 
   #makeAndStore(barrel: CompiledModule): DeferralPlan {
     const made = this.#make(barrel);
-    const basis = { reach: [...made.reach], manifests: [...this.#effects.manifests] };
+
     const stored: Stored = {
-      ...basis,
+      reach: [...made.reach],
       patches: made.patches,
       deferred: [...made.deferred],
       stars: [...made.stars],
-      stamps: this.#stampsOf(basis),
+      inputs: this.#inputsOf(made),
     };
     writeCache(...this.#entryOf(barrel), JSON.stringify(stored));
     return made;

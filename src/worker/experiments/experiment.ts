@@ -1,7 +1,7 @@
 // A worker's part in an experiment: it serves other versions of files, runs chosen tests, and reports what it saw.
 import { type Experiment, type Observations, testKey } from "../../runner/experiment.ts";
 import { servedStandIns, setStandIns, standIns } from "../../system/stand-ins.ts";
-import { fileAccess } from "../observe/file-access.ts";
+
 import type { FileContext } from "../run/file-context.ts";
 import type { Test } from "../run/tree.ts";
 import { guardWorkTree, oldFileObservations } from "./old-files.ts";
@@ -44,6 +44,11 @@ export function observe(file: FileContext, { stateBefore, variablesAt }: Experim
   };
   return () => {
     watcher?.close();
-    return { ...seen, ...oldFileObservations(), served: [...servedStandIns], hasChildren: fileAccess.isOpaque };
+    return {
+      ...seen,
+      ...oldFileObservations(),
+      served: [...servedStandIns],
+      hasChildren: file.inputs.isBlindTo("program", "thread"),
+    };
   };
 }

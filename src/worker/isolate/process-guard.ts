@@ -9,6 +9,7 @@ import { hiddenIntrinsics, watchClassesOfFetch, watchHiddenClassesOf } from "./h
 import { IRREVERSIBLE_TO_LOAD, onIrreversibleCall } from "./irreversible.ts";
 import { type LastingChange, ObjectGuard } from "./object-guard.ts";
 import { keepMarksRemovable } from "./package-marks.ts";
+import { unobserved } from "../../inputs/observe-variables.ts";
 
 /** Above this, a fresh worker is cheaper than a full one. */
 const MAX_HEAP_BYTES = 256 * 1024 * 1024;
@@ -50,7 +51,7 @@ export class ProcessGuard {
     });
     acceptDispatcher = expectDispatcher(this.#objects);
     installGlobals();
-    this.#env = Object.entries(process.env);
+    this.#env = Object.entries(unobserved(process.env));
     this.#objects.watch(process);
     this.#objects.watchSetting(process, "exitCode");
     // Some of these hang on accessors, which watching does not follow.
@@ -116,7 +117,7 @@ export class ProcessGuard {
   }
 
   #restoreEnv(): void {
-    const { env } = process;
+    const env = unobserved(process.env);
     for (const [name, value] of this.#env) if (env[name] !== value) env[name] = value;
     const names = Object.keys(env);
     if (names.length > this.#env.length)

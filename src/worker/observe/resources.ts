@@ -7,7 +7,7 @@ import { boot } from "../../system/bundles.ts";
 import { type Trace, captureTrace } from "../../system/call-site.ts";
 import { clearTimeout, now, setImmediate } from "../../system/clock.ts";
 import { wrapMethod } from "../../system/values.ts";
-import { fileAccess } from "./file-access.ts";
+import type { BlindSpot } from "../../inputs/record.ts";
 
 const TRACE_DEPTH = 16;
 const TIMER_LAG_MS = 25;
@@ -164,7 +164,7 @@ export function ownersOfPendingRequests(): Owner[] {
   return [...requestOwners];
 }
 
-export function trackResources(): void {
+export function trackResources(onOutsider: (spot: BlindSpot) => void): void {
   const init = (id: number, type: string, trigger: number, native: object): void => {
     if (type === "PROMISE" || isRunnersOwn || boot.isLoadingOwnCode) return;
     if (type === "TickObject") return void (hasQueuedTick = true);
@@ -173,7 +173,7 @@ export function trackResources(): void {
       const { owner } = currentScope();
       return void (owner && requestOwners.add(owner));
     }
-    if (type === "PROCESSWRAP" || type === "WORKER") fileAccess.isOpaque = true;
+    if (type === "PROCESSWRAP" || type === "WORKER") onOutsider(type === "WORKER" ? "thread" : "program");
     if (resources.length >= pruneAt) pruneAt = openResources().length * 2 + 256;
     if (type === "TCPSERVERWRAP") serverIds.add(id);
     const isAccepted = type === "TCPWRAP" && serverIds.has(trigger) && executionAsyncId() === 0;

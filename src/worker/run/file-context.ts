@@ -10,6 +10,7 @@ import type { WorkerSettings } from "../../runner/settings.ts";
 import type { Attempt } from "./attempt.ts";
 import { note, report } from "../journal.ts";
 import { Suite } from "./tree.ts";
+import type { Recorder } from "../../inputs/recorder.ts";
 
 const MAX_ERRORS = 50;
 
@@ -78,6 +79,7 @@ export class FileContext implements Owner {
   constructor(
     readonly task: FileTask,
     readonly loader: Loader,
+    readonly inputs: Recorder,
   ) {
     this.settings = task.settings;
     this.path = task.file;

@@ -122,7 +122,8 @@ function failEmptySuites(file: FileContext): void {
 
 function list(file: FileContext): void {
   for (const test of file.root.tests.filter(({ isSelected }) => isSelected)) {
-    reportUnrun(test, test.inherited("mode") === "todo" ? "todo" : "skipped", {});
+    const mode = test.inherited("mode");
+    reportUnrun(test, mode === "todo" ? "todo" : mode ? "skipped" : "passed", {});
     note({ type: "location", id: test.id, location: test.locationIn(file.path) });
   }
 }

@@ -7,6 +7,7 @@ import type { ConfigRequest, Configured, ProjectDefinition } from "../../../proj
 import { readConfigFile } from "../../../project/read.ts";
 import type { ProjectConfig } from "../../../project/config.ts";
 import { validateConfig } from "../../../project/validate.ts";
+import { globIn } from "../../../project/globs.ts";
 
 /** What a function that makes the configuration is called with, as in Vite. */
 const CONFIG_ARGUMENT = { command: "serve", mode: "test", isSsrBuild: false, isPreview: false };
@@ -46,6 +47,7 @@ async function folderProjects(
   request: ConfigRequest,
 ): Promise<ProjectDefinition[]> {
   const folders = fastGlob.sync(glob, { cwd: parent.base, onlyDirectories: true, ignore: ["**/node_modules/**"] });
+  (parent.searches ??= []).push(globIn(parent.base, glob));
   const inside = folders.map((each) => path.resolve(parent.base, each)).filter((folder) => folder !== parent.base);
   if (inside.length === 0)
     throw new UsageError(`${source}: "${glob}" in "projects" matches no folder. Check the path.`);

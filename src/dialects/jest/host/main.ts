@@ -5,16 +5,18 @@ import { untilExit } from "../../../system/exit-request.ts";
 import { relativeTo, statOf } from "../../../system/files.ts";
 import { getOrCreate, messageOf } from "../../../system/values.ts";
 import type { Foreign } from "../../../project/definition.ts";
-import { changesSince, serveCalls, unlessStalled } from "../../shared/host/serve.ts";
+import { variablesNow, changesSince, serveCalls, unlessStalled } from "../../shared/host/serve.ts";
 import { JestPackages, defaultOf } from "../packages.ts";
 import type { HostMethods, Transformed } from "./protocol.ts";
 import { resolveSettings } from "./resolve.ts";
+import { ToolInputs } from "../../shared/host/tool-inputs.ts";
 
 const STALLED = "It waits for a promise that never settles.";
 
 let packages: JestPackages;
 let live: { globalConfig: Foreign; configs: Foreign[] };
 let usesEsm = false;
+const inputs = new ToolInputs();
 const sources = new Map<string, string>();
 const transformers = new Map<number, Promise<Foreign>>();
 const results = new Map<string, Promise<Transformed>>();
@@ -38,16 +40,19 @@ async function transform(project: number, file: string, isModule: boolean, stand
     supportsTopLevelAwait: isModule,
   };
   try {
-    const transformer = await transformerOf(project);
+    // A transformer may list the whole project as it starts.
+    const [transformer] = await inputs.compiling(file, () => transformerOf(project));
     sources.delete(file);
     const ending = isModule && transformer.transformAsync ? "Async" : "";
     if (standIn !== undefined) sources.set(file, standIn);
     // The usual method would answer from its memory, which goes by the file's date.
-    const { code, sourceMapPath } = await (standIn === undefined
-      ? transformer[`transform${ending}`](file, options)
-      : transformer[`transformSource${ending}`](file, standIn, options));
+    const [{ code, sourceMapPath }, own] = await inputs.compiling<Foreign>(file, () =>
+      standIn === undefined
+        ? transformer[`transform${ending}`](file, options)
+        : transformer[`transformSource${ending}`](file, standIn, options),
+    );
     const inlineMap = code.lastIndexOf("\n//# sourceMappingURL=data:");
-    return { code: inlineMap < 0 ? code : code.slice(0, inlineMap), mapFile: sourceMapPath ?? undefined };
+    return { code: inlineMap < 0 ? code : code.slice(0, inlineMap), mapFile: sourceMapPath ?? undefined, inputs: own };
   } catch (error) {
     // Jest wraps Babel's message in a page of advice, and keeps it as the stack.
     const text = /Jest encountered an unexpected token/.test(messageOf(error))
@@ -87,7 +92,7 @@ async function runGlobalStep(project: number | undefined, key: string, phase: st
 const methods: HostMethods = {
   async open(opening) {
     packages = new JestPackages(opening.installed);
-    const { live: settings, ...resolved } = await unlessStalled(resolveSettings(opening, packages), STALLED);
+    const { live: settings, ...resolved } = await unlessStalled(resolveSettings(opening, packages, inputs), STALLED);
     [live, usesEsm] = [settings as typeof live, resolved.usesEsm];
     return resolved;
   },
@@ -102,7 +107,7 @@ const methods: HostMethods = {
   },
 
   async setUp(project) {
-    const before = { ...process.env };
+    const before = variablesNow();
     return { errors: await runGlobalStep(project, "globalSetup", "global set-up"), env: changesSince(before) };
   },
 
@@ -126,6 +131,7 @@ const methods: HostMethods = {
 
 export const start = (): void =>
   serveCalls(methods, {
+    inputs,
     explain: (method, cause) => ({
       cause,
       message: method === "open" ? "Jest cannot load the configuration." : messageOf(cause),

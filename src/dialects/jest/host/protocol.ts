@@ -1,8 +1,10 @@
 // What the parent, the workers and the process that holds the project's Jest tell each other.
 import type { NamedFailure } from "../../../runner/events.ts";
-import type { FileChange, Foreign, SetUpResult } from "../../../project/definition.ts";
+import type { Foreign, SetUpResult } from "../../../project/definition.ts";
 import type { Installed } from "../../../project/installed.ts";
 import type { ResolvedSettings } from "../parent/translate.ts";
+import type { PathChange } from "../../../inputs/affects.ts";
+import type { Input } from "../../../inputs/record.ts";
 
 export interface Opening {
   installed: Installed;
@@ -40,7 +42,7 @@ export type JestQuestion =
   | { type: "transform"; file: string; stamp: string; isModule: boolean; standIn?: string }
   | { type: "snapshot-path"; file: string };
 
-export type Transformed = { code: string; mapFile?: string } | { fault: string };
+export type Transformed = { code: string; mapFile?: string; inputs: Input[] } | { fault: string };
 
 /** A project is given by its index, which is unset for the configuration around several. */
 export interface HostMethods {
@@ -49,5 +51,5 @@ export interface HostMethods {
   setUp(project: number | undefined): Promise<SetUpResult>;
   tearDown(project: number | undefined): Promise<NamedFailure[]>;
   sort(project: number, files: string[]): Promise<string[]>;
-  update(changes: FileChange[]): Promise<void>;
+  update(changes: PathChange[]): Promise<void>;
 }

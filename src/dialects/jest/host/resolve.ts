@@ -9,12 +9,13 @@ import { parseArguments } from "../../../project/arguments.ts";
 import type { Foreign } from "../../../project/definition.ts";
 import { firstFile } from "../../../project/read.ts";
 import { findFiles } from "../../../project/globs.ts";
-import { changesSince } from "../../shared/host/serve.ts";
+import { variablesNow, changesSince } from "../../shared/host/serve.ts";
 import type { JestPackages } from "../packages.ts";
 import { rules } from "../rules.ts";
 import { patternMatcher } from "../selection.ts";
 import { FLAGS } from "../table.ts";
 import type { Listing, Opening, Resolved } from "./protocol.ts";
+import type { ToolInputs } from "../../shared/host/tool-inputs.ts";
 
 /** Runs a wrapper's script up to the point at which it would start Jest. */
 async function argumentsThrough(scripts: string[], args: string[]): Promise<string[]> {
@@ -62,8 +63,9 @@ function configFileOf(flags: Foreign): string | undefined {
 export async function resolveSettings(
   { args, scripts }: Opening,
   packages: JestPackages,
+  inputs: ToolInputs,
 ): Promise<Resolved & { live: Foreign }> {
-  const before = { ...process.env };
+  const before = variablesNow();
   process.argv = [process.execPath, path.join(packages.installed.folder, "bin/jest.js"), ...args];
   const { settings, operands } = parseArguments(scripts ? await argumentsThrough(scripts, args) : args, FLAGS);
   const flags: Foreign = { ...settings, _: operands, watch: false, watchAll: false };
@@ -72,7 +74,7 @@ export async function resolveSettings(
   const { globalConfig: global, configs } = live;
   const file = configFileOf(flags);
   const manifests = configs.map(({ rootDir }: Foreign) => firstFile(rootDir, [...rules.configFiles, "package.json"]));
-  const loaded = Object.keys(createRequire(process.argv[1]!).cache).filter((each) => !each.startsWith(__dirname));
+  for (const { cacheDirectory } of configs) inputs.ignoreCache(cacheDirectory);
   // The resolved number does not tell whether anybody chose it.
   const isChosen =
     flags.runInBand ||
@@ -86,8 +88,8 @@ export async function resolveSettings(
     global: plainData(global),
     configs: plainData(configs),
     workers: isChosen ? global.maxWorkers : undefined,
-    listings: configs.map(listingOf),
-    inputs: [file, ...manifests, ...loaded].filter((each) => each !== undefined && !isDependency(each)),
+    listings: inputs.during({ isSearch: true }, () => configs.map(listingOf)),
+    inputs: [file, ...manifests].filter((each) => each !== undefined && !isDependency(each)),
     variables: changesSince(before),
     usesEsm: typeof vm.SyntheticModule === "function",
   };

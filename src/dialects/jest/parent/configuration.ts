@@ -13,10 +13,9 @@ import { WRAPPERS } from "../rules.ts";
 import { FLAGS, TABLE } from "../table.ts";
 import { JestToolchain } from "../toolchain.ts";
 import { translate } from "./translate.ts";
+import { globIn } from "../../../project/globs.ts";
 
 const OLDEST_MAJOR = 26;
-/** What the list of manual mocks and of the repository's packages is made from. */
-const LISTED = /[\\/](?:__mocks__[\\/]|package\.json$)/;
 
 /** `index` is that of the project in Jest's list, and unset for the configuration around several. */
 function servicesFor(host: ToolHost<HostMethods>, settings: JestSettings, index: number | undefined): Services {
@@ -27,8 +26,8 @@ function servicesFor(host: ToolHost<HostMethods>, settings: JestSettings, index:
     setUp: () => host.call("setUp", index).catch((error) => ({ errors: [host.asFailure("global set-up", error)] })),
     tearDown: () => host.call("tearDown", index).catch((error) => [host.asFailure("global teardown", error)]),
     sort: /@jest[\\/+]test-sequencer/.test(testSequencer) ? undefined : (files) => host.call("sort", index ?? 0, files),
-    update: (changes) =>
-      !changes.some(({ file, kind }) => kind !== "changed" && LISTED.test(file)) && host.update(changes),
+    update: (changes) => host.update(changes),
+    inputs: () => host.inputs(),
     close: () => host.close(),
   };
 }
@@ -78,6 +77,10 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
       config: { ...project.config, globalSetup: filesOf("globalSetup") },
       globalTeardown: filesOf("globalTeardown"),
       inputs,
+      // The list of manual mocks and of the repository's packages.
+      searches: config.roots.flatMap((root: string) =>
+        ["**/__mocks__/**", "**/package.json"].map((glob) => globIn(root, glob)),
+      ),
       environment: config.testEnvironment,
       compat: { jest: settings },
       loader: { leavesRequireAlone: true },

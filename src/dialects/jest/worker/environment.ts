@@ -14,6 +14,7 @@ import type { JestSettings } from "../host/protocol.ts";
 import { type JestPackages, defaultOf } from "../packages.ts";
 
 import type { JestToolchain } from "../toolchain.ts";
+import { observedVariables, unobserved } from "../../../inputs/observe-variables.ts";
 
 const STACK_DEPTH = 50;
 
@@ -72,10 +73,11 @@ export async function openEnvironment(
   const isNew = !classes.has(source);
   // One patches `fs` and the other loads an add-on, which from inside a test would cost the worker.
   packages.load("graceful-fs");
+  // Node loads an environment, and would give it an `fs` that nobody observes.
+  if (!isDependency(source)) file.loader.provided("node:fs");
   if (isNew) toolchain.resolve(`./${path.basename(file.path)}`, file.path, "require");
   const Environment = await getOrCreate(classes, source, () => loadClass(source, settings, packages));
   if (isNew) adopt();
-  if (!isDependency(source)) file.loader.files.add(source);
 
   const own = JSON.parse(docblockPragmas["jest-environment-options"] ?? "{}");
   // Jest's clean-up of globals would reach into objects that outlive the file.
@@ -84,13 +86,19 @@ export async function openEnvironment(
     testEnvironmentOptions: { ...config.testEnvironmentOptions, ...own, globalsCleanup: "off" },
   };
   const console = createConsole(globalConfig.silent && file.settings.silent === true);
-  const environment = new Environment(installed.major < 28 ? projectConfig : { globalConfig, projectConfig }, {
-    console,
-    docblockPragmas,
-    testPath: file.path,
-  });
+  // An environment copies all variables, which is no use of any.
+  const { env } = process;
+  process.env = unobserved(env);
+  let environment: Foreign;
+  try {
+    const settled = installed.major < 28 ? projectConfig : { globalConfig, projectConfig };
+    environment = new Environment(settled, { console, docblockPragmas, testPath: file.path });
+  } finally {
+    process.env = env;
+  }
   const { global } = environment;
   global.console = console;
+  global.process.env = observedVariables(global.process.env, file.inputs);
   // Up to version 27, Jest hands it to each module instead.
   global.global ??= global;
   global.Error.stackTraceLimit = STACK_DEPTH;

@@ -57,6 +57,7 @@ export class ModuleRegistry {
 
   resolution(name: string, from: string, kind: "require" | "import" = "require"): Resolution {
     if (SERVED.test(name)) return { id: name, file: name };
+    this.file.loader.resolver.noteRequest(name, from);
     const found = this.toolchain.resolution(name, from, this.#conditions[kind]);
     if (found.file) stopwatch?.noteImport(found.file, from, name);
     const file = standIns.size > 0 ? resolveAmongStandIns(found.file, name, from) : found.file;

@@ -7,12 +7,13 @@ import { lazy } from "../../../system/values.ts";
 import { type Attempt, activeAttempt } from "../../../worker/run/attempt.ts";
 import type { FileContext } from "../../../worker/run/file-context.ts";
 import type { Foreign } from "../../../project/definition.ts";
-import { type Entries, FORMATS, defaultSnapshotPath, withLineFeeds } from "../../../api/expect/snapshot-formats.ts";
+import { type Entries, FORMATS, defaultSnapshotPath, withLineFeeds } from "../../../project/snapshot-formats.ts";
 import type { InlineSite } from "../../../api/expect/snapshot-source.ts";
 import { type Place, SnapshotStore } from "../../../api/expect/snapshot-store.ts";
 import type { JestSettings } from "../host/protocol.ts";
 import type { JestToolchain } from "../toolchain.ts";
 import type { Realm } from "./realm.ts";
+import { noteSnapshotFile } from "../../../api/expect/snapshot-files.ts";
 
 const MATCHERS = [
   "toMatchSnapshot",
@@ -53,6 +54,7 @@ export class JestSnapshots {
     this.#path = settings.config.snapshotResolver
       ? (toolchain.ask({ type: "snapshot-path", file: file.path }) as string)
       : defaultSnapshotPath(file.path);
+    noteSnapshotFile(file, this.#path);
     // A file that has lost its last snapshot test still has obsolete snapshots.
     if (isFile(this.#path)) this.#store();
     file.beforeAttempt.push(({ number, test }) => number > 0 && this.#state?.clear(test));

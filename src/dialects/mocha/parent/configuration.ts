@@ -76,7 +76,7 @@ function pathsOf(names: string[], base: string): string[] {
 
 export async function configure(request: ConfigRequest): Promise<Configured> {
   const { cwd } = request.context;
-  const { options, file, nodeFlags } = await readOptions(request);
+  const { options, file, optsFile, nodeFlags } = await readOptions(request);
   const source = file ? path.relative(cwd, file) : "package.json";
   warnOfUnknown(TABLE, options, source, "Mocha", request.warn);
   const recursive = request.entersSubfolders ?? options.recursive;
@@ -130,7 +130,7 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
     refusals: refusalsOf(TABLE, options, source),
     compat: { mocha: settings },
     isOneProcess: sharing !== undefined,
-    inputs: sharing && [...plugins, ...sharing.providers],
+    inputs: [optsFile, ...(sharing ? [...plugins, ...sharing.providers] : [])],
     services: sharing && { sort, answer: async (question) => (question as MochaQuestion).file === last },
   } satisfies Partial<ProjectDefinition>);
   if (registers.length > 0) await useCompilers(project, { registers }, request);

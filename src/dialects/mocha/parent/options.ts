@@ -40,7 +40,7 @@ function takeNodeFlags(options: Foreign): string[] {
 
 export async function readOptions(
   request: ConfigRequest,
-): Promise<{ options: Foreign; nodeFlags: string[]; file?: string }> {
+): Promise<{ options: Foreign; nodeFlags: string[]; file?: string; optsFile: string }> {
   const { cwd } = request.context;
   const scripted = fromArguments(request.args);
   const named = typeof scripted.config === "string" ? path.resolve(cwd, scripted.config) : undefined;
@@ -54,5 +54,5 @@ export async function readOptions(
     file ? await readConfigFile(file, request) : {},
     scripted,
   ]);
-  return { options, file, nodeFlags: takeNodeFlags(options) };
+  return { options, file, optsFile, nodeFlags: takeNodeFlags(options) };
 }

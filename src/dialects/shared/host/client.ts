@@ -10,9 +10,11 @@ import { keepAliveFor } from "../../../system/child.ts";
 import { createScratchFile } from "../../../system/scratch.ts";
 import { UsageError } from "../../../system/usage-error.ts";
 import { type AnyFunction, type Deferred, defer, messageOf, noop } from "../../../system/values.ts";
-import type { ConfigRequest, FileChange } from "../../../project/definition.ts";
+import type { ConfigRequest } from "../../../project/definition.ts";
 import { ExplainedError } from "../../../project/user-modules.ts";
 import { type Call, POLL_MS, type Return, STATUS_BYTES, overdueMessage } from "./protocol.ts";
+import type { Recording } from "../../../inputs/record.ts";
+import type { PathChange } from "../../../inputs/affects.ts";
 
 /** The host ends an overdue hook itself while it can. This is how long the parent waits for that. */
 const GRACE_MS = 2000;
@@ -74,7 +76,7 @@ export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction
     this.#stopWatching = () => clearInterval(poll);
     if (child.pid !== undefined) reapIfOrphaned(child.pid);
     // Standard output may be carrying a report.
-    for (const stream of [child.stdout, child.stderr]) stream?.on("data", (bytes) => process.stderr.write(bytes));
+    for (const stream of [child.stdout, child.stderr]) stream?.on("data", (bytes) => this.request.onToolOutput(bytes));
     child.on("message", (reply) => this.#received(reply as Return));
     child.on("error", (error) => this.#fail(`The process for ${this.tool} failed: ${messageOf(error)}`));
     child.on("exit", (code, signal) => {
@@ -120,8 +122,14 @@ export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction
     };
   }
 
+  /** What its tools have read for all files, if it has been started. */
+  async inputs(): Promise<Recording | undefined> {
+    const lost: Recording = { inputs: [], writes: [], blindSpots: ["death"] };
+    return this.#opened?.then(() => this.#send("inputs", [])).catch(() => lost);
+  }
+
   /** Returns false if it is out of order. */
-  async update(changes: FileChange[]): Promise<boolean> {
+  async update(changes: PathChange[]): Promise<boolean> {
     return (
       !this.#opened ||
       this.#opened

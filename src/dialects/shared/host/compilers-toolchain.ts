@@ -39,7 +39,7 @@ class RegisteredCompilers implements Toolchain {
     const [comment = "", map] = INLINE_MAP.exec(result.code) ?? [];
     return {
       code: result.code.replace(comment, ""),
-      reads: [],
+      inputs: result.inputs,
       map: () => map && Buffer.from(map, "base64").toString(),
     };
   }

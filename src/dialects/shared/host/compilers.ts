@@ -6,8 +6,10 @@ import { readCache, writeCache } from "../../../system/cache.ts";
 import { readText } from "../../../system/files.ts";
 import { type AnyFunction, getOrCreate, messageOf } from "../../../system/values.ts";
 import { serveCalls } from "./serve.ts";
+import { ToolInputs } from "./tool-inputs.ts";
+import type { Input } from "../../../inputs/record.ts";
 
-export type Compiled = { code: string } | { fault: string };
+export type Compiled = { code: string; inputs: Input[] } | { fault: string };
 
 export interface CompileQuestion {
   type: "compile";
@@ -26,14 +28,15 @@ export interface HostMethods {
 }
 
 const handlers = (Module as unknown as { _extensions: Record<string, AnyFunction> })._extensions;
-const results = new Map<string, Compiled>();
+const inputs = new ToolInputs();
+const results = new Map<string, Promise<Compiled>>();
 
-function compile(file: string): Compiled {
+async function compile(file: string): Promise<Compiled> {
   let code = "";
   const module = Object.assign(new Module(file), { filename: file, _compile: (text: string) => void (code = text) });
   try {
-    handlers[path.extname(file)]!(module, file);
-    return { code };
+    const [, own] = await inputs.compiling(file, () => handlers[path.extname(file)]!(module, file));
+    return { code, inputs: own };
   } catch (error) {
     return { fault: messageOf(error) };
   }
@@ -76,5 +79,6 @@ const methods: HostMethods = {
 
 export const start = (): void =>
   serveCalls(methods, {
+    inputs,
     explain: (_, cause) => ({ cause, message: "The project's compiler does not load." }),
   });

@@ -3,14 +3,17 @@ import { describeThrown } from "../../../explain/thrown.ts";
 import { refuseExit, requestedStatusOf } from "../../../system/exit-request.ts";
 import { type AnyFunction, defer, noop } from "../../../system/values.ts";
 import type { Call, Return } from "./protocol.ts";
+import { unobserved } from "../../../inputs/observe-variables.ts";
+import type { ToolInputs } from "./tool-inputs.ts";
 
 const CLOSE_MS = 2000;
 
+export const variablesNow = (): NodeJS.ProcessEnv => ({ ...unobserved(process.env) });
+
 export const changesSince = (before: NodeJS.ProcessEnv): Record<string, string> =>
-  Object.fromEntries(Object.entries(process.env).filter(([name, value]) => before[name] !== value)) as Record<
-    string,
-    string
-  >;
+  Object.fromEntries(
+    Object.entries(unobserved(process.env)).filter(([name, value]) => before[name] !== value),
+  ) as Record<string, string>;
 
 let waiting = 0;
 
@@ -28,10 +31,13 @@ export function unlessStalled<T>(work: Promise<T>, message: string): Promise<T> 
 
 export interface HostHooks {
   explain(method: string, error: unknown): { cause: unknown; message: string };
+  inputs: ToolInputs;
   close?(): unknown;
 }
 
-export function serveCalls(methods: object, { explain, close }: HostHooks): void {
+export function serveCalls(methods: object, { explain, inputs, close }: HostHooks): void {
+  const served = { ...methods, inputs: () => inputs.shared };
+  inputs.install();
   const [send, exit] = [process.send!.bind(process), process.exit.bind(process)];
   process.exit = refuseExit;
   process.on("uncaughtException", (error) => {
@@ -49,7 +55,7 @@ export function serveCalls(methods: object, { explain, close }: HostHooks): void
   process.on("message", async (call) => {
     const { id, method, args } = call as Call;
     try {
-      send({ id, result: await (methods as Record<string, AnyFunction>)[method]!(...args) } satisfies Return);
+      send({ id, result: await (served as Record<string, AnyFunction>)[method]!(...args) } satisfies Return);
     } catch (error) {
       const { cause, message } = explain(method, error);
       send({ id, failure: describeThrown(cause), message } satisfies Return);

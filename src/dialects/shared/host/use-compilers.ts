@@ -21,6 +21,7 @@ export async function useCompilers(
         : others!.answer(question),
     createToolchain: (ask) => compilersOf(compat, ask)!,
     update: (changes) => host.update(changes),
+    inputs: () => host.inputs(),
     close: () => host.close(),
   };
 }

@@ -1,11 +1,10 @@
 // The projects that Vitest resolved, as plain data for the parent.
 import path from "node:path";
-import { isDependency, statOf } from "../../../system/files.ts";
+import { isDependency } from "../../../system/files.ts";
 import { plainData } from "../../../system/values.ts";
 import type { Foreign } from "../../../project/definition.ts";
 import { type Resolved, type ResolvedProject, splitDefinitions } from "../resolved.ts";
 import { TABLE } from "../table.ts";
-import { startUp } from "./plugins.ts";
 
 const SETTINGS = [...TABLE.honoured, ...Object.keys(TABLE.refused)].filter(
   (name) => !/^(?:projects|workspace|alias|server)$/.test(name),
@@ -74,16 +73,14 @@ export function describe(vitest: Foreign, changedEnv: Record<string, string>, ma
   const all: Foreign[] = [top, ...vitest.projects];
   const configs = all.flatMap((project) => serverOf(project).config.configFileDependencies ?? []);
   const workspace: string | undefined = vitest._workspaceConfigPath ?? vitest.workspaceConfigPath;
-  // A plugin that lists the whole project is looking for its configuration, which is watched anyway.
-  const crawls = all.some(({ config }) => startUp.reads.has(path.resolve(config.root)));
-  const reads = [...startUp.reads].filter((file) => !crawls || !statOf(file)?.isDirectory());
+
   return {
     root: describeProject(top, vitest.config, changedEnv, major),
     projects: all.every((each) => each === top)
       ? undefined
       : vitest.projects.map((each: Foreign) => describeProject(each, each.config, changedEnv, major)),
     workspaceFile: workspace && path.resolve(workspace),
-    inputs: [...configs, ...reads, ...(workspace ? [workspace] : [])]
+    inputs: [...configs, ...(workspace ? [workspace] : [])]
       .map((file) => path.resolve(file))
       .filter((file) => !isDependency(file)),
   };

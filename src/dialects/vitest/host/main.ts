@@ -8,12 +8,12 @@ import { readText } from "../../../system/files.ts";
 import { getOrCreate, messageOf, peek, toArray } from "../../../system/values.ts";
 import { GlobalSteps } from "../../../project/global-steps.ts";
 import type { Foreign } from "../../../project/definition.ts";
-import { changesSince, serveCalls, unlessStalled } from "../../shared/host/serve.ts";
+import { variablesNow, changesSince, serveCalls, unlessStalled } from "../../shared/host/serve.ts";
 import { callConfigFunction } from "../config-functions.ts";
 import { pluginsOf } from "../vite-settings.ts";
 import { describe, nameOf, rootProjectOf, serverOf } from "./describe.ts";
 import { ModuleCompiler, faultOf } from "./modules.ts";
-import { culpritOf, superviseHooks, watchPlugins } from "./plugins.ts";
+import { culpritOf, inputs, superviseHooks, watchPlugins } from "./plugins.ts";
 import type { HostMethods, Opening } from "./protocol.ts";
 
 let vitest: Foreign | undefined;
@@ -37,7 +37,7 @@ function importVitest(folder: string): Promise<Foreign> {
 }
 
 async function open({ installed: { folder, major }, flags, args, timeout }: Opening): ReturnType<HostMethods["open"]> {
-  const before = { ...process.env };
+  const before = variablesNow();
   process.argv = [process.execPath, path.join(folder, "vitest.mjs"), ...args];
   superviseHooks(timeout);
   const watcher = {
@@ -79,7 +79,7 @@ const methods: HostMethods = {
   },
 
   async setUp(name) {
-    const [project, before] = [projectNamed(name), { ...process.env }];
+    const [project, before] = [projectNamed(name), variablesNow()];
     const load = (file: string): Promise<object> => project.import?.(file) ?? project.runner.executeFile(file);
     const steps = new GlobalSteps(process.cwd(), load, [
       Object.assign(project, { provide: project.provide?.bind(project) }),
@@ -115,4 +115,4 @@ function explain(method: string, error: unknown): { cause: unknown; message: str
   return { cause, message };
 }
 
-export const start = (): void => serveCalls(methods, { explain, close: () => vitest?.close() });
+export const start = (): void => serveCalls(methods, { explain, inputs, close: () => vitest?.close() });

@@ -3,11 +3,14 @@
 import path from "node:path";
 import { fileOf } from "../../../loader/resolver.ts";
 import { stripColor } from "../../../explain/text.ts";
-import { isDependency, isFile, isInside, readText, relativeTo, toPosix } from "../../../system/files.ts";
+import { isDependency, isFile, readText, relativeTo, toPosix } from "../../../system/files.ts";
 import { getOrCreate, messageOf, peek } from "../../../system/values.ts";
-import type { FileChange, Foreign } from "../../../project/definition.ts";
+import type { Foreign } from "../../../project/definition.ts";
 import type { CompiledByVite, Fault, Resolution } from "../questions.ts";
-import { culpritOf, currentWork } from "./plugins.ts";
+import { type ModuleWork, culpritOf, inputs } from "./plugins.ts";
+import { type PathChange, changeOf, whyAffected } from "../../../inputs/affects.ts";
+import { type Input, UNKNOWN } from "../../../inputs/record.ts";
+import { Recorder } from "../../../inputs/recorder.ts";
 
 interface Version {
   stamp: string;
@@ -17,7 +20,7 @@ interface Version {
 
 interface Entry {
   stamp: string;
-  reads: Set<string>;
+  work: ModuleWork;
   result: Promise<{ code: string; map: unknown } | null>;
 }
 
@@ -53,6 +56,9 @@ const toViteId = (id: string): string => viteIds.get(id) ?? toPosix(id);
 
 /** Vite 8 tells its own plugins what kind of module they are given. */
 const moduleTypeOf = (id: string): string | undefined => /\.[cm]?(tsx?|jsx|json|css)$/.exec(id)?.[1];
+
+const inputsOf = ({ own, readByPlugins }: ModuleWork): Input[] =>
+  [own, ...readByPlugins].flatMap((recorder) => recorder.complete([]).inputs);
 
 export function faultOf(error: unknown, id: string): Fault {
   const file = fileOf(id);
@@ -101,7 +107,9 @@ export class ModuleCompiler {
     const key = `${importer}\0${specifier}`;
     if (this.#resolutions.has(key)) return this.#resolutions.get(key)!;
     const request = specifier.replace(/^\/@id\/(?:__x00__)?/, (prefix) => (prefix.endsWith("_") ? "\0" : ""));
-    const found = await this.#container.resolveId(request, toViteId(importer), this.#options);
+    const found = await inputs.during({ isSearch: true }, () =>
+      this.#container.resolveId(request, toViteId(importer), this.#options),
+    );
     const id: string | undefined = found?.id ?? (request.startsWith("\0") ? request : undefined);
     // Built-in modules, missing ones and those that Vite would bundle ahead are for Inquest's resolver.
     const isLeft =
@@ -137,17 +145,13 @@ export class ModuleCompiler {
   #entryOf(id: string, { stamp, standIn }: Version): Entry {
     if (this.#entries.get(id)?.stamp !== stamp) this.#entries.delete(id);
     return getOrCreate(this.#entries, id, () => {
-      const reads = new Set<string>();
-      return {
-        stamp,
-        reads,
-        result: currentWork.run({ reads, isForWorkers: true }, () => this.#transform(id, standIn)),
-      };
+      const work: ModuleWork = { file: fileOf(id), own: new Recorder(), readByPlugins: new Set() };
+      return { stamp, work, result: inputs.during(work, () => this.#transform(id, standIn)) };
     });
   }
 
   async compile(id: string, version: Version): Promise<CompiledByVite | null> {
-    const { result, reads } = this.#entryOf(id, version);
+    const { result, work } = this.#entryOf(id, version);
     const { code } = (await result) ?? {};
     if (code === undefined) return null;
     const specifiers = new Set([...code.matchAll(STATIC_IMPORT)].map((match) => match[2]!));
@@ -156,7 +160,7 @@ export class ModuleCompiler {
     const imports = [...specifiers].flatMap((each, index): CompiledByVite["imports"] =>
       found[index] === undefined ? [] : [[each, found[index]]],
     );
-    return { code, imports, reads: [...reads].filter((file) => file !== fileOf(id)) };
+    return { code, imports, inputs: inputsOf(work) };
   }
 
   async map(id: string, version: Version): Promise<string | null> {
@@ -166,18 +170,17 @@ export class ModuleCompiler {
       : null;
   }
 
-  async update(changes: FileChange[]): Promise<void> {
-    const concerns = ({ file, kind }: FileChange, input: string): boolean =>
-      file === input || (kind !== "changed" && isInside(input, file));
-    for (const [id, { reads, result }] of this.#entries) {
-      const inputs = [fileOf(id), ...reads];
-      if (changes.some((change) => inputs.some((input) => concerns(change, input)))) this.#entries.delete(id);
+  async update(changes: PathChange[]): Promise<void> {
+    const change = changeOf(changes);
+    for (const [id, { work, result }] of this.#entries) {
+      const source: Input = { kind: "module", name: fileOf(id), fingerprint: UNKNOWN };
+      if (whyAffected({ inputs: [source, ...inputsOf(work)], blindSpots: [] }, change)) this.#entries.delete(id);
       // What a failure was due to is not known.
       else result.catch(() => this.#entries.delete(id));
     }
     if (changes.some(({ kind }) => kind !== "changed")) this.#resolutions.clear();
     for (const { file, kind } of changes) {
-      this.#graph.onFileChange(toPosix(file));
+      this.#graph.onPathChange(toPosix(file));
       await this.#container.watchChange?.(toPosix(file), {
         event: { added: "create", changed: "update", removed: "delete" }[kind],
       });

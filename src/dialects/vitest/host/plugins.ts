@@ -1,26 +1,31 @@
 // Watches the project's plugins: which hook is running, for how long, and which files it reads.
-import { AsyncLocalStorage } from "node:async_hooks";
+
 import fs from "node:fs";
-import { syncBuiltinESMExports } from "node:module";
+
 import path from "node:path";
-import { boot } from "../../../system/bundles.ts";
-import { toFilePath } from "../../../system/call-site.ts";
-import { isDependency, relativeTo } from "../../../system/files.ts";
-import { type AnyFunction, isObject, isThenable, noop, wrapMethod } from "../../../system/values.ts";
+
+import { relativeTo, statOf } from "../../../system/files.ts";
+import { andThen, getOrCreate, isObject, isThenable, noop, wrapMethod } from "../../../system/values.ts";
 import type { Foreign } from "../../../project/definition.ts";
 import { POLL_MS, STATUS_BYTES, STATUS_DESCRIPTOR, overdueMessage } from "../../shared/host/protocol.ts";
+import { pathOf } from "../../../inputs/observe-files.ts";
+import { Recorder } from "../../../inputs/recorder.ts";
+import { ToolInputs, type Work } from "../../shared/host/tool-inputs.ts";
 
 /** Inquest's loader does the work of these itself, after the others. */
 const REPLACED =
   /^(?:vite:(?:import|css)-analysis|vitest:(?:mocks|automock|meta-env-replacer|ssr-replacer|coverage-transform|ssr-module-runner-fixer))$/;
 /** For each hook, the position of the argument that names a module. */
 const MODULE_HOOKS: Record<string, number> = { resolveId: 0, load: 0, transform: 1 };
+/** It lists the whole project, to find files that are among the inputs of each module anyway. */
+const SEARCHES_FOR_TSCONFIG = /tsconfig-paths/;
 const START_HOOKS = ["config", "configResolved", "configureServer", "buildStart"];
 
-export interface Work {
-  reads: Set<string>;
-  /** Set while a module is compiled for the workers, and not for Vitest's own use, as in a global set-up. */
-  isForWorkers?: boolean;
+/** A module that is being compiled for the workers, and not for Vitest's own use, as in a global set-up. */
+export interface ModuleWork extends Work {
+  own: Recorder;
+  /** What the plugins that had a hand in it have read. Each may have remembered that from another module. */
+  readByPlugins: Set<Recorder>;
 }
 
 interface RunningHook {
@@ -30,9 +35,8 @@ interface RunningHook {
   reject?(error: Error): void;
 }
 
-export const currentWork = new AsyncLocalStorage<Work>();
-/** What plugins read while they start, on which every module may depend. */
-export const startUp: Work = { reads: new Set() };
+export const inputs = new ToolInputs();
+const readByPlugin = new WeakMap<object, Recorder>();
 
 const running = new Set<RunningHook>();
 const wrapped = new WeakSet<object>();
@@ -48,12 +52,21 @@ function publishStatus(): void {
   fs.writeSync(STATUS_DESCRIPTOR, status, 0, STATUS_BYTES, 0);
 }
 
-function noteRead(target: unknown): void {
-  const reads = currentWork.getStore()?.reads;
-  if (!reads || (typeof target !== "string" && !(target instanceof URL)) || /^\0|^(?!file:)\w\w+:/.test(String(target)))
-    return;
-  const file = path.resolve(toFilePath(String(target)));
-  if (!isDependency(file + path.sep)) reads.add(file);
+const moduleWork = (): ModuleWork | undefined => (inputs.work?.own ? (inputs.work as ModuleWork) : undefined);
+
+function noteDeclared(target: string): void {
+  const file = path.isAbsolute(target) || !/^\0|^\w\w+:/.test(target) ? pathOf(target) : undefined;
+  if (file) (moduleWork()?.own ?? inputs).noteRead(statOf(file)?.isDirectory() ? "listing" : "content", file);
+}
+
+function observed(plugin: Foreign, hook: string, call: () => unknown): unknown {
+  const work = moduleWork();
+  if (hook === "resolveId" || SEARCHES_FOR_TSCONFIG.test(plugin.name))
+    return inputs.during({ ...inputs.work, isSearch: true }, call);
+  if (!work) return call();
+  const remembered = getOrCreate(readByPlugin, plugin, () => new Recorder());
+  const noteAnswer = (answer: unknown): unknown => (answer && work.readByPlugins.add(remembered), answer);
+  return andThen(inputs.during({ ...work, remembered }, call), noteAnswer);
 }
 
 function supervised(activity: string, call: () => unknown): unknown {
@@ -89,7 +102,7 @@ function watchHook(plugin: Foreign, name: string): void {
     key,
     (original) =>
       function (this: Foreign | undefined, ...args: unknown[]) {
-        if (isReplaced && currentWork.getStore()?.isForWorkers) return null;
+        if (isReplaced && moduleWork()) return null;
         const id = args[MODULE_HOOKS[name] ?? -1];
         const subject =
           typeof id === "string"
@@ -98,10 +111,9 @@ function watchHook(plugin: Foreign, name: string): void {
         const activity = `The ${name} hook of the plugin "${plugin.name}"${subject}`;
         if (name !== "resolveId" && this?.addWatchFile && !wrapped.has(this)) {
           wrapped.add(this);
-          wrapMethod(this, "addWatchFile", (add) => (file: string) => (noteRead(file), add.call(this, file)));
+          wrapMethod(this, "addWatchFile", (add) => (file: string) => (noteDeclared(file), add.call(this, file)));
         }
-        const call = (): unknown => supervised(activity, () => original.apply(this, args));
-        return subject === "" ? currentWork.run(startUp, call) : call();
+        return observed(plugin, name, () => supervised(activity, () => original.apply(this, args)));
       },
   );
   wrapped.add(owner[key]);
@@ -115,18 +127,7 @@ export function watchPlugins(plugins: Foreign[]): void {
   }
 }
 
-/** Must run before Vite loads, as libraries take their own references to these functions. */
 export function superviseHooks(timeout: number): void {
-  const real = boot.requireOwn<typeof fs>("fs");
-  const observe = (original: AnyFunction) =>
-    function (this: unknown, ...args: unknown[]) {
-      noteRead(args[0]);
-      return original.apply(this, args);
-    };
-  for (const api of [real, real.promises])
-    for (const name of ["readFile", "readFileSync", "readdir", "readdirSync", "createReadStream"])
-      wrapMethod(api, name, observe);
-  syncBuiltinESMExports();
   const tick = (): void => {
     // A hook that waits for another is only as late as that one.
     const overdue = [...running].filter((hook) => (hook.age += POLL_MS) > timeout).at(-1);

@@ -1,10 +1,11 @@
 // What the parent and the process that holds the project's Vitest tell each other.
 import type { ToolHost } from "../../shared/host/client.ts";
 import type { NamedFailure } from "../../../runner/events.ts";
-import type { FileChange, Foreign, SetUpResult } from "../../../project/definition.ts";
+import type { Foreign, SetUpResult } from "../../../project/definition.ts";
 import type { Installed } from "../../../project/installed.ts";
 import type { VitestQuestion } from "../questions.ts";
 import type { Resolved } from "../resolved.ts";
+import type { PathChange } from "../../../inputs/affects.ts";
 
 export interface Opening {
   installed: Installed;
@@ -21,7 +22,7 @@ export interface HostMethods {
   setUp(project: string | undefined): Promise<SetUpResult>;
   tearDown(project: string | undefined): Promise<NamedFailure[]>;
   sort(project: string | undefined, files: string[]): Promise<string[]>;
-  update(changes: FileChange[]): Promise<void>;
+  update(changes: PathChange[]): Promise<void>;
 }
 
 export type ViteHost = ToolHost<HostMethods>;

@@ -104,6 +104,7 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
       isOptional: !isSelected(project.name, family),
       accepts: acceptorFor(filters, definition.searchRoot!, cwd),
       inputs: resolved.inputs,
+      searches: resolved.searches,
       services: servicesFor(project, resolved.root, parent ? project.name : undefined, host),
     };
   }

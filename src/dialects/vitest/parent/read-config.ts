@@ -15,6 +15,7 @@ import { type Resolved, type ResolvedProject, splitDefinitions } from "../resolv
 import { CONFIG_FILES, VITE_FILES, WORKSPACE_FILES } from "../rules.ts";
 import { BUNDLED_MAJOR } from "../settings.ts";
 import { loaderOptionsOf, pluginsOf, settingsOnlyViteHas, settingsThatNeedVite } from "../vite-settings.ts";
+import { globIn } from "../../../project/globs.ts";
 
 /** Thrown where only the installed Vitest can tell what the configuration means. */
 export class NeedsVite extends Error {}
@@ -40,6 +41,7 @@ function withFlags(settings: Foreign, flags: Foreign): Foreign {
 
 export class ConfigReader {
   readonly #inputs: string[] = [];
+  readonly #searches: string[] = [];
   readonly #reader = lazy(() => new SourceReader(defaultLoaderOptions(this.request.context.cwd)));
 
   constructor(
@@ -127,6 +129,7 @@ export class ConfigReader {
     const missing = names!.find((name) => !statOf(path.resolve(folder, name)));
     if (missing !== undefined)
       throw new UsageError(`${source}: the project "${missing}" is neither a file nor a folder. Check the path.`);
+    this.#searches.push(...globs!.filter((glob) => !glob.startsWith("!")).map((glob) => globIn(folder, glob)));
     const found = fastGlob.sync(globs!, { cwd: folder, dot: true, onlyFiles: false, ignore: ["**/node_modules/**"] });
     const isProject = (each: string): boolean =>
       !isFile(each) || /^vite(?:st)?\b.*\.config\./.test(path.basename(each));
@@ -207,6 +210,12 @@ export class ConfigReader {
     const source = path.relative(cwd, workspaceFile ?? configFile ?? "");
     if (!Array.isArray(entries))
       throw new UsageError(`${source}: the projects must be an array of paths and configurations.`);
-    return { root, projects: await this.#members(entries, root, vite, source), workspaceFile, inputs: this.#inputs };
+    return {
+      root,
+      projects: await this.#members(entries, root, vite, source),
+      workspaceFile,
+      inputs: this.#inputs,
+      searches: this.#searches,
+    };
   }
 }

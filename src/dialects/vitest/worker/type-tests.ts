@@ -1,7 +1,7 @@
 // In a worker: the tests of a file that is checked, not run. Each fails with the type errors inside it.
 import { ask } from "../../../worker/ask.ts";
 import { addSuite, addTest } from "../../../worker/run/declare.ts";
-import { fileAccess } from "../../../worker/observe/file-access.ts";
+
 import type { FileContext } from "../../../worker/run/file-context.ts";
 import type { Body, Suite } from "../../../worker/run/tree.ts";
 import type { VitestQuestion } from "../questions.ts";
@@ -20,6 +20,6 @@ function declareIn(suite: Suite, { children, failures }: TypeTestNode, file: Fil
 
 export function declareTypeTests(file: FileContext): void {
   // Any file of the project may change a type.
-  fileAccess.isOpaque = true;
+  file.inputs.noteBlindSpot("types");
   declareIn(file.root, ask({ type: "type-tests", file: file.path } satisfies VitestQuestion) as TypeTestNode, file);
 }

@@ -1,6 +1,6 @@
 // How Jest and Vitest spell what they store.
 import path from "node:path";
-import { isObject, messageOf, peek } from "../../system/values.ts";
+import { isObject, messageOf, peek } from "../system/values.ts";
 
 export interface SnapshotFormat {
   header: string;

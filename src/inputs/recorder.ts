@@ -1,0 +1,119 @@
+// Builds a record while code runs.
+import fs from "node:fs";
+import path from "node:path";
+import { foldersUpFrom, stampOf, statOf } from "../system/files.ts";
+import { DiskView, realPathOf } from "./fingerprint.ts";
+import { type BlindSpot, type Input, type PathKind, type Recording, UNKNOWN, keyOfInput } from "./record.ts";
+
+const MAX_PATHS = 50_000;
+/** The system makes these up on each read. */
+export const SYNTHETIC = /^\/(?:proc|sys|dev)\//;
+
+/** `replaces` leaves nothing of what was at the path or below it, and `amends` may. */
+export type WriteKind = "replaces" | "amends";
+
+export interface Observer {
+  noteRead(kind: PathKind, file: string): void;
+  noteWrite(kind: WriteKind, file: string): void;
+  /** With no name, all were read. */
+  noteVariable(name: string | undefined): void;
+  noteBlindSpot(spot: BlindSpot): void;
+}
+
+function* pathsAtAndBelow(file: string): Generator<string> {
+  yield file;
+  try {
+    if (!fs.lstatSync(file).isDirectory()) return;
+    for (const name of fs.readdirSync(file)) yield* pathsAtAndBelow(path.join(file, name));
+  } catch {
+    // It is gone.
+  }
+}
+
+export class Recorder implements Observer {
+  #inputs = new Map<string, Input>();
+  #writes = new Map<string, WriteKind>();
+  #blindSpots = new Set<BlindSpot>();
+  #variables = new Set<string | undefined>();
+  /** Spares hashing a fixture that one file after another reads. */
+  readonly #contents = new Map<string, { stamp: string; fingerprint: string }>();
+
+  get hasWritten(): boolean {
+    return this.#writes.size > 0;
+  }
+
+  isBlindTo(...spots: BlindSpot[]): boolean {
+    return spots.some((spot) => this.#blindSpots.has(spot));
+  }
+
+  has(kind: PathKind, file: string): boolean {
+    return this.#inputs.has(keyOfInput({ kind, name: file }));
+  }
+
+  #isReplaced(file: string): boolean {
+    if (this.#writes.size > 0)
+      for (const each of foldersUpFrom(file)) if (this.#writes.get(each) === "replaces") return true;
+    return false;
+  }
+
+  #hasRoom(): boolean {
+    if (this.#inputs.size + this.#writes.size < MAX_PATHS) return true;
+    this.noteBlindSpot("limit");
+    return false;
+  }
+
+  #contentOf(file: string): string {
+    const [stamp, known] = [stampOf(file), this.#contents.get(file)];
+    if (known?.stamp === stamp) return known.fingerprint;
+    const { fingerprint } = new DiskView().inputAt("content", file);
+    if (this.#contents.size < MAX_PATHS) this.#contents.set(file, { stamp, fingerprint });
+    return fingerprint;
+  }
+
+  /** The first look counts: that is what the code found, whatever it did to the file afterwards. */
+  noteRead(kind: PathKind, file: string): void {
+    const key = keyOfInput({ kind, name: file });
+    if (this.#inputs.has(key) || SYNTHETIC.test(file) || this.#isReplaced(file) || !this.#hasRoom()) return;
+    const isContent = kind === "content" || kind === "setting";
+    const fingerprint = isContent ? this.#contentOf(file) : new DiskView().inputAt(kind, file).fingerprint;
+    this.#inputs.set(key, { kind, name: file, fingerprint });
+    const real = kind === "link" ? undefined : realPathOf(file);
+    if (real !== undefined && real !== file) this.noteRead(kind, real);
+  }
+
+  noteWrite(kind: WriteKind, file: string): void {
+    this.#contents.delete(file);
+    if (!SYNTHETIC.test(file) && !this.#isReplaced(file) && this.#hasRoom()) this.#writes.set(file, kind);
+  }
+
+  noteVariable(name: string | undefined): void {
+    this.#variables.add(name);
+  }
+
+  noteBlindSpot(spot: BlindSpot): void {
+    this.#blindSpots.add(spot);
+  }
+
+  /** Adds what was found out afterwards, unless the code made it itself. Variables are left for the parent to fingerprint. */
+  complete(found: Iterable<Input>): Recording {
+    const variables = [...this.#variables].map((name): Input => ({
+      kind: name === undefined ? "variables" : "variable",
+      name: name ?? "",
+      fingerprint: UNKNOWN,
+    }));
+    const others = this.hasWritten ? [...found].filter(({ name }) => !this.#isReplaced(name)) : found;
+    const written = [...this.#writes].flatMap(([file, kind]) =>
+      kind === "replaces" && statOf(file) ? [...pathsAtAndBelow(file)] : file,
+    );
+    const disk = new DiskView();
+    return {
+      inputs: [...others, ...this.#inputs.values(), ...variables],
+      blindSpots: [...this.#blindSpots],
+      writes: written.map((file) => [file, disk.inputAt("content", file).fingerprint]),
+    };
+  }
+
+  reset(): void {
+    [this.#inputs, this.#writes, this.#blindSpots, this.#variables] = [new Map(), new Map(), new Set(), new Set()];
+  }
+}

@@ -1,0 +1,41 @@
+// Records as lists of numbers. Most test files load most of a project, so each input is spelled out only once.
+import { getOrCreate } from "../system/values.ts";
+import { type Input, type InputKind, type InputRecord, keyOfInput } from "./record.ts";
+
+export type Row = [kind: InputKind, name: string, fingerprint: string];
+
+export type Packed<T extends InputRecord = InputRecord> = Omit<T, "inputs"> & { ids: number[] };
+
+export class InputTable {
+  readonly #inputs: Input[] = [];
+  readonly #idsByText = new Map<string, number>();
+  readonly #idsByIdentity = new WeakMap<Input, number>();
+  #taken = 0;
+
+  #idOf(input: Input): number {
+    let id = this.#idsByIdentity.get(input);
+    if (id !== undefined) return id;
+    id = getOrCreate(this.#idsByText, `${input.fingerprint}\0${keyOfInput(input)}`, () => this.#inputs.push(input) - 1);
+    this.#idsByIdentity.set(input, id);
+    return id;
+  }
+
+  pack<T extends InputRecord>({ inputs, ...rest }: T): Packed<T> {
+    return { ...rest, ids: [...new Set(inputs.map((input) => this.#idOf(input)))] };
+  }
+
+  /** The rows that `pack` has added since the last call. The table that unpacks needs them first. */
+  takeRows(): Row[] {
+    const added = this.#inputs.slice(this.#taken);
+    this.#taken = this.#inputs.length;
+    return added.map(({ kind, name, fingerprint }) => [kind, name, fingerprint]);
+  }
+
+  addRows(rows: Row[]): void {
+    for (const [kind, name, fingerprint] of rows) this.#inputs.push({ kind, name, fingerprint });
+  }
+
+  unpack<T extends InputRecord>({ ids, ...rest }: Packed<T>): T {
+    return { ...rest, inputs: ids.map((id) => this.#inputs[id]!) } as unknown as T;
+  }
+}

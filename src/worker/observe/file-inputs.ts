@@ -1,0 +1,109 @@
+// Records all that a test file uses.
+import type * as ChildProcesses from "node:child_process";
+import { observeFiles, pathOf } from "../../inputs/observe-files.ts";
+import { observePeers, observePrograms } from "../../inputs/observe-outsiders.ts";
+import { keepViewsCloneable, observedVariables } from "../../inputs/observe-variables.ts";
+import type { Input, Recording } from "../../inputs/record.ts";
+import { type Observer, Recorder } from "../../inputs/recorder.ts";
+import { InputTable } from "../../inputs/table.ts";
+import { Module } from "../../loader/commonjs.ts";
+import type { Loader } from "../../loader/loader.ts";
+import { ModuleInputs } from "../../loader/module-inputs.ts";
+import type { SentRecording } from "../../runner/protocol.ts";
+import { isOwnFile } from "../../system/call-site.ts";
+import { isDependency } from "../../system/files.ts";
+import { standIns } from "../../system/stand-ins.ts";
+import { peek, wrapMethod } from "../../system/values.ts";
+import { noteUnserved, refuseOverwriting, serveStandIns } from "../experiments/old-files.ts";
+import type { Amend } from "../isolate/irreversible.ts";
+
+/** These built-in modules reach files or peers without passing through anything that is observed. */
+const OUT_OF_SIGHT = { sqlite: "native", wasi: "native", dgram: "peer" } as const;
+
+export class FileInputs {
+  readonly recorder = new Recorder();
+  readonly #modules: ModuleInputs;
+  readonly #table = new InputTable();
+  readonly #observed = new Set<unknown>();
+  #settledDiskVersion = 0;
+
+  readonly #fileObserver: Pick<Observer, "noteRead" | "noteWrite"> = {
+    noteRead: (kind, file) => {
+      if (standIns.size > 0 && kind !== "content") noteUnserved(file);
+      this.recorder.noteRead(kind, file);
+    },
+    noteWrite: (kind, file) => {
+      if (standIns.size > 0) refuseOverwriting(file);
+      this.loader.compiler.diskVersion++;
+      this.recorder.noteWrite(kind, file);
+    },
+  };
+
+  /** Changes the process, so it comes before that is taken as clean. */
+  constructor(private readonly loader: Loader) {
+    const { recorder } = this;
+    this.#modules = new ModuleInputs(loader.compiler, loader.resolver);
+    process.env = observedVariables(process.env, recorder);
+    keepViewsCloneable(globalThis, "structuredClone", recorder);
+    keepViewsCloneable(MessagePort.prototype, "postMessage", recorder);
+    observePeers(() => recorder.noteBlindSpot("peer"));
+    wrapMethod(process, "loadEnvFile", (load) => (file: unknown) => {
+      recorder.noteRead("content", pathOf(file ?? ".env") ?? "");
+      return load(file);
+    });
+  }
+
+  /** Called before a built-in module reaches a test. */
+  observeBuiltin(name: string, exports: unknown, amend: Amend): void {
+    if (Object.hasOwn(OUT_OF_SIGHT, name)) this.recorder.noteBlindSpot(OUT_OF_SIGHT[name as keyof typeof OUT_OF_SIGHT]);
+    if (this.#observed.has(exports)) return;
+    this.#observed.add(exports);
+    if (name === "fs") this.observeBuiltin("fs/promises", peek(exports, "promises"), amend);
+    if (name === "fs" || name === "fs/promises")
+      amend(exports, () => {
+        serveStandIns(exports as object, pathOf);
+        observeFiles(exports as object, this.#fileObserver);
+      });
+    if (name === "v8") amend(exports, () => keepViewsCloneable(exports as object, "serialize", this.recorder));
+    if (name !== "child_process") return;
+    amend(exports, () =>
+      observePrograms(exports as typeof ChildProcesses, () => {
+        this.recorder.noteBlindSpot("program");
+        this.loader.compiler.diskVersion++;
+      }),
+    );
+  }
+
+  begin(): void {
+    this.#modules.begin();
+    this.loader.compiler.hasToolFault = false;
+  }
+
+  /** The project's modules that Node has loaded for the worker as a whole, such as a Jest environment. */
+  #lastingModules(): Input[] {
+    if (!this.loader.options.leavesRequireAlone) return [];
+    const files = Object.keys(Module._cache).filter((file) => !isDependency(file) && !isOwnFile(file));
+    return files.map((file) => this.#modules.inputAt("setting", file));
+  }
+
+  #complete(): Recording {
+    const { recorder } = this;
+    const { files, compiler, hooks, hasMissedModule } = this.loader;
+    if (hasMissedModule || compiler.hasToolFault) recorder.noteBlindSpot("load");
+    if (hooks.appliesTo("import")) recorder.noteBlindSpot("thread");
+    for (const file of files) if (file.endsWith(".node")) recorder.noteBlindSpot("native");
+    return recorder.complete([...this.#modules.of(files), ...this.#lastingModules()]);
+  }
+
+  /** Without isolation a file finds what the earlier ones have read, so `keeps` makes that a part of the next record. */
+  take(keeps: boolean): SentRecording {
+    const { recorder } = this;
+    const { compiler } = this.loader;
+    const packed = this.#table.pack(this.#complete());
+    const mayHaveWritten = recorder.hasWritten || recorder.isBlindTo("program", "thread");
+    if (mayHaveWritten || compiler.diskVersion !== this.#settledDiskVersion) compiler.doubtDisk();
+    this.#settledDiskVersion = compiler.diskVersion;
+    if (!keeps) recorder.reset();
+    return { ...packed, rows: this.#table.takeRows() };
+  }
+}
