@@ -12,6 +12,8 @@ const manifest = JSON.parse(fs.readFileSync("package.json", "utf8"));
 
 const BUNDLES = {
   boot: "src/entries/boot.ts",
+  // tinypool starts this file, which it expects below the folder of its own code.
+  "entry/process": "node_modules/tinypool/dist/entry/process.js",
   "early-hooks": "src/entries/early-hooks.ts",
   launcher: "src/entries/launcher.ts",
   cli: "src/cli/commands.ts",
@@ -90,6 +92,7 @@ async function bundle() {
     supported: { "dynamic-import": false },
     define: { INQUEST_VERSION: JSON.stringify(manifest.version), INQUEST_BUILD: JSON.stringify(sourceHash()) },
     banner: { js: '"use strict";' },
+    inject: ["scripts/bundle-url.mjs"],
     plugins: PATCHES,
   });
   edit("dist/expect.cjs", '"use strict";', "$&const expectGlobals={};");
@@ -99,6 +102,7 @@ async function bundle() {
   // In ASCII a bundle needs no decoding. esbuild has left other characters only in regular expressions.
   const escaped = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
   for (const name of Object.keys(BUNDLES)) edit(`dist/${name}.cjs`, /[^\0-\x7f]/g, escaped);
+  fs.renameSync("dist/entry/process.cjs", "dist/entry/process.js");
   fs.cpSync("node_modules/istanbul-reports/lib/html/assets", "dist/assets", { recursive: true });
   return Object.keys(metafile.inputs);
 }
@@ -117,7 +121,8 @@ async function bundlePage() {
 
 function writeEntries() {
   const write = (name, ...lines) => fs.writeFileSync(path.join("dist", name), `${lines.join("\n")}\n`);
-  for (const name of ["worker", "vite-host", "jest-host", "compilers-host"])
+  write("worker-entry.cjs", 'module.exports = require("./boot.cjs").load("worker");');
+  for (const name of ["vite-host", "jest-host", "compilers-host"])
     write(`${name}-entry.cjs`, `require("./boot.cjs").load("${name}").start();`);
   for (const name of ["mocha-verdicts", "node-verdicts"])
     write(`${name}-entry.cjs`, `module.exports = require("./${name}.cjs").reporter;`);

@@ -130,9 +130,9 @@ for (const command of [["merge"], ["--replay"]]) {
   });
 }
 
-test("a warning says where it does more, or less, than the report did", async () => {
+test("a warning says where it does less than the report did", async () => {
   const project = new Project({ "a.test.js": 'it("twin", () => {});\nit("twin", () => {});' });
   await record(project, "a.test.js:2");
   rewrite(project, (event) => event.type === "run-started" && (event.repeat = 3));
-  assertShows((await replay(project)).output.replace(/\s+/g, " "), "all of them ran: twin", "Add --repeat 3");
+  assertShows((await replay(project)).output.replace(/\s+/g, " "), "Add --repeat 3");
 });

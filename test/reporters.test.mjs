@@ -144,7 +144,7 @@ test("a module can be a reporter, and one that throws fails the run", async () =
   await project.run(["--reporter", "./mine.ts=out.txt"]);
   assert.equal(
     project.read("out.txt").replaceAll("progress ", ""),
-    "run-started file-started file-finished run-finished ",
+    "run-started file-started test-started test-finished file-finished run-finished ",
   );
   const { status, events } = await project.run(["--reporter", "./broken.js"]);
   assert.deepEqual([status, events.at(-1).errors[0].failure.summary], [1, "reporter bug"]);

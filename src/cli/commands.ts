@@ -5,17 +5,19 @@ import { statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { compare } from "./compare/compare.ts";
 import { diagnoseRun } from "./diagnosis.ts";
-import { type Invocation, parseCommandLine } from "./flags.ts";
+import { type Invocation, parseCommandLine, parseWithForeignFlags } from "./flags.ts";
 import { list } from "./list.ts";
 import { merge } from "./merge.ts";
 import { printError } from "./print-error.ts";
-import { enterProject } from "./project-root.ts";
+import { anchored, enterProject } from "./project-root.ts";
 import { refuseClashWithReplay } from "../workspace/replay.ts";
 import type { RanFile } from "../workspace/run.ts";
 
 import { watch } from "./watch/watch.ts";
 import { type Host, type Opened, withWorkspace } from "./open.ts";
 import type { Flags } from "../project/flags.ts";
+import { Detector } from "../dialects/detect.ts";
+import { detectionRequestFor } from "../workspace/loaded-config.ts";
 
 /** Words that other runners have as commands. Here they are filters as well. */
 const WATCH_WORDS = ["watch", "dev"];
@@ -37,6 +39,16 @@ function refuseClashes({ command, flags }: Invocation): void {
   if (flags.replay !== undefined && command === "merge")
     throw new UsageError("--replay cannot be used with merge. Merge first, and replay the merged report.");
   if (flags.replay !== undefined) refuseClashWithReplay(flags);
+}
+
+/** Parses the command again, with the table of the project's runner, if all of it has one runner. */
+function forOwnRunner(argv: string[], flags: Flags): Invocation {
+  const [root, { startFolder }] = [process.cwd(), flags];
+  const runners = [
+    ...new Set(new Detector(detectionRequestFor(root, flags)).invocations().map(({ runner }) => runner)),
+  ];
+  const invocation = parseWithForeignFlags(argv, { runners: runners.length === 1 ? runners : [], startFolder })!;
+  return startFolder ? { ...invocation, flags: anchored(invocation.flags, startFolder, root) } : invocation;
 }
 
 async function selectsFiles(host: Host, filter: string): Promise<boolean> {
@@ -110,7 +122,8 @@ export async function runCommand(
     if (invocation.command !== "merge") flags = enterProject(flags);
     // The workers that were started ahead are in the wrong folder.
     if (flags.startFolder) environment.pool.close();
-    const meant = await withWorkerCount({ ...invocation, flags }, argv, environment);
+    const settled = invocation.hasForeignFlags ? forOwnRunner(argv, flags) : { ...invocation, flags };
+    const meant = await withWorkerCount(settled, argv, environment);
     return execute(await withoutCommandWord(meant, environment), argv, environment);
   };
   try {

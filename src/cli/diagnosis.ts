@@ -32,7 +32,8 @@ export function diagnoseAfterwards({ workspace, printer }: Opened, run: RanFile[
   let announced = 0;
   const linesOf = (event: RunEvent): string[] => {
     if (event.type === "warning") return ["", style.warning(`warning: ${oneLine(event.message)}`)];
-    if (event.type === "diagnosis") return ["", ...indented(renderDiagnosis(event.diagnosis, narrowed(layout, 2)))];
+    if (event.type === "diagnosis")
+      return ["", ...indented(renderDiagnosis(event.diagnosis, narrowed(layout, 2), printer.rerun))];
     if (event.type !== "diagnosing" || event.number === announced) return [];
     announced = event.number;
     return [

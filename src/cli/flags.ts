@@ -14,6 +14,8 @@ export interface Invocation {
   /** Filters, or for `merge` the reports. */
   operands: string[];
   flags: Flags;
+  /** It has to be parsed again, once the project's runner is known. */
+  hasForeignFlags?: boolean;
 }
 
 const NUMBER = /^\d+$/;
@@ -93,6 +95,7 @@ function createProgram(): Command {
     .helpOption("-h, --help", "print this help")
     .optionsGroup("Selection:")
     .option("-t, --name <regex>", "only tests whose full name matches", regExpSource)
+    .option("--test <id>", 'only exactly this test: "cart > adds tea" (repeatable)', repeatable)
     .option("--tag <expression>", 'only tests with these tags: "db and not slow"')
     .option("--project <name>", 'only these projects: "web", "e2e-*", "!slow" (repeatable)', repeatable)
     .option("--exclude <glob>", "leave out these files (repeatable)", repeatable)
@@ -186,12 +189,12 @@ function parse(argv: string[]): Invocation | undefined {
   return invocation;
 }
 
-function parseWithForeignFlags(argv: string[]): Invocation | undefined {
+export function parseWithForeignFlags(argv: string[], audience: Translation.Audience): Invocation | undefined {
   // Only evaluated now, so that a command in Inquest's own words does not pay for the table.
   const { translate, combine }: typeof Translation = require("./foreign-flags/translate.ts");
-  const line = translate(argv, createProgram().options);
+  const line = translate(argv, createProgram().options, audience);
   const invocation = parse(line.words);
-  return invocation && { ...invocation, flags: combine(invocation.flags, line) };
+  return invocation && { ...invocation, hasForeignFlags: true, flags: combine(invocation.flags, line) };
 }
 
 /** Returns nothing when the help or the version was asked for, and printed. */
@@ -201,5 +204,6 @@ export function parseCommandLine(argv: string[]): Invocation | undefined {
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
   }
-  return parseWithForeignFlags(argv);
+  // Whose project this is depends on the flags, so for now each runner may claim its own.
+  return parseWithForeignFlags(argv, { runners: DIALECTS });
 }

@@ -86,6 +86,7 @@ export async function merge({ workspace: { options }, printer }: Opened, operand
       type: "run-started",
       root,
       files,
+      rerun: reports[0]!.started.rerun,
       startedAt: reports.map(({ started }) => started.startedAt).toSorted()[0]!,
     });
     for (const event of events) {

@@ -2,17 +2,19 @@
 import { type Layout, createLayout } from "../explain/layout.ts";
 import type { OutputSettings } from "../explain/output-settings.ts";
 import { renderFailure } from "../explain/render.ts";
-import type { RunFinished } from "../runner/events.ts";
+import type { Rerun, RunFinished } from "../runner/events.ts";
 import type { Listed, WorkspaceEvent } from "../workspace/events.ts";
 import type { RunRequest } from "../workspace/run.ts";
 import type { Workspace } from "../workspace/workspace.ts";
 import type { Broadcast } from "./broadcast.ts";
 import { outputSettingsFor } from "./output-settings.ts";
 import { Reporters } from "./reporters.ts";
+import { rerunOf } from "./rerun.ts";
 
 export class Printer {
   reporters!: Reporters;
   output!: OutputSettings;
+  rerun!: Rerun;
   onListed: ((event: Listed) => void) | undefined;
   #root = "";
   #broadcast: Broadcast | undefined;
@@ -22,6 +24,7 @@ export class Printer {
   configure(workspace: Workspace): void {
     const { options, projects } = workspace;
     this.#root = options.root;
+    this.rerun = rerunOf(options);
     this.output = outputSettingsFor(options.flags, (message) => workspace.warn(message), options.top.config);
     this.reporters = new Reporters(options, projects, this.output);
   }
@@ -53,12 +56,16 @@ export class Printer {
 
   /** Gives the reporters the events of one run, and writes their files. */
   async report(
-    run: (listeners: Pick<RunRequest, "listenerFailures" | "columns">) => Promise<RunFinished>,
+    run: (
+      listeners: Pick<RunRequest, "listenerFailures" | "reportsTests" | "rerun" | "columns">,
+    ) => Promise<RunFinished>,
   ): Promise<RunFinished> {
     const broadcast = (this.#broadcast = await this.reporters.open());
     try {
       const finished = await run({
         listenerFailures: () => broadcast.failures(),
+        reportsTests: this.reporters.followsTests,
+        rerun: this.rerun,
         columns: process.stdout.columns || undefined,
       });
       await broadcast.finish();

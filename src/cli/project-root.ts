@@ -41,7 +41,7 @@ function findRoot(start: string, flags: Flags): string {
 }
 
 /** Keeps the meaning that the paths in flags had in `start`. */
-function anchored(flags: Flags, start: string, root: string): Flags {
+export function anchored(flags: Flags, start: string, root: string): Flags {
   const absolute = (file: string): string => path.resolve(start, file);
   const module = (name: string): string => (name.startsWith(".") || statOf(absolute(name)) ? absolute(name) : name);
   const reporter = (given: string): string => {

@@ -113,6 +113,11 @@ export class Reporters {
     if (this.#choices.some(({ name, file }) => !file && FOR_PROGRAMS.includes(name))) reserveStandardOutput();
   }
 
+  /** No built-in reporter needs to hear of each test as it runs. */
+  get followsTests(): boolean {
+    return this.#choices.some(({ name }) => !BUILT_IN.includes(name));
+  }
+
   get files(): string[] {
     return this.#choices.flatMap(({ file }) => file ?? []);
   }

@@ -8,13 +8,13 @@ import { now, wallClock } from "../system/clock.ts";
 
 export type { RanFile };
 
-/** One file of an experiment. With no keys, it runs whole. */
+/** One file of an experiment. With no ids, it runs whole. */
 export interface Step {
   ran: RanFile;
   tests?: string[];
 }
 
-export type Probe = Omit<Experiment, "tests">;
+export type Probe = Experiment;
 
 export interface Reading {
   /** That of the last step. */
@@ -72,8 +72,12 @@ export class Lab {
     const abort = (): void => stop.abort();
     const timer = this.deadline < Infinity ? setTimeout(abort, this.deadline - now() + graceFor(ran)) : undefined;
     this.interruption.addEventListener("abort", abort);
-    const settings = { ...ran.settings, ...HANDS_OFF, experiment: { ...probe, tests } };
-    const outcome = await this.workspace.tryFile(ran.target, settings, stop.signal);
+    const settings = { ...ran.settings, ...HANDS_OFF, experiment: probe };
+    const outcome = await this.workspace.tryFile(
+      { ...ran.target, tests: tests ?? ran.target.tests },
+      settings,
+      stop.signal,
+    );
     clearTimeout(timer);
     this.interruption.removeEventListener("abort", abort);
 

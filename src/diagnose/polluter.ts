@@ -1,7 +1,7 @@
 // For a test that passes alone: finds what ran before it and breaks it.
 import type { Polluter } from "../runner/findings.ts";
 import type { StateSketch } from "../runner/experiment.ts";
-import { escapeRegExp } from "../system/words.ts";
+
 import { type RanFile, Stopped } from "./lab.ts";
 import { leftBehind } from "./left-behind.ts";
 import { type Shrunk, shrink } from "./shrink.ts";
@@ -53,10 +53,10 @@ function commandFor({ ran, test }: Subject, culprits: Predecessor[]): string[] {
   const { isolate, seed } = ran.settings;
   const all = [...new Set([...culprits.map((each) => each.ran).filter((each) => each !== ran), ran])];
   const tests = [...culprits.map(({ part }) => part), test ?? "whole"];
-  const names = tests.flatMap((each) => (typeof each === "object" ? escapeRegExp(each.names.join(" ")) : []));
+  const ids = tests.flatMap((each) => (typeof each === "object" ? each.id! : []));
   return [
     ...all.map(({ result: { file } }) => (file.startsWith("-") ? `./${file}` : file)),
-    ...(tests.includes("whole") ? [] : [`--name=^(${[...new Set(names)].join("|")})$`]),
+    ...(tests.includes("whole") ? [] : [...new Set(ids)].map((id) => `--test=${id}`)),
     ...new Set(all.flatMap(({ result: { project } }) => (project ? `--project=${project}` : []))),
     ...(all.length > 1 ? ["--workers=1", `--isolate=${isolate}`] : []),
     ...(seed === undefined ? [] : [`--shuffle=${seed}`]),

@@ -3,7 +3,7 @@ import type { Failure } from "../explain/failure.ts";
 import type { Case } from "../report/cases.ts";
 import { causeOf } from "../report/causes.ts";
 import type { FileResult, TestResult } from "../runner/events.ts";
-import { type Observations, testKey } from "../runner/experiment.ts";
+import { type Observations } from "../runner/experiment.ts";
 import type { Lab, Probe, RanFile, Step } from "./lab.ts";
 
 export type Outcome = "passes" | "fails" | "fails otherwise" | "does not run";
@@ -22,21 +22,8 @@ export interface Trial {
   observations: Observations;
 }
 
-const isNamed = (test: { names: string[] }, names: string[]): boolean =>
-  test.names.length === names.length && test.names.every((name, index) => name === names[index]);
-
 export const hasRun = ({ status, failedThrough }: TestResult): boolean =>
   status === "passed" || (status === "failed" && (failedThrough ?? "a subtest") === "a subtest");
-
-/** A subtest is reached through the test that declares it. */
-function keysOf(test: TestResult, { tests }: FileResult): string[] {
-  const earlier = tests.slice(0, tests.indexOf(test));
-  return test.names.map((_, index) => {
-    const names = test.names.slice(0, index + 1);
-    const twins = earlier.filter((each) => isNamed(each, names)).length;
-    return testKey(names, names.length < test.names.length ? Math.max(0, twins - 1) : twins);
-  });
-}
 
 function lineOf({ sections }: Failure): string | undefined {
   for (const section of sections) {
@@ -75,26 +62,23 @@ export class Subject {
     const steps = new Map<RanFile, Step>();
     for (const { ran, part } of [...predecessors.filter((each) => each.ran !== this.ran), ...predecessors, own]) {
       const { tests = [] } = steps.get(ran) ?? {};
-      const added = typeof part === "object" ? keysOf(part, ran.result) : [];
+      const added = typeof part === "object" ? [part.id!] : [];
       steps.set(ran, { ran, tests: part === "whole" ? undefined : [...tests, ...added] });
     }
     return [...steps.values()];
   }
 
   /** Those of the subject, or nothing if it did not run. */
-  #failuresIn({ tests, errors }: FileResult, predecessors: Predecessor[]): Failure[] | undefined {
-    const { names } = this.failed;
+  #failuresIn({ tests, errors }: FileResult): Failure[] | undefined {
     if (!this.test) return errors.map(({ failure }) => failure);
-    const ranBefore = this.ran.result.tests.slice(0, this.ran.result.tests.indexOf(this.test));
-    const twins = ranBefore.filter((each) => isNamed(each, names) && predecessors.some(({ part }) => part === each));
-    const test = tests.filter((each) => isNamed(each, names))[twins.length];
+    const test = tests.find(({ id }) => id === this.test!.id);
     if (!test || !hasRun(test) || (test.status === "failed" && test.failures.length === 0)) return undefined;
     return test.status === "failed" ? test.failures : (test.retries[0] ?? []);
   }
 
   async after(predecessors: Predecessor[], probe: Probe = {}): Promise<Trial> {
     const { result, observations } = await this.lab.run(this.#stepsAfter(predecessors), probe);
-    const failures = this.#failuresIn(result, predecessors);
+    const failures = this.#failuresIn(result);
     const haveLinesMoved = probe.standIns !== undefined || this.failed.mayHaveMoved === true;
     const isBack = failures?.some((each) => isLike(this.failure, each, haveLinesMoved));
     const isExact = failures?.some((each) => causeOf([each]) === causeOf([this.failure])) ?? false;

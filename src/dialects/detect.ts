@@ -31,6 +31,8 @@ export interface DetectionRequest extends Pick<
   root: string;
   configFile?: string;
   dialect?: Dialect;
+  /** Flags of the project's runner from the command line. They follow those of the script. */
+  typedArgs: string[];
 }
 
 export interface Detected {
@@ -172,7 +174,7 @@ export class Detector {
         program: configFile ? undefined : command?.program,
         prefersOwnCompiler: this.request.prefersOwnCompiler,
         entersSubfolders: this.request.entersSubfolders,
-        args: (command && argumentsOf!(command.program, command.args)) ?? [],
+        args: [...((command && argumentsOf!(command.program, command.args)) ?? []), ...this.request.typedArgs],
         manifest: cwd === root ? this.#manifest : new Detector({ ...this.request, root: cwd }).#manifest,
         modules,
         ignored,

@@ -1,5 +1,5 @@
 import { createAdapters } from "../dialects/adapters.ts";
-import { serve } from "../worker/worker.ts";
+import { createTaskHandler } from "../worker/worker.ts";
 import { ownModules } from "./own-modules.ts";
 
-export const start = (): void => serve(createAdapters({ ...ownModules, "inquest/register": () => ({}) }));
+export const run = createTaskHandler(createAdapters({ ...ownModules, "inquest/register": () => ({}) }));

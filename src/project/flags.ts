@@ -14,6 +14,8 @@ interface BorrowedFlags {
   ci?: boolean;
   recursive?: boolean;
   allowOnly?: boolean;
+  /** As the setting `timeout`. Unlike `--timeout`, it leaves a runner's own limit for hooks alone. */
+  testTimeout?: number;
   hookTimeout?: number;
   maxConcurrency?: number;
   /** For a run that is shuffled. */
@@ -24,10 +26,20 @@ interface BorrowedFlags {
   coverageReporters?: CoverageConfig["reporters"];
 }
 
+/** A flag of the project's own runner, which goes where those of the test script go. */
+export interface RunnerFlag {
+  words: string[];
+  /** It bears on how a test runs, and not on which do or on what is written. */
+  decidesRun: boolean;
+}
+
 export interface Flags extends BorrowedFlags {
+  runnerFlags?: RunnerFlag[];
   /** Where the command was started, if that is below the project's root. */
   startFolder?: string;
   name?: string;
+  /** Ids, as `runner/test-id.ts` gives them. */
+  test?: string[];
   tag?: string;
   project?: string[];
   exclude?: string[];

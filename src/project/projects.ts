@@ -69,7 +69,7 @@ function settingsFor(options: Options, definition: ProjectDefinition): WorkerSet
   const modules = (names: string | string[] | undefined, option: string, folder: string): string[] =>
     toArray(names).map((name) => findModule(name, folder, option, loader));
   const isCi = isOn(context!.variables.CI ?? process.env.CI);
-  const timeout = flags.timeout ?? config.timeout;
+  const timeout = flags.timeout ?? flags.testTimeout ?? config.timeout;
   const levels = flags.failOnConsole ?? inheritedBy(definition, "failOnConsole");
   const fullNameFilter = flags.fullName && {
     pattern: flags.name,

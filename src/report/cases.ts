@@ -1,6 +1,6 @@
 // A run as a flat list of cases, so that every reporter names and counts the same things.
 import { type Failure, plainFailure } from "../explain/failure.ts";
-import type { FileResult, NamedFailure, Output, RunEvent, RunFinished, TestResult } from "../runner/events.ts";
+import type { FileResult, NamedFailure, Output, Rerun, RunEvent, RunFinished, TestResult } from "../runner/events.ts";
 import { type Diagnosis, causeIdOf } from "../runner/findings.ts";
 import { byCodePoint, counted } from "../system/words.ts";
 
@@ -13,6 +13,7 @@ export interface Case extends TestResult {
   /** The run wrote snapshots for its file, and an inline one moves the lines below it. */
   mayHaveMoved?: boolean;
   diagnosis?: Diagnosis;
+  rerun?: Rerun;
 }
 
 const NO_OUTPUT: Output = { chunks: [], dropped: 0 };
@@ -82,7 +83,10 @@ export class Results {
 
   readonly #diagnoses = new Map<string, Diagnosis>();
 
+  #rerun: Rerun | undefined;
+
   add(event: RunEvent): void {
+    if (event.type === "run-started") this.#rerun = event.rerun;
     if (event.type === "diagnosis") this.#diagnoses.set(keyOf(event.diagnosis, event.diagnosis.cause), event.diagnosis);
     if (event.type === "file-finished") this.#files.push(event.result);
   }
@@ -95,9 +99,10 @@ export class Results {
   casesOf(result: FileResult): Case[] {
     const diagnosed = (each: Case): Case => ({
       ...each,
+      rerun: this.#rerun,
       diagnosis: this.#diagnoses.get(keyOf(each, causeIdOf(each.failures))),
     });
-    return casesOf(result).map((each) => (each.failures.length > 0 ? diagnosed(each) : each));
+    return casesOf(result).map((each) => (each.failures.length + each.retries.length > 0 ? diagnosed(each) : each));
   }
 
   get cases(): Case[] {

@@ -5,7 +5,8 @@ import { oneLine } from "../explain/text.ts";
 import type { BreakingChange, Diagnosis, FrameVariables, Hunk, Kind, Polluter } from "../runner/findings.ts";
 import { counted } from "../system/words.ts";
 import { titleOf } from "./cases.ts";
-import { shellWord } from "./shell.ts";
+import { commandLine } from "./rerun.ts";
+import type { Rerun } from "../runner/events.ts";
 
 const MAX_CULPRITS = 10;
 const MAX_HUNKS = 6;
@@ -26,7 +27,11 @@ function limited(lines: string[], most: number, noun: string, { style }: Layout)
     : lines;
 }
 
-function polluterLines({ culprits, isSmallest, command, leftBehind }: Polluter, layout: Layout): string[] {
+function polluterLines(
+  { culprits, isSmallest, command, leftBehind }: Polluter,
+  layout: Layout,
+  rerun: Rerun | undefined,
+): string[] {
   const { style } = layout;
   const inner = narrowed(layout, 2);
   const isOne = culprits.length === 1;
@@ -51,9 +56,7 @@ function polluterLines({ culprits, isSmallest, command, leftBehind }: Polluter, 
     ),
     ...(leftBehind.length > 0 ? [`${isOne ? "That leaves" : "They leave"} behind:`] : []),
     ...indented(leftBehind.flatMap((line) => paragraph(line, inner))),
-    ...(culprits.length <= MAX_CULPRITS
-      ? [`${style.muted("reproduce:")} inquest ${command.map(shellWord).join(" ")}`]
-      : []),
+    ...(culprits.length <= MAX_CULPRITS ? [`${style.muted("reproduce:")} ${commandLine(command, rerun)}`] : []),
   ];
 }
 
@@ -101,10 +104,14 @@ function changeLines({ ref, hunks, among, isSmallest }: BreakingChange, layout: 
   ];
 }
 
-export function renderDiagnosis({ kind, polluter, frames = [], change, notes }: Diagnosis, layout: Layout): string[] {
+export function renderDiagnosis(
+  { kind, polluter, frames = [], change, notes }: Diagnosis,
+  layout: Layout,
+  rerun?: Rerun,
+): string[] {
   const inner = narrowed(layout, 2);
   const blocks = [
-    [...(kind ? paragraph(kindSentence(kind), inner) : []), ...(polluter ? polluterLines(polluter, inner) : [])],
+    [...(kind ? paragraph(kindSentence(kind), inner) : []), ...(polluter ? polluterLines(polluter, inner, rerun) : [])],
     change ? changeLines(change, inner) : [],
     frames.flatMap((frame) => frameLines(frame, inner)),
     notes.flatMap((note) => paragraph(note, inner)),

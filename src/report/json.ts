@@ -9,7 +9,7 @@ const FORMAT = "inquest-report";
 const VERSION = 1;
 
 /** These say how a run is getting on, and later events have the final word. */
-const PASSING_EVENTS = new Set<RunEvent["type"]>(["progress", "diagnosing"]);
+const PASSING_EVENTS = new Set<RunEvent["type"]>(["test-started", "test-finished", "progress", "diagnosing"]);
 
 /** JSON leaves these control characters as they are, and a terminal would act on them. */
 export const toJsonText = (value: object): string =>

@@ -4,7 +4,8 @@ import type { Layout } from "../explain/layout.ts";
 import { neutralize, oneLine } from "../explain/text.ts";
 import type { Output, Reporter } from "../runner/events.ts";
 import { type Case, Results, casesOfOutcome, failuresOf, fileTitleOf } from "./cases.ts";
-import { droppedNotice, outputText, renderExplanation, renderFailures, repeatsNote } from "./failure-report.ts";
+import { renderExplanation, renderFailures, repeatsNote } from "./failure-report.ts";
+import { outputText } from "./output.ts";
 import { type Sink, writeLines } from "./sink.ts";
 
 const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
@@ -31,10 +32,7 @@ const branch = (name: string, attributes: Attributes, children: string[]): strin
     : [`${startTag(name, attributes)}>`, ...children.map((child) => `  ${child}`), `</${name}>`];
 
 function outputElements(output: Output): string[] {
-  const [out, err] = [
-    outputText(output, "stdout") + (output.dropped > 0 ? `\n${droppedNotice(output)}` : ""),
-    outputText(output, "stderr"),
-  ];
+  const [out, err] = [outputText(output, "stdout"), outputText(output, "stderr")];
   return [...(out ? [leaf("system-out", {}, out)] : []), ...(err ? [leaf("system-err", {}, err)] : [])];
 }
 

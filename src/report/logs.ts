@@ -6,9 +6,9 @@ import type { Silence } from "../runner/settings.ts";
 import { hasFailed } from "../runner/verdict.ts";
 import { counted } from "../system/words.ts";
 import { titleOf } from "./cases.ts";
-import { renderOutput } from "./failure-report.ts";
+import { renderOutput } from "./output.ts";
 
-const LINES_PER_STREAM = 20;
+const LINES_PER_LOG = 20;
 const LINE_LENGTH = 400;
 const LINES_PER_RUN = 200;
 const NO_OUTPUT: Output = { chunks: [], dropped: 0 };
@@ -41,7 +41,7 @@ export class Logs {
   #render(title: string, output: Output, qualifier = ""): string[] {
     if (isEmpty(output)) return [];
     if (this.#linesLeft <= 0) return (this.#hidden++, []);
-    const lines = renderOutput(withShortLines(output), this.layout, qualifier, LINES_PER_STREAM);
+    const lines = renderOutput(withShortLines(output), this.layout, qualifier, LINES_PER_LOG);
     this.#linesLeft -= lines.length + 1;
     return [`${this.layout.style.muted("log")}  ${oneLine(title)}`, ...indented(lines)];
   }

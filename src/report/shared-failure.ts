@@ -6,7 +6,8 @@ import { getOrCreate } from "../system/values.ts";
 import { counted } from "../system/words.ts";
 import { type Case, titleOf } from "./cases.ts";
 import type { CauseGroup } from "./causes.ts";
-import { renderOutput, repeatsNote } from "./failure-report.ts";
+import { repeatsNote } from "./failure-report.ts";
+import { renderOutput } from "./output.ts";
 
 /** Beyond this many, names share their lines. */
 const MAX_ONE_PER_LINE = 12;

@@ -68,7 +68,10 @@ function failuresOf(results: Results, layout: Layout): string[] {
   for (const [index, { errors, output }] of files.entries()) {
     const [first] = explained[index]!;
     if (first && errors.length === 0 && !explained[index]!.some((each) => groups.has(each)))
-      first.output = { ...first.output, chunks: [...output.chunks, ...first.output.chunks] };
+      first.output = {
+        dropped: output.dropped + first.output.dropped,
+        chunks: [...output.chunks, ...first.output.chunks],
+      };
   }
   return files.flatMap((result, index) => {
     const leaders = explained[index]!.filter((each) => groups.has(each));

@@ -4,7 +4,8 @@ import { neutralize, oneLine } from "../explain/text.ts";
 import type { Reporter } from "../runner/events.ts";
 import { relativeTo } from "../system/files.ts";
 import { type Case, Results, casesOfOutcome, failuresOf, fileTitleOf } from "./cases.ts";
-import { outputText, renderExplanation } from "./failure-report.ts";
+import { renderExplanation } from "./failure-report.ts";
+import { outputText } from "./output.ts";
 import { type Sink, writeLines } from "./sink.ts";
 
 const escape = (text: string): string => oneLine(text).replace(/[\\#]/g, "\\$&");

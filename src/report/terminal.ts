@@ -6,7 +6,7 @@ import type { Silence } from "../runner/settings.ts";
 import { hasFailed } from "../runner/verdict.ts";
 import { counted, duration } from "../system/words.ts";
 import { Results, casesOf, fileTitleOf, titleOf } from "./cases.ts";
-import { renderOutput } from "./failure-report.ts";
+import { renderOutput } from "./output.ts";
 import { Logs, silenced } from "./logs.ts";
 import { ProgressLine } from "./progress-line.ts";
 import type { Sink } from "./sink.ts";
@@ -99,6 +99,7 @@ export function createTerminalReporter(sink: Sink, layout: Layout, options: Term
     switch (event.type) {
       case "run-started":
         remarks.seed = event.seed;
+        results.add(event);
         if (event.settings) say([layout.style.muted(oneLine(event.settings))]);
         // Said first as well, for a run that never reaches its summary.
         return say(event.seed === undefined ? [] : [layout.style.muted(`Shuffled with seed ${event.seed}`)]);
@@ -117,6 +118,8 @@ export function createTerminalReporter(sink: Sink, layout: Layout, options: Term
       case "profile":
         return void (remarks.profile = event.profile);
       case "file-started":
+      case "test-started":
+      case "test-finished":
       case "progress":
       case "coverage":
         return;

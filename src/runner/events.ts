@@ -7,6 +7,8 @@ import type { Isolation } from "./settings.ts";
 export type RunEvent =
   | RunStarted
   | FileStarted
+  | TestStarted
+  | TestFinished
   | Progress
   | FileFinished
   | Warning
@@ -31,6 +33,14 @@ export interface RunStarted {
   shard?: Shard;
   /** How many times each file is to run, under `--repeat`. */
   repeat?: number;
+  /** What a command needs to run one of these tests again. */
+  rerun?: Rerun;
+}
+
+export interface Rerun {
+  /** Such as `["npx", "inquest"]`. */
+  program: string[];
+  flags: string[];
 }
 
 export interface Shard {
@@ -44,6 +54,24 @@ export interface FileStarted {
   type: "file-started";
   file: string;
   project?: string;
+}
+
+export interface TestStarted {
+  type: "test-started";
+  file: string;
+  project?: string;
+  id: string;
+  names: string[];
+  /** From 0. Each retry starts the test again. */
+  attempt: number;
+}
+
+/** It is provisional: a late error can still fail the test, and `file-finished` has the last word. */
+export interface TestFinished {
+  type: "test-finished";
+  file: string;
+  project?: string;
+  result: TestResult;
 }
 
 /** Provisional counts for a running file: a late error can still fail a test that has returned. */
@@ -176,6 +204,8 @@ export interface TestResult {
   tags: string[];
   /** Looked up for tests that failed or were retried, and for `inquest list`. */
   location?: Location;
+  /** Set beside the location of a failure if `file:line` would not select this test alone. */
+  sharesLine?: boolean;
   failures: Failure[];
   /** The failures of each earlier attempt. */
   retries: Failure[][];
@@ -194,8 +224,14 @@ export interface NamedFailure {
 }
 
 export interface Output {
-  chunks: { stream: "stdout" | "stderr"; text: string }[];
-  /** Characters beyond the cap. */
+  /** In the order in which they were written. */
+  chunks: {
+    stream: "stdout" | "stderr";
+    text: string;
+    /** Characters that were left out just before it. */
+    gap?: number;
+  }[];
+  /** Characters beyond the cap, in all. */
   dropped: number;
 }
 

@@ -2,9 +2,6 @@
 import type { Location } from "../explain/failure.ts";
 import type { FrameVariables } from "./findings.ts";
 
-/** A test by its names, and by how many earlier ones have the same. */
-export const testKey = (names: string[], twins: number): string => JSON.stringify([twins, ...names]);
-
 export interface WorkTree {
   top: string;
   /** A time of the wall clock. What has changed since then was written by the tests. */
@@ -12,8 +9,6 @@ export interface WorkTree {
 }
 
 export interface Experiment {
-  /** The keys of the only tests that run. */
-  tests?: string[];
   /** Texts to read in place of these files. Null stands for a file that is not there. */
   standIns?: Record<string, string | null>;
   /** What must not be overwritten while there are stand-ins. */

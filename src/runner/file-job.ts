@@ -6,7 +6,7 @@ import { relativeTo } from "../system/files.ts";
 import { explainCrash, explainHang, stackOfHang } from "./death.ts";
 import type { Execution, FileResult, RunEvent } from "./events.ts";
 import type { Observations } from "./experiment.ts";
-import { ResultBuilder } from "./result-builder.ts";
+import { ResultBuilder, type TestListener } from "./result-builder.ts";
 import type { FileProfile } from "./profile.ts";
 import type { Target } from "./project.ts";
 import type { ScriptCoverage } from "./protocol.ts";
@@ -28,7 +28,7 @@ export interface FileOutcome {
 }
 
 export class FileJob {
-  readonly builder = new ResultBuilder(START_TIMEOUT_MS);
+  readonly builder: ResultBuilder;
   /** What the last of its workers recorded. */
   inputs: Recording | undefined;
   readonly #name: string;
@@ -42,9 +42,16 @@ export class FileJob {
     readonly execution: Execution,
     private readonly emit: (event: RunEvent) => void,
     root: string,
+    readonly reportsTests: boolean,
   ) {
     this.#name = relativeTo(root, target.file);
-    emit({ type: "file-started", file: this.#name, project: target.project.label });
+    const place = { file: this.#name, project: target.project.label };
+    const listener: TestListener = {
+      onTestStart: ({ id, names }, attempt) => emit({ type: "test-started", ...place, id: id!, names, attempt }),
+      onTestEnd: (test) => emit({ type: "test-finished", ...place, result: structuredClone(test) }),
+    };
+    this.builder = new ResultBuilder(START_TIMEOUT_MS, reportsTests ? listener : undefined);
+    emit({ type: "file-started", ...place });
   }
 
   reportProgress(): void {

@@ -8,9 +8,6 @@ import type { WorkerSettings } from "./settings.ts";
 import type { Recording } from "../inputs/record.ts";
 import type { Packed, Row } from "../inputs/table.ts";
 
-/** The characters of output that are kept for each test, and for each file outside its tests. */
-export const OUTPUT_CAP = 16_000;
-
 /** Lets a spinning worker say where it is. */
 export const WORKER_FLAGS = ["--trace-sigint"];
 
@@ -36,8 +33,8 @@ export interface FileRequest {
   file: string;
   /** From `file:line` filters. */
   lines?: number[];
-  /** The full names of the only tests that may run. */
-  tests?: string[][];
+  /** The ids of the only tests that may run. */
+  tests?: string[];
 }
 
 export interface WorkerTask {
@@ -83,14 +80,24 @@ export type JournalRecord =
   | { type: "file-step"; label: string; timeout: number }
   /** The way in which the toolchain compiles for this file. */
   | { type: "variant"; variant: string }
-  | { type: "test"; id: string; names: string[]; tags: string[]; timeout: number; retriesLeft: number; attempt: number }
+  | {
+      type: "test";
+      id: string;
+      publicId: string;
+      names: string[];
+      tags: string[];
+      timeout: number;
+      retriesLeft: number;
+      attempt: number;
+    }
   | { type: "hook"; id: string; suite: string; names: string[]; timeout: number; isSetUp: boolean }
   | { type: "step"; id: string; label: string; timeout: number }
   | { type: "end"; id: string; status?: TestStatus; durationMs?: number; skipReason?: string; failedThrough?: string }
-  | { type: "location"; id: string; location: Location | undefined }
+  | { type: "location"; id: string; location: Location | undefined; sharesLine?: boolean }
   | { type: "failure"; id: string; attempt: number; failure: Failure }
   | { type: "error"; error: NamedFailure }
   | { type: "output"; id: string | undefined; stream: "stdout" | "stderr"; text: string }
+  /** Characters that the worker has left out at this point. */
   | { type: "dropped"; id: string | undefined; count: number }
   /** Code left behind by a finished test is running, or with no id, no longer is. */
   | { type: "leftover"; id: string | undefined }

@@ -2,7 +2,8 @@
 import type { Failure, Location } from "../explain/failure.ts";
 import { getOrCreate } from "../system/values.ts";
 import type { FileResult, NamedFailure, Output, TestResult } from "./events.ts";
-import { type JournalRecord, OUTPUT_CAP, type Resume } from "./protocol.ts";
+import { type JournalRecord, type Resume } from "./protocol.ts";
+import { Log } from "./log.ts";
 
 /** Once a file's passing tests have written this much, the output of further passing tests is dropped. */
 const PASSING_OUTPUT_CAP = 200_000;
@@ -19,7 +20,7 @@ export interface Activity {
 }
 
 const emptyOutput = (): Output => ({ chunks: [], dropped: 0 });
-const sizeOf = ({ chunks }: Output): number => chunks.reduce((sum, { text }) => sum + text.length, 0);
+
 const isInside = (id: string, outer: string): boolean => id.startsWith(`${outer}/`);
 const topLevelOf = (id: string): string => id.split("/", 1)[0]!;
 
@@ -27,6 +28,11 @@ function byPosition(a: string, b: string): number {
   const [left, right] = [a.split(/[./]/), b.split(/[./]/)];
   const index = left.findIndex((part, position) => part !== right[position]);
   return index < 0 || index >= right.length ? left.length - right.length : Number(left[index]) - Number(right[index]);
+}
+
+export interface TestListener {
+  onTestStart(test: TestResult, attempt: number): void;
+  onTestEnd(test: TestResult): void;
 }
 
 export class ResultBuilder {
@@ -38,6 +44,7 @@ export class ResultBuilder {
   finishedCount = 0;
   readonly warnings: string[] = [];
   readonly #tests = new Map<string, TestResult>();
+  readonly #logs = new Map<object, Log>();
   readonly #finished = new Set<string>();
   readonly #running = new Map<string, Activity>();
   readonly #file: Omit<FileResult, "file" | "durationMs" | "tests"> = { errors: [], leaks: [], output: emptyOutput() };
@@ -54,7 +61,10 @@ export class ResultBuilder {
   /** A death among concurrent tests, which stands unless running them one by one finds the culprit. */
   #unattributed: NamedFailure | undefined;
 
-  constructor(private readonly startTimeout: number) {
+  constructor(
+    private readonly startTimeout: number,
+    private readonly listener?: TestListener,
+  ) {
     this.#fileStep = this.#startingUp();
   }
 
@@ -75,17 +85,24 @@ export class ResultBuilder {
       : ids.filter((id) => !ids.some((other) => isInside(other, id))).map((id) => this.#running.get(id)!);
   }
 
-  #outputOf(id: string | undefined): Output {
-    return (id === undefined ? undefined : this.#tests.get(id)?.output) ?? this.#file.output;
+  #logOf(id: string | undefined): Log {
+    const owner = (id === undefined ? undefined : this.#tests.get(id)) ?? this.#file;
+    return getOrCreate(this.#logs, owner, () => new Log());
   }
 
   addOutput(id: string | undefined, stream: "stdout" | "stderr", text: string): void {
-    const output = this.#outputOf(id);
-    const kept = text.slice(0, Math.max(0, OUTPUT_CAP - sizeOf(output)));
-    output.dropped += text.length - kept.length;
-    const last = output.chunks.at(-1);
-    if (last?.stream === stream) last.text += kept;
-    else if (kept !== "") output.chunks.push({ stream, text: kept });
+    this.#logOf(id).add(stream, text);
+  }
+
+  #withOutput<T extends { output: Output }>(owner: T): T {
+    const log = this.#logs.get(owner);
+    if (!log) return owner;
+    const { chunks, dropped } = log.toOutput();
+    return { ...owner, output: { chunks, dropped: dropped + owner.output.dropped } };
+  }
+
+  #finalOf(test: TestResult): TestResult {
+    return test.failures.length > 0 ? { ...this.#withOutput(test), status: "failed" } : this.#withOutput(test);
   }
 
   #addError(error: NamedFailure): void {
@@ -96,8 +113,9 @@ export class ResultBuilder {
   }
 
   #startTest(record: RecordOf<"test">): void {
-    const { id, names, tags, attempt } = record;
+    const { id, publicId, names, tags, attempt } = record;
     const test = getOrCreate(this.#tests, id, (): TestResult => ({
+      id: publicId,
       names,
       status: "passed",
       durationMs: 0,
@@ -111,6 +129,7 @@ export class ResultBuilder {
     if (attempt > test.retries.length) test.retries.push(test.failures);
     test.failures = [];
     this.#finished.delete(id);
+    this.listener?.onTestStart(test, attempt);
   }
 
   #endTest(
@@ -120,9 +139,13 @@ export class ResultBuilder {
     Object.assign(test, { status, durationMs }, skipReason && { skipReason }, failedThrough && { failedThrough });
     this.#finished.add(id);
     this.finishedCount++;
-    const size = status === "passed" ? sizeOf(test.output) : 0;
-    if (size > 0 && (this.#passingOutput += size) > PASSING_OUTPUT_CAP)
-      test.output = { chunks: [], dropped: test.output.dropped + size };
+    const output = this.#logs.get(test)?.toOutput();
+    const size = output && status === "passed" ? this.#logs.get(test)!.size : 0;
+    if (size > 0 && (this.#passingOutput += size) > PASSING_OUTPUT_CAP) {
+      test.output = { chunks: [], dropped: test.output.dropped + output!.dropped + size };
+      this.#logs.delete(test);
+    }
+    this.listener?.onTestEnd(this.#finalOf(test));
   }
 
   apply(record: JournalRecord): void {
@@ -156,7 +179,7 @@ export class ResultBuilder {
         if (test) this.#endTest(test, record);
         break;
       case "location":
-        if (test) test.location = record.location;
+        if (test) Object.assign(test, { location: record.location }, record.sharesLine && { sharesLine: true });
         break;
       case "failure":
         (test?.retries[record.attempt] ?? test?.failures)?.push(record.failure);
@@ -166,7 +189,7 @@ export class ResultBuilder {
       case "output":
         return this.addOutput(record.id, record.stream, record.text);
       case "dropped":
-        this.#outputOf(record.id).dropped += record.count;
+        this.#logOf(record.id).skip(record.count);
         break;
       case "leftover":
         this.#leftover = record.id;
@@ -196,6 +219,7 @@ export class ResultBuilder {
     Object.assign(this.#tests.get(id)!, { durationMs }).failures.push(failure);
     if (retriesLeft > 0 && id === topLevelOf(id)) return void (this.#resume.attemptsUsed[id] = attempt + 1);
     this.#finished.add(id);
+    this.listener?.onTestEnd(this.#finalOf(this.#tests.get(id)!));
     for (const outer of this.#running.keys()) {
       const test = isInside(id, outer) ? this.#tests.get(outer) : undefined;
       if (test) this.#endTest(test, { type: "end", id: outer, status: "failed", failedThrough: "a subtest" });
@@ -210,6 +234,7 @@ export class ResultBuilder {
       this.#finished.delete(id);
       this.#resume.attemptsUsed[id] = test.retries.length;
       test.output = emptyOutput();
+      this.#logs.delete(test);
     }
   }
 
@@ -262,9 +287,9 @@ export class ResultBuilder {
   result(file: string, durationMs: number, isInterrupted: boolean): FileResult {
     const tests = [...this.#tests]
       .toSorted(([a], [b]) => byPosition(a, b))
-      .flatMap(([id, test]): TestResult[] => {
-        if (test.failures.length > 0) return [{ ...test, status: "failed" }];
-        if (this.#finished.has(id)) return [test];
+      .flatMap(([id, unfinished]): TestResult[] => {
+        const test = this.#finalOf(unfinished);
+        if (test.failures.length > 0 || this.#finished.has(id)) return [test];
         return [
           isInterrupted
             ? { ...test, status: "skipped", skipReason: "interrupted" }
@@ -275,7 +300,7 @@ export class ResultBuilder {
       file,
       durationMs,
       tests,
-      ...this.#file,
+      ...this.#withOutput(this.#file),
       errors: [...this.#file.errors, ...(this.#unattributed ? [this.#unattributed] : [])],
     };
   }

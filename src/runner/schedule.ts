@@ -24,6 +24,8 @@ export interface Schedule<Project extends RunnerProject = RunnerProject> {
   started: number;
   workers: number;
   bail?: number;
+  /** Whether somebody listens for the start and the end of each test. */
+  reportsTests?: boolean;
   signal: AbortSignal;
   settingsOf(project: Project): WorkerSettings;
   emit(event: RunEvent): void;
@@ -76,7 +78,7 @@ class Dispatcher implements Follower {
       isolate: settings.isolate,
       seed: settings.seed,
     };
-    this.job = new FileJob(target, settings, execution, emit, root);
+    this.job = new FileJob(target, settings, execution, emit, root, this.schedule.reportsTests ?? false);
     this.schedule.onStart?.(target, this.#stop);
   }
 

@@ -6,6 +6,8 @@ import type { JournalRecord, WorkerTask } from "./protocol.ts";
 import type { WorkerProcess } from "./worker-process.ts";
 
 const POLL_MS = 100;
+/** While somebody follows the run test by test. */
+const LIVE_POLL_MS = 20;
 /** A worker enforces timeouts itself while it can. This is how long the parent waits for that. */
 const GRACE_MS = 1000;
 
@@ -31,23 +33,26 @@ export async function supervise(worker: WorkerProcess, task: WorkerTask, followe
     });
     worker.kill();
   };
-  const poll = setInterval(() => {
-    // Time for which the parent itself was held up, as by Ctrl-Z, does not count against a test.
-    // Nor does waiting for the project's tools, which have a limit of their own.
-    if (follower.job && !worker.isWaitingForTools)
-      follower.job.builder.clock += Math.min(now() - lastPoll, POLL_MS * 3);
-    lastPoll = now();
-    drain();
-    if (!follower.job) return;
-    const { builder } = follower.job;
-    follower.job.reportProgress();
-    const isOverdue = builder.activities.every(
-      ({ timeout, since }) => timeout > 0 && builder.clock - since > timeout + GRACE_MS,
-    );
-    if (!isOverdue || hasHung || task.settings.ignoresTimeouts) return;
-    hasHung = true;
-    worker.interrupt();
-  }, POLL_MS);
+  const poll = setInterval(
+    () => {
+      // Time for which the parent itself was held up, as by Ctrl-Z, does not count against a test.
+      // Nor does waiting for the project's tools, which have a limit of their own.
+      if (follower.job && !worker.isWaitingForTools)
+        follower.job.builder.clock += Math.min(now() - lastPoll, POLL_MS * 3);
+      lastPoll = now();
+      drain();
+      if (!follower.job) return;
+      const { builder } = follower.job;
+      follower.job.reportProgress();
+      const isOverdue = builder.activities.every(
+        ({ timeout, since }) => timeout > 0 && builder.clock - since > timeout + GRACE_MS,
+      );
+      if (!isOverdue || hasHung || task.settings.ignoresTimeouts) return;
+      hasHung = true;
+      worker.interrupt();
+    },
+    follower.job?.reportsTests ? LIVE_POLL_MS : POLL_MS,
+  );
   worker.onRawOutput = (stream, text) => {
     if (task.settings.inspectPort !== undefined) return void process.stderr.write(text);
     if (task.files.length > 1) drain();

@@ -1,6 +1,6 @@
-import { type ChildProcess, fork } from "node:child_process";
+import type { ChildProcess } from "node:child_process";
 import type { Socket } from "node:net";
-import path from "node:path";
+import type { Tinypool } from "tinypool";
 import type { Tools } from "../loader/source-reader.ts";
 import { keepAliveFor } from "../system/child.ts";
 import { defer, messageOf, noop } from "../system/values.ts";
@@ -17,6 +17,7 @@ import {
 import { forgetProcess, reapIfOrphaned } from "./reaper.ts";
 import type { Recording } from "../inputs/record.ts";
 import { InputTable } from "../inputs/table.ts";
+import { startWorker } from "./tinypool-worker.ts";
 
 export interface Death {
   code: number | null;
@@ -40,22 +41,20 @@ export class WorkerProcess {
   /** Bytes that bypassed capture, such as those of a child process. */
   onRawOutput: ((stream: "stdout" | "stderr", text: string) => void) | undefined;
   readonly #inputs = new InputTable();
+  readonly #pool: Tinypool;
   readonly #child: ChildProcess;
   readonly #death: Promise<Death>;
   #lastWords = "";
 
   constructor(id: number, variables: NodeJS.ProcessEnv, isForLongRun: boolean, launch: Launch | undefined) {
-    this.#child = fork(path.join(__dirname, "worker-entry.cjs"), {
-      stdio: ["pipe", "pipe", "pipe", "ipc", "pipe"],
-      serialization: "advanced",
-      execArgv: [
-        ...WORKER_FLAGS,
-        ...(isForLongRun ? LONG_RUN_FLAGS : []),
-        ...process.execArgv.filter((flag) => !flag.startsWith("--inspect")),
-        ...(launch?.nodeFlags ?? []),
-      ],
-      env: { ...variables, ...launch?.env, INQUEST_WORKER_ID: String(id), INQUEST_JOURNAL: this.journal.file },
-    });
+    const execArgv = [
+      ...WORKER_FLAGS,
+      ...(isForLongRun ? LONG_RUN_FLAGS : []),
+      ...process.execArgv.filter((flag) => !flag.startsWith("--inspect")),
+      ...(launch?.nodeFlags ?? []),
+    ];
+    const env = { ...variables, ...launch?.env, INQUEST_WORKER_ID: String(id), INQUEST_JOURNAL: this.journal.file };
+    ({ pool: this.#pool, child: this.#child } = startWorker(execArgv, env));
     this.#death = this.#watchForDeath();
     this.#child.stdin?.on("error", noop).end();
     for (const stream of ["stdout", "stderr"] as const)
@@ -121,8 +120,9 @@ export class WorkerProcess {
     if (!this.isAlive) return;
     keepAliveFor(this.#child, true);
     await new Promise((resolve) => {
-      const done = (): void => resolve(this.#child.off("exit", done).off("error", done).off("message", done));
-      this.#child.on("exit", done).on("error", done).on("message", done).send({ inquestTask: task });
+      const done = (): void => resolve(this.#child.off("exit", done).off("error", done));
+      this.#child.on("exit", done).on("error", done);
+      this.#pool.run(task).then(done, done);
     });
     if (this.isAlive) keepAliveFor(this.#child, false);
   }
@@ -146,8 +146,8 @@ export class WorkerProcess {
   }
 
   dispose(): void {
-    this.kill();
-    forgetProcess(this.#child.pid!);
+    this.isAlive = false;
+    this.#pool.destroy().catch(noop);
     this.journal.close();
     for (const stream of this.#child.stdio ?? []) stream?.destroy();
   }

@@ -18,7 +18,7 @@ import { stopwatch, useStopwatch } from "../system/stopwatch.ts";
 import { lazy, peek, wrapMethod } from "../system/values.ts";
 import type { FileTask, WorkerTask } from "../runner/protocol.ts";
 
-import { captureOutput, reportDroppedOutput } from "./observe/capture.ts";
+import { captureOutput, endOutput } from "./observe/capture.ts";
 import { passLoaderOn } from "./children.ts";
 import { observe, useStandIns } from "./experiments/experiment.ts";
 import type { Adapter, Adapters } from "./adapter.ts";
@@ -158,7 +158,7 @@ class Worker {
     await this.#tidyUp(file);
     const lastingChange = isShared ? undefined : this.#guard.restore();
     const leftOpen = await clearLeaks(file, isIdle, endedAt);
-    reportDroppedOutput();
+    endOutput();
     const hasChildren = file.inputs.isBlindTo("program", "thread");
     const inputs = this.#inputs.take(isShared);
     const coverage = this.#takeCoverage?.(
@@ -196,6 +196,8 @@ class Worker {
 function prepareProcess(): void {
   openJournal(process.env.INQUEST_JOURNAL!);
   delete process.env.INQUEST_JOURNAL;
+  // Code under test would take itself for a task of its own pool.
+  delete process.env.TINYPOOL_WORKER_ID;
 
   Error.stackTraceLimit = STACK_DEPTH;
   // Standard decorators keep their metadata under this symbol, which Node lacks.
@@ -208,24 +210,19 @@ function prepareProcess(): void {
   installRewriteRuntime();
 }
 
-/** Takes tasks from the parent, and answers each when it is over. The journal says how it went. */
-export function serve(adapters: Adapters): void {
-  const send = process.send!.bind(process);
+/** Prepares the process, and gives what tinypool calls with each task. The journal says how that went. */
+export function createTaskHandler(adapters: Adapters): (task: WorkerTask) => Promise<void> {
   const { kill, pid } = process;
   let worker: Worker | undefined;
-  process.on("message", async (message) => {
-    // A test may emit messages of its own.
-    const task = peek(message, "inquestTask") as WorkerTask | undefined;
-    if (!task) return;
+  prepareProcess();
+  adapters.warmUp();
+  noteBooted();
+  return async (task) => {
     try {
       await (worker ??= new Worker(task, adapters.adapterFor(task.settings))).run(task);
-      send("done");
     } catch (error) {
       fs.writeSync(2, `${String(peek(error, "stack") ?? error)}\n`);
       kill.call(process, pid, "SIGKILL");
     }
-  });
-  prepareProcess();
-  adapters.warmUp();
-  noteBooted();
+  };
 }

@@ -178,6 +178,7 @@ export class Discovery {
         leftOut.add(file);
     return [...targets.values()]
       .filter(({ file }) => !isLeftOut(file) && !leftOut.has(file))
+      .map((target) => (options.flags.test ? { ...target, tests: options.flags.test } : target))
       .toSorted(
         (a, b) =>
           projects.indexOf(a.project) - projects.indexOf(b.project) || byCodePoint(toPosix(a.file), toPosix(b.file)),

@@ -35,6 +35,7 @@ export function detectionRequestFor(root: string, flags: Flags): DetectionReques
     root,
     configFile: flags.config,
     dialect: flags.dialect,
+    typedArgs: flags.runnerFlags?.flatMap(({ words }) => words) ?? [],
     modules: new UserModules(allShims()),
     ignored: [...(flags.ignoreSetting ?? [])],
     entersSubfolders: flags.recursive,

@@ -1,26 +1,34 @@
 // Completes the records that a run brings, and keeps them: for this workspace, and for later commands.
 import { Present } from "../inputs/present.ts";
-import { type Input, type InputRecord, type Recording, UNKNOWN, isPathKind } from "../inputs/record.ts";
+import { type Input, type InputRecord, type Recording, UNKNOWN, isPathKind, keyOfInput } from "../inputs/record.ts";
 import type { Project, ProjectTarget } from "../project/projects.ts";
 import { fileOfKey, targetKey } from "../runner/project.ts";
 import { isFile } from "../system/files.ts";
 import { getOrCreate } from "../system/values.ts";
 import type { LoadedConfig } from "./loaded-config.ts";
 import { RecordStore } from "./record-store.ts";
+import type { Flags } from "../project/flags.ts";
 
 const settingsFactOf = ({ label }: Project): string => (label ? `the settings of ${label}` : "the settings");
 
 /** These choose tests or their order, or say what is shown. A dialect's own come from files and variables that are recorded. */
 const INDECISIVE = /^(?:namePattern|tagExpression|seed|silent|updateSnapshots|collectsCoverage|isProfiled|compat)$/;
 
-function decisiveSettingsOf({ settings, launch }: Project): string {
+function decisiveSettingsOf({ settings, launch }: Project, { runnerFlags = [] }: Flags): string {
   const decisive = Object.entries(settings).filter(([name]) => !INDECISIVE.test(name));
-  return JSON.stringify([decisive, launch, settings.updateSnapshots === "none"]);
+  return JSON.stringify([
+    decisive,
+    launch,
+    runnerFlags.filter(({ decidesRun }) => decidesRun),
+    settings.updateSnapshots === "none",
+  ]);
 }
 
 /** Where the run stands now, to hold records against. */
 export function presentOf({ options, projects }: LoadedConfig): Present {
-  const facts = new Map(projects.map((project) => [settingsFactOf(project), decisiveSettingsOf(project)]));
+  const facts = new Map(
+    projects.map((project) => [settingsFactOf(project), decisiveSettingsOf(project, options.flags)]),
+  );
   facts.set("the version of Node", [process.version, process.platform, process.arch].join());
   return new Present(options.variables, facts);
 }
@@ -39,9 +47,19 @@ export class Records {
   readonly latest = new Map<string, InputRecord>();
   /** Unset until a run has ended under the present configuration. */
   shared: Recording | undefined;
+  /** What the tools had read before they were last started anew. Files that have not run since still depend on it. */
+  #inherited: Input[] = [];
 
   constructor(root: string) {
     this.store = new RecordStore(root);
+  }
+
+  /** With `keepsFiles`, the configuration is read again but means the same. */
+  beforeReload(keepsFiles: boolean): void {
+    this.#inherited = keepsFiles ? (this.shared?.inputs ?? []) : [];
+    if (keepsFiles) return;
+    this.latest.clear();
+    this.shared = undefined;
   }
 
   async add(files: Finished[], config: LoadedConfig): Promise<void> {
@@ -52,7 +70,9 @@ export class Records {
         : getOrCreate(known, input, () => ({ ...input, fingerprint: present.fingerprintOf(input) }));
     const { inputs, blindSpots, writes } = await config.sharedInputs.gather();
     const shared = { inputs: inputs.map(fingerprinted), blindSpots };
-    this.shared = { ...shared, writes };
+    const keys = new Set(this.#inherited.length > 0 ? inputs.map(keyOfInput) : []);
+    this.#inherited = this.#inherited.filter((input) => !keys.has(keyOfInput(input)));
+    this.shared = { inputs: [...shared.inputs, ...this.#inherited], blindSpots, writes };
     const facts = new Map<Project, Input>();
     for (const { target, recording, isWhole, hasFailed } of files) {
       const { project } = target;

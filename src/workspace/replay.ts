@@ -1,7 +1,7 @@
 // `--replay`: the files and tests of a report, on the workers that had them.
 // A report is data. It only chooses among the files that discovery finds, and gives no setting but a seed and an isolation.
 import path from "node:path";
-import { fileTitleOf, titleOf } from "../report/cases.ts";
+import { fileTitleOf } from "../report/cases.ts";
 import { type JsonReport, readJsonReport } from "../report/json.ts";
 import type { Execution, FileResult } from "../runner/events.ts";
 import { type Pin, keyOf } from "../runner/project.ts";
@@ -13,11 +13,13 @@ import type { Discovery } from "./discover.ts";
 import { type Flags, ONE_REPORT } from "../project/flags.ts";
 import type { ProjectTarget } from "../project/projects.ts";
 import type { LoadedConfig } from "./loaded-config.ts";
+import { TestIds } from "../runner/test-id.ts";
 
 const MAX_NAMED = 20;
 /** Why a test can be in a report without having had its turn. */
 const CUT_SHORT = ["--bail", "interrupted"];
 const CLASHES: Partial<Record<keyof Flags, string>> = {
+  test: "--test",
   shard: "--shard",
   changed: "--changed",
   lastFailed: "--last-failed",
@@ -72,10 +74,16 @@ function pinOf({ file, project, execution }: FileResult, guesses: Map<string, nu
 }
 
 /** A file that failed before it had any test runs whole. */
-const testsOf = ({ tests, errors }: FileResult): string[][] | undefined =>
-  tests.length === 0 && errors.length > 0
-    ? undefined
-    : tests.filter(({ skipReason = "" }) => !CUT_SHORT.includes(skipReason)).map(({ names }) => names);
+function testsOf({ tests, errors }: FileResult): string[] | undefined {
+  if (tests.length === 0 && errors.length > 0) return undefined;
+  const ids = new TestIds();
+  // An older report has no ids. Its tests stand in the order of their declaration.
+  const named = tests.map(({ id, names, skipReason = "" }) => ({
+    id: typeof id === "string" ? id : ids.next(names),
+    skipReason,
+  }));
+  return named.filter(({ skipReason }) => !CUT_SHORT.includes(skipReason)).map(({ id }) => id);
+}
 
 function explainAbsence(absent: FileResult[], { options, projects }: LoadedConfig): string[] {
   const reasonOf = ({ file, project }: FileResult): string =>
@@ -136,28 +144,11 @@ export function selectReplay(
   return { targets, seed: report.started.seed };
 }
 
-function countByTitle(tests: string[][]): Map<string, number> {
-  const counts = new Map<string, number>();
-  for (const names of tests) {
-    const title = titleOf({ file: "", names });
-    counts.set(title, (counts.get(title) ?? 0) + 1);
-  }
-  return counts;
-}
-
 /** Warnings, where the tests that ran are not those of the report. */
 export function departuresOf({ tests }: ProjectTarget, result: FileResult): string[] {
-  if (!tests || result.errors.length > 0) return [];
-  const [wanted, found] = [countByTitle(tests), countByTitle(result.tests.map(({ names }) => names))];
-  const missed = [...wanted.keys()].filter((title) => !found.has(title));
-  const shared = [...wanted].flatMap(([title, count]) => ((found.get(title) ?? 0) > count ? title : []));
-  const file = fileTitleOf(result);
-  return [
-    ...(missed.length > 0
-      ? [`${file} no longer has ${counted(missed.length, "test")} of the report: ${some(missed)}`]
-      : []),
-    ...(shared.length > 0
-      ? [`${file} has more tests of one name than the report, and all of them ran: ${some(shared)}`]
-      : []),
-  ];
+  const found = new Set(result.tests.map(({ id }) => id));
+  const missed = result.errors.length > 0 ? [] : (tests ?? []).filter((id) => !found.has(id));
+  return missed.length > 0
+    ? [`${fileTitleOf(result)} no longer has ${counted(missed.length, "test")} of the report: ${some(missed)}`]
+    : [];
 }

@@ -28,7 +28,12 @@ export async function runRounds(pool: Pool, tally: Tally, rounds: Rounds): Promi
     if (round > 1 && rounds.needsNewWorkers) pool.close();
     await rounds.runRound(everyRound, {
       emit(event: RunEvent): void {
-        if (event.type === "warning" || (round === 1 && event.type !== "file-finished")) emit(event);
+        if (
+          event.type === "warning" ||
+          event.type.startsWith("test-") ||
+          (round === 1 && event.type !== "file-finished")
+        )
+          emit(event);
       },
       onOutcome(target, outcome: FileOutcome): void {
         const { file, project } = outcome.result;

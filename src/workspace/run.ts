@@ -3,7 +3,7 @@ import { CoverageCollector } from "../coverage/collector.ts";
 import { concludeCoverage } from "../coverage/verdict.ts";
 import type { Options } from "../project/options.ts";
 import type { Project, ProjectTarget } from "../project/projects.ts";
-import type { NamedFailure, RunFinished } from "../runner/events.ts";
+import type { NamedFailure, Rerun, RunFinished } from "../runner/events.ts";
 import type { FileOutcome } from "../runner/file-job.ts";
 import type { Pool } from "../runner/pool.ts";
 import { ProfileSum } from "../runner/profile.ts";
@@ -22,6 +22,8 @@ import { departuresOf } from "./replay.ts";
 import { type Listeners, runRounds } from "./rounds.ts";
 import type { RunHistory } from "./run-history.ts";
 import type { Selection } from "./select.ts";
+import { plainFailure } from "../explain/failure.ts";
+import { isIdInside } from "../runner/test-id.ts";
 
 /** A report from a far bigger machine must not swamp this one. */
 const MAX_REPLAY_WORKERS = 32;
@@ -39,6 +41,10 @@ export interface RunRequest extends Selection {
   overrides?: Partial<WorkerSettings>;
   /** The keys of those that start before all others. */
   urgent?: ReadonlySet<string>;
+  /** Asks for an event at the start and the end of each test. */
+  reportsTests?: boolean;
+  /** Is passed on to the reporters. */
+  rerun?: Rerun;
   /** The width of the coverage table. */
   columns?: number;
   /** Called if a test has failed, while the global set-up still stands. */
@@ -95,6 +101,7 @@ export class Run {
   readonly #settings = new Map<Project, WorkerSettings>();
   readonly #ran = new Map<ProjectTarget, RanFile>();
   readonly #finished = new Map<ProjectTarget, Finished>();
+  readonly #foundIds: string[] = [];
   readonly #coverage: CoverageCollector | undefined;
   #profiles: ProfileSum | undefined;
 
@@ -124,7 +131,7 @@ export class Run {
   #announce(): void {
     const { config, emit, isOneOfMany } = this.context;
     const { root, repeat, flags, seed } = config.options;
-    const { targets, shard } = this.request;
+    const { targets, shard, rerun } = this.request;
     emit({
       type: "run-started",
       root,
@@ -134,6 +141,7 @@ export class Run {
       seed: flags.replay === undefined ? seed : this.request.seed,
       repeat: repeat > 1 ? repeat : undefined,
       shard,
+      rerun,
     });
     // In watch mode, once is enough.
     config.origin = undefined;
@@ -149,11 +157,13 @@ export class Run {
     const settings = this.#settings.get(target.project)!;
     const isFiltered = (settings.namePattern ?? settings.tagExpression ?? target.lines) !== undefined;
     const isPartial = isFiltered || target.tests !== undefined;
-    if (isComplete && !isFiltered) for (const message of departuresOf(target, result)) this.#warn(message);
+    if (isComplete && !isFiltered && target.pin)
+      for (const message of departuresOf(target, result)) this.#warn(message);
+    if (target.tests) for (const { id } of result.tests) this.#foundIds.push(id!);
     if (isComplete) this.#unfinished.delete(target);
     // An inline snapshot that one round writes moves the lines of the next.
     if (this.context.config.options.repeat > 1 && target.lines && result.tests.length > 0)
-      Object.assign(target, { lines: undefined, tests: result.tests.map(({ names }) => names) });
+      Object.assign(target, { lines: undefined, tests: result.tests.map(({ id }) => id!) });
     this.context.history.record(target, outcome, isPartial);
     this.#finished.set(target, {
       target,
@@ -182,6 +192,7 @@ export class Run {
           ...listeners,
           root,
           started: this.#started,
+          reportsTests: this.request.reportsTests,
           bail,
           targets,
           workers: workersFor(phase[0]!, targets, config.options),
@@ -192,6 +203,21 @@ export class Run {
       }
     }
   };
+
+  /** A command that names a test must not pass without it. */
+  #missedTests(): NamedFailure[] {
+    const isFound = (wanted: string): boolean => this.#foundIds.some((id) => id === wanted || isIdInside(id, wanted));
+    const missed =
+      this.#foundIds.length > 0 ? (this.context.config.options.flags.test ?? []).filter((id) => !isFound(id)) : [];
+    return missed.map((id) => ({
+      names: ["--test"],
+      failure: plainFailure(
+        "usage",
+        "No such test",
+        `No test has the id "${id}". "inquest list --reporter json" gives the ids.`,
+      ),
+    }));
+  }
 
   async #runTests(): Promise<void> {
     const { config, pool, signal, emit, isOneOfMany, whileSettingUp } = this.context;
@@ -223,6 +249,7 @@ export class Run {
         runRound: this.#runRound,
       });
     }
+    if (!signal.aborted && this.#tally.failures === 0) this.#errors.push(...this.#missedTests());
     for (const { services } of ready.map(({ definition }) => definition))
       if (services?.afterRun) this.#errors.push(...(await unlessAborted(services.afterRun(), signal)));
     if (this.#profiles) emit({ type: "profile", profile: this.#profiles.profile });

@@ -78,7 +78,7 @@ export class SharedInputs {
       ...this.#installation(),
     ];
     const triggers = definitions.flatMap(({ triggers = [], base }) =>
-      triggers.map((glob) => globIn(glob.startsWith("**") ? "/" : base, glob)),
+      triggers.map((glob) => (glob.startsWith("**") ? glob : globIn(base, glob))),
     );
     const inputs = [
       ...[...new Set(files)].map((file) => this.#disk.inputAt("setting", file)),

@@ -238,14 +238,11 @@ export class Workspace {
     return edits.length > 0;
   }
 
-  async #reload(): Promise<void> {
+  async #reload(affectsAll: boolean): Promise<void> {
     await this.close();
-    [this.#toolsUpdated, this.#found, this.#records.shared, this.#isBroken] = [
-      Promise.resolve(true),
-      undefined,
-      undefined,
-      true,
-    ];
+    this.#records.beforeReload(!affectsAll);
+    if (affectsAll) this.#failing.clear();
+    [this.#toolsUpdated, this.#found, this.#isBroken] = [Promise.resolve(true), undefined, true];
     this.#config = await this.#whileSettingUp(() => load(this.request));
     this.#isBroken = false;
   }
@@ -269,8 +266,7 @@ export class Workspace {
     const affectsAll = !isInOrder || sharedCause !== undefined;
     const affected = new Set(affectsAll ? [] : (await impact.among(targets(), this.#unrun)).map(targetKey));
     const isReloaded = affectsAll || impact.outdatesProcesses;
-    if (isReloaded) await this.#reload();
-    if (affectsAll) for (const known of [this.#records.latest, this.#failing]) known.clear();
+    if (isReloaded) await this.#reload(affectsAll);
     return {
       changes: impact.edits.length > 0 ? impact.edits : changes,
       isReloaded,

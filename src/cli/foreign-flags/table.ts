@@ -1,4 +1,5 @@
-// Every flag of Jest, Vitest and Mocha that Inquest does not spell the same way. A test holds this against their own lists.
+// What a flag means where the project's own runner does not take it, as in a project of another.
+// It has every flag of Jest, Vitest and Mocha that Inquest does not spell the same way. A test holds this against their own lists.
 // A key lists names in camel case. `name.*` stands for all flags of a section that are not listed themselves.
 import os from "node:os";
 import path from "node:path";
@@ -27,6 +28,12 @@ function setWorkers(value: string, line: Line, flag: string): void {
   line.words.push(`--workers=${workersFrom(value, os.availableParallelism())}`);
 }
 
+function millisecondsOf(time: string | boolean, flag: string): number {
+  if (time !== false && !/^[\d.]+ ?(?:ms|s|m|h)?$/.test(String(time)))
+    throw badValue(flag, time === true ? "" : time, "a whole number of milliseconds, or a time such as 2s");
+  return time ? Math.ceil(toMilliseconds(String(time))) : 0;
+}
+
 function setName(pattern: string, flags: string | undefined, line: Line, flag: string): void {
   line.words.push(`--name=${regExpOf(pattern, flag)}`);
   line.flags.fullName = { flags };
@@ -34,7 +41,7 @@ function setName(pattern: string, flags: string | undefined, line: Line, flag: s
 
 const fixedName = (text: string, line: Line, flag: string): void => setName(escapeRegExp(text), "", line, flag);
 
-const hasGrep = ({ given }: Line): boolean => given.some((word) => /^(?:-[gf]|--f?grep)(?:=|$)/.test(word));
+export const hasGrep = ({ given }: Line): boolean => given.some((word) => /^(?:-[gf]|--f?grep)(?:=|$)/.test(word));
 
 const ambiguous = (flag: string, value: string, ways: string): UsageError =>
   new UsageError(`${flag} ${value} means different things to different runners. Write ${ways}.`);
@@ -82,11 +89,8 @@ const RUNNING: Record<string, ForeignFlag> = {
   isolate: optional(/^[a-z]+$/, (level, line) =>
     line.words.push(`--isolate=${level === true ? "modules" : level || "none"}`),
   ),
-  "testTimeout timeout timeouts": optional(/^(?!-)/, (time, line, flag) => {
-    if (time !== false && !/^[\d.]+ ?(?:ms|s|m|h)?$/.test(String(time)))
-      throw badValue(flag, time === true ? "" : time, "a whole number of milliseconds, or a time such as 2s");
-    line.words.push(`--timeout=${time ? Math.ceil(toMilliseconds(String(time))) : 0}`);
-  }),
+  "timeout timeouts": optional(/^(?!-)/, (time, { flags }, flag) => (flags.timeout = millisecondsOf(time, flag))),
+  testTimeout: optional(/^(?!-)/, (time, { flags }, flag) => (flags.testTimeout = millisecondsOf(time, flag))),
   hookTimeout: valued((value, { flags }, flag) => (flags.hookTimeout = wholeNumberOf(value, flag))),
   "retries retry.count": renamed("--retry"),
   "bail b": optional(

@@ -4,7 +4,10 @@ import { UsageError } from "../../system/usage-error.ts";
 import type { Flags } from "../../project/flags.ts";
 import { type ForeignFlag, type Line, advise, badValue, optional, toggle } from "./foreign-flag.ts";
 import { REPORTER_ALIASES } from "./reporter-names.ts";
-import { FOREIGN_FLAGS } from "./table.ts";
+import { FOREIGN_FLAGS, hasGrep } from "./table.ts";
+import { FLAG_TABLES } from "../../dialects/flag-tables.ts";
+import type { Dialect } from "../../project/dialects.ts";
+import { type Typed, takeRunnerFlag } from "./runner-flags.ts";
 
 const FLAG = /^(?:--(no-)?([a-z][\w.-]*)|-([a-z]))(?:=(.*))?$/is;
 const BOOLEAN = /^(?:true|false)$/;
@@ -42,8 +45,48 @@ function apply(rule: ForeignFlag, flag: string, given: string | false | undefine
     for (let next = takeIf(/^(?!-)/); next; next = takeIf(/^(?!-)/)) rule.apply(next, line, flag);
 }
 
-export function translate(argv: string[], own: readonly Option[]): Line {
-  const line: Line = { given: argv, words: [], flags: {}, outputFiles: new Map(), invertsName: false };
+/** Whose flags the command line may have. */
+export interface Audience {
+  /** The runners whose tables are asked first. */
+  runners: readonly Dialect[];
+  startFolder?: string;
+}
+
+/** The letters and names that a runner's table has no say in here, as the context gives them another meaning. */
+const isContextual = (name: string, line: Line, runner: Dialect): boolean =>
+  /^[cw]$/.test(name) || (/^(?:i|invert)$/.test(name) && (runner !== "mocha" || !hasGrep(line)));
+
+function takeForRunner(
+  typed: Typed,
+  rest: string[],
+  line: Line,
+  { runners, startFolder }: Audience,
+  known: ForeignFlag | undefined,
+): boolean {
+  for (const runner of runners) {
+    const [table, before] = [FLAG_TABLES[runner], [...rest]];
+    const flag = table && !isContextual(typed.name, line, runner) && takeRunnerFlag(typed, rest, table, startFolder);
+    if (!flag) continue;
+    // A bad value gets the same message in every project.
+    const [name, inline] = typed.word.split(/=(.*)/s);
+    if (known && known.takes !== "advice" && runners.length === 1 && !/^(?:f|coverage)/.test(typed.name))
+      apply(known, name!, name!.startsWith("--no-") ? false : inline, before, emptyLine(line.given));
+    (line.flags.runnerFlags ??= []).push(flag);
+    return true;
+  }
+  return false;
+}
+
+const emptyLine = (given: string[]): Line => ({
+  given,
+  words: [],
+  flags: {},
+  outputFiles: new Map(),
+  invertsName: false,
+});
+
+export function translate(argv: string[], own: readonly Option[], audience: Audience): Line {
+  const line = emptyLine(argv);
   const rest = [...argv];
   for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
     const [, negation, long, letter, inline] = FLAG.exec(word) ?? [];
@@ -52,6 +95,12 @@ export function translate(argv: string[], own: readonly Option[]): Line {
     const option = own.find((each) => (letter ? each.short === flag : each.attributeName() === name));
     const known = FOREIGN_FLAGS.get(name) ?? FOREIGN_FLAGS.get(name.replace(/\..*/, ".*"));
     if (word === "--") line.words.push(word, ...rest.splice(0));
+    else if (
+      name &&
+      !option &&
+      takeForRunner({ name, word, hasValue: inline !== undefined }, rest, line, audience, known)
+    )
+      continue;
     else if (known) apply(known, flag, negation ? false : inline, rest, line);
     else if (option?.required && !negation)
       line.words.push(...(inline === undefined ? [option.long!, ...rest.splice(0, 1)] : [`${option.long}=${inline}`]));

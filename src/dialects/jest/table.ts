@@ -46,7 +46,7 @@ const REFUSED: SettingsTable["refused"] = {
   filter: isOn("names a module that selects the files, which Inquest does not call"),
   findRelatedTests: isOn("selects files by what they import, for which Inquest has --changed"),
   collectTests: isOn("runs no test, for which Inquest has the list command"),
-  lastCommit: isOn("selects files by the last commit, for which Inquest has --changed HEAD~1"),
+
   detectLeaks: isOn("fails files that leak memory, which Inquest does not measure"),
   haste: ({ hasteImplModulePath, hasteMapModulePath }) =>
     Boolean(hasteImplModulePath ?? hasteMapModulePath) &&
@@ -55,7 +55,7 @@ const REFUSED: SettingsTable["refused"] = {
 
 const HONOURED_ALWAYS = words(`bail changedSince ci clearMocks collectCoverage collectCoverageFrom config
   coverageDirectory coveragePathIgnorePatterns coverageReporters coverageThreshold fakeTimers globalSetup globalTeardown
-  globals maxConcurrency maxWorkers moduleDirectories moduleNameMapper modulePathIgnorePatterns modulePaths onlyChanged
+  globals lastCommit maxConcurrency maxWorkers moduleDirectories moduleNameMapper modulePathIgnorePatterns modulePaths onlyChanged
   passWithNoTests randomize resetMocks resetModules restoreMocks rootDir roots runInBand runTestsByPath seed setupFiles
   setupFilesAfterEnv shard silent snapshotFormat snapshotSerializers testEnvironment testEnvironmentOptions testMatch
   testNamePattern testPathIgnorePatterns testPathPattern testPathPatterns testRegex testTimeout testURL updateSnapshot`);

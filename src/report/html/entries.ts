@@ -58,7 +58,7 @@ export class Entries {
       failure: failures.length > 0 ? texts.failures(failures) : undefined,
       attempts: unlessEmpty(attempts.map((attempt) => texts.failures(attempt))),
       output: texts.output(each.output),
-      diagnosis: diagnosis && texts.diagnosis(diagnosis),
+      diagnosis: diagnosis && texts.diagnosis(diagnosis, each.rerun),
       polluters: diagnosis?.polluter?.culprits.map(idOf),
       cause,
       rerun: failures.length + attempts.length > 0 ? texts.rerunCommand(each) : undefined,

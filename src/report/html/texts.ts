@@ -1,13 +1,15 @@
 // The terminal's renderers, with their output kept for the page.
 import type { Failure } from "../../explain/failure.ts";
 import type { Layout } from "../../explain/layout.ts";
-import type { Output } from "../../runner/events.ts";
+import type { Output, Rerun } from "../../runner/events.ts";
 import type { Diagnosis } from "../../runner/findings.ts";
 import type { RunProfile } from "../../runner/profile.ts";
 import { getOrCreate } from "../../system/values.ts";
 import type { Case } from "../cases.ts";
 import { renderDiagnosis } from "../diagnosis.ts";
-import { renderFailures, renderOutput, rerunLine } from "../failure-report.ts";
+import { renderFailures } from "../failure-report.ts";
+import { renderOutput } from "../output.ts";
+import { rerunLine } from "../rerun.ts";
 import { renderProfile } from "../profile.ts";
 import type { Report, TextId } from "./model.ts";
 import { STYLES, type StyledText } from "./styled-text.ts";
@@ -44,8 +46,8 @@ export class Texts {
   }
 
   /** Without its heading and the indentation below that, as the page has a heading of its own. */
-  diagnosis(diagnosis: Diagnosis): TextId {
-    const [, ...body] = renderDiagnosis(diagnosis, this.#layout);
+  diagnosis(diagnosis: Diagnosis, rerun: Rerun | undefined): TextId {
+    const [, ...body] = renderDiagnosis(diagnosis, this.#layout, rerun);
     return this.#add(body.map((line) => line.slice(2)));
   }
 

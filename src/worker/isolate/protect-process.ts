@@ -8,8 +8,9 @@ import { setImmediate } from "../../system/clock.ts";
 import { type AnyFunction, noop, wrapMethod } from "../../system/values.ts";
 import { EARLY_HOOKS_FLAG, LONG_RUN_FLAGS, WORKER_FLAGS } from "../../runner/protocol.ts";
 import { currentAttempt } from "../run/attempt.ts";
-import { abandon, currentFile } from "../run/file-context.ts";
+import { abandon, currentFile, currentFileIfAny } from "../run/file-context.ts";
 import { report } from "../journal.ts";
+import { flushOutput } from "../observe/capture.ts";
 
 const TRACE_DEPTH = 20;
 /** Node and the worker listen for these, and cannot do without. */
@@ -37,16 +38,20 @@ function failForExit(code: unknown): never {
 }
 
 function announceDeath(): void {
+  flushOutput();
   report({ type: "dying", id: currentAttempt()?.id, location: locationOf(captureTrace(TRACE_DEPTH)) });
 }
 
 function guardSignals(): void {
+  const { kill: realKill, pid: ownPid } = process;
   // Listening for SIGINT would replace the handler through which a stuck worker says where it is.
   wrapMethod(
     process,
     "emit",
     (emit) =>
       function (this: unknown, event: unknown, ...args: unknown[]) {
+        // Between files it is the pool that asks, and a listener that a test has left has no say.
+        if (event === "SIGTERM" && !currentFileIfAny()) realKill.call(process, ownPid, "SIGKILL");
         return event === "newListener" && args[0] === "SIGINT" ? false : emit.call(this, event, ...args);
       },
   );

@@ -1,29 +1,71 @@
 // Gives each test what it writes to standard output and standard error.
 import { Writable } from "node:stream";
-import { OUTPUT_CAP } from "../../runner/protocol.ts";
+import { Log } from "../../runner/log.ts";
+import { now } from "../../system/clock.ts";
+import { getOrCreate } from "../../system/values.ts";
 import { activeAttempt, currentAttempt } from "../run/attempt.ts";
 import { guardConsole } from "./console-guard.ts";
 import { currentFileIfAny } from "../run/file-context.ts";
-import { note, report } from "../journal.ts";
+import { flush, note, report } from "../journal.ts";
 
-/** Characters written so far, by test. */
-const written = new Map<string | undefined, number>();
+/** Up to here each write goes to the journal at once, so that a crash or a hang loses none of it. */
+const WRITTEN_THROUGH = 4_000_000;
+/** Beyond that, the journal only gets the start and the end of what is written in this long. */
+const PAUSE_MS = 100;
+const LARGE_WRITE = 64_000;
+
+interface Writer {
+  sent: number;
+  lastStream?: string;
+  held?: { log: Log; since: number };
+}
+
+/** By test. */
+const writers = new Map<string | undefined, Writer>();
+
+const holders = new Set<string | undefined>();
+
+function release(id: string | undefined, writer: Writer): void {
+  const { chunks = [] } = writer.held?.log.toOutput() ?? {};
+  writer.held = undefined;
+  holders.delete(id);
+  for (const { stream, text, gap } of chunks) {
+    if (gap) note({ type: "dropped", id, count: gap });
+    note({ type: "output", id, stream, text });
+    writer.sent += text.length;
+  }
+  if (chunks.length > 0) flush();
+}
 
 function capture(stream: "stdout" | "stderr", chunk: string | Uint8Array): void {
   if (!currentFileIfAny()) return;
-  currentFileIfAny()!.onOutput?.(Buffer.from(chunk as string).toString(), stream);
+  const text =
+    typeof chunk === "string" ? chunk : Buffer.from(chunk.buffer, chunk.byteOffset, chunk.byteLength).toString();
+  currentFileIfAny()!.onOutput?.(text, stream);
   const attempt = currentAttempt()?.test ? currentAttempt() : activeAttempt();
   const id = attempt?.test ? attempt.id : undefined;
-  const before = written.get(id) ?? 0;
-  written.set(id, before + chunk.length);
-  if (before >= OUTPUT_CAP) return;
-  const kept = chunk.slice(0, OUTPUT_CAP - before);
-  report({ type: "output", id, stream, text: typeof kept === "string" ? kept : Buffer.from(kept).toString() });
+  const writer = getOrCreate(writers, id, (): Writer => ({ sent: 0 }));
+  if (writer.sent < WRITTEN_THROUGH && text.length < LARGE_WRITE) {
+    writer.sent += text.length;
+    return report({ type: "output", id, stream, text });
+  }
+  const { log, since } = (writer.held ??= { log: new Log(), since: now() });
+  log.add(stream, text);
+  holders.add(id);
+  // Standard error is rare beside the rest, and most often has the last words.
+  const isLastWord = stream === "stderr" && writer.lastStream !== stream && writer.sent < 2 * WRITTEN_THROUGH;
+  writer.lastStream = stream;
+  if (writer.sent < WRITTEN_THROUGH || isLastWord || now() - since > PAUSE_MS) release(id, writer);
 }
 
-export function reportDroppedOutput(): void {
-  for (const [id, count] of written) if (count > OUTPUT_CAP) note({ type: "dropped", id, count: count - OUTPUT_CAP });
-  written.clear();
+/** Sends what has been held back, as a test, the file or the process is about to end. */
+export function flushOutput(): void {
+  for (const id of holders) release(id, writers.get(id)!);
+}
+
+export function endOutput(): void {
+  flushOutput();
+  writers.clear();
 }
 
 /** The real streams are never opened, which also keeps their descriptors blocking for code that writes to them directly. */

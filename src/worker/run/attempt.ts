@@ -15,6 +15,7 @@ import { whenStuck } from "./idle.ts";
 import { report } from "../journal.ts";
 import { openResources, untracked } from "../observe/resources.ts";
 import type { Suite, Test } from "./tree.ts";
+import { locationRecordOf } from "./naming.ts";
 
 const MAX_FAILURES = 50;
 /** After a stray error, a step gets this long to end by itself; the callback that it awaits may never come. */
@@ -125,8 +126,7 @@ export class Attempt implements Owner {
     if (this.isFinished) failure.context = failure.context ? `${failure.context}, ${ending}` : ending;
     this.failures.push(failure);
     if (!this.test) return this.file.addError(this.names, failure);
-    if (this.#failureCount === 1)
-      report({ type: "location", id: this.id, location: this.test.locationIn(this.file.path) });
+    if (this.#failureCount === 1) report(locationRecordOf(this.file, this.test));
     report({ type: "failure", id: this.id, attempt: this.number, failure });
   }
 

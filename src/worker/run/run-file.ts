@@ -13,9 +13,10 @@ import { note, report } from "../journal.ts";
 import { hasStartedWork, nextTurn, untracked } from "../observe/resources.ts";
 import { suiteRunnerOf } from "./run-suite.ts";
 import { reportUnrun } from "./run-test.ts";
-import { selectTests } from "./select.ts";
+import { isFiltered, selectTests } from "./select.ts";
 import { waitForDeclarations, waitForPendingWork } from "./settle.ts";
 import { Suite } from "./tree.ts";
+import { locationRecordOf } from "./naming.ts";
 
 const HEARTBEAT_MS = 500;
 
@@ -169,10 +170,8 @@ async function runToEnd(file: FileContext, isLoaded: boolean): Promise<boolean> 
 export async function runFile(file: FileContext, adapter: Adapter, adopt: () => void): Promise<boolean> {
   const { root, task, settings } = file;
   const isLoaded = await collect(file, adapter, adopt);
-  for (const test of task.resume ? root.tests : []) {
-    if (task.resume!.unlocated.includes(test.id))
-      note({ type: "location", id: test.id, location: test.locationIn(file.path) });
-  }
+  for (const test of task.resume ? root.tests : [])
+    if (task.resume!.unlocated.includes(test.id)) note(locationRecordOf(file, test));
   if (file.settings.listsOnly) {
     selectTests(file);
     list(file);
@@ -182,7 +181,8 @@ export async function runFile(file: FileContext, adapter: Adapter, adopt: () => 
   const isIdle = await runToEnd(file, isLoaded);
   if (isLoaded && root.children.length === 0) explainEmptyFile(file);
   // A suite that a filter leaves out is not judged.
-  const isFiltered = (settings.namePattern ?? settings.tagExpression ?? task.lines) !== undefined;
-  if (isLoaded && settings.rules.failsEmptySuites && !settings.allowsEmptyFiles && !isFiltered) failEmptySuites(file);
+
+  if (isLoaded && settings.rules.failsEmptySuites && !settings.allowsEmptyFiles && !isFiltered(file))
+    failEmptySuites(file);
   return isIdle;
 }

@@ -4,22 +4,17 @@ import { defer } from "../../system/values.ts";
 import { runAround } from "./around.ts";
 import { Attempt } from "./attempt.ts";
 import { finishCollecting } from "./declare.ts";
-import { keepChosenTests } from "../experiments/experiment.ts";
+
 import type { FileContext } from "./file-context.ts";
 import { note } from "../journal.ts";
 import { type RetryTurn, reportUnrun, runTest, stepFor } from "./run-test.ts";
 import { isFiltered, selectTests } from "./select.ts";
 import { type Hook, Suite, type Test } from "./tree.ts";
+import { keepRequested, nameTests, testsOf } from "./naming.ts";
 
 type Child = Suite | Test;
 
 const SET_UP = "its beforeAll hook";
-
-function keepRequested({ root, task }: FileContext): void {
-  if (!task.tests) return;
-  const requested = new Set(task.tests.map((names) => JSON.stringify(names)));
-  for (const test of root.tests) test.isSelected &&= requested.has(JSON.stringify(test.names));
-}
 
 class SuiteRunner {
   #failures = 0;
@@ -188,8 +183,7 @@ class SuiteRunner {
     return (this.#turn = this.#turn.then(async () => {
       await finishCollecting(root);
       selectTests(this.file);
-      keepRequested(this.file);
-      keepChosenTests(this.file);
+
       if (!settings.listsOnly) await this.#runChildren(root);
     }));
   }
@@ -197,8 +191,14 @@ class SuiteRunner {
   /** Runs a test or suite that a running test has declared. */
   runSubtest(parent: Attempt, child: Child): Promise<void> {
     const subtests = subtestsOf(parent);
+    const select = (): void => {
+      nameTests(this.file, testsOf(child), parent.test);
+      keepRequested(this.file, testsOf(child), parent.test);
+    };
+    if (!(child instanceof Suite)) select();
     const run = async (): Promise<void> => {
       if (child instanceof Suite) await finishCollecting(child);
+      if (child instanceof Suite) select();
       await this.#prepare(subtests.suite);
       if ((await this.#runChild(child)) || subtests.suite.brokenBy) subtests.failed++;
     };

@@ -19,6 +19,7 @@ import { watchLeftovers } from "./leftovers.ts";
 import { nextTurn, untracked } from "../observe/resources.ts";
 import type { AroundHook, Hook, Suite, Test } from "./tree.ts";
 import { awaitOutcomes, hasUnawaited, reportUnawaited } from "./unawaited.ts";
+import { flushOutput } from "../observe/capture.ts";
 
 const DEFAULT_TIMEOUT_MS = 5000;
 
@@ -148,7 +149,16 @@ export function reportUnrun(
   status: TestStatus,
   detail: { skipReason?: string; failedThrough?: string },
 ): void {
-  note({ type: "test", id: test.id, names: test.names, tags: test.tags, timeout: 0, retriesLeft: 0, attempt: 0 });
+  note({
+    type: "test",
+    id: test.id,
+    publicId: test.publicId!,
+    names: test.names,
+    tags: test.tags,
+    timeout: 0,
+    retriesLeft: 0,
+    attempt: 0,
+  });
   note({ type: "end", id: test.id, status, ...detail });
 }
 
@@ -178,12 +188,22 @@ export async function runTest(file: FileContext, test: Test, turn?: RetryTurn): 
   let repeatsLeft = test.inherited("repeats") ?? 0;
   for (let number = file.task.resume?.attemptsUsed[id] ?? 0; ;) {
     const attempt = new Attempt(file, id, names, test.parent, test, number);
-    note({ type: "test", id, names, tags, timeout: 0, retriesLeft: retries() - number, attempt: number });
+    note({
+      type: "test",
+      id,
+      publicId: test.publicId!,
+      names,
+      tags,
+      timeout: 0,
+      retriesLeft: retries() - number,
+      attempt: number,
+    });
     const started = now();
     file.running.add(attempt);
     await runAttempt(attempt, test);
     file.running.delete(attempt);
     attempt.finish();
+    flushOutput();
     const hasFailed = attempt.hasFailed || Boolean(attempt.subtests?.failed);
     if (
       hasFailed

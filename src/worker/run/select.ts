@@ -4,20 +4,8 @@ import { codeFrame } from "../../explain/stack.ts";
 import { parseTagExpression } from "../../runner/tag-expression.ts";
 import type { FileContext } from "./file-context.ts";
 import { applyOnly } from "./focus.ts";
-import { Suite, type Test } from "./tree.ts";
-
-const testsOf = (node: Suite | Test): Test[] => (node instanceof Suite ? node.tests : [node]);
-
-/** A line picks what is declared on it, or else the last thing declared before it. */
-function testsAtLine({ root, path, loader }: FileContext, asked: number): Test[] {
-  // The tests of a compiled file are located in its source.
-  const { file, line } = loader.compiler.loaded(path)?.sourceOfLine(asked) ?? { file: path, line: asked };
-  const declared = root.descendants
-    .map((node) => ({ node, location: node.locationIn(file) }))
-    .filter(({ location }) => location?.file === file && location.line <= line);
-  const start = declared.reduce((last, { location }) => Math.max(last, location!.line), 0);
-  return declared.filter(({ location }) => location!.line === start).flatMap(({ node }) => testsOf(node));
-}
+import { keepRequested, nameTests, testsAtLine } from "./naming.ts";
+import type { Test } from "./tree.ts";
 
 function forbidOnly(file: FileContext): void {
   for (const node of file.root.descendants.filter(({ options }) => options.only)) {
@@ -34,13 +22,14 @@ function forbidOnly(file: FileContext): void {
 }
 
 export const isFiltered = ({ settings, task }: FileContext): boolean =>
-  settings.namePattern !== undefined || settings.tagExpression !== undefined || Boolean(task.lines);
+  settings.namePattern !== undefined || settings.tagExpression !== undefined || Boolean(task.lines ?? task.tests);
 
 export function selectTests(file: FileContext): void {
   const { namePattern, tagExpression } = file.settings;
   const { lines } = file.task;
   if (file.settings.forbidOnly) forbidOnly(file);
   applyOnly(file.root);
+  nameTests(file, file.root.tests);
   if (!isFiltered(file)) return;
   const { fullNameFilter } = file.settings.rules;
   const isScripted = fullNameFilter !== undefined && fullNameFilter.pattern === namePattern;
@@ -53,4 +42,5 @@ export function selectTests(file: FileContext): void {
     const hasName = spellingsOf(test).some((name) => pattern.test(name));
     test.isSelected = hasName && hasTags(test.tags) && (atLines?.has(test) ?? true);
   }
+  keepRequested(file, file.root.tests);
 }

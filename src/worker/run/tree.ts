@@ -105,6 +105,8 @@ export class Test extends TreeNode {
   declare readonly parent: Suite;
   /** Cleared by a filter. */
   isSelected = true;
+  /** What users call it, given once its place in the file is known. `id` is that place. */
+  publicId: string | undefined;
 
   constructor(
     name: string,

@@ -39,7 +39,7 @@ function namesOf(configs: Foreign[]): string[] {
 
 export async function configure(request: ConfigRequest): Promise<Configured> {
   const { context, program = "", configFile } = request;
-  const args = configFile ? ["--config", configFile] : request.args;
+  const args = configFile ? ["--config", configFile, ...request.args] : request.args;
   const wrapper = Object.hasOwn(WRAPPERS, program) ? findInstalled(WRAPPERS[program]!.name, context.cwd) : undefined;
   const installed = findInstalled("jest", wrapper?.folder ?? context.cwd);
   // The installed Jest brings its own globals and module system, which leave no room for another dialect's.

@@ -32,7 +32,7 @@ export function translate(
     coverage: coverageRulesOf(global, configs, cwd),
     namePattern: testNamePattern?.toString(),
     rules: { fullNameFilter: { pattern: testNamePattern?.toString(), flags: "i" } },
-    changed: changedSince ?? (onlyChanged || undefined),
+    changed: changedSince ?? (flags.lastCommit ? "HEAD~1" : onlyChanged || undefined),
     updateSnapshots: updateSnapshot ? "all" : ci ? "none" : undefined,
     shard,
     config: {

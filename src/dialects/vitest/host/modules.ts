@@ -180,7 +180,7 @@ export class ModuleCompiler {
     }
     if (changes.some(({ kind }) => kind !== "changed")) this.#resolutions.clear();
     for (const { file, kind } of changes) {
-      this.#graph.onPathChange(toPosix(file));
+      this.#graph.onFileChange(toPosix(file));
       await this.#container.watchChange?.(toPosix(file), {
         event: { added: "create", changed: "update", removed: "delete" }[kind],
       });
