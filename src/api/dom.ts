@@ -96,7 +96,7 @@ export function reportWindowErrors(window: Window): void {
   window.addEventListener("error", (event: Window) => {
     if (listeners > 0 || event.error === undefined || event.error === null) return;
     event.preventDefault();
-    currentScope().owner?.fail(event.error, "an uncaught exception in the DOM");
+    currentScope().owner?.fail(event.error, "an uncaught exception in the DOM", "uncaught-exception");
   });
   for (const [method, change] of [
     ["addEventListener", 1],

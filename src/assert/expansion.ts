@@ -15,6 +15,8 @@ import { showDecidingElement } from "./deciding-element.ts";
 import { CANNOT_FAIL, DOUBTS } from "./misuse.ts";
 import { explainSearch } from "./searches.ts";
 
+const EXPANSION_LABEL = "with expansion";
+
 const MAX_VARIABLES = 10;
 const MAX_SOURCE_LINES = 20;
 const ARGUMENT_ROOM = 56;
@@ -76,8 +78,7 @@ export class Expansion {
     const operator = term.operator!;
     this.#shown.add(left).add(right);
     const [a, b] = [this.#value(left), this.#value(right)];
-    if (isNegated)
-      return [textSection(`!(${this.#inline(left)} ${operator} ${this.#inline(right)})`, "with expansion")];
+    if (isNegated) return [textSection(`!(${this.#inline(left)} ${operator} ${this.#inline(right)})`, EXPANSION_LABEL)];
     if (operator === "===" || operator === "==") return [showDifference(a, operator, b)];
     if (operator !== "instanceof") return [showOperands(a, operator, b)];
     const actual = isObject(a) ? classNameOf(a) : a === null || a === undefined ? String(a) : typeof a;
@@ -107,7 +108,7 @@ export class Expansion {
     if (!receiver) for (const arg of args) this.#shown.delete(arg);
     const result = this.#value(term);
     const outcome = typeof result === "boolean" && !this.site.library ? "" : ` is ${print(result)}`;
-    const expansion = textSection(isNegated && !outcome ? `!${call}` : call + outcome, "with expansion");
+    const expansion = textSection(isNegated && !outcome ? `!${call}` : call + outcome, EXPANSION_LABEL);
     const details = receiver && first ? this.#search(term, receiver, first) : [];
     return details.length > 0 ? details : [expansion];
   }
@@ -150,7 +151,7 @@ export class Expansion {
       case "literal":
         return [];
       default:
-        return [textSection(`${this.#text(term)} is ${print(this.#value(term))}`, "with expansion")];
+        return [textSection(`${this.#text(term)} is ${print(this.#value(term))}`, EXPANSION_LABEL)];
     }
   }
 
@@ -278,12 +279,12 @@ export class Expansion {
 /** The operands of `a || b` read best as the lines of one block. */
 function mergeExpansions(sections: Section[]): Section[] {
   const lines = sections.map((section) => {
-    if (section.type === "text") return section.label === "with expansion" ? section.text : undefined;
+    if (section.type === "text") return section.label === EXPANSION_LABEL ? section.text : undefined;
     const isSimple =
       section.type === "comparison" && section.notes.length === 0 && section.left.length + section.right.length < 70;
     return isSimple ? `${section.left} ${section.operator} ${section.right}` : undefined;
   });
   return sections.length > 1 && !lines.includes(undefined)
-    ? [textSection(lines.join("\n"), "with expansion")]
+    ? [textSection(lines.join("\n"), EXPANSION_LABEL)]
     : sections;
 }

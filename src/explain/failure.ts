@@ -5,8 +5,28 @@ export type { Location };
 
 export type FailureKind = "assertion" | "check" | "error" | "panic" | "timeout" | "crash" | "load" | "leak" | "usage";
 
+/** An error that no code caught. */
+export type StrayOrigin = "uncaught-exception" | "unhandled-rejection";
+
+/** What brought a failure about, where its kind does not tell. Logic goes by this, and never by a failure's words. */
+export type FailureOrigin =
+  | StrayOrigin
+  | "unawaited-assertion"
+  /** Work that outlived its test or hook. */
+  | "leftover-work"
+  /** `beforeEach`, `afterEach` or `aroundEach`. */
+  | "each-hook"
+  /** A step that returned, but after its time was up. */
+  | "overrun"
+  | "forbidden-only"
+  | "missing-package";
+
+export const isStray = (origin: FailureOrigin | undefined): origin is StrayOrigin =>
+  origin === "uncaught-exception" || origin === "unhandled-rejection";
+
 export interface Failure {
   kind: FailureKind;
+  origin?: FailureOrigin;
   /** Such as `Assertion failed`, or the name of an error. */
   title: string;
   /** One line that stands for the failure where there is room for no more. */

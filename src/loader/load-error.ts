@@ -1,4 +1,4 @@
-import { textSection } from "../explain/failure.ts";
+import { type FailureOrigin, textSection } from "../explain/failure.ts";
 import { codeFrame, locationOf } from "../explain/stack.ts";
 import { attachExplanation } from "../explain/thrown.ts";
 import type { Location } from "../system/call-site.ts";
@@ -7,11 +7,12 @@ import { messageOf } from "../system/values.ts";
 import { escapeRegExp } from "../system/words.ts";
 
 /** Points an error at a place in the user's source, which no stack frame names. */
-export function placed<E extends Error>(error: E, title: string, location: Location): E {
+export function placed<E extends Error>(error: E, title: string, location: Location, origin?: FailureOrigin): E {
   const { message } = error;
   error.stack = `${error.name}: ${message}\n    at ${location.file}:${location.line}:${location.column}`;
   attachExplanation(error, () => ({
     kind: "load",
+    origin,
     title,
     location,
     sections: [textSection(message), ...codeFrame(location)],
@@ -37,9 +38,12 @@ export function locateRequest(file: string, specifier: string): Location {
   return locationAt(file, source, offset >= 0 ? offset : source.search(new RegExp(quoted)));
 }
 
+const isPath = (specifier: string): boolean => /^[./]|^[A-Za-z]:[\\/]/.test(specifier);
+const originOfMissing = (specifier: string): FailureOrigin | undefined =>
+  isPath(specifier) ? undefined : "missing-package";
+
 function missingMessage(specifier: string, reason?: string): string {
-  const isPath = /^[./]|^[A-Za-z]:[\\/]/.test(specifier);
-  const advice = isPath
+  const advice = isPath(specifier)
     ? "Check the path, which starts at the importing file."
     : "Check the name, and that the package is installed.";
   const detail = reason && !reason.startsWith("Cannot find module") ? ` ${reason}.` : "";
@@ -48,7 +52,7 @@ function missingMessage(specifier: string, reason?: string): string {
 
 export function missingModule(specifier: string, importer: string, reason: string | undefined): Error {
   const error = Object.assign(new Error(missingMessage(specifier, reason)), { code: "ERR_MODULE_NOT_FOUND" });
-  return placed(error, "Missing module", locateRequest(importer, specifier));
+  return placed(error, "Missing module", locateRequest(importer, specifier), originOfMissing(specifier));
 }
 
 /** The error of a failed `require` stays Node's own, since code catches and inspects it. */
@@ -58,6 +62,7 @@ export function explainedAsMissing(error: unknown, specifier: string): unknown {
     const location = locationOf(error as Error);
     return {
       kind: "load",
+      origin: originOfMissing(specifier),
       title: "Missing module",
       sections: [textSection(missingMessage(specifier)), ...(location ? codeFrame(location) : [])],
     };

@@ -1,11 +1,12 @@
 // Error scopes: the one mechanism behind tests, hooks, tasks and panic handlers.
 import { AsyncLocalStorage } from "node:async_hooks";
+import type { FailureOrigin } from "../explain/failure.ts";
 import type { PanicHook, PanicInfo } from "./hooks.ts";
 
 /** Whoever answers for the errors of a scope: a test, a hook or a file. A plain program has none. */
 export interface Owner {
-  /** `context` says how the error arrived, such as "an unhandled rejection". */
-  fail(error: unknown, context: string): void;
+  /** `context` tells the reader how the error arrived, such as "an unhandled rejection". */
+  fail(error: unknown, context: string, origin?: FailureOrigin): void;
   /** Records a failed `check`, whose error is only made if it will be shown. Absent where there is no test. */
   recordCheck?(makeError: () => unknown): void;
   /** Whether assertion statements act as checks. */

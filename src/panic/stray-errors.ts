@@ -8,9 +8,12 @@ import { isPanic, reachedDefaultHook } from "./hooks.ts";
 import { type Owner, type Scope, currentScope } from "./scope.ts";
 
 export const PANIC_EXIT_STATUS = 101;
-const CONTEXTS = { uncaughtException: "an uncaught exception", unhandledRejection: "an unhandled rejection" };
+const ARRIVALS = {
+  uncaughtException: { context: "an uncaught exception", origin: "uncaught-exception" },
+  unhandledRejection: { context: "an unhandled rejection", origin: "unhandled-rejection" },
+} as const;
 
-type StrayEvent = keyof typeof CONTEXTS;
+type StrayEvent = keyof typeof ARRIVALS;
 
 const listenerOwners = new WeakMap<object, Owner | undefined>();
 const { exit } = process;
@@ -58,7 +61,7 @@ function route(event: StrayEvent, error: unknown, emitToListeners: (event: Stray
   } catch (listenerError) {
     owner.fail(listenerError, `thrown by a listener for ${heard}`);
   }
-  if (!isExcused) owner.fail(error, CONTEXTS[event]);
+  if (!isExcused) owner.fail(error, ARRIVALS[event].context, ARRIVALS[event].origin);
   return true;
 }
 

@@ -7,11 +7,9 @@ import type { Case } from "./cases.ts";
 /** The first stands for all of them. */
 export type CauseGroup<T extends Case = Case> = [first: T, ...others: T[]];
 
-const MISSING_PACKAGE = /^Cannot find (?:module|package) '[^.]/;
-
 /** Where the fault is, which for an error out of a package is not the line that happened to call it. */
-function originOf({ kind, summary, location, stack }: Failure): unknown {
-  if (kind === "load" && MISSING_PACKAGE.test(summary.replace(/^\w+: /, ""))) return undefined;
+function placeOf({ kind, origin, location, stack }: Failure): unknown {
+  if (origin === "missing-package") return undefined;
   const thrower = kind === "error" ? stack.find(({ internal }) => !internal) : undefined;
   const place = thrower && isDependency(thrower.file) ? thrower : location;
   return place && [place.file, place.line, place.column];
@@ -21,7 +19,7 @@ function originOf({ kind, summary, location, stack }: Failure): unknown {
 function essenceOf(failure: Failure): unknown[] {
   const { kind, title, summary, context, sections, causes = [] } = failure;
   return [
-    [kind, title, summary, context, originOf(failure)],
+    [kind, title, summary, context, placeOf(failure)],
     sections.filter(({ type }) => type !== "code-frame"),
     causes.map((cause) => [cause.label, essenceOf(cause.failure)]),
   ];

@@ -203,6 +203,9 @@ export interface Leak {
   location?: Location;
 }
 
+/** The `skipReason` of a test that is in a report without having had its turn. Stored reports hold these values. */
+export const CUT_SHORT = { bail: "--bail", interrupted: "interrupted" };
+
 export interface SnapshotCounts {
   written: number;
   updated: number;
@@ -210,6 +213,8 @@ export interface SnapshotCounts {
   obsolete: number;
   /** The keys of the obsolete ones, if there are any. */
   obsoleteKeys?: string[];
+  /** How many were not there and could not be written, if any. */
+  missing?: number;
 }
 
 /** What a reporter module exports by default: this, or a function that returns it. */

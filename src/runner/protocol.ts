@@ -85,7 +85,7 @@ export interface ScriptCoverage {
 
 /** A line of the journal. A `timeout` of 0 means none. */
 export type JournalRecord =
-  | { type: "file-step"; label: string; timeout: number }
+  | { type: "file-step"; label: string; timeout: number; isLoading?: boolean }
   /** The way in which the toolchain compiles for this file. */
   | { type: "variant"; variant: string }
   | { type: "test"; id: string; names: string[]; tags: string[]; timeout: number; retriesLeft: number; attempt: number }

@@ -1,7 +1,7 @@
 // Folds a file's journal into its result, across as many workers as the file takes.
 import type { Failure, Location } from "../explain/failure.ts";
 import { getOrCreate } from "../system/values.ts";
-import type { FileResult, NamedFailure, Output, TestResult } from "./events.ts";
+import { CUT_SHORT, type FileResult, type NamedFailure, type Output, type TestResult } from "./events.ts";
 import { type JournalRecord, OUTPUT_CAP, type Resume } from "./protocol.ts";
 
 /** Once a file's passing tests have written this much, the output of further passing tests is dropped. */
@@ -13,6 +13,7 @@ type RecordOf<Type extends JournalRecord["type"]> = Extract<JournalRecord, { typ
 export interface Activity {
   started: RecordOf<"test" | "hook"> | undefined;
   label: string;
+  isLoading?: boolean;
   timeout: number;
   /** On the watchdog's clock. */
   since: number;
@@ -130,7 +131,7 @@ export class ResultBuilder {
     const test = "id" in record && record.id !== undefined ? this.#tests.get(record.id) : undefined;
     switch (record.type) {
       case "file-step":
-        this.#fileStep = { started: undefined, label: record.label, timeout: record.timeout, since };
+        this.#fileStep = { ...record, started: undefined, since };
         break;
       case "variant":
         this.variant = record.variant;
@@ -227,6 +228,7 @@ export class ResultBuilder {
     if (finishedSuspect)
       finishedSuspect.failures.push({
         ...failure,
+        origin: "leftover-work",
         context: "in code that the test left running after it had finished",
       });
     else if (!named && all.length > 1 && !this.#resume.isSerial) {
@@ -238,7 +240,7 @@ export class ResultBuilder {
       // A set-up hook would kill the next worker too. A clean-up hook is not run again, as its tests are done.
       if (started.isSetUp) this.#resume.brokenSuites.push(started.suite);
     } else {
-      this.#addError({ names: [activity.label.startsWith("Loading") ? "loading" : "outside any test"], failure });
+      this.#addError({ names: [activity.isLoading ? "loading" : "outside any test"], failure });
       canResume = false;
     }
     if (named || all.length === 1) this.#unattributed = undefined;
@@ -267,7 +269,7 @@ export class ResultBuilder {
         if (this.#finished.has(id)) return [test];
         return [
           isInterrupted
-            ? { ...test, status: "skipped", skipReason: "interrupted" }
+            ? { ...test, status: "skipped", skipReason: CUT_SHORT.interrupted }
             : { ...test, status: "failed", failedThrough: "its worker" },
         ];
       });

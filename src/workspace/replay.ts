@@ -3,7 +3,7 @@
 import path from "node:path";
 import { fileTitleOf, titleOf } from "../report/cases.ts";
 import { type JsonReport, readJsonReport } from "../report/json.ts";
-import type { Execution, FileResult } from "../runner/events.ts";
+import { CUT_SHORT, type Execution, type FileResult } from "../runner/events.ts";
 import { type Pin, keyOf } from "../runner/project.ts";
 import { ISOLATIONS } from "../runner/settings.ts";
 import { isFile, relativeTo } from "../system/files.ts";
@@ -15,8 +15,6 @@ import type { ProjectTarget } from "../project/projects.ts";
 import type { Workspace } from "./workspace.ts";
 
 const MAX_NAMED = 20;
-/** Why a test can be in a report without having had its turn. */
-const CUT_SHORT = ["--bail", "interrupted"];
 const CLASHES: Partial<Record<keyof Flags, string>> = {
   shard: "--shard",
   changed: "--changed",
@@ -75,7 +73,7 @@ function pinOf({ file, project, execution }: FileResult, guesses: Map<string, nu
 const testsOf = ({ tests, errors }: FileResult): string[][] | undefined =>
   tests.length === 0 && errors.length > 0
     ? undefined
-    : tests.filter(({ skipReason = "" }) => !CUT_SHORT.includes(skipReason)).map(({ names }) => names);
+    : tests.filter(({ skipReason = "" }) => !Object.values(CUT_SHORT).includes(skipReason)).map(({ names }) => names);
 
 function explainAbsence(absent: FileResult[], { options, projects }: Workspace): string[] {
   const reasonOf = ({ file, project }: FileResult): string =>

@@ -67,6 +67,7 @@ export class SnapshotStore {
   /** By where they would be written. Only those that bear on what is written are kept. */
   readonly #taken = new Map<string, Taken[]>();
   readonly #sources = new Map<string, SnapshotSource>();
+  #missing = 0;
 
   constructor(
     private readonly file: FileContext,
@@ -113,6 +114,7 @@ export class SnapshotStore {
     const expected = stored === undefined || place.kind === "raw" ? stored : unpadded(stored);
     const { updateSnapshots } = this.file.settings;
     const mayWrite = updateSnapshots === "all" || (updateSnapshots === "new" && stored === undefined);
+    if (!mayWrite && stored === undefined) this.#missing++;
     if (!mayWrite) return { passes: isSame, expected };
     const isFrozen = isKnownFailure(attempt?.test);
     const change = isSame || isFrozen ? undefined : stored === undefined ? "written" : "updated";
@@ -252,6 +254,7 @@ export class SnapshotStore {
       updated: countOf("updated"),
       removed: removed.length,
       obsolete: obsolete.length,
+      missing: this.#missing || undefined,
     };
     if (Object.values(counts).some(Boolean))
       note({ type: "snapshots", counts: { ...counts, obsoleteKeys: obsolete.length > 0 ? obsolete : undefined } });

@@ -59,7 +59,8 @@ class Comparison {
     const text = run.exitCode === ExitCode.usage ? undefined : readTextIfPresent(report);
     if (!text) throw cannotCompare("Inquest", run);
     const events: RunEvent[] = JSON.parse(text).events;
-    const cases = events.flatMap((event) => (event.type === "file-finished" ? casesOf(event.result) : []));
+    const results = events.flatMap((event) => (event.type === "file-finished" ? event.result : []));
+    const cases = results.flatMap(casesOf);
     const verdicts = cases.map(({ file, names, isTest, status, failures, failedThrough }): InquestVerdict => ({
       file: path.resolve(this.#root, file),
       names: isTest ? names : [],
@@ -76,6 +77,7 @@ class Comparison {
       files: [...new Set(files)],
       durationMs: run.durationMs,
       hasFailed: run.exitCode !== 0,
+      lacksSnapshots: results.some(({ snapshots }) => snapshots?.missing),
     };
   }
 

@@ -1,6 +1,6 @@
 // Pairs the verdicts of two runs.
 import type { Verdict } from "../../dialects/shared/own-runner.ts";
-import type { Failure } from "../../explain/failure.ts";
+import type { Failure, FailureOrigin } from "../../explain/failure.ts";
 import { getOrCreate } from "../../system/values.ts";
 
 export interface InquestVerdict extends Verdict {
@@ -68,16 +68,21 @@ export function differencesOf(allTheirs: Verdict[], allOurs: InquestVerdict[]): 
   return differences.toSorted((a, b) => a.file.localeCompare(b.file));
 }
 
+const STRAY = "Inquest fails the test whose code caused a stray error.";
+const LATE = "Inquest waits for what a test left running, and counts its errors.";
+const STRICTNESS: Record<FailureOrigin, string | undefined> = {
+  "uncaught-exception": STRAY,
+  "unhandled-rejection": STRAY,
+  "unawaited-assertion": LATE,
+  "leftover-work": LATE,
+  "each-hook": "Inquest counts a failed hook against its test.",
+  overrun: "Inquest holds synchronous code to its time limit too.",
+  "forbidden-only": "Inquest refuses .only when CI is set.",
+  "missing-package": undefined,
+};
+
 /** Why Inquest fails on purpose what another runner lets pass. */
 export function strictnessOf({ failure, failedThrough }: InquestVerdict): string | undefined {
   if (failedThrough) return `Inquest fails a test that cannot run because ${failedThrough} failed.`;
-  if (!failure) return undefined;
-  const context = failure.context ?? "";
-  if (/had finished|nobody awaited/.test(context))
-    return "Inquest waits for what a test left running, and counts its errors.";
-  if (/Each hook/.test(context)) return "Inquest counts a failed hook against its test.";
-  if (/unhandled|uncaught/.test(context)) return "Inquest fails the test whose code caused a stray error.";
-  if (failure.kind === "timeout" && JSON.stringify(failure.sections).includes("It took"))
-    return "Inquest holds synchronous code to its time limit too.";
-  return /\.only/.test(failure.summary) ? "Inquest refuses .only when CI is set." : undefined;
+  return failure?.origin && STRICTNESS[failure.origin];
 }

@@ -2,13 +2,14 @@ import type { Verdict } from "../../dialects/shared/own-runner.ts";
 import { oneLine } from "../../explain/text.ts";
 import { relativeTo } from "../../system/files.ts";
 import { counted, grouped } from "../../system/words.ts";
-import { type Difference, type InquestVerdict, strictnessOf } from "./differences.ts";
+import { type Difference, strictnessOf } from "./differences.ts";
 
 export interface Side {
   title: string;
   verdicts: Verdict[];
   durationMs: number;
   hasFailed: boolean;
+  lacksSnapshots?: boolean;
 }
 
 function totalsOf({ verdicts }: Side): string {
@@ -35,9 +36,6 @@ export function describeComparison(theirs: Side, ours: Side, differences: Differ
   const [titles, totals] = [sides.map(({ title }) => title), sides.map(totalsOf)];
   const padded = (column: string[], row: number): string =>
     column[row]!.padEnd(Math.max(...column.map(({ length }) => length)));
-  const lacksSnapshots = (ours.verdicts as InquestVerdict[]).some(({ failure }) =>
-    /snapshot (?:was not written|is missing)/i.test(JSON.stringify(failure?.sections ?? "")),
-  );
   const failing = sides.find(({ hasFailed }) => hasFailed)?.title;
   const conclusion =
     differences.length > 0
@@ -50,7 +48,7 @@ export function describeComparison(theirs: Side, ours: Side, differences: Differ
     ...sides.map(
       ({ durationMs }, row) => `${padded(titles, row)}  ${padded(totals, row)}  ${(durationMs / 1000).toFixed(2)} s`,
     ),
-    ...(lacksSnapshots ? ["A test with a new snapshot fails in both, as comparing writes none."] : []),
+    ...(ours.lacksSnapshots ? ["A test with a new snapshot fails in both, as comparing writes none."] : []),
     `${conclusion}\n`,
   ].join("\n");
 }

@@ -1,6 +1,6 @@
 // One attempt at a test, or one run of a suite's hook: the owner of an error scope, and the keeper of its time.
 import { errorOfOutcome } from "../../assert/misuse.ts";
-import { type Failure, textSection } from "../../explain/failure.ts";
+import { type Failure, type FailureOrigin, textSection } from "../../explain/failure.ts";
 import { codeFrame, locationOf } from "../../explain/stack.ts";
 import { describeThrown, isAssertionFailure } from "../../explain/thrown.ts";
 import { type Owner, Scope, currentScope } from "../../panic/scope.ts";
@@ -122,7 +122,10 @@ export class Attempt implements Owner {
     if (++this.#failureCount > MAX_FAILURES) return;
     const failure = describe();
     const ending = `after the ${this.test ? "test" : "hook"} had finished`;
-    if (this.isFinished) failure.context = failure.context ? `${failure.context}, ${ending}` : ending;
+    if (this.isFinished) {
+      failure.context = failure.context ? `${failure.context}, ${ending}` : ending;
+      failure.origin = "leftover-work";
+    }
     this.failures.push(failure);
     if (!this.test) return this.file.addError(this.names, failure);
     if (this.#failureCount === 1)
@@ -130,22 +133,23 @@ export class Attempt implements Owner {
     report({ type: "failure", id: this.id, attempt: this.number, failure });
   }
 
-  recordThrown(thrown: unknown, context?: string): void {
+  recordThrown(thrown: unknown, context?: string, origin?: FailureOrigin): void {
     if (isAbandon(thrown) || (isObject(thrown) && this.#seen?.has(thrown))) return;
     if (isObject(thrown)) (this.#seen ??= new WeakSet()).add(thrown);
     this.lastThrown = thrown;
     if (!this.hasFailed) this.file.onThrown?.(thrown);
-    this.record(() => ({ ...describeThrown(thrown), context }));
+    this.record(() => ({ ...describeThrown(thrown), context, ...(origin && { origin }) }));
   }
 
   #recordCheck(makeError: () => unknown): void {
     this.record(() => ({ ...describeThrown(makeError()), kind: "check", title: "Check failed" }));
   }
 
-  fail(error: unknown, context: string): void {
-    if (this.file.excuses?.(error, context)) return;
-    const isUnawaited = context === "an unhandled rejection" && isAssertionFailure(error);
-    this.recordThrown(error, isUnawaited ? "an assertion that nobody awaited: an unhandled rejection" : context);
+  fail(error: unknown, context: string, origin?: FailureOrigin): void {
+    if (this.file.isExcused(error, origin)) return;
+    if (origin === "unhandled-rejection" && isAssertionFailure(error))
+      this.recordThrown(error, `an assertion that nobody awaited: ${context}`, "unawaited-assertion");
+    else this.recordThrown(error, context, origin);
     const step = this.#step;
     if (!step?.end) return;
     clearTimeout(step.timer);
@@ -181,9 +185,9 @@ export class Attempt implements Owner {
     return timeout > 0 && timeout < MAX_DELAY_MS && !this.file.settings.ignoresTimeouts ? timeout : 0;
   }
 
-  #timedOut(step: Step, detail: string): StepResult {
+  #timedOut(step: Step, detail: string, origin?: FailureOrigin): StepResult {
     const advice = `${detail} To allow more time, give it a timeout or use --timeout.`;
-    return this.#giveUp(step, "Timed out", `${step.label} did not finish within ${step.timeout} ms`, advice);
+    return this.#giveUp(step, "Timed out", `${step.label} did not finish within ${step.timeout} ms`, advice, origin);
   }
 
   #stuck(step: Step): StepResult {
@@ -191,11 +195,11 @@ export class Attempt implements Owner {
     return this.#giveUp(step, "Stuck", `${step.label} can never finish`, advice);
   }
 
-  #giveUp({ trace }: Step, title: string, summary: string, advice: string): StepResult {
+  #giveUp({ trace }: Step, title: string, summary: string, advice: string, origin?: FailureOrigin): StepResult {
     const location = locationOf(trace);
     const sections = [textSection(`${summary}. ${advice}`), ...(location ? codeFrame(location, 0) : [])];
     this.divert = undefined;
-    this.record(() => ({ kind: "timeout", title, summary, location, sections, stack: [] }));
+    this.record(() => ({ kind: "timeout", origin, title, summary, location, sections, stack: [] }));
     this.#abort(new Error(`${summary}.`));
     return { how: "stopped" };
   }
@@ -222,7 +226,7 @@ export class Attempt implements Owner {
     if (unheeded) return { how: "threw", thrown: unheeded };
     const elapsed = stepTime() - step.started;
     const isLate = result.how === "returned" && step.timeout > 0 && elapsed > step.timeout && !this.hasFailed;
-    return isLate ? this.#timedOut(step, `It took ${Math.ceil(elapsed)} ms.`) : result;
+    return isLate ? this.#timedOut(step, `It took ${Math.ceil(elapsed)} ms.`, "overrun") : result;
   }
 
   #await(step: RunningStep, pending: PromiseLike<unknown>): Promise<StepResult> {
@@ -271,9 +275,9 @@ export class Attempt implements Owner {
   }
 
   /** Runs a step whose throw is simply a failure. Returns whether what depends on it can go on. */
-  async runHook(step: Step, context?: string): Promise<boolean> {
+  async runHook(step: Step, context?: string, origin?: FailureOrigin): Promise<boolean> {
     const result = await this.runStep(step);
-    if (result.how === "threw") this.recordThrown(result.thrown, context);
+    if (result.how === "threw") this.recordThrown(result.thrown, context, origin);
     return result.how === "returned" && !this.skipped;
   }
 

@@ -1,5 +1,5 @@
 // The file that the worker is running. It owns every error that no test or hook does.
-import type { Failure } from "../../explain/failure.ts";
+import { type Failure, type FailureOrigin, type StrayOrigin, isStray } from "../../explain/failure.ts";
 import { describeThrown } from "../../explain/thrown.ts";
 import type { Loader } from "../../loader/loader.ts";
 import { type Owner, Scope } from "../../panic/scope.ts";
@@ -57,7 +57,7 @@ export class FileContext implements Owner {
   /** Scopes whose unjoined panics are to be reported at the end. */
   readonly scopes: Scope[] = [this.scope];
   /** Lets a project's settings pass over an error that nothing caught. */
-  excuses: ((error: unknown, context: string) => boolean) | undefined;
+  excuses: ((error: unknown, origin: StrayOrigin) => boolean) | undefined;
   onOutput: ((text: string, stream: "stdout" | "stderr") => void) | undefined;
   /** For experiments: called before each test's body, and with whatever is thrown and counts as a failure. */
   beforeBody: ((attempt: Attempt) => void) | undefined;
@@ -101,10 +101,14 @@ export class FileContext implements Owner {
     if (++this.#errors <= MAX_ERRORS) report({ type: "error", error: { names, failure } });
   }
 
-  fail(error: unknown, context: string): void {
+  isExcused(error: unknown, origin: FailureOrigin | undefined): boolean {
+    return isStray(origin) && this.excuses?.(error, origin) === true;
+  }
+
+  fail(error: unknown, context: string, origin?: FailureOrigin): void {
     this.onThrown?.(error);
-    if (!isAbandon(error) && !this.excuses?.(error, context))
-      this.record(() => ({ ...describeThrown(error), context }));
+    if (!isAbandon(error) && !this.isExcused(error, origin))
+      this.record(() => ({ ...describeThrown(error), context, ...(origin && { origin }) }));
   }
 
   record(describe: () => Failure): void {

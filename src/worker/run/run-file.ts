@@ -29,11 +29,13 @@ async function withinLoadTime(file: FileContext, load: () => Promise<void>): Pro
   const { compiler } = file.loader;
   const loadTime = (): number => now() - waitedMs;
   let lastProgress = loadTime();
-  beginFileStep(file, "Loading the file");
+  const noteProgress = (): void =>
+    report({ type: "file-step", label: "Loading the file", timeout: loadTimeout, isLoading: true });
+  noteProgress();
   compiler.onCompile = () => {
     if (loadTime() - lastProgress < HEARTBEAT_MS) return;
     lastProgress = loadTime();
-    beginFileStep(file, "Loading the file");
+    noteProgress();
   };
   const stalled = defer();
   const giveUp = (name: string, message: string): void => stalled.reject(Object.assign(new Error(message), { name }));

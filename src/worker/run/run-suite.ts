@@ -10,6 +10,7 @@ import { note } from "../journal.ts";
 import { type RetryTurn, reportUnrun, runTest, stepFor } from "./run-test.ts";
 import { isFiltered, selectTests } from "./select.ts";
 import { type Hook, Suite, type Test } from "./tree.ts";
+import { CUT_SHORT } from "../../runner/events.ts";
 
 type Child = Suite | Test;
 
@@ -45,7 +46,7 @@ class SuiteRunner {
 
   /** Why the tests of a suite are skipped, if the run or a suite around them stops at a failure. */
   #reasonToStop(suite: Suite): string | undefined {
-    if (this.#hasBailed) return "--bail";
+    if (this.#hasBailed) return CUT_SHORT.bail;
     if (this.#firstFailures.size === 0) return undefined;
     const stopped = suite.lineage.find((each) => each.options.bail && this.#firstFailures.has(each));
     return stopped && `"${this.#firstFailures.get(stopped)}" failed`;

@@ -108,11 +108,15 @@ async function runWithHooks(attempt: Attempt, test: Test): Promise<void> {
   let canRun = true;
   for (const suite of lineage) {
     for (const hook of suite.hooks.beforeEach)
-      canRun &&= await attempt.runHook(stepFor(file, suite, "A beforeEach hook", hook), "in a beforeEach hook");
+      canRun &&= await attempt.runHook(
+        stepFor(file, suite, "A beforeEach hook", hook),
+        "in a beforeEach hook",
+        "each-hook",
+      );
   }
   if (canRun) await runBody(attempt, test);
   const tearDown = (suite: Suite, hook: Hook): Promise<boolean> =>
-    attempt.runHook(stepFor(file, suite, "An afterEach hook", hook), "in an afterEach hook");
+    attempt.runHook(stepFor(file, suite, "An afterEach hook", hook), "in an afterEach hook", "each-hook");
   // In node:test, a test's own `after` hooks hang on the suite of its subtests.
   for (const hook of attempt.subtests?.suite.hooks.afterAll ?? []) await tearDown(test.parent, hook);
   for (const suite of lineage.toReversed()) for (const hook of suite.hooks.afterEach) await tearDown(suite, hook);
@@ -122,7 +126,11 @@ async function runWithHooks(attempt: Attempt, test: Test): Promise<void> {
 /** What the wrapping hooks set up, such as fixtures, outlasts them. */
 async function runWrapped(attempt: Attempt, test: Test, hooks: AroundHook[]): Promise<void> {
   const runStep = (half: Hook): Promise<boolean> =>
-    attempt.runHook(stepFor(attempt.file, test.parent, "An aroundEach hook", half), "in an aroundEach hook");
+    attempt.runHook(
+      stepFor(attempt.file, test.parent, "An aroundEach hook", half),
+      "in an aroundEach hook",
+      "each-hook",
+    );
   await runAround(hooks, runStep, async () => {
     const outer = attempt.cleanUps.splice(0);
     await runWithHooks(attempt, test);

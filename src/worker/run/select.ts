@@ -29,7 +29,7 @@ function forbidOnly(file: FileContext): void {
       location,
     );
     if (location) failure.sections.push(...codeFrame(location, 0));
-    file.addError([...node.names, ".only under CI"], failure);
+    file.addError([...node.names, ".only under CI"], { ...failure, origin: "forbidden-only" });
   }
 }
 

@@ -41,6 +41,6 @@ export function reportUnawaited(attempt: Attempt): void {
     const text = "This assertion is asynchronous, and nobody awaited it. Put await before it.";
     const failure = plainFailure("assertion", "Not awaited", text, location);
     if (location) failure.sections.push(...codeFrame(location, 0));
-    attempt.record(() => failure);
+    attempt.record(() => ({ ...failure, origin: "unawaited-assertion" }));
   }
 }

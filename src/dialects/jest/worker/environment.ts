@@ -97,7 +97,7 @@ export async function openEnvironment(
   Object.defineProperty(global, RUNTIME_GLOBAL, { value: Reflect.get(globalThis, RUNTIME_GLOBAL), configurable: true });
   // jsdom catches what a listener or a timer throws, and the environment passes it on by hand, without an origin.
   process.on("uncaughtException", (error, origin) => {
-    if (origin === undefined) currentScope().owner?.fail(error, "an uncaught exception");
+    if (origin === undefined) currentScope().owner?.fail(error, "an uncaught exception", "uncaught-exception");
   });
   if (environment.dom) stopTimersAfterTests(file, global);
   file.atEnd.push(() => environment.teardown());

@@ -1,4 +1,5 @@
 // What `vitest` exports, and how a Vitest project's workers are set up.
+import type { StrayOrigin } from "../../../explain/failure.ts";
 import type { WorkerSettings } from "../../../runner/settings.ts";
 import { type AnyFunction, messageOf, noop, peek } from "../../../system/values.ts";
 import { ask } from "../../../worker/ask.ts";
@@ -124,12 +125,12 @@ function install(worker: WorkerSettings): Partial<Conventions> {
   };
 }
 
-function isWavedThrough(error: unknown, context: string): boolean {
+function isWavedThrough(error: unknown, origin: StrayOrigin): boolean {
   const fields = ["name", "stack", "code"].map((key) => [
     key,
     typeof peek(error, key) === "string" ? peek(error, key) : undefined,
   ]);
-  const type = context.includes("rejection") ? "Unhandled Rejection" : "Uncaught Exception";
+  const type = origin === "unhandled-rejection" ? "Unhandled Rejection" : "Uncaught Exception";
   return callInConfig("onUnhandledError", { ...Object.fromEntries(fields), message: messageOf(error), type }) === false;
 }
 
@@ -148,8 +149,7 @@ function prepare(file: FileContext): void {
   Object.assign(file.root.options, defaults, { retryDelay, retryIf });
   if (asks?.log) file.onOutput = (text, stream) => reportLog(file, text, stream);
   if (ignoresUnhandledErrors || asks?.unhandledError)
-    file.excuses = (error, context) =>
-      /^an un(?:handled|caught)/.test(context) && (ignoresUnhandledErrors || isWavedThrough(error, context));
+    file.excuses = (error, origin) => ignoresUnhandledErrors || isWavedThrough(error, origin);
 }
 
 export const adapter: DialectAdapter = {
