@@ -1,5 +1,5 @@
-// Where the shared parts of the adapters differ by project. A worker serves one project, whose adapter sets these once.
-import { type FileContext, currentFile } from "../worker/run/file-context.ts";
+// Where the shared parts of the adapters differ by project. Each file has those of its project's adapter.
+import { type FileContext, currentFile, currentFileIfAny } from "../worker/run/file-context.ts";
 import type { ExpectAdapter, PollOptions } from "./expect/types.ts";
 import type * as Spy from "./mocking/spy-library.ts";
 
@@ -17,12 +17,21 @@ export interface Conventions {
   domUrl: string;
 }
 
-export const conventions: Conventions = {
+export const DEFAULT_CONVENTIONS: Readonly<Conventions> = {
   nameSeparator: " > ",
   snapshotFormat: "vitest",
   toleratesRealTimers: false,
   domUrl: "http://localhost:3000/",
 };
+
+const conventionsSlot = (): { conventions: Readonly<Conventions> } => ({ conventions: DEFAULT_CONVENTIONS });
+
+export function adoptConventions(file: FileContext, conventions: Readonly<Conventions>): void {
+  file.state(conventionsSlot).conventions = conventions;
+}
+
+export const conventionsOf = (file = currentFileIfAny()): Readonly<Conventions> =>
+  file?.state(conventionsSlot).conventions ?? DEFAULT_CONVENTIONS;
 
 /** Settings that only another runner's configuration can make. A dialect may have more. */
 export interface CompatSettings {

@@ -8,7 +8,7 @@ import { boot } from "../system/bundles.ts";
 import { type AnyFunction, peek, wrapMethod } from "../system/values.ts";
 import { listed } from "../system/words.ts";
 import { ENVIRONMENTS } from "../project/config.ts";
-import { conventions } from "./conventions.ts";
+import { conventionsOf } from "./conventions.ts";
 import { Stubs } from "./mocking/stubs.ts";
 
 type Window = Record<string, any>;
@@ -125,7 +125,7 @@ export function openEnvironment(file: FileContext, adopt: () => void, usual = fi
   const given: Window = { ...file.settings.environmentOptions, ...JSON.parse(pragma("environment-options") ?? "{}") };
   const { jsdom, happyDOM, ...common } = given;
   const library = loadLibrary(name, file, adopt);
-  const url = conventions.domUrl;
+  const url = conventionsOf(file).domUrl;
   const window =
     name === "jsdom"
       ? openJsdom(library, { url, ...common, ...jsdom })

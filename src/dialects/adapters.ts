@@ -4,7 +4,7 @@ import { isObject } from "../system/values.ts";
 import type { Adapter, Adapters } from "../worker/adapter.ts";
 import type { FileContext } from "../worker/run/file-context.ts";
 import type { Dialect } from "../project/dialects.ts";
-import { compatOf, conventions } from "../api/conventions.ts";
+import { DEFAULT_CONVENTIONS, adoptConventions, compatOf } from "../api/conventions.ts";
 import { openEnvironment } from "../api/dom.ts";
 import { expectKit, getExpect, prepareExpect } from "../api/expect/index.ts";
 import { prepareSnapshots } from "../api/expect/snapshots.ts";
@@ -56,17 +56,20 @@ function installGlobals(adapter: DialectAdapter): void {
 
 function adapterFor(settings: WorkerSettings, ownModules: Adapter["served"]): Adapter {
   const [adapter, all] = [ADAPTERS[settings.dialect as Dialect], Object.values(ADAPTERS)];
+  const conventions = { ...DEFAULT_CONVENTIONS, ...adapter.conventionsFor?.(settings) };
+  const load = adapter.loaderFor?.(settings);
   return {
     served: Object.assign({}, ownModules, ...all.map(({ modules }) => modules)),
     toolchain: adapter.createToolchain?.(settings),
     metaFor: adapter.metaFor,
     declare: adapter.declare,
-    load: adapter.loaderFor?.(settings),
+    load: load && ((file, adopt) => (adoptConventions(file, conventions), load(file, adopt))),
     install(): void {
       if (!adapter.hidesGlobals?.(settings)) installGlobals(adapter);
-      Object.assign(conventions, adapter.install?.(settings));
+      adapter.install?.(settings);
     },
     async prepare(file, adopt): Promise<void> {
+      adoptConventions(file, conventions);
       file.mayDeclareLate = /["']node:test["']/.test(file.source);
       prepareExpect(file);
       await (adapter.openEnvironment ?? openEnvironment)(file, adopt);

@@ -5,21 +5,42 @@ import { getOrCreate } from "../system/values.ts";
 import { assetValue, isAsset } from "./assets.ts";
 import { Module, takeCommonJsCache } from "./commonjs.ts";
 import type { CompiledModule } from "./compiled-module.ts";
+import type { Compiler } from "./compiler.ts";
 import { EsModule } from "./es-module.ts";
-import type { Importer } from "./module-environment.ts";
+import type { Importer, ModuleEnvironment } from "./module-environment.ts";
 import { FixedModule, namesOfCommonJs } from "./fixed-module.ts";
 import { ForeignModule, type Importable, type Interop, fixedNamespaceOf } from "./foreign-module.ts";
-import type { MadeModule } from "./hooks/hooked-modules.ts";
-import type { Loader } from "./loader.ts";
-import { fileOf } from "./resolver.ts";
+import type { HookedModules, MadeModule } from "./hooks/hooked-modules.ts";
+import type { LoaderOptions } from "./options.ts";
+import { type RequestKind, type Resolver, fileOf } from "./resolver.ts";
 
 const NOT_A_SCRIPT = /\.(?:json|node)$/;
 
+/** Where modules come from. */
+export interface InstancesHost {
+  readonly options: Pick<LoaderOptions, "root" | "leavesDependenciesToNode">;
+  readonly compiler: Pick<Compiler, "get" | "loaded">;
+  readonly resolver: Pick<Resolver, "resolve" | "toolchain">;
+  readonly hooked: Pick<HookedModules, "loadOnce">;
+  isHooked(specifier: string, kind: RequestKind): boolean;
+  isLikeBundler(): boolean;
+  serves(id: string): boolean;
+  provided(id: string): unknown;
+  requireActual(specifier: string, importer: string): unknown;
+  runMade(made: MadeModule): unknown;
+  noteFile(file: string): void;
+}
+
 export class Instances {
+  /** Set once anything has spied on a module. */
+  forwardsLive = false;
   #modules = new Map<string, EsModule>();
   #foreign = new Map<string, ForeignModule | FixedModule>();
 
-  constructor(private readonly loader: Loader) {}
+  constructor(
+    private readonly host: InstancesHost,
+    private readonly environment: ModuleEnvironment,
+  ) {}
 
   stateOf(id: string): EsModule["state"] | undefined {
     return this.#modules.get(id)?.state;
@@ -38,14 +59,14 @@ export class Instances {
   required(file: string, compiled: CompiledModule): EsModule {
     // Being required twice means that it was deleted from `require.cache`, to get a fresh copy.
     if (this.#modules.get(file)?.wasRequired) this.#modules.delete(file);
-    const module = getOrCreate(this.#modules, file, () => new EsModule(file, compiled, this.loader));
+    const module = getOrCreate(this.#modules, file, () => new EsModule(file, compiled, this.environment));
     module.wasRequired = true;
     return module;
   }
 
   /** Forgets the evaluated modules, and returns a function that brings them back. */
   reset(keepsDependencies: boolean): () => void {
-    const isKept = (id: string): boolean => isDependency(id) && !this.loader.compiler.loaded(id)?.mode.compilation;
+    const isKept = (id: string): boolean => isDependency(id) && !this.host.compiler.loaded(id)?.mode.compilation;
     const stays = keepsDependencies ? isKept : undefined;
     const [modules, foreign, commonJs] = [this.#modules, this.#foreign, takeCommonJsCache(stays)];
     this.#modules = new Map(stays ? [...modules].filter(([id]) => stays(id)) : []);
@@ -59,8 +80,8 @@ export class Instances {
 
   /** Called before a spy is set on `object`, in case that is a module which others re-export. */
   prepareForSpy(object: unknown): void {
-    if (this.loader.forwardsLive || ![...this.#modules.values()].some((module) => module.exports === object)) return;
-    this.loader.forwardsLive = true;
+    if (this.forwardsLive || ![...this.#modules.values()].some((module) => module.exports === object)) return;
+    this.forwardsLive = true;
     for (const module of this.#modules.values()) module.refreshForwards();
   }
 
@@ -69,9 +90,7 @@ export class Instances {
     return [
       ...[...this.#modules].map(([id, { exports }]): [string, unknown] => [id, exports]),
       ...Object.entries(Module._cache).map(([id, { exports }]): [string, unknown] => [id, exports]),
-      ...builtins
-        .filter((id) => !this.loader.served.has(id))
-        .map((id): [string, unknown] => [id, this.loader.provided(id)]),
+      ...builtins.filter((id) => !this.host.serves(id)).map((id): [string, unknown] => [id, this.host.provided(id)]),
     ];
   }
 
@@ -92,48 +111,47 @@ export class Instances {
     const known = this.#modules.get(id);
     if (known || !path.isAbsolute(id)) return known;
     const file = fileOf(id);
-    this.loader.files.add(file);
-    const isTaken = this.loader.resolver.toolchain?.takes(id);
+    this.host.noteFile(file);
+    const isTaken = this.host.resolver.toolchain?.takes(id);
     if (!isTaken && (NOT_A_SCRIPT.test(file) || isAsset(id))) return undefined;
-    const compiled = this.loader.compiler.get(isTaken ? id : file);
+    const compiled = this.host.compiler.get(isTaken ? id : file);
     if (!compiled.transformed.tables) return undefined;
-    const module = new EsModule(id, compiled, this.loader);
+    const module = new EsModule(id, compiled, this.environment);
     this.#modules.set(id, module);
     return module;
   }
 
   #interopFor(importer: string): Interop {
-    const { options, mode } = this.loader.compiler.loaded(importer) ?? {};
+    const { options, mode } = this.host.compiler.loaded(importer) ?? {};
     const runsOnNodeAsIs = /\.m?js$/.test(importer) && options?.isModule && !mode?.compilation;
-    return runsOnNodeAsIs && (isDependency(importer) || !this.loader.isLikeBundler()) ? "node" : "babel";
+    return runsOnNodeAsIs && (isDependency(importer) || !this.host.isLikeBundler()) ? "node" : "babel";
   }
 
   valueAt(id: string, importer: string): unknown {
-    if (this.loader.served.has(id) || id.startsWith("node:")) return this.loader.provided(id);
-    if (isAsset(id)) return assetValue(id, fileOf(id), this.loader.options.root);
-    return this.loader.requireActual(fileOf(id), importer);
+    if (this.host.serves(id) || id.startsWith("node:")) return this.host.provided(id);
+    if (isAsset(id)) return assetValue(id, fileOf(id), this.host.options.root);
+    return this.host.requireActual(fileOf(id), importer);
   }
 
   #madeModule(id: string, made: MadeModule): Importable {
     const { format, file, source } = made;
     const create = (): ForeignModule =>
-      new ForeignModule(format === "json" ? JSON.parse(source) : this.loader.requires.runMade(made), "node");
+      new ForeignModule(format === "json" ? JSON.parse(source) : this.host.runMade(made), "node");
     if (format !== "module") return getOrCreate(this.#foreign, `made ${id}`, create);
     // The last line makes it a module whatever its file is.
     const text = /\b(?:import|export)\s*[{*"'\w]/.test(source) ? source : `${source}\nexport {};`;
-    return getOrCreate(this.#modules, id, () => new EsModule(id, this.loader.compiler.get(file, text), this.loader));
+    return getOrCreate(this.#modules, id, () => new EsModule(id, this.host.compiler.get(file, text), this.environment));
   }
 
   #commonJsAt(specifier: string, importer: string): CompiledModule | undefined {
-    const file = this.loader.resolver.resolve(specifier, importer, "require") ?? "";
-    return path.isAbsolute(file) && /\.c?js$/.test(file) ? this.loader.compiler.get(file) : undefined;
+    const file = this.host.resolver.resolve(specifier, importer, "require") ?? "";
+    return path.isAbsolute(file) && /\.c?js$/.test(file) ? this.host.compiler.get(file) : undefined;
   }
 
   fixedModule(id: string, importer: string): FixedModule | undefined {
     const [file, isBuiltin] = [fileOf(id), id.startsWith("node:")];
-    const compiled = this.loader.compiler.loaded(file);
-    if (this.loader.served.has(id) || !(isBuiltin || file.endsWith(".json") || compiled?.isPlainJavaScript))
-      return undefined;
+    const compiled = this.host.compiler.loaded(file);
+    if (this.host.serves(id) || !(isBuiltin || file.endsWith(".json") || compiled?.isPlainJavaScript)) return undefined;
     return getOrCreate(this.#foreign, `fixed ${id}`, () => {
       const load = (): unknown => this.valueAt(id, importer);
       if (isBuiltin) return new FixedModule("builtin", Object.keys(load() as object), load);
@@ -144,8 +162,7 @@ export class Instances {
 
   /** The module, if its exports are known before it runs. */
   unevaluated(id: string, importer: Importer): Importable | undefined {
-    const made =
-      this.loader.isHooked(id, "import") && !this.#modules.has(id) ? this.loader.hooked.loadOnce(id) : undefined;
+    const made = this.host.isHooked(id, "import") && !this.#modules.has(id) ? this.host.hooked.loadOnce(id) : undefined;
     if (made) return made.format === "module" ? this.#madeModule(id, made) : undefined;
     return this.#esModule(id) ?? (importer.rules.isExact ? this.fixedModule(id, importer.file) : undefined);
   }
@@ -153,18 +170,18 @@ export class Instances {
   load(id: string, from: Importer): Importable {
     const module = this.unevaluated(id, from);
     if (module) return module instanceof FixedModule ? module.evaluate() : module;
-    const made = this.loader.isHooked(id, "import") && this.loader.hooked.loadOnce(id);
+    const made = this.host.isHooked(id, "import") && this.host.hooked.loadOnce(id);
     if (made) return this.#madeModule(id, made);
     const importer = from.file;
     if (id.startsWith("data:")) return this.#importData(id);
-    if (this.loader.options.leavesDependenciesToNode && id.startsWith("node:") && !this.loader.served.has(id))
+    if (this.host.options.leavesDependenciesToNode && id.startsWith("node:") && !this.host.serves(id))
       return getOrCreate(
         this.#foreign,
         id,
         () => new ForeignModule(fixedNamespaceOf(this.valueAt(id, importer) as object), "named"),
       );
     const interop = this.#interopFor(importer);
-    const isClosed = id.startsWith("node:") && !this.loader.served.has(id) && from.rules.isNative;
+    const isClosed = id.startsWith("node:") && !this.host.serves(id) && from.rules.isNative;
     return getOrCreate(
       this.#foreign,
       (isClosed ? "closed " : "") + interop + id,
@@ -182,8 +199,8 @@ export class Instances {
       () =>
         new EsModule(
           url,
-          this.loader.compiler.get(path.join(this.loader.options.root, "data-url.mjs"), source),
-          this.loader,
+          this.host.compiler.get(path.join(this.host.options.root, "data-url.mjs"), source),
+          this.environment,
         ),
     );
   }

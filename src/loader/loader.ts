@@ -4,6 +4,7 @@ import { setImmediate } from "../system/clock.ts";
 import { isDependency } from "../system/files.ts";
 import { type MaybePromise, andThen } from "../system/values.ts";
 import { Barrels } from "./barrels/barrels.ts";
+import { DeferralPlans } from "./barrels/plans.ts";
 import {
   type CommonJsModule,
   Module,
@@ -19,7 +20,7 @@ import type { Importer, ModuleEnvironment, ModuleRules } from "./module-environm
 import { evaluate } from "./evaluation.ts";
 import { exactNamespace } from "./exact-namespace.ts";
 import type { Importable } from "./foreign-module.ts";
-import { HookedModules } from "./hooks/hooked-modules.ts";
+import { HookedModules, type MadeModule } from "./hooks/hooked-modules.ts";
 import { HookRegistry } from "./hooks/registry.ts";
 import { createImportMeta, importMetaEnv } from "./import-meta.ts";
 import { type Request, refuseAsNode, requestOf } from "./import-rules.ts";
@@ -55,14 +56,13 @@ export class Loader implements ModuleEnvironment {
   readonly resolver: Resolver;
   readonly compiler: Compiler;
   readonly hooks: HookRegistry;
-  readonly instances = new Instances(this);
-  readonly requires = new Requires(this);
-  readonly barrels = new Barrels(this);
+  readonly instances: Instances = new Instances(this, this);
+  readonly requires: Requires = new Requires(this);
+  readonly barrels: Barrels = new Barrels(this, (mode) => new DeferralPlans(this, mode));
   mocks = new MockRegistry();
   /** Every file that the graph has asked for, even one that then failed to compile. */
   files = new Set<string>();
   hasMissedModule = false;
-  forwardsLive = false;
   readonly served: Map<string, () => unknown>;
   readonly #pendingImports = new Set<Promise<unknown>>();
   readonly hooked: HookedModules;
@@ -95,7 +95,19 @@ export class Loader implements ModuleEnvironment {
     setMainModule();
     this.files = new Set();
     this.#pendingImports.clear();
-    this.hasMissedModule = this.forwardsLive = false;
+    this.hasMissedModule = this.instances.forwardsLive = false;
+  }
+
+  noteFile(file: string): void {
+    this.files.add(file);
+  }
+
+  noteMissedModule(): void {
+    this.hasMissedModule = true;
+  }
+
+  serves(id: string): boolean {
+    return this.served.has(id);
   }
 
   forgetMocks(): void {
@@ -144,6 +156,10 @@ export class Loader implements ModuleEnvironment {
   }
 
   // ES modules.
+
+  get forwardsLive(): boolean {
+    return this.instances.forwardsLive;
+  }
 
   get revision(): number | undefined {
     return this.mocks.isEmpty && !this.hooks.appliesTo("import") ? this.compiler.revision : undefined;
@@ -261,6 +277,10 @@ export class Loader implements ModuleEnvironment {
 
   require(specifier: string, importer: string): unknown {
     return Module._load(specifier, createModule(importer));
+  }
+
+  runMade(made: MadeModule): unknown {
+    return this.requires.runMade(made);
   }
 
   requireActual(specifier: string, importer: string): unknown {

@@ -6,8 +6,10 @@ import { now } from "../system/clock.ts";
 const chunk = Buffer.allocUnsafe(256 * 1024);
 const NEWLINE = 10;
 
-/** The time spent waiting so far, which counts against no test. */
-export let waitedMs = 0;
+let waitedMs = 0;
+
+/** A clock that stands still while the project's tools answer, since that time counts against no test. */
+export const ownTime = (): number => now() - waitedMs;
 
 function read(): Buffer {
   for (;;) {

@@ -7,7 +7,7 @@ import { type FileContext, currentFileIfAny } from "../../worker/run/file-contex
 import { ObjectGuard } from "../../worker/isolate/object-guard.ts";
 import { oweAwait } from "../../worker/run/unawaited.ts";
 import { boot } from "../../system/bundles.ts";
-import { type CompatSettings, compatOf, conventions } from "../conventions.ts";
+import { type CompatSettings, type Conventions, compatOf, conventionsOf } from "../conventions.ts";
 import { waitFor } from "../mocking/wait.ts";
 import { assertingAttempt } from "./binding.ts";
 import { countOf, verifyCountOfBody, wantCount } from "./counts.ts";
@@ -16,11 +16,11 @@ import { snapshotsOf } from "./snapshots.ts";
 import type { Expect, ExpectHost } from "./types.ts";
 
 let kit: typeof Kit | undefined;
-let instance: { expect: Expect; guard: ObjectGuard; isTainted: boolean } | undefined;
+let instance: { expect: Expect; guard: ObjectGuard; conventions: Conventions; isTainted: boolean } | undefined;
 
 export const expectKit = (): typeof Kit => (kit ??= boot.load<typeof Kit>("expect"));
 
-function createHost(): ExpectHost {
+function createHost(conventions: Conventions): ExpectHost {
   const { chaiConfig, poll } = currentFileIfAny() ? compatOf() : ({} as CompatSettings);
   return {
     chaiConfig,
@@ -65,7 +65,9 @@ function createHost(): ExpectHost {
 
 export function getExpect(): Expect {
   if (!instance) {
-    instance = { expect: expectKit().createExpect(createHost()), guard: new ObjectGuard(), isTainted: false };
+    const conventions = conventionsOf();
+    const expect = expectKit().createExpect(createHost(conventions));
+    instance = { expect, guard: new ObjectGuard(), conventions, isTainted: false };
     instance.guard.watch(instance.expect);
   }
   return instance.expect;
@@ -79,6 +81,8 @@ export function getChai(): typeof Kit.chai {
 }
 
 export function prepareExpect(file: FileContext): void {
+  // One that was made between two files knows nothing of the project.
+  if (instance && instance.conventions !== conventionsOf(file)) instance = kit = undefined;
   file.afterBody.push(verifyCountOfBody);
   if (file.settings.isolate === "none") return;
   file.atEnd.push(() => {

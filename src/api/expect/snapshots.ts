@@ -7,7 +7,7 @@ import type { Test } from "../../worker/run/tree.ts";
 import { boot } from "../../system/bundles.ts";
 import { isFile } from "../../system/files.ts";
 import { type AnyFunction, getOrCreate, lazy, peek } from "../../system/values.ts";
-import { compatOf, conventions } from "../conventions.ts";
+import { compatOf, conventionsOf } from "../conventions.ts";
 import { saveSnapshotFile } from "./snapshot-files.ts";
 import { type Entries, FORMATS, defaultSnapshotPath } from "./snapshot-formats.ts";
 import type * as Library from "./snapshot-library.ts";
@@ -21,7 +21,7 @@ type IsEqual = (value: unknown, subset: unknown) => boolean;
 const MISSING = "The snapshot is missing, and none is written when CI is set. Run inquest -u and commit the result.";
 
 const snapshotPathOf = ({ path: file }: FileContext): string =>
-  conventions.snapshotPathOf?.(file) ?? defaultSnapshotPath(file);
+  conventionsOf().snapshotPathOf?.(file) ?? defaultSnapshotPath(file);
 
 const jestMockSerializer = {
   test: (value: unknown): boolean =>
@@ -59,7 +59,7 @@ class Snapshots {
   constructor(private readonly file: FileContext) {
     this.#path = file.state(snapshotPathOf);
     this.#store = new SnapshotStore(file, this.#path, {
-      format: FORMATS[conventions.snapshotFormat],
+      format: FORMATS[conventionsOf().snapshotFormat],
       save: (entries, { header }) => this.#save(entries, header),
     });
   }
@@ -137,7 +137,7 @@ class Snapshots {
     const attempt = activeAttempt();
     if (!attempt?.test) throw new Error("A snapshot can only be taken inside a test.");
     const mismatch = this.#compare(attempt, request, isEqual);
-    const goesOn = FORMATS[conventions.snapshotFormat].outlivesMismatch && !isKnownFailure(attempt.test);
+    const goesOn = FORMATS[conventionsOf().snapshotFormat].outlivesMismatch && !isKnownFailure(attempt.test);
     return mismatch && goesOn ? { ...mismatch, record: (error) => attempt.recordThrown(error) } : mismatch;
   }
 }

@@ -3,7 +3,7 @@ import { type FileContext, currentFile, currentFileIfAny } from "../../worker/ru
 import { boot } from "../../system/bundles.ts";
 import { wallClock } from "../../system/clock.ts";
 import { lazy } from "../../system/values.ts";
-import { conventions } from "../conventions.ts";
+import { conventionsOf } from "../conventions.ts";
 import type * as Library from "./timer-library.ts";
 
 const library = lazy(() => boot.load<typeof Library>("fake-timers"));
@@ -47,7 +47,7 @@ class FakeTime {
   running(method: string): Clock | undefined {
     if (this.hasFakeTimers) return this.clock;
     const message = `${method}() needs fake timers. Call useFakeTimers() first.`;
-    if (!conventions.toleratesRealTimers) throw new Error(message);
+    if (!conventionsOf().toleratesRealTimers) throw new Error(message);
     console.warn(message);
     return undefined;
   }

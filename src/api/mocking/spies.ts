@@ -2,7 +2,7 @@ import { copyCallsOf } from "../../explain/spy-calls.ts";
 import { type FileContext, currentFile } from "../../worker/run/file-context.ts";
 import { boot } from "../../system/bundles.ts";
 import type { AnyFunction } from "../../system/values.ts";
-import { conventions } from "../conventions.ts";
+import { conventionsOf } from "../conventions.ts";
 import type * as Spy from "./spy-library.ts";
 
 export type Mock = Spy.Mock<AnyFunction>;
@@ -33,7 +33,7 @@ function withCopiedCalls(library: typeof Spy): typeof Spy {
 }
 
 function loadSpies(file: FileContext): typeof Spy {
-  const library = withCopiedCalls(conventions.loadSpies?.(file) ?? boot.load<typeof Spy>("spy"));
+  const library = withCopiedCalls(conventionsOf(file).loadSpies?.(file) ?? boot.load<typeof Spy>("spy"));
   loaded.set(file, library);
   file.atEnd.push(library.restoreAllMocks);
   return library;

@@ -17,7 +17,8 @@ export interface DialectAdapter {
   /** Whether the project goes without any globals. */
   hidesGlobals?(settings: WorkerSettings): boolean;
   /** Called once in each worker. */
-  install?(settings: WorkerSettings): Partial<Conventions> | void;
+  install?(settings: WorkerSettings): void;
+  conventionsFor?(settings: WorkerSettings): Partial<Conventions>;
   createToolchain?(settings: WorkerSettings): Toolchain | undefined;
   metaFor?(id: string): object | undefined;
   /** Takes the place of Inquest's own jsdom and happy-dom. */

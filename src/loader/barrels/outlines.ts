@@ -7,7 +7,10 @@ import { type CompiledModule, transformer } from "../compiled-module.ts";
 import type { Importer, ModuleRules } from "../module-environment.ts";
 import { refuseAsNode } from "../import-rules.ts";
 import { type Exporter, type Linked, checkLinks, exportedNames } from "../linking.ts";
-import type { Loader } from "../loader.ts";
+import type { Compiler } from "../compiler.ts";
+import type { Instances } from "../instances.ts";
+import type { LoaderOptions } from "../options.ts";
+import type { Resolver } from "../resolver.ts";
 import { LENIENT } from "../module-rules.ts";
 import type { ImportRequest, ModuleTables } from "../transform/types.ts";
 
@@ -85,22 +88,31 @@ export class Outline implements Linked {
   }
 }
 
+/** How modules are found and read. */
+export interface OutlinesHost {
+  readonly options: Pick<LoaderOptions, "likeNode">;
+  readonly compiler: Pick<Compiler, "get" | "loaded" | "onCompile">;
+  readonly resolver: Pick<Resolver, "resolve" | "toolchain">;
+  readonly instances: Pick<Instances, "fixedModule">;
+  rulesFor(compiled: CompiledModule): ModuleRules;
+}
+
 export class Outlines {
   readonly #known = new Map<string, Outline | null>();
 
-  constructor(private readonly loader: Loader) {}
+  constructor(private readonly host: OutlinesHost) {}
 
   ofCompiled(compiled: CompiledModule): Outline | null {
     const { tables } = compiled.transformed;
     const { file, isDependency: isOfPackage } = compiled.options;
     // Only V8 finds some faults, such as a bad regular expression.
     if (tables && !isOfPackage) void compiled.run;
-    return tables ? new Outline(file, tables, this.loader.rulesFor(compiled), compiled.source, this.#find) : null;
+    return tables ? new Outline(file, tables, this.host.rulesFor(compiled), compiled.source, this.#find) : null;
   }
 
   /** Most of a package is never run, so it is not compiled either, unless it is to be held to Node's rules. */
   #read(id: string): Outline | null {
-    const { compiler, options, resolver } = this.loader;
+    const { compiler, options, resolver } = this.host;
     const isTaken = resolver.toolchain?.takes(id);
     if (isTaken && isDependency(id)) throw new Error("What a plugin makes of a package is not kept between runs.");
     if (!isTaken && (isAsset(id) || /\.(?:json|node)$/.test(id))) return null;
@@ -112,7 +124,7 @@ export class Outlines {
   }
 
   readonly #find = (request: ImportRequest, importer: Importer): Target => {
-    const { resolver, instances } = this.loader;
+    const { resolver, instances } = this.host;
     const id = resolver.resolve(request.specifier, importer.file, "import");
     if (id === undefined || id.startsWith("data:")) throw new Error(`${request.specifier} cannot be followed.`);
     if (importer.rules.isExact) refuseAsNode(id, request, importer.file);

@@ -5,11 +5,11 @@ import { codeFrame, locationOf } from "../../explain/stack.ts";
 import { describeThrown, isAssertionFailure } from "../../explain/thrown.ts";
 import { type Owner, Scope, currentScope } from "../../panic/scope.ts";
 import type { Trace } from "../../system/call-site.ts";
-import { MAX_DELAY_MS, clearTimeout, now, setTimeout } from "../../system/clock.ts";
+import { MAX_DELAY_MS, clearTimeout, setTimeout } from "../../system/clock.ts";
 import { stopwatch } from "../../system/stopwatch.ts";
 import { type MaybePromise, getOrCreate, isObject, isThenable } from "../../system/values.ts";
 import { counted } from "../../system/words.ts";
-import { waitedMs } from "../ask.ts";
+import { ownTime } from "../ask.ts";
 import { type FileContext, abandon, currentFileIfAny, isAbandon } from "./file-context.ts";
 import { whenStuck } from "./idle.ts";
 import { report } from "../journal.ts";
@@ -19,9 +19,6 @@ import type { Suite, Test } from "./tree.ts";
 const MAX_FAILURES = 50;
 /** After a stray error, a step gets this long to end by itself; the callback that it awaits may never come. */
 const WIND_DOWN_MS = 250;
-
-/** A step's clock stands still while the project's tools compile for it. */
-const stepTime = (): number => now() - waitedMs;
 
 export type StepResult = { how: "returned"; value: unknown } | { how: "threw"; thrown: unknown } | { how: "stopped" };
 
@@ -176,7 +173,7 @@ export class Attempt implements Owner {
   setTimeout(timeout: number): void {
     const step = this.#step;
     if (!step) return;
-    Object.assign(step, { timeout: this.#limit(timeout), started: stepTime() });
+    Object.assign(step, { timeout: this.#limit(timeout), started: ownTime() });
     report({ type: "step", id: this.id, label: step.label, timeout: step.timeout });
     if (step.end) this.#arm(step);
   }
@@ -211,7 +208,7 @@ export class Attempt implements Owner {
   #arm(step: RunningStep): void {
     clearTimeout(step.timer);
     step.stopWatching?.();
-    const remaining = (): number => step.started + step.timeout - stepTime();
+    const remaining = (): number => step.started + step.timeout - ownTime();
     const expire = (): void =>
       remaining() > 1
         ? this.#arm(step)
@@ -224,7 +221,7 @@ export class Attempt implements Owner {
     this.#step = undefined;
     const unheeded = result.how === "returned" && errorOfOutcome(result.value);
     if (unheeded) return { how: "threw", thrown: unheeded };
-    const elapsed = stepTime() - step.started;
+    const elapsed = ownTime() - step.started;
     const isLate = result.how === "returned" && step.timeout > 0 && elapsed > step.timeout && !this.hasFailed;
     return isLate ? this.#timedOut(step, `It took ${Math.ceil(elapsed)} ms.`, "overrun") : result;
   }
@@ -265,7 +262,7 @@ export class Attempt implements Owner {
     });
     report({ type: "step", id: this.id, label: step.label, timeout: step.timeout });
     stopwatch?.switchTo(run === this.test?.body ? "tests" : "hooks");
-    step.started = stepTime();
+    step.started = ownTime();
     try {
       const value = this.scope.run(() => step.run(this));
       return isThenable(value) ? this.#await(step, value) : this.#concluded(step, { how: "returned", value });

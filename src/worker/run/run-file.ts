@@ -1,10 +1,10 @@
 // One file from start to end: set-up, loading, tests, pending work.
 import { plainFailure } from "../../explain/failure.ts";
 import { describeThrown } from "../../explain/thrown.ts";
-import { clearInterval, now, setInterval } from "../../system/clock.ts";
+import { clearInterval, setInterval } from "../../system/clock.ts";
 import { stopwatch } from "../../system/stopwatch.ts";
 import { defer } from "../../system/values.ts";
-import { waitedMs } from "../ask.ts";
+import { ownTime } from "../ask.ts";
 import { finishCollecting } from "./declare.ts";
 import type { Adapter } from "../adapter.ts";
 import { type FileContext, isAbandon } from "./file-context.ts";
@@ -27,22 +27,21 @@ export function beginFileStep({ settings }: FileContext, label: string): void {
 async function withinLoadTime(file: FileContext, load: () => Promise<void>): Promise<void> {
   const { loadTimeout, ignoresTimeouts } = file.settings;
   const { compiler } = file.loader;
-  const loadTime = (): number => now() - waitedMs;
-  let lastProgress = loadTime();
+  let lastProgress = ownTime();
   const noteProgress = (): void =>
     report({ type: "file-step", label: "Loading the file", timeout: loadTimeout, isLoading: true });
   noteProgress();
   compiler.onCompile = () => {
-    if (loadTime() - lastProgress < HEARTBEAT_MS) return;
-    lastProgress = loadTime();
+    if (ownTime() - lastProgress < HEARTBEAT_MS) return;
+    lastProgress = ownTime();
     noteProgress();
   };
   const stalled = defer();
   const giveUp = (name: string, message: string): void => stalled.reject(Object.assign(new Error(message), { name }));
   const waiting = "A top-level await or an async describe block is still waiting";
   const check = (): void => {
-    if (file.running.size > 0) lastProgress = loadTime();
-    if (ignoresTimeouts || loadTime() - lastProgress < loadTimeout) return;
+    if (file.running.size > 0) lastProgress = ownTime();
+    if (ignoresTimeouts || ownTime() - lastProgress < loadTimeout) return;
     giveUp(
       "Timed out",
       `Loading did not finish within ${loadTimeout} ms. ${waiting}. To allow more time, set loadTimeout.`,

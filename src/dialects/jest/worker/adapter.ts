@@ -58,6 +58,8 @@ export const adapter: DialectAdapter = {
   install() {
     // Code under test looks for this to tell that it is being tested.
     process.env.JEST_WORKER_ID = process.env.INQUEST_WORKER_ID;
+  },
+  conventionsFor() {
     return {
       nameSeparator: " ",
       snapshotFormat: "jest",

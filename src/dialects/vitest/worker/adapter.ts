@@ -112,10 +112,14 @@ const adaptToVersion5: ExpectAdapter = ({ override, rules }) => {
   override(["toThrow", "toThrowError"], ({ proceed }, expected) => proceed(expected === "" ? undefined : expected));
 };
 
-function install(worker: WorkerSettings): Partial<Conventions> {
-  const settings = settingsOf(worker);
-  const [major, id] = [majorOf(settings), process.env.INQUEST_WORKER_ID];
+function install(): void {
+  const id = process.env.INQUEST_WORKER_ID;
   Object.assign(process.env, { VITEST_POOL_ID: id, VITEST_WORKER_ID: id });
+}
+
+function conventionsFor(worker: WorkerSettings): Partial<Conventions> {
+  const settings = settingsOf(worker);
+  const major = majorOf(settings);
   return {
     loadSpies: major === BUNDLED_MAJOR ? undefined : loadInstalledSpies,
     adaptExpect: major < 3 ? adaptToVersion2 : major > 4 ? adaptToVersion5 : undefined,
@@ -157,6 +161,7 @@ export const adapter: DialectAdapter = {
   style,
   globals,
   install,
+  conventionsFor,
   openEnvironment,
   prepare,
   hidesGlobals: (worker) => settingsOf(worker).hidesGlobals === true,
