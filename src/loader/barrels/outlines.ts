@@ -20,12 +20,9 @@ const LOOKS_LIKE_MODULE = /^(?:import|export)\b/m;
 const WRITES_TO_MEMBER =
   /^(?:([\w$]+)(?:\.[\w$]+|\[.+?\])+\s*=(?!=)|Object\.(?:assign|define\w+|setPrototypeOf)\(([\w$]+))/gm;
 
-function specifiersPatchedBy(source: string): string[] {
+function specifiersPatchedBy(file: string, source: string): string[] {
   const names = new Set([...source.matchAll(WRITES_TO_MEMBER)].map((match) => match[1] ?? match[2]!));
-  const imports = names.size > 0 ? [...source.matchAll(/\bimport\b([^;"']+?)\bfrom\s*["'](.+?)["']/g)] : [];
-  return imports
-    .filter(([, clause]) => clause!.match(/[\w$]+/g)?.some((word) => names.has(word)))
-    .map((match) => match[2]!);
+  return names.size > 0 ? transformer().specifiersBinding(file, source, names) : [];
 }
 
 /** Where a request leads: to an ES module that is followed, or to something that is not. */
@@ -40,7 +37,7 @@ export class Outline implements Linked {
   /** Throws if one of its imports would. */
   readonly targets: () => Target[];
   /** The specifiers of the modules to whose exports it adds, as lodash-es does to give `chain` its methods. */
-  readonly patched: string[];
+  readonly patched: () => string[];
   readonly isOpen = false;
   #isChecked = false;
 
@@ -51,7 +48,7 @@ export class Outline implements Linked {
     source: string,
     find: (request: ImportRequest, importer: Importer) => Target,
   ) {
-    this.patched = isDependency(file) ? specifiersPatchedBy(source) : [];
+    this.patched = lazy(() => (isDependency(file) ? specifiersPatchedBy(file, source) : []));
     this.targets = lazy(() => tables.imports.map((request) => find(request, { id: file, file, rules })));
   }
 

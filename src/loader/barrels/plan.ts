@@ -66,7 +66,7 @@ class Walk {
       const [first, isNew] = [through ?? index, !this.reach.has(target.id)];
       if (target.id === this.barrel.file) throw new Error("The barrel is part of a cycle.");
       if (this.#stack.has(target.id) || this.#hasEffect(outline, index, target, isNew)) this.needed.add(first);
-      if (outline.patched.includes(tables.imports[index]!.specifier)) {
+      if (outline.patched().includes(tables.imports[index]!.specifier)) {
         if (target.outline && outline !== this.barrel) this.patches.push([target.id, file]);
         else this.needed.add(first);
       }

@@ -14,6 +14,7 @@ import { ParseError, parse, positionAt } from "./syntax.ts";
 import { HOST, type Locate, type SyntaxFault, type TransformOptions, type Transformed } from "./types.ts";
 
 export { bundlePackage } from "./esbuild.ts";
+export { specifiersBinding } from "./imports.ts";
 export { skim } from "./skim.ts";
 export const globMatcher = (globs: string[]): ((name: string) => boolean) => picomatch(globs, { dot: true });
 

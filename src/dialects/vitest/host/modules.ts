@@ -2,6 +2,7 @@
 
 import path from "node:path";
 import { fileOf } from "../../../loader/resolver.ts";
+import { specifiersIn } from "../../../loader/transform/imports.ts";
 import { stripColor } from "../../../explain/text.ts";
 import { isDependency, isFile, isInside, readText, relativeTo, toPosix } from "../../../system/files.ts";
 import { getOrCreate, messageOf, peek } from "../../../system/values.ts";
@@ -21,7 +22,6 @@ interface Entry {
   result: Promise<{ code: string; map: unknown } | null>;
 }
 
-const STATIC_IMPORT = /(?:^|[\s;})])(?:from|import)\s*(["'])([^"'\s]+)\1/g;
 const CLIENT = "/@vite/client";
 /** What style sheets need of Vite's browser client. */
 const CLIENT_CODE = `
@@ -67,6 +67,15 @@ export function faultOf(error: unknown, id: string): Fault {
     fault: peek(error, "isOverdue") ? message : `${culprit} failed: ${message}`,
     location: typeof line === "number" && isFile(place) ? { file: place, line, column: column + 1 } : undefined,
   };
+}
+
+function importsToResolveAhead(id: string, code: string): string[] {
+  try {
+    return specifiersIn(id, code);
+  } catch {
+    // The worker compiles it further, or reports the fault with its place.
+    return [];
+  }
 }
 
 /** The modules of one project, in one of Vite's environments. */
@@ -150,10 +159,10 @@ export class ModuleCompiler {
     const { result, reads } = this.#entryOf(id, version);
     const { code } = (await result) ?? {};
     if (code === undefined) return null;
-    const specifiers = new Set([...code.matchAll(STATIC_IMPORT)].map((match) => match[2]!));
-    // A match may be no import at all. One that is, and fails, is asked about again when its turn comes.
-    const found = await Promise.all([...specifiers].map((each) => this.resolve(each, id).catch(() => undefined)));
-    const imports = [...specifiers].flatMap((each, index): CompiledByVite["imports"] =>
+    const specifiers = importsToResolveAhead(id, code);
+    // An import that fails is asked about again when its turn comes.
+    const found = await Promise.all(specifiers.map((each) => this.resolve(each, id).catch(() => undefined)));
+    const imports = specifiers.flatMap((each, index): CompiledByVite["imports"] =>
       found[index] === undefined ? [] : [[each, found[index]]],
     );
     return { code, imports, reads: [...reads].filter((file) => file !== fileOf(id)) };
