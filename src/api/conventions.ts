@@ -10,8 +10,8 @@ export interface Conventions {
   snapshotFormat: "jest" | "vitest";
   snapshotPathOf?(file: string): string;
   adaptExpect?: ExpectAdapter;
-  /** Gives nothing to have the bundled ones. */
-  loadSpies?(file: FileContext): typeof Spy | undefined;
+  /** Takes the place of the bundled ones. */
+  loadSpies?(file: FileContext): typeof Spy;
   /** Advancing timers that are not faked only gets a warning. */
   toleratesRealTimers: boolean;
   domUrl: string;

@@ -5,7 +5,8 @@ import { currentScope } from "../panic/scope.ts";
 
 import type { FileContext } from "../worker/run/file-context.ts";
 import { boot } from "../system/bundles.ts";
-import { type AnyFunction, peek, wrapMethod } from "../system/values.ts";
+import { wrapMethod } from "../system/internals.ts";
+import { type AnyFunction, peek } from "../system/values.ts";
 import { listed } from "../system/words.ts";
 import { ENVIRONMENTS } from "../project/config.ts";
 import { conventionsOf } from "./conventions.ts";
@@ -60,6 +61,7 @@ function openJsdom({ JSDOM }: Window, { html = "<!DOCTYPE html>", ...options }: 
         signal.addEventListener("abort", () => this.removeEventListener(type, listener, rest));
         return signal.aborted ? undefined : add.call(this, type, listener, rest);
       },
+    "this version of jsdom",
   );
   return window;
 }

@@ -1,6 +1,7 @@
 // Keeps what the configuration and the global set-up print out of a report that programs read.
 import childProcess from "node:child_process";
-import { type AnyFunction, isObject, wrapMethod } from "../system/values.ts";
+import { wrapMethod } from "../system/internals.ts";
+import { type AnyFunction, isObject } from "../system/values.ts";
 
 const { stdout, stderr } = process;
 const { write } = stdout;

@@ -5,7 +5,8 @@ import { installRewriteRuntime } from "../assert/rewrite-runtime.ts";
 import { inheritedOptions } from "../loader/inherited.ts";
 import { Loader } from "../loader/loader.ts";
 import { defaultLoaderOptions } from "../loader/options.ts";
-import { lazy, wrapMethod } from "../system/values.ts";
+import { wrapMethod } from "../system/internals.ts";
+import { lazy } from "../system/values.ts";
 import { passLoaderOn } from "../worker/children.ts";
 import { ownModules } from "./own-modules.ts";
 

@@ -3,7 +3,8 @@
 import NodeModule from "node:module";
 import path from "node:path";
 import { boot } from "../system/bundles.ts";
-import { type AnyFunction, wrapMethod } from "../system/values.ts";
+import { wrapMethod } from "../system/internals.ts";
+import type { AnyFunction } from "../system/values.ts";
 import { parseJsonFile } from "./assets.ts";
 
 export interface CommonJsModule {

@@ -3,7 +3,8 @@ import { isMainThread } from "node:worker_threads";
 import { printFailure } from "../explain/standalone.ts";
 import { describeThrown, isAssertionFailure } from "../explain/thrown.ts";
 import { callingFiles } from "../system/call-site.ts";
-import { type AnyFunction, lazy, wrapMethod } from "../system/values.ts";
+import { wrapMethod } from "../system/internals.ts";
+import { type AnyFunction, lazy } from "../system/values.ts";
 import { isPanic, reachedDefaultHook } from "./hooks.ts";
 import { type Owner, type Scope, currentScope } from "./scope.ts";
 

@@ -68,13 +68,5 @@ export function plainData<T>(value: T, ancestors: unknown[] = []): T {
 
 export const messageOf = (error: unknown): string => String(peek(error, "message") ?? error);
 
-/** Replaces a method and keeps its name, length and other properties, such as `util.promisify.custom`. */
-export function wrapMethod(owner: object, name: string, wrap: (original: AnyFunction) => AnyFunction): void {
-  const original = peek(owner, name);
-  if (typeof original !== "function") return;
-  const wrapper = wrap(original as AnyFunction);
-  for (const key of Reflect.ownKeys(original)) {
-    if (key !== "prototype") Reflect.defineProperty(wrapper, key, Object.getOwnPropertyDescriptor(original, key)!);
-  }
-  Reflect.set(owner, name, wrapper);
-}
+/** @deprecated It passes over a missing method. Choose one of the two in `internals.ts`. */
+export { wrapMethodIfPresent as wrapMethod } from "./internals.ts";

@@ -3,7 +3,8 @@ import type { ForkOptions } from "node:child_process";
 import type { WorkerOptions } from "node:worker_threads";
 import { inheritanceFlags } from "../loader/inherited.ts";
 import type { LoaderOptions } from "../loader/options.ts";
-import { wrapMethod } from "../system/values.ts";
+import { wrapMethod } from "../system/internals.ts";
+import type { AnyFunction } from "../system/values.ts";
 
 const NEEDS_COMPILER = /\.(?:[cm]?tsx?|jsx)(?:[?#].*)?$/;
 const NAMES_LOADER = /^(?:-r$|--(?:require|import|(?:experimental-)?loader)\b)/;
@@ -21,12 +22,17 @@ export function passLoaderOn(name: string, exports: unknown, options: LoaderOpti
       ? [...flags, ...inheritanceFlags(options)]
       : undefined;
 
-  wrapMethod(exports as object, "fork", (fork) => (script: unknown, ...rest: unknown[]) => {
-    const [args, given] = (rest[0] && !Array.isArray(rest[0]) ? [undefined, rest[0]] : rest) as [unknown, ForkOptions?];
-    const execArgv = flagsFor(script, given?.execArgv ?? process.execArgv);
-    return execArgv ? fork(script, args ?? [], { ...given, execArgv }) : fork(script, ...rest);
-  });
-  if (name === "child_process") return;
+  const withFlags =
+    (fork: AnyFunction) =>
+    (script: unknown, ...rest: unknown[]) => {
+      const [args, given] = (rest[0] && !Array.isArray(rest[0]) ? [undefined, rest[0]] : rest) as [
+        unknown,
+        ForkOptions?,
+      ];
+      const execArgv = flagsFor(script, given?.execArgv ?? process.execArgv);
+      return execArgv ? fork(script, args ?? [], { ...given, execArgv }) : fork(script, ...rest);
+    };
+  if (name === "child_process") return wrapMethod(exports as object, "fork", withFlags);
   const threads = exports as { Worker: new (script: unknown, given?: WorkerOptions) => object };
   threads.Worker = new Proxy(threads.Worker, {
     construct(Worker, [script, given]: [unknown, WorkerOptions?], subclass): object {

@@ -20,8 +20,8 @@ type IsEqual = (value: unknown, subset: unknown) => boolean;
 
 const MISSING = "The snapshot is missing, and none is written when CI is set. Run inquest -u and commit the result.";
 
-const snapshotPathOf = ({ path: file }: FileContext): string =>
-  conventionsOf().snapshotPathOf?.(file) ?? defaultSnapshotPath(file);
+const snapshotPathOf = (file: FileContext): string =>
+  conventionsOf(file).snapshotPathOf?.(file.path) ?? defaultSnapshotPath(file.path);
 
 const jestMockSerializer = {
   test: (value: unknown): boolean =>

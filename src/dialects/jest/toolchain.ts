@@ -6,6 +6,7 @@ import type { Ask, Compilation, Toolchain } from "../../loader/toolchain.ts";
 import { isDependency, isScript, readTextIfPresent, stampOf } from "../../system/files.ts";
 import { standIns } from "../../system/stand-ins.ts";
 import { getOrCreate, messageOf } from "../../system/values.ts";
+import { internalOf } from "../../system/internals.ts";
 import type { Foreign } from "../../project/definition.ts";
 import { faultIn } from "../shared/host/fault.ts";
 import type { JestSettings, JestQuestion, Transformed } from "./host/protocol.ts";
@@ -63,7 +64,7 @@ export class JestToolchain implements Toolchain {
       regex: new RegExp(pattern!),
     }));
     const Resolver = defaultOf(this.packages.load("jest-resolve"));
-    Resolver.clearDefaultResolverCache?.();
+    internalOf(Resolver, "clearDefaultResolverCache", `Jest ${this.settings.installed.version}`).call(Resolver);
     return (this.#resolver = new Resolver(byName, {
       ...config,
       ...config.haste,

@@ -3,7 +3,8 @@ import NodeModule from "node:module";
 import path from "node:path";
 import type * as Threads from "node:worker_threads";
 import { boot } from "../../system/bundles.ts";
-import { isObject, peek, wrapMethod } from "../../system/values.ts";
+import { wrapMethod, wrapMethodIfPresent } from "../../system/internals.ts";
+import { isObject, peek } from "../../system/values.ts";
 import type { LoaderOptions } from "../options.ts";
 import type { RequestKind, Resolver } from "../resolver.ts";
 import { type HookContext, type HookName, type HookResult, type Hooks, defaultSteps, runChain } from "./chain.ts";
@@ -71,7 +72,7 @@ export class HookRegistry {
 
   takeOver(): void {
     wrapMethod(NodeModule, "register", () => this.#register.bind(this));
-    wrapMethod(NodeModule, "registerHooks", () => this.#registerInThread.bind(this));
+    wrapMethodIfPresent(NodeModule, "registerHooks", () => this.#registerInThread.bind(this));
     this.#early = [
       ...(this.options.hooks ?? []).map((name): EarlyCall => ["register", [name]]),
       ...((peek(process, EARLY_CALLS) ?? []) as EarlyCall[]),

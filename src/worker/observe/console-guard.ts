@@ -5,7 +5,7 @@ import { codeFrame, framesOf, locate } from "../../explain/stack.ts";
 import { boundText, shorten, stripColor } from "../../explain/text.ts";
 import { CONSOLE_LEVELS, type ConsoleLevel } from "../../runner/settings.ts";
 import { captureTrace } from "../../system/call-site.ts";
-import { wrapMethod } from "../../system/values.ts";
+import { wrapMethod } from "../../system/internals.ts";
 import { activeAttempt, currentAttempt } from "../run/attempt.ts";
 import { type FileContext, currentFileIfAny } from "../run/file-context.ts";
 

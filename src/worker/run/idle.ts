@@ -1,6 +1,6 @@
 // Tells when the process has nothing left to do.
 import { clearTimeout, setTimeout } from "../../system/clock.ts";
-import { wrapMethod } from "../../system/values.ts";
+import { wrapMethod } from "../../system/internals.ts";
 import { openResources, untracked } from "../observe/resources.ts";
 
 const PROBE_MS = 25;

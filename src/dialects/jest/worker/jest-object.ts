@@ -1,7 +1,8 @@
 // The `jest` object. Its mock functions and timers are the environment's own.
 import { copyCallsOf } from "../../../explain/spy-calls.ts";
 import { wallClock } from "../../../system/clock.ts";
-import { type AnyFunction, peek, wrapMethod } from "../../../system/values.ts";
+import { wrapMethod } from "../../../system/internals.ts";
+import { type AnyFunction, peek } from "../../../system/values.ts";
 import { words } from "../../../project/table.ts";
 import type { Foreign } from "../../../project/definition.ts";
 import type { ModuleRegistry } from "./modules.ts";
@@ -59,19 +60,24 @@ function resetModules(modules: ModuleRegistry): void {
 }
 
 /** The library has no public way to see a call. This method hands out a mock's state before each, in every version. */
-function copyCalls(mocker: Foreign): void {
-  wrapMethod(mocker, "_ensureMockState", (original) => (mock: unknown) => {
-    const state = original.call(mocker, mock);
-    copyCallsOf(state.calls);
-    return state;
-  });
+function copyCalls(mocker: Foreign, version: string): void {
+  wrapMethod(
+    mocker,
+    "_ensureMockState",
+    (original) => (mock: unknown) => {
+      const state = original.call(mocker, mock);
+      copyCallsOf(state.calls);
+      return state;
+    },
+    `Jest ${version}`,
+  );
 }
 
 /** The methods that are the same in every module. */
 function sharedMethods(modules: ModuleRegistry): { plain: Foreign; chained: Record<string, AnyFunction> } {
   const { file, rules, realm, settings } = modules;
   const mocker = realm.environment.moduleMocker;
-  copyCalls(mocker);
+  copyCalls(mocker, settings.installed.version);
   const { useFakeTimers, useRealTimers, ...timers } = timerMethods(modules);
   const automock = (isOn: boolean) => (): void => void (rules.mocksAll = isOn);
   const plain = {

@@ -4,6 +4,7 @@ import { boot } from "../../../system/bundles.ts";
 import { captureTrace } from "../../../system/call-site.ts";
 import { isFile } from "../../../system/files.ts";
 import { lazy } from "../../../system/values.ts";
+import { internalOf } from "../../../system/internals.ts";
 import { type Attempt, activeAttempt } from "../../../worker/run/attempt.ts";
 import type { FileContext } from "../../../worker/run/file-context.ts";
 import type { Foreign } from "../../../project/definition.ts";
@@ -145,7 +146,10 @@ export class JestSnapshots {
 
   /** The library has no public way to store a text. These two fields are the same in every version. */
   #save(entries: Entries): void {
-    const state = Object.assign(this.#createState(this.#path, "all"), { _snapshotData: entries, _dirty: true });
+    const state = this.#createState(this.#path, "all");
+    const fields = { _snapshotData: entries, _dirty: true };
+    for (const name of Object.keys(fields)) internalOf(state, name, `Jest ${this.settings.installed.version}`);
+    Object.assign(state, fields);
     boot.withRealFiles(() => state.save());
   }
 }

@@ -44,6 +44,7 @@ export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction
     this.#pending.delete(reply.id);
     if (this.#pending.size === 0) keepAliveFor(this.#child!, false);
     if ("result" in reply) call?.resolve(reply.result);
+    else if ("usage" in reply) call?.reject(new UsageError(reply.usage));
     else call?.reject(new ExplainedError(reply.message, reply.failure));
   }
 

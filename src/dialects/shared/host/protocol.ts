@@ -9,7 +9,7 @@ export interface Call {
   args: unknown[];
 }
 
-export type Return = { id: number } & ({ result: unknown } | { failure: Failure; message: string });
+export type Return = { id: number } & ({ result: unknown } | { failure: Failure; message: string } | { usage: string });
 
 /** A host may keep what it is doing on this descriptor, where the parent can read it even if the host is stuck. */
 export const STATUS_DESCRIPTOR = 4;

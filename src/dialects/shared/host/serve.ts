@@ -2,6 +2,7 @@
 import { describeThrown } from "../../../explain/thrown.ts";
 import { refuseExit, requestedStatusOf } from "../../../system/exit-request.ts";
 import { type AnyFunction, defer, noop } from "../../../system/values.ts";
+import { UsageError } from "../../../system/usage-error.ts";
 import type { Call, Return } from "./protocol.ts";
 
 const CLOSE_MS = 2000;
@@ -51,6 +52,7 @@ export function serveCalls(methods: object, { explain, close }: HostHooks): void
     try {
       send({ id, result: await (methods as Record<string, AnyFunction>)[method]!(...args) } satisfies Return);
     } catch (error) {
+      if (error instanceof UsageError) return void send({ id, usage: error.message } satisfies Return);
       const { cause, message } = explain(method, error);
       send({ id, failure: describeThrown(cause), message } satisfies Return);
     }

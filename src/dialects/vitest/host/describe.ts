@@ -5,6 +5,7 @@ import { plainData } from "../../../system/values.ts";
 import type { Foreign } from "../../../project/definition.ts";
 import { type Resolved, type ResolvedProject, splitDefinitions } from "../resolved.ts";
 import { TABLE } from "../table.ts";
+import { serverOf } from "./internals.ts";
 import { startUp } from "./plugins.ts";
 
 const SETTINGS = [...TABLE.honoured, ...Object.keys(TABLE.refused)].filter(
@@ -12,7 +13,6 @@ const SETTINGS = [...TABLE.honoured, ...Object.keys(TABLE.refused)].filter(
 );
 const OWN_SEQUENCERS = /^(?:Base|Random)Sequencer$/;
 
-export const serverOf = (project: Foreign): Foreign => project.vite ?? project.server;
 export const nameOf = (project: Foreign): string => String(project.name ?? project.getName());
 export const rootProjectOf = (vitest: Foreign): Foreign =>
   vitest.getRootProject?.() ?? vitest.getCoreWorkspaceProject() ?? vitest.projects[0];
@@ -72,7 +72,7 @@ function describeProject(
 export function describe(vitest: Foreign, changedEnv: Record<string, string>, major: number): Resolved {
   const top = rootProjectOf(vitest);
   const all: Foreign[] = [top, ...vitest.projects];
-  const configs = all.flatMap((project) => serverOf(project).config.configFileDependencies ?? []);
+  const configs = all.flatMap((project) => serverOf(project).config.configFileDependencies);
   const workspace: string | undefined = vitest._workspaceConfigPath ?? vitest.workspaceConfigPath;
   // A plugin that lists the whole project is looking for its configuration, which is watched anyway.
   const crawls = all.some(({ config }) => startUp.reads.has(path.resolve(config.root)));

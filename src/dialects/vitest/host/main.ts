@@ -11,7 +11,8 @@ import type { Foreign } from "../../../project/definition.ts";
 import { changesSince, serveCalls, unlessStalled } from "../../shared/host/serve.ts";
 import { callConfigFunction } from "../config-functions.ts";
 import { pluginsOf } from "../vite-settings.ts";
-import { describe, nameOf, rootProjectOf, serverOf } from "./describe.ts";
+import { describe, nameOf, rootProjectOf } from "./describe.ts";
+import { checkInternals, serverOf } from "./internals.ts";
 import { ModuleCompiler, faultOf } from "./modules.ts";
 import { culpritOf, superviseHooks, watchPlugins } from "./plugins.ts";
 import type { HostMethods, Opening } from "./protocol.ts";
@@ -36,7 +37,8 @@ function importVitest(folder: string): Promise<Foreign> {
   );
 }
 
-async function open({ installed: { folder, major }, flags, args, timeout }: Opening): ReturnType<HostMethods["open"]> {
+async function open({ installed, flags, args, timeout }: Opening): ReturnType<HostMethods["open"]> {
+  const { folder, major } = installed;
   const before = { ...process.env };
   process.argv = [process.execPath, path.join(folder, "vitest.mjs"), ...args];
   superviseHooks(timeout);
@@ -54,7 +56,9 @@ async function open({ installed: { folder, major }, flags, args, timeout }: Open
   const options = { ...passed, run: true, watch: false, ui: false, api: false, reporters: ["dot"] };
   const { createVitest } = await importVitest(folder);
   vitest = await createVitest("test", options, { plugins: [watcher] });
-  for (const server of [rootProjectOf(vitest!), ...vitest!.projects].map(serverOf)) {
+  for (const project of [rootProjectOf(vitest!), ...vitest!.projects]) {
+    checkInternals(project, installed);
+    const server = serverOf(project);
     const environments = Object.values<Foreign>(server.environments ?? {});
     watchPlugins([server.config, ...environments].flatMap(({ plugins }) => plugins));
   }

@@ -4,10 +4,11 @@ import path from "node:path";
 import { fileOf } from "../../../loader/resolver.ts";
 import { specifiersIn } from "../../../loader/transform/imports.ts";
 import { stripColor } from "../../../explain/text.ts";
-import { isDependency, isFile, isInside, readText, relativeTo, toPosix } from "../../../system/files.ts";
+import { isFile, isInside, readText, relativeTo, toPosix } from "../../../system/files.ts";
 import { getOrCreate, messageOf, peek } from "../../../system/values.ts";
 import type { FileChange, Foreign } from "../../../project/definition.ts";
 import type { CompiledByVite, Fault, Resolution } from "../questions.ts";
+import { externalizerOf, serverOf } from "./internals.ts";
 import { culpritOf, currentWork } from "./plugins.ts";
 
 interface Version {
@@ -92,7 +93,7 @@ export class ModuleCompiler {
     private readonly project: Foreign,
     variant: string,
   ) {
-    const server = (this.#server = project.vite ?? project.server);
+    const server = (this.#server = serverOf(project));
     const environment = server.environments?.[variant] ?? server.environments?.ssr ?? server;
     this.#container = environment.pluginContainer;
     this.#graph = environment.moduleGraph;
@@ -100,8 +101,7 @@ export class ModuleCompiler {
   }
 
   async #isInlined(id: string): Promise<boolean> {
-    const judge = this.project.vitenode ?? this.project._resolver;
-    return judge?.shouldExternalize ? !(await judge.shouldExternalize(id)) : !isDependency(id);
+    return !(await externalizerOf(this.project).shouldExternalize(id));
   }
 
   async resolve(specifier: string, importer: string): Promise<Resolution | null> {

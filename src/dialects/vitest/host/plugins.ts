@@ -6,7 +6,8 @@ import path from "node:path";
 import { boot } from "../../../system/bundles.ts";
 import { toFilePath } from "../../../system/call-site.ts";
 import { isDependency, relativeTo } from "../../../system/files.ts";
-import { type AnyFunction, isObject, isThenable, noop, wrapMethod } from "../../../system/values.ts";
+import { wrapMethod, wrapMethodIfPresent } from "../../../system/internals.ts";
+import { type AnyFunction, isObject, isThenable, noop } from "../../../system/values.ts";
 import type { Foreign } from "../../../project/definition.ts";
 import { POLL_MS, STATUS_BYTES, STATUS_DESCRIPTOR, overdueMessage } from "../../shared/host/protocol.ts";
 
@@ -84,7 +85,7 @@ function watchHook(plugin: Foreign, name: string): void {
   const [owner, key] = typeof plugin[name] === "function" ? [plugin, name] : [plugin[name], "handler"];
   if (typeof owner?.[key] !== "function" || wrapped.has(owner[key])) return;
   const isReplaced = name === "transform" && REPLACED.test(plugin.name);
-  wrapMethod(
+  wrapMethodIfPresent(
     owner,
     key,
     (original) =>
@@ -98,7 +99,7 @@ function watchHook(plugin: Foreign, name: string): void {
         const activity = `The ${name} hook of the plugin "${plugin.name}"${subject}`;
         if (name !== "resolveId" && this?.addWatchFile && !wrapped.has(this)) {
           wrapped.add(this);
-          wrapMethod(this, "addWatchFile", (add) => (file: string) => (noteRead(file), add.call(this, file)));
+          wrapMethodIfPresent(this, "addWatchFile", (add) => (file: string) => (noteRead(file), add.call(this, file)));
         }
         const call = (): unknown => supervised(activity, () => original.apply(this, args));
         return subject === "" ? currentWork.run(startUp, call) : call();

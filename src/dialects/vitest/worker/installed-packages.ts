@@ -1,12 +1,17 @@
 // Spies and automocks changed between Vitest's major versions, so they come from the project's own installation.
 import path from "node:path";
 import type { AnyFunction } from "../../../system/values.ts";
+import { internalOf, missingInternal } from "../../../system/internals.ts";
 import { type FileContext, currentFile } from "../../../worker/run/file-context.ts";
 import { compatOf } from "../../../api/conventions.ts";
 import { automock } from "../../../api/mocking/automock.ts";
 import { type Mock, spies } from "../../../api/mocking/spies.ts";
 import type * as Spy from "../../../api/mocking/spy-library.ts";
 import type { VitestSettings } from "../settings.ts";
+
+function installedTitle(file: FileContext): string {
+  return `Vitest ${compatOf<VitestSettings>(file).installed!.version}`;
+}
 
 /** Evaluated in the file's own module graph, so that its state ends with the file. */
 function importFromVitest(file: FileContext, name: string): Record<string, any> | undefined {
@@ -15,10 +20,11 @@ function importFromVitest(file: FileContext, name: string): Record<string, any> 
   return entry ? (file.loader.importFile(entry) as object) : undefined;
 }
 
-export function loadInstalledSpies(file: FileContext): typeof Spy | undefined {
+export function loadInstalledSpies(file: FileContext): typeof Spy {
   const library = importFromVitest(file, "@vitest/spy");
-  if (!library || library.clearAllMocks) return library as typeof Spy | undefined;
-  const all: Set<Mock> = library.mocks ?? library.spies;
+  if (!library) throw missingInternal("@vitest/spy", installedTitle(file));
+  if (library.clearAllMocks) return library as typeof Spy;
+  const all: Set<Mock> = library.mocks ?? internalOf(library, "spies", installedTitle(file));
   const forAll = (method: "mockClear" | "mockReset" | "mockRestore") => (): void => {
     for (const mock of [...all].toReversed()) mock[method]();
   };
@@ -31,7 +37,13 @@ export function loadInstalledSpies(file: FileContext): typeof Spy | undefined {
   } as never;
 }
 
-const loadMocker = (file: FileContext): { mockObject?: AnyFunction } => importFromVitest(file, "@vitest/mocker") ?? {};
+function loadMocker(file: FileContext): { mockObject?: AnyFunction } {
+  const library = importFromVitest(file, "@vitest/mocker") ?? {};
+  // The package came with version 2.1.
+  const isExpected = (compatOf<VitestSettings>(file).installed?.major ?? 0) >= 3;
+  if (isExpected && !library.mockObject) throw missingInternal("mockObject of @vitest/mocker", installedTitle(file));
+  return library;
+}
 
 /** A copy of a module or an object in which every function is a mock. */
 export function mockModule(actual: object, keepsBehaviour: boolean | undefined): object {
