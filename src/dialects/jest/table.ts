@@ -28,7 +28,7 @@ export const FLAGS: FlagRules = {
     transformIgnorePatterns unmockedModulePathPatterns watchPathIgnorePatterns`),
 };
 
-const HARMLESS = words(`$schema _ all cache cacheDirectory changedFilesWithAncestor color colors coverageProvider cwd
+const HARMLESS = words(`$schema _ all cacheDirectory changedFilesWithAncestor color colors coverageProvider cwd
   dependencyExtractor detectOpenHandles displayName errorOnDeprecated expand extraGlobals forceCoverageMatch forceExit
   id json logHeapUsage name noStackTrace notify notifyMode onlyFailures openHandlesTimeout outputFile replname reporters
   sandboxInjectedGlobals showSeed skipFilter slowTestThreshold testFailureExitCode testLocationInResults
@@ -53,7 +53,7 @@ const REFUSED: SettingsTable["refused"] = {
     "names modules in a way of its own, which Inquest does not follow",
 };
 
-const HONOURED_ALWAYS = words(`bail changedSince ci clearMocks collectCoverage collectCoverageFrom config
+const HONOURED_ALWAYS = words(`bail cache changedSince ci clearMocks collectCoverage collectCoverageFrom config
   coverageDirectory coveragePathIgnorePatterns coverageReporters coverageThreshold fakeTimers globalSetup globalTeardown
   globals maxConcurrency maxWorkers moduleDirectories moduleNameMapper modulePathIgnorePatterns modulePaths onlyChanged
   passWithNoTests randomize resetMocks resetModules restoreMocks rootDir roots runInBand runTestsByPath seed setupFiles

@@ -3,9 +3,11 @@ import { describeThrown } from "../../../explain/thrown.ts";
 import type { NamedFailure } from "../../../runner/events.ts";
 import { untilExit } from "../../../system/exit-request.ts";
 import { relativeTo, statOf } from "../../../system/files.ts";
-import { getOrCreate, messageOf } from "../../../system/values.ts";
+import { type AnyFunction, getOrCreate, messageOf } from "../../../system/values.ts";
+import { wrapMethod } from "../../../system/internals.ts";
 import type { Foreign } from "../../../project/definition.ts";
 import { changesSince, serveCalls, unlessStalled } from "../../shared/host/serve.ts";
+import { supervised } from "../../shared/host/steps.ts";
 import { JestPackages, defaultOf } from "../packages.ts";
 import type { HostMethods, Transformed } from "./protocol.ts";
 import { resolveSettings } from "./resolve.ts";
@@ -20,8 +22,25 @@ const transformers = new Map<number, Promise<Foreign>>();
 const results = new Map<string, Promise<Transformed>>();
 const stepsRun = new Set<string>();
 
+/** Whatever Jest compiles passes through these two methods, a global set-up and its imports too. */
+async function createTransformer(project: number): Promise<Foreign> {
+  const transformer = await supervised("Loading Jest's transformers", () =>
+    packages.createTransformer(live.configs[project]!, sources),
+  );
+  const limited =
+    (original: AnyFunction) =>
+    (file: string, ...rest: unknown[]): unknown =>
+      supervised(`The transformer on ${relativeTo(process.cwd(), file)}`, () =>
+        original.call(transformer, file, ...rest),
+      );
+  const { version, major } = packages.installed;
+  for (const name of major < 27 ? ["transformSource"] : ["transformSource", "transformSourceAsync"])
+    wrapMethod(transformer, name, limited, `Jest ${version}`);
+  return transformer;
+}
+
 const transformerOf = (project: number): Promise<Foreign> =>
-  getOrCreate(transformers, project, () => packages.createTransformer(live.configs[project]!, sources));
+  getOrCreate(transformers, project, () => createTransformer(project));
 
 const loadTool = async (project: number, file: string): Promise<any> =>
   defaultOf(await (await transformerOf(project)).requireAndTranspileModule(file));

@@ -29,6 +29,7 @@ function servicesFor(host: ToolHost<HostMethods>, settings: JestSettings, index:
     sort: /@jest[\\/+]test-sequencer/.test(testSequencer) ? undefined : (files) => host.call("sort", index ?? 0, files),
     update: (changes) =>
       !changes.some(({ file, kind }) => kind !== "changed" && LISTED.test(file)) && host.update(changes),
+    ...host.aroundRuns(),
     close: () => host.close(),
   };
 }

@@ -46,7 +46,8 @@ export async function configureWithoutJest(request: ConfigRequest, flags: Foreig
   validateTranslation(project.config, source);
   const oldJest = request.dialect === "jest" ? findInstalled("jest", cwd) : undefined;
   const babelJest = oldJest && !settings.transform && !settings.preset && findInstalled("babel-jest", oldJest.folder);
-  if (babelJest) await useCompilers(project, { babelJest: babelJest.folder }, request);
+  if (babelJest)
+    await useCompilers(project, { babelJest: babelJest.folder, usesCache: settings.cache !== false }, request);
   const origin = file ?? (!given && request.manifest.jest ? path.join(cwd, "package.json") : undefined);
   return { projects: [project], sources: toArray(origin) };
 }

@@ -3,6 +3,7 @@
 import { type ChildProcess, fork } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
+import { type Failure, plainFailure } from "../../../explain/failure.ts";
 import { describeThrown } from "../../../explain/thrown.ts";
 import type { NamedFailure } from "../../../runner/events.ts";
 import { forgetProcess, reapIfOrphaned } from "../../../runner/reaper.ts";
@@ -10,18 +11,32 @@ import { keepAliveFor } from "../../../system/child.ts";
 import { createScratchFile } from "../../../system/scratch.ts";
 import { UsageError } from "../../../system/usage-error.ts";
 import { type AnyFunction, type Deferred, defer, messageOf, noop } from "../../../system/values.ts";
-import type { ConfigRequest, FileChange } from "../../../project/definition.ts";
+import { MAX_DELAY_MS } from "../../../system/clock.ts";
+import type { ConfigRequest, FileChange, Services } from "../../../project/definition.ts";
 import { ExplainedError } from "../../../project/user-modules.ts";
-import { type Call, POLL_MS, type Return, STATUS_BYTES, overdueMessage } from "./protocol.ts";
+import { type Call, LAST_WORDS_OFFSET, POLL_MS, type Return, STATUS_BYTES, overdueMessage } from "./protocol.ts";
 
 /** The host ends an overdue hook itself while it can. This is how long the parent waits for that. */
 const GRACE_MS = 2000;
+
+function readLastWords(descriptor: number): Failure | undefined {
+  const bytes = Buffer.alloc(Math.max(0, fs.fstatSync(descriptor).size - LAST_WORDS_OFFSET));
+  try {
+    return JSON.parse(bytes.toString("utf8", 0, fs.readSync(descriptor, bytes, 0, bytes.length, LAST_WORDS_OFFSET)));
+  } catch {
+    return undefined;
+  }
+}
 
 export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction>> {
   #child: ChildProcess | undefined;
   #opened: Promise<any> | undefined;
   /** Why it is out of order. */
   #fault: Error | undefined;
+  /** The error that ended it. */
+  #lastWords: Failure | undefined;
+  #isClosed = false;
+  #isCheckedInRun = false;
   #calls = 0;
   #stopWatching = noop;
   readonly #pending = new Map<number, Deferred<any>>();
@@ -39,6 +54,11 @@ export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction
     this.#pending.clear();
   }
 
+  #kill(reason: string): void {
+    this.#fail(reason);
+    this.#child!.kill("SIGKILL");
+  }
+
   #received(reply: Return): void {
     const call = this.#pending.get(reply.id);
     this.#pending.delete(reply.id);
@@ -51,13 +71,17 @@ export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction
   #start(): void {
     const { context, toolTimeout } = this.request;
     const status = createScratchFile("host");
-    const child = (this.#child = fork(path.join(__dirname, `${this.tool.toLowerCase()}-host-entry.cjs`), {
-      cwd: context.cwd,
-      env: this.#env,
-      execArgv: [...process.execArgv, ...context.nodeFlags].filter((flag) => !flag.startsWith("--inspect")),
-      serialization: "advanced",
-      stdio: ["ignore", "pipe", "pipe", "ipc", status.descriptor],
-    }));
+    const child = (this.#child = fork(
+      path.join(__dirname, `${this.tool.toLowerCase()}-host-entry.cjs`),
+      [String(toolTimeout)],
+      {
+        cwd: context.cwd,
+        env: this.#env,
+        execArgv: [...process.execArgv, ...context.nodeFlags].filter((flag) => !flag.startsWith("--inspect")),
+        serialization: "advanced",
+        stdio: ["ignore", "pipe", "pipe", "ipc", status.descriptor],
+      },
+    ));
     fs.rmSync(status.file, { force: true });
     const readStatus = (): string => {
       const bytes = Buffer.alloc(STATUS_BYTES);
@@ -69,8 +93,7 @@ export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction
       const text = readStatus();
       [seen, sameFor] = [text, text === seen ? sameFor + POLL_MS : 0];
       if (text === "" || toolTimeout === 0 || sameFor < toolTimeout + GRACE_MS) return;
-      this.#fail(overdueMessage(activityIn(text), toolTimeout));
-      child.kill("SIGKILL");
+      this.#kill(overdueMessage(activityIn(text), toolTimeout));
     }, POLL_MS).unref();
     this.#stopWatching = () => clearInterval(poll);
     if (child.pid !== undefined) reapIfOrphaned(child.pid);
@@ -80,9 +103,11 @@ export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction
     child.on("error", (error) => this.#fail(`The process for ${this.tool} failed: ${messageOf(error)}`));
     child.on("exit", (code, signal) => {
       const activity = activityIn(readStatus());
-      this.#fail(
-        `The process for ${this.tool} ended with ${signal ?? `status ${code}`}${activity && `. ${activity} was running`}.`,
-      );
+      const words = (this.#lastWords = readLastWords(status.descriptor));
+      const cause = words
+        ? `${words.context}: ${words.summary}`
+        : `${signal ?? `status ${code}`}${activity && `. ${activity} was running`}.`;
+      this.#fail(`The process for ${this.tool} ended with ${cause}`);
       this.#stopWatching();
       forgetProcess(child.pid!);
       fs.closeSync(status.descriptor);
@@ -94,7 +119,8 @@ export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction
     const [id, call] = [++this.#calls, defer<unknown>()];
     if (this.#pending.size === 0) keepAliveFor(this.#child!, true);
     this.#pending.set(id, call);
-    this.#child!.send({ id, method, args } satisfies Call);
+    // If it has just died, its exit is yet to tell why.
+    this.#child!.send({ id, method, args } satisfies Call, noop);
     return call.promise;
   }
 
@@ -121,6 +147,31 @@ export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction
     };
   }
 
+  /** A timer that blocks is part of no step, so nothing else would end the wait for it. */
+  async #settle(): Promise<void> {
+    const { toolTimeout } = this.request;
+    const giveUp = (): void =>
+      this.#kill(overdueMessage(`Work left running in the process for ${this.tool}`, toolTimeout));
+    const timer = toolTimeout > 0 ? setTimeout(giveUp, Math.min(toolTimeout, MAX_DELAY_MS)) : undefined;
+    await this.#send("settle", []).catch(noop);
+    clearTimeout(timer);
+  }
+
+  /** Fails each run in which the process has broken down, once for all the projects that share it. */
+  aroundRuns(): Required<Pick<Services, "beforeRun" | "afterRun">> {
+    return {
+      beforeRun: () => void (this.#isCheckedInRun = false),
+      afterRun: async () => {
+        if (!this.#opened || this.#isClosed || this.#isCheckedInRun) return [];
+        this.#isCheckedInRun = true;
+        await this.#settle();
+        if (!this.#fault) return [];
+        const failure = this.#lastWords ?? plainFailure("crash", "Stopped", this.#fault.message);
+        return [{ names: [`the process for ${this.tool}`], failure }];
+      },
+    };
+  }
+
   /** Returns false if it is out of order. */
   async update(changes: FileChange[]): Promise<boolean> {
     return (
@@ -137,6 +188,7 @@ export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction
   /** Lets plugins stop what they started, without waiting for them. */
   close(): void {
     const child = this.#child;
+    this.#isClosed = true;
     if (!child?.connected) return;
     this.#stopWatching();
     if (this.#pending.size > 0) return void child.kill("SIGKILL");

@@ -3,9 +3,10 @@ import Module, { createRequire } from "node:module";
 import path from "node:path";
 import { inlineSourceMap } from "../../../loader/compiled-module.ts";
 import { readCache, writeCache } from "../../../system/cache.ts";
-import { readText } from "../../../system/files.ts";
+import { readText, relativeTo } from "../../../system/files.ts";
 import { type AnyFunction, getOrCreate, messageOf } from "../../../system/values.ts";
 import { serveCalls } from "./serve.ts";
+import { supervised } from "./steps.ts";
 
 export type Compiled = { code: string } | { fault: string };
 
@@ -16,7 +17,7 @@ export interface CompileQuestion {
 }
 
 /** Modules that hook into `require`, or the babel-jest of a Jest that is too old to ask. */
-export type Compilers = { registers: string[] } | { babelJest: string };
+export type Compilers = { registers: string[] } | { babelJest: string; usesCache: boolean };
 
 export interface HostMethods {
   /** Returns the endings of the files that they take. */
@@ -32,20 +33,20 @@ function compile(file: string): Compiled {
   let code = "";
   const module = Object.assign(new Module(file), { filename: file, _compile: (text: string) => void (code = text) });
   try {
-    handlers[path.extname(file)]!(module, file);
+    supervised(`The compiler on ${relativeTo(process.cwd(), file)}`, () => handlers[path.extname(file)]!(module, file));
     return { code };
   } catch (error) {
     return { fault: messageOf(error) };
   }
 }
 
-function registerBabelJest(transformer: Record<"process" | "getCacheKey", AnyFunction>): void {
+function registerBabelJest(transformer: Record<"process" | "getCacheKey", AnyFunction>, usesCache: boolean): void {
   const config = { rootDir: process.cwd(), cwd: process.cwd(), moduleFileExtensions: ["js", "jsx"] };
   const transform = (file: string): string => {
     const [source, options] = [readText(file), { instrument: false, rootDir: config.rootDir, config }];
     // As in Jest, the transformer's own key says when a result is out of date.
     const input = String(transformer.getCacheKey(source, file, "", options));
-    const known = readCache(`babel-jest/${file}`, input);
+    const known = usesCache && readCache(`babel-jest/${file}`, input);
     if (known) return known.toString();
     const result = transformer.process(source, file, config, options);
     const code = (result.code ?? result) + (result.map ? inlineSourceMap(JSON.stringify(result.map)) : "");
@@ -65,8 +66,9 @@ function registerBabelJest(transformer: Record<"process" | "getCacheKey", AnyFun
 const methods: HostMethods = {
   async open(compilers) {
     const before = { ...handlers };
-    const load = createRequire(path.resolve("package.json"));
-    if ("babelJest" in compilers) registerBabelJest(load(compilers.babelJest));
+    const requireHere = createRequire(path.resolve("package.json"));
+    const load = (name: string): any => supervised(`Loading ${name}`, () => requireHere(name));
+    if ("babelJest" in compilers) registerBabelJest(load(compilers.babelJest), compilers.usesCache);
     else for (const name of compilers.registers) load(name);
     return Object.keys(handlers).filter((extension) => handlers[extension] !== before[extension]);
   },

@@ -14,6 +14,8 @@ export type Return = { id: number } & ({ result: unknown } | { failure: Failure;
 /** A host may keep what it is doing on this descriptor, where the parent can read it even if the host is stuck. */
 export const STATUS_DESCRIPTOR = 4;
 export const STATUS_BYTES = 1024;
+/** Behind the status, a host that an error ends leaves its failure as JSON. A message might not arrive before the exit does. */
+export const LAST_WORDS_OFFSET = STATUS_BYTES;
 
 export const overdueMessage = (activity: string, timeout: number): string =>
   `${activity} did not finish within ${timeout / 1000} s. If it needs longer, raise --timeout above that.`;

@@ -1,9 +1,11 @@
 // The host's side of the conversation with the parent.
 import { describeThrown } from "../../../explain/thrown.ts";
-import { refuseExit, requestedStatusOf } from "../../../system/exit-request.ts";
+import { refuseExit } from "../../../system/exit-request.ts";
 import { type AnyFunction, defer, noop } from "../../../system/values.ts";
 import { UsageError } from "../../../system/usage-error.ts";
+import { countPendingWork, exitOnStrayError, settle } from "./late-errors.ts";
 import type { Call, Return } from "./protocol.ts";
+import { limitSteps } from "./steps.ts";
 
 const CLOSE_MS = 2000;
 
@@ -35,11 +37,11 @@ export interface HostHooks {
 export function serveCalls(methods: object, { explain, close }: HostHooks): void {
   const [send, exit] = [process.send!.bind(process), process.exit.bind(process)];
   process.exit = refuseExit;
-  process.on("uncaughtException", (error) => {
-    if (requestedStatusOf(error) === 0 || process.listenerCount("uncaughtException") > 1) return;
-    console.error(error);
-    exit(requestedStatusOf(error) ?? 1);
-  });
+  exitOnStrayError(exit);
+  limitSteps(Number(process.argv.pop()));
+  // What the configuration or a global set-up has started may be meant to last.
+  let lasting = 0;
+  const served: Record<string, AnyFunction> = { ...methods, settle: () => settle(lasting) };
   // The parent decides when to stop, and the global teardown has yet to run.
   process.on("SIGINT", noop);
   for (const stream of [process.stdout, process.stderr]) stream.on("error", noop);
@@ -50,7 +52,9 @@ export function serveCalls(methods: object, { explain, close }: HostHooks): void
   process.on("message", async (call) => {
     const { id, method, args } = call as Call;
     try {
-      send({ id, result: await (methods as Record<string, AnyFunction>)[method]!(...args) } satisfies Return);
+      const result: unknown = await served[method]!(...args);
+      if (method === "open" || method === "setUp") lasting = countPendingWork();
+      send({ id, result } satisfies Return);
     } catch (error) {
       if (error instanceof UsageError) return void send({ id, usage: error.message } satisfies Return);
       const { cause, message } = explain(method, error);

@@ -21,6 +21,7 @@ export async function useCompilers(
         : others!.answer(question),
     createToolchain: (ask) => compilersOf(compat, ask)!,
     update: (changes) => host.update(changes),
+    ...host.aroundRuns(),
     close: () => host.close(),
   };
 }

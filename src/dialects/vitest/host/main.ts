@@ -9,12 +9,13 @@ import { getOrCreate, messageOf, peek, toArray } from "../../../system/values.ts
 import { GlobalSteps } from "../../../project/global-steps.ts";
 import type { Foreign } from "../../../project/definition.ts";
 import { changesSince, serveCalls, unlessStalled } from "../../shared/host/serve.ts";
+import { culpritOf } from "../../shared/host/steps.ts";
 import { callConfigFunction } from "../config-functions.ts";
 import { pluginsOf } from "../vite-settings.ts";
 import { describe, nameOf, rootProjectOf } from "./describe.ts";
 import { checkInternals, serverOf } from "./internals.ts";
 import { ModuleCompiler, faultOf } from "./modules.ts";
-import { culpritOf, superviseHooks, watchPlugins } from "./plugins.ts";
+import { observeReads, watchPlugins } from "./plugins.ts";
 import type { HostMethods, Opening } from "./protocol.ts";
 
 let vitest: Foreign | undefined;
@@ -37,11 +38,11 @@ function importVitest(folder: string): Promise<Foreign> {
   );
 }
 
-async function open({ installed, flags, args, timeout }: Opening): ReturnType<HostMethods["open"]> {
+async function open({ installed, flags, args }: Opening): ReturnType<HostMethods["open"]> {
   const { folder, major } = installed;
   const before = { ...process.env };
   process.argv = [process.execPath, path.join(folder, "vitest.mjs"), ...args];
-  superviseHooks(timeout);
+  observeReads();
   const watcher = {
     name: "inquest",
     enforce: "pre",

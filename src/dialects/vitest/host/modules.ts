@@ -7,9 +7,10 @@ import { stripColor } from "../../../explain/text.ts";
 import { isFile, isInside, readText, relativeTo, toPosix } from "../../../system/files.ts";
 import { getOrCreate, messageOf, peek } from "../../../system/values.ts";
 import type { FileChange, Foreign } from "../../../project/definition.ts";
+import { culpritOf } from "../../shared/host/steps.ts";
 import type { CompiledByVite, Fault, Resolution } from "../questions.ts";
 import { externalizerOf, serverOf } from "./internals.ts";
-import { culpritOf, currentWork } from "./plugins.ts";
+import { currentWork } from "./plugins.ts";
 
 interface Version {
   stamp: string;

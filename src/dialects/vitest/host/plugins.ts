@@ -1,15 +1,15 @@
 // Watches the project's plugins: which hook is running, for how long, and which files it reads.
 import { AsyncLocalStorage } from "node:async_hooks";
-import fs from "node:fs";
+import type fs from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
 import path from "node:path";
 import { boot } from "../../../system/bundles.ts";
 import { toFilePath } from "../../../system/call-site.ts";
 import { isDependency, relativeTo } from "../../../system/files.ts";
 import { wrapMethod, wrapMethodIfPresent } from "../../../system/internals.ts";
-import { type AnyFunction, isObject, isThenable, noop } from "../../../system/values.ts";
+import type { AnyFunction } from "../../../system/values.ts";
 import type { Foreign } from "../../../project/definition.ts";
-import { POLL_MS, STATUS_BYTES, STATUS_DESCRIPTOR, overdueMessage } from "../../shared/host/protocol.ts";
+import { supervised } from "../../shared/host/steps.ts";
 
 /** Inquest's loader does the work of these itself, after the others. */
 const REPLACED =
@@ -24,30 +24,11 @@ export interface Work {
   isForWorkers?: boolean;
 }
 
-interface RunningHook {
-  status: string;
-  /** Counted by ticks, so that time in which the process was suspended does not count. */
-  age: number;
-  reject?(error: Error): void;
-}
-
 export const currentWork = new AsyncLocalStorage<Work>();
 /** What plugins read while they start, on which every module may depend. */
 export const startUp: Work = { reads: new Set() };
 
-const running = new Set<RunningHook>();
 const wrapped = new WeakSet<object>();
-const culprits = new WeakMap<object, string>();
-let hooksRun = 0;
-
-/** Says which plugin threw an error, and in what. */
-export const culpritOf = (error: unknown): string | undefined => (isObject(error) ? culprits.get(error) : undefined);
-
-function publishStatus(): void {
-  const status = Buffer.alloc(STATUS_BYTES, " ");
-  status.write([...running].at(-1)?.status ?? "");
-  fs.writeSync(STATUS_DESCRIPTOR, status, 0, STATUS_BYTES, 0);
-}
 
 function noteRead(target: unknown): void {
   const reads = currentWork.getStore()?.reads;
@@ -55,30 +36,6 @@ function noteRead(target: unknown): void {
     return;
   const file = path.resolve(toFilePath(String(target)));
   if (!isDependency(file + path.sep)) reads.add(file);
-}
-
-function supervised(activity: string, call: () => unknown): unknown {
-  const hook: RunningHook = { status: `${++hooksRun} ${activity}`, age: 0 };
-  const end = (): void => (running.delete(hook), publishStatus());
-  const blame = (thrown: unknown): never => {
-    const error = isObject(thrown) ? thrown : new Error(String(thrown));
-    if (!culprits.has(error)) culprits.set(error, activity);
-    throw error;
-  };
-  running.add(hook);
-  publishStatus();
-  let result: unknown;
-  try {
-    result = call();
-  } catch (error) {
-    end();
-    blame(error);
-  }
-  if (!isThenable(result)) return (end(), result);
-  return new Promise((resolve, reject) => {
-    hook.reject = reject;
-    Promise.resolve(result).catch(blame).then(resolve, reject);
-  }).finally(end);
 }
 
 function watchHook(plugin: Foreign, name: string): void {
@@ -117,7 +74,7 @@ export function watchPlugins(plugins: Foreign[]): void {
 }
 
 /** Must run before Vite loads, as libraries take their own references to these functions. */
-export function superviseHooks(timeout: number): void {
+export function observeReads(): void {
   const real = boot.requireOwn<typeof fs>("fs");
   const observe = (original: AnyFunction) =>
     function (this: unknown, ...args: unknown[]) {
@@ -128,11 +85,4 @@ export function superviseHooks(timeout: number): void {
     for (const name of ["readFile", "readFileSync", "readdir", "readdirSync", "createReadStream"])
       wrapMethod(api, name, observe);
   syncBuiltinESMExports();
-  const tick = (): void => {
-    // A hook that waits for another is only as late as that one.
-    const overdue = [...running].filter((hook) => (hook.age += POLL_MS) > timeout).at(-1);
-    const error = overdue && new Error(overdueMessage(overdue.status.replace(/^\d+ /, ""), timeout));
-    if (error) (overdue.reject ?? noop)(Object.assign(error, { isOverdue: true }));
-  };
-  if (timeout > 0) setInterval(tick, POLL_MS).unref();
 }

@@ -10,8 +10,6 @@ export interface Opening {
   installed: Installed;
   flags: Foreign;
   args: string[];
-  /** How long a plugin's hook may take; 0 for no limit. */
-  timeout: number;
 }
 
 /** A project is named, or unset for the root. */

@@ -78,9 +78,7 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
   const { cwd } = request.context;
   const { flags, filters } = readFlags(request);
   const installed = findInstalled("vitest", cwd);
-  const host =
-    installed &&
-    new ToolHost<HostMethods>("Vite", { installed, flags, args: request.args, timeout: request.toolTimeout }, request);
+  const host = installed && new ToolHost<HostMethods>("Vite", { installed, flags, args: request.args }, request);
   // A configuration that fails here may count on something that only Vite has.
   const resolved = await new ConfigReader(request, flags, installed)
     .read()

@@ -25,6 +25,7 @@ export function servicesFor(
     createToolchain: host && ((ask) => new ViteToolchain(ask, usesVite)),
     // Every project hears of a change, and one host serves them all.
     update: name === undefined ? (changes) => host?.update(changes) ?? true : undefined,
+    ...host?.aroundRuns(),
     close: () => host?.close(),
   };
   if (!usesVite) return services;
