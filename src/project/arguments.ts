@@ -60,8 +60,13 @@ function spellingsIn(word: string): string[] {
 function optionsFor(args: string[], rules: FlagRules): Parser.Options {
   const { takesValue, takesMany = [] } = rules;
   const alias: Record<string, string[]> = Object.create(null);
-  for (const spelled of new Set(args.flatMap(spellingsIn))) (alias[settingNamed(spelled, rules)] ??= []).push(spelled);
-  const givenInline = args.filter((word) => /=|^-[a-z]+\d/i.test(word)).flatMap((word) => spellingsIn(word).slice(-1));
+  for (const spelled of new Set(args.flatMap(spellingsIn))) {
+    const name = settingNamed(spelled, rules);
+    alias[name] = [...(alias[name] ?? []), spelled].filter((each) => each !== name);
+  }
+  const givenInline = args
+    .filter((word) => /=(?!true$|false$)|^-[a-z]+\d/i.test(word))
+    .flatMap((word) => spellingsIn(word).slice(-1));
   const withValue = [...takesValue, ...takesMany, ...givenInline.map((each) => settingNamed(each, rules))];
   const boolean = Object.keys(alias).filter((name) => !withValue.includes(name));
   return { alias, boolean, array: takesMany.filter((name) => name in alias), configuration: CONFIGURATION };

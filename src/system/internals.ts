@@ -5,10 +5,11 @@ import type { AnyFunction } from "./values.ts";
 type Wrap = (original: AnyFunction) => AnyFunction;
 
 /** `tool` is a name with a version, such as "Vitest 4.1.0". */
-export const missingInternal = (part: string, tool: string): UsageError =>
-  new UsageError(
-    `Inquest ${INQUEST_VERSION} relies on ${part}, which it cannot find in ${tool}. Update Inquest, or go back to a version with which it worked.`,
-  );
+export function missingInternal(part: string, tool: string): UsageError {
+  const message = `Inquest ${INQUEST_VERSION} relies on ${part}, which it cannot find in ${tool}. Update Inquest, or go back to a version with which it worked.`;
+  // It may end a process that prints what it is given, and no frame would help.
+  return Object.assign(new UsageError(message), { stack: message });
+}
 
 /** A member that every supported version of `tool` has. */
 export function internalOf(owner: object | undefined, name: string, tool: string): any {

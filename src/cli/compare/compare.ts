@@ -11,7 +11,7 @@ import { casesOf } from "../../report/cases.ts";
 import type { RunEvent } from "../../runner/events.ts";
 import { ExitCode } from "../../runner/verdict.ts";
 import { givenEnv } from "../../runner/worker-process.ts";
-import { readTextIfPresent } from "../../system/files.ts";
+import { readTextIfPresent, relativeTo } from "../../system/files.ts";
 import { UsageError } from "../../system/usage-error.ts";
 import { noop } from "../../system/values.ts";
 import { Discovery } from "../../workspace/discover.ts";
@@ -20,6 +20,7 @@ import { type Host, closeServices, detectionRequestFor, openWorkspace } from "..
 import { type InquestVerdict, differencesOf } from "./differences.ts";
 import { type Side, describeComparison } from "./print.ts";
 import { type QuietRun, runQuietly } from "./run-quietly.ts";
+import { keepingSnapshotFiles } from "./snapshot-files.ts";
 import { type ForeignDialect, OWN_RUNNERS } from "../../dialects/own-runners.ts";
 import type { Dialect } from "../../project/dialects.ts";
 
@@ -30,16 +31,25 @@ const cannotCompare = (title: string, { tail }: QuietRun): UsageError =>
     `--compare: ${title} gave no results, so there is nothing to compare. Its output ended with:\n${stripColor(tail).trimEnd()}`,
   );
 
+function nothingLoaded(first: InquestVerdict | undefined): UsageError {
+  if (!first) return new UsageError("--compare: neither runner found a test. Check the filters.");
+  const cause = `${relativeTo(process.cwd(), first.file)} fails with: ${first.failure?.summary}`;
+  return new UsageError(
+    `--compare: no test loaded in either runner, so there is nothing to compare. ${cause}\nRun inquest alone for the whole error.`,
+  );
+}
+
 class Comparison {
   readonly #root = process.cwd();
-  readonly #variables: Record<string, string>;
 
   constructor(
     private readonly host: Host,
     private readonly invocations: Invocation[],
     private readonly folder: string,
-  ) {
-    this.#variables = Object.assign({}, ...invocations.map(({ runner }) => ownRunnerOf(runner).variables));
+  ) {}
+
+  #envFrom(given: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+    return Object.assign({}, given, ...this.invocations.map(({ runner }) => ownRunnerOf(runner).variablesFor?.(given)));
   }
 
   async runInquest(argv: string[]): Promise<Side & { verdicts: InquestVerdict[]; files: string[] }> {
@@ -53,18 +63,19 @@ class Comparison {
     ];
     const run = await runQuietly("Inquest", args, {
       cwd: this.host.flags.startFolder ?? this.#root,
-      env: { ...givenEnv, ...this.#variables },
+      env: this.#envFrom(givenEnv),
       signal: this.host.interruption,
     });
     const text = run.exitCode === ExitCode.usage ? undefined : readTextIfPresent(report);
     if (!text) throw cannotCompare("Inquest", run);
     const events: RunEvent[] = JSON.parse(text).events;
     const results = events.flatMap((event) => (event.type === "file-finished" ? event.result : []));
-    const cases = results.flatMap(casesOf);
-    const verdicts = cases.map(({ file, names, isTest, status, failures, failedThrough }): InquestVerdict => ({
+    const cases = results.flatMap((result) => casesOf(result).map((each) => ({ ...each, result })));
+    const verdicts = cases.map(({ file, names, isTest, status, failures, failedThrough, result }): InquestVerdict => ({
       file: path.resolve(this.#root, file),
       names: isTest ? names : [],
       status: status === "todo" ? "skipped" : status,
+      run: result,
       failure: failures[0],
       failedThrough,
     }));
@@ -101,12 +112,13 @@ class Comparison {
       cwd,
       program,
       report,
+      scratch: this.folder,
       files,
       otherFiles,
       args: configFile ? ["--config", configFile] : scripted,
     });
     const installed = rules.package ? findInstalled(rules.package, cwd) : undefined;
-    const env = { ...givenEnv, ...(installed && pnpmVariables(installed)), ...variables, ...this.#variables };
+    const env = this.#envFrom({ ...givenEnv, ...(installed && pnpmVariables(installed)), ...variables });
     const run = await runQuietly(rules.title, [...nodeFlags, ...own.locate({ cwd, program }), ...args], {
       cwd,
       env,
@@ -114,7 +126,8 @@ class Comparison {
     });
     const text = readTextIfPresent(report);
     if (text === undefined || (text === "" && run.exitCode !== 0)) throw cannotCompare(rules.title, run);
-    return { title: rules.title, verdicts: own.read(text), durationMs: run.durationMs, hasFailed: run.exitCode !== 0 };
+    const verdicts = own.read(text).map((verdict) => ({ run, ...verdict }));
+    return { title: rules.title, verdicts, durationMs: run.durationMs, hasFailed: run.exitCode !== 0 };
   }
 
   async runOwnRunners(files: string[] | undefined): Promise<Side> {
@@ -156,7 +169,9 @@ export async function compare(host: Host, argv: string[], filters: string[]): Pr
         flags.pathPatterns ??
         flags.ignoredPathPatterns,
       );
-    const theirs = await comparison.runOwnRunners(isNarrowed ? ours.files : undefined);
+    const theirs = await keepingSnapshotFiles(ours.files, () =>
+      comparison.runOwnRunners(isNarrowed ? ours.files : undefined),
+    );
     const selected = new Set(ours.verdicts.map(({ names }) => names.join(" ")));
     const hasLines = filters.some((each) => /:\d+$/.test(each));
     const isWanted = ({ file, names }: Verdict): boolean =>
@@ -166,8 +181,8 @@ export async function compare(host: Host, argv: string[], filters: string[]): Pr
     const wanted = theirs.verdicts.filter(isWanted);
     if (wanted.length < theirs.verdicts.length)
       Object.assign(theirs, { verdicts: wanted, hasFailed: wanted.some(({ status }) => status === "failed") });
-    if (theirs.verdicts.length + ours.verdicts.length === 0)
-      throw new UsageError("--compare: neither runner found a test. Check the filters.");
+    if (![...theirs.verdicts, ...ours.verdicts].some(({ names }) => names.length > 0))
+      throw nothingLoaded(ours.verdicts[0]);
     // Some runners list as skipped what the script's name filter leaves out.
     const hasNameFilter = invocations.some(({ command }) =>
       command?.args.some((word) => /^(?:-t$|--test-?name-?pattern)/i.test(word)),

@@ -17,6 +17,29 @@ export interface Difference {
 
 const titleOf = ({ names }: Verdict): string => names.filter(Boolean).join(" ");
 
+const placeOf = ({ file, names }: Verdict): string => [file, ...names.filter(Boolean)].join("\0");
+
+/**
+ * For each test, the verdicts of all that have its name in its run of the file. Within a run, only their order tells
+ * them apart. The runs of a file, one for each project, may come in any order.
+ */
+function verdictsOfNamesakes(all: Verdict[]): Map<Verdict, string> {
+  const runs = new Map<unknown, Map<string, Verdict[]>>();
+  for (const each of all)
+    getOrCreate(
+      getOrCreate(runs, each.run, () => new Map<string, Verdict[]>()),
+      placeOf(each),
+      () => [],
+    ).push(each);
+  const groups = [...runs.values()].flatMap((run) => [...run.values()]);
+  return new Map(
+    groups.flatMap((group) => {
+      const statuses = group.map(({ status }) => status[0]).join("");
+      return group.map((each) => [each, statuses] as const);
+    }),
+  );
+}
+
 /** Takes out of both lists what `keyOf` finds alike. */
 function takePairs(
   theirs: Set<Verdict>,
@@ -35,8 +58,12 @@ export function differencesOf(allTheirs: Verdict[], allOurs: InquestVerdict[]): 
   const [theirs, ours] = [allTheirs, allOurs].map(
     (all) => new Set<InquestVerdict>(all.filter(({ names }) => names.length > 0)),
   );
-  takePairs(theirs!, ours!, (each) => `${each.file}\0${titleOf(each)}\0${each.status}`);
-  const inOneFile = takePairs(theirs!, ours!, (each) => `${each.file}\0${titleOf(each)}`);
+  const inTurn = new Map([...verdictsOfNamesakes(allTheirs), ...verdictsOfNamesakes(allOurs)]);
+  takePairs(theirs!, ours!, (each) => `${placeOf(each)}\0${inTurn.get(each)}`);
+  const inOneFile = [
+    ...takePairs(theirs!, ours!, placeOf),
+    ...takePairs(theirs!, ours!, (each) => `${each.file}\0${titleOf(each)}`),
+  ];
   // A runner may name the helper that declared a test, not the file that ran it.
   const files = new Set(allOurs.map(({ file }) => file));
   const elsewhere = new Set([...theirs!].filter(({ file }) => !files.has(file)));

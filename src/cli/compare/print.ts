@@ -31,11 +31,21 @@ function linesOf({ file, names, theirs, ours }: Difference, title: string, root:
   ].map(oneLine);
 }
 
+/** The files that fail on both sides before they have a test. */
+function countUnloaded(sides: Side[]): number {
+  const loaded = new Set(
+    sides.flatMap(({ verdicts }) => verdicts.filter(({ names }) => names.length > 0).map(({ file }) => file)),
+  );
+  const [first, second] = sides.map(({ verdicts }) => new Set(verdicts.map(({ file }) => file)));
+  return [...first!].filter((file) => second!.has(file) && !loaded.has(file)).length;
+}
+
 export function describeComparison(theirs: Side, ours: Side, differences: Difference[], root: string): string {
   const sides = [theirs, ours];
   const [titles, totals] = [sides.map(({ title }) => title), sides.map(totalsOf)];
   const padded = (column: string[], row: number): string =>
     column[row]!.padEnd(Math.max(...column.map(({ length }) => length)));
+  const unloaded = countUnloaded(sides);
   const failing = sides.find(({ hasFailed }) => hasFailed)?.title;
   const conclusion =
     differences.length > 0
@@ -49,6 +59,7 @@ export function describeComparison(theirs: Side, ours: Side, differences: Differ
       ({ durationMs }, row) => `${padded(titles, row)}  ${padded(totals, row)}  ${(durationMs / 1000).toFixed(2)} s`,
     ),
     ...(ours.lacksSnapshots ? ["A test with a new snapshot fails in both, as comparing writes none."] : []),
+    ...(unloaded > 0 ? [`${counted(unloaded, "file")} loaded in neither runner, so no test there was compared.`] : []),
     `${conclusion}\n`,
   ].join("\n");
 }

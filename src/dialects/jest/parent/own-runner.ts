@@ -1,18 +1,33 @@
 import { escapeRegExp } from "../../../system/words.ts";
-import { type OwnRunner, commandOf, readJestReport, without } from "../../shared/own-runner.ts";
+import {
+  type OwnRunner,
+  commandOf,
+  readJestReport,
+  withLast,
+  without,
+  writeScratchFile,
+} from "../../shared/own-runner.ts";
 import { WRAPPERS } from "../rules.ts";
+import { FLAGS } from "../table.ts";
 
-const WRITES = /^(?:-u|--(?:updateSnapshot|update-snapshot|watch|watchAll|coverage|collectCoverage|json|ci))$/;
+const WRITES = /^(?:updateSnapshot|watch|watchAll|collectCoverage|json|ci|outputFile|reporters|testResultsProcessor)$/;
 
 export const ownRunner: OwnRunner = {
   locate: ({ cwd, program = "" }) =>
     Object.hasOwn(WRAPPERS, program)
       ? [commandOf(WRAPPERS[program]!.name, cwd, program), "test"]
       : [commandOf("jest", cwd)],
-  argumentsFor: async ({ args, report, files = [] }) => [
-    ...files.map((file) => `${escapeRegExp(file)}$`),
-    ...without(args, WRITES, /^--(?:outputFile|reporters|testResultsProcessor)$/),
-    ...["--ci", "--json", `--outputFile=${report}`, "--coverage=false", "--watchAll=false", "--reporters=default"],
-  ],
+  async argumentsFor(request) {
+    const { args, report, files = [] } = request;
+    // A processor in the configuration, such as jest-junit, is a reporter too. It can only be replaced.
+    const processor = writeScratchFile(request, "processor.cjs", "module.exports = (results) => results;");
+    return [
+      ...files.map((file) => `${escapeRegExp(file)}$`),
+      ...withLast(without(args, FLAGS, WRITES), [
+        ...["--ci", "--updateSnapshot=false", "--coverage=false", "--watchAll=false"],
+        ...["--json", `--outputFile=${report}`, `--testResultsProcessor=${processor}`, "--reporters=default"],
+      ]),
+    ];
+  },
   read: readJestReport,
 };

@@ -6,7 +6,7 @@ import path from "node:path";
 import { boot } from "../../../system/bundles.ts";
 import { toFilePath } from "../../../system/call-site.ts";
 import { isDependency, relativeTo } from "../../../system/files.ts";
-import { wrapMethod, wrapMethodIfPresent } from "../../../system/internals.ts";
+import { wrapMethodIfPresent } from "../../../system/internals.ts";
 import type { AnyFunction } from "../../../system/values.ts";
 import type { Foreign } from "../../../project/definition.ts";
 import { supervised } from "../../shared/host/steps.ts";
@@ -83,6 +83,6 @@ export function observeReads(): void {
     };
   for (const api of [real, real.promises])
     for (const name of ["readFile", "readFileSync", "readdir", "readdirSync", "createReadStream"])
-      wrapMethod(api, name, observe);
+      wrapMethodIfPresent(api, name, observe);
   syncBuiltinESMExports();
 }
