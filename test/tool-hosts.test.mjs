@@ -48,6 +48,11 @@ for (const [tool, projectWith] of Object.entries(PROJECTS)) {
     assert.deepEqual(result.verdicts, { loads: "passed" });
   });
 
+  test(`a rejection that follows a promised delay in ${tool} fails the run`, async () => {
+    const delay = 'process.getBuiltinModule("timers/promises").setTimeout(500)';
+    assertFailed(await projectWith(`${delay}.then(() => { throw new Error("too " + "late"); })`).run(), "too late");
+  });
+
   test(`the death of the process of ${tool} fails the run`, async () => {
     const result = await projectWith('setTimeout(() => process.kill(process.pid, "SIGKILL"), 300)').run();
     assertFailed(result, /The process for \w+ ended with/);

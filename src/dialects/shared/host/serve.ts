@@ -3,7 +3,8 @@ import { describeThrown } from "../../../explain/thrown.ts";
 import { refuseExit } from "../../../system/exit-request.ts";
 import { type AnyFunction, defer, noop } from "../../../system/values.ts";
 import { UsageError } from "../../../system/usage-error.ts";
-import { countPendingWork, exitOnStrayError, settle } from "./late-errors.ts";
+import { exitOnStrayError } from "./late-errors.ts";
+import { watchPendingWork } from "./pending-work.ts";
 import type { Call, Return } from "./protocol.ts";
 import { limitSteps } from "./steps.ts";
 
@@ -32,16 +33,18 @@ export function unlessStalled<T>(work: Promise<T>, message: string): Promise<T> 
 export interface HostHooks {
   explain(method: string, error: unknown): { cause: unknown; message: string };
   close?(): unknown;
+  /** The tool ends its process on an unhandled rejection, whoever listens for one. */
+  isRejectionFatal?: boolean;
 }
 
-export function serveCalls(methods: object, { explain, close }: HostHooks): void {
-  const [send, exit] = [process.send!.bind(process), process.exit.bind(process)];
+export function serveCalls(methods: object, { explain, close, isRejectionFatal = false }: HostHooks): void {
+  const [send, realExit] = [process.send!.bind(process), process.exit.bind(process)];
+  // A listener for the exit may call it again.
+  const exit = (status: number): never => (process.exit = realExit)(status);
   process.exit = refuseExit;
-  exitOnStrayError(exit);
+  exitOnStrayError(exit, isRejectionFatal);
   limitSteps(Number(process.argv.pop()));
-  // What the configuration or a global set-up has started may be meant to last.
-  let lasting = 0;
-  const served: Record<string, AnyFunction> = { ...methods, settle: () => settle(lasting) };
+  const served: Record<string, AnyFunction> = { ...methods, settle: watchPendingWork() };
   // The parent decides when to stop, and the global teardown has yet to run.
   process.on("SIGINT", noop);
   for (const stream of [process.stdout, process.stderr]) stream.on("error", noop);
@@ -52,9 +55,7 @@ export function serveCalls(methods: object, { explain, close }: HostHooks): void
   process.on("message", async (call) => {
     const { id, method, args } = call as Call;
     try {
-      const result: unknown = await served[method]!(...args);
-      if (method === "open" || method === "setUp") lasting = countPendingWork();
-      send({ id, result } satisfies Return);
+      send({ id, result: await served[method]!(...args) } satisfies Return);
     } catch (error) {
       if (error instanceof UsageError) return void send({ id, usage: error.message } satisfies Return);
       const { cause, message } = explain(method, error);

@@ -120,4 +120,4 @@ function explain(method: string, error: unknown): { cause: unknown; message: str
   return { cause, message };
 }
 
-export const start = (): void => serveCalls(methods, { explain, close: () => vitest?.close() });
+export const start = (): void => serveCalls(methods, { explain, close: () => vitest?.close(), isRejectionFatal: true });
