@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { defaultSnapshotPath } from "../../api/expect/snapshot-formats.ts";
+import { defaultSnapshotPath } from "../../project/snapshot-formats.ts";
 import { isFile } from "../../system/files.ts";
 
 /** Even when they may write no snapshot, Jest and Vitest print a file anew if it has an obsolete one. */

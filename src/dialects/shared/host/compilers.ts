@@ -7,8 +7,10 @@ import { readText, relativeTo } from "../../../system/files.ts";
 import { type AnyFunction, getOrCreate, messageOf } from "../../../system/values.ts";
 import { serveCalls } from "./serve.ts";
 import { supervised } from "./steps.ts";
+import { ToolInputs } from "./tool-inputs.ts";
+import type { Input } from "../../../inputs/record.ts";
 
-export type Compiled = { code: string } | { fault: string };
+export type Compiled = { code: string; inputs: Input[] } | { fault: string };
 
 export interface CompileQuestion {
   type: "compile";
@@ -27,14 +29,18 @@ export interface HostMethods {
 }
 
 const handlers = (Module as unknown as { _extensions: Record<string, AnyFunction> })._extensions;
-const results = new Map<string, Compiled>();
+const inputs = new ToolInputs();
+const results = new Map<string, Promise<Compiled>>();
 
-function compile(file: string): Compiled {
+async function compile(file: string): Promise<Compiled> {
   let code = "";
   const module = Object.assign(new Module(file), { filename: file, _compile: (text: string) => void (code = text) });
   try {
-    supervised(`The compiler on ${relativeTo(process.cwd(), file)}`, () => handlers[path.extname(file)]!(module, file));
-    return { code };
+    const activity = `The compiler on ${relativeTo(process.cwd(), file)}`;
+    const [, own] = await inputs.compiling(file, () =>
+      supervised(activity, () => handlers[path.extname(file)]!(module, file)),
+    );
+    return { code, inputs: own };
   } catch (error) {
     return { fault: messageOf(error) };
   }
@@ -78,5 +84,6 @@ const methods: HostMethods = {
 
 export const start = (): void =>
   serveCalls(methods, {
+    inputs,
     explain: (_, cause) => ({ cause, message: "The project's compiler does not load." }),
   });

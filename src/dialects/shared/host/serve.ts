@@ -7,14 +7,17 @@ import { exitOnStrayError } from "./late-errors.ts";
 import { watchPendingWork } from "./pending-work.ts";
 import type { Call, Return } from "./protocol.ts";
 import { limitSteps } from "./steps.ts";
+import { unobserved } from "../../../inputs/observe-variables.ts";
+import type { ToolInputs } from "./tool-inputs.ts";
 
 const CLOSE_MS = 2000;
 
+export const variablesNow = (): NodeJS.ProcessEnv => ({ ...unobserved(process.env) });
+
 export const changesSince = (before: NodeJS.ProcessEnv): Record<string, string> =>
-  Object.fromEntries(Object.entries(process.env).filter(([name, value]) => before[name] !== value)) as Record<
-    string,
-    string
-  >;
+  Object.fromEntries(
+    Object.entries(unobserved(process.env)).filter(([name, value]) => before[name] !== value),
+  ) as Record<string, string>;
 
 let waiting = 0;
 
@@ -32,19 +35,21 @@ export function unlessStalled<T>(work: Promise<T>, message: string): Promise<T> 
 
 export interface HostHooks {
   explain(method: string, error: unknown): { cause: unknown; message: string };
+  inputs: ToolInputs;
   close?(): unknown;
   /** The tool ends its process on an unhandled rejection, whoever listens for one. */
   isRejectionFatal?: boolean;
 }
 
-export function serveCalls(methods: object, { explain, close, isRejectionFatal = false }: HostHooks): void {
+export function serveCalls(methods: object, { explain, inputs, close, isRejectionFatal = false }: HostHooks): void {
+  inputs.install();
   const [send, realExit] = [process.send!.bind(process), process.exit.bind(process)];
   // A listener for the exit may call it again.
   const exit = (status: number): never => (process.exit = realExit)(status);
   process.exit = refuseExit;
   exitOnStrayError(exit, isRejectionFatal);
   limitSteps(Number(process.argv.pop()));
-  const served: Record<string, AnyFunction> = { ...methods, settle: watchPendingWork() };
+  const served: Record<string, AnyFunction> = { ...methods, inputs: () => inputs.shared, settle: watchPendingWork() };
   // The parent decides when to stop, and the global teardown has yet to run.
   process.on("SIGINT", noop);
   for (const stream of [process.stdout, process.stderr]) stream.on("error", noop);

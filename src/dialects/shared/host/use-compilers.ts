@@ -22,6 +22,7 @@ export async function useCompilers(
     createToolchain: (ask) => compilersOf(compat, ask)!,
     update: (changes) => host.update(changes),
     ...host.aroundRuns(),
+    inputs: () => host.inputs(),
     close: () => host.close(),
   };
 }

@@ -8,14 +8,14 @@ import { readText } from "../../../system/files.ts";
 import { getOrCreate, messageOf, peek, toArray } from "../../../system/values.ts";
 import { GlobalSteps } from "../../../project/global-steps.ts";
 import type { Foreign } from "../../../project/definition.ts";
-import { changesSince, serveCalls, unlessStalled } from "../../shared/host/serve.ts";
+import { variablesNow, changesSince, serveCalls, unlessStalled } from "../../shared/host/serve.ts";
 import { culpritOf } from "../../shared/host/steps.ts";
 import { callConfigFunction } from "../config-functions.ts";
 import { pluginsOf } from "../vite-settings.ts";
 import { describe, nameOf, rootProjectOf } from "./describe.ts";
 import { checkInternals, serverOf } from "./internals.ts";
 import { ModuleCompiler, faultOf } from "./modules.ts";
-import { observeReads, watchPlugins } from "./plugins.ts";
+import { inputs, watchPlugins } from "./plugins.ts";
 import type { HostMethods, Opening } from "./protocol.ts";
 
 let vitest: Foreign | undefined;
@@ -40,9 +40,8 @@ function importVitest(folder: string): Promise<Foreign> {
 
 async function open({ installed, flags, args }: Opening): ReturnType<HostMethods["open"]> {
   const { folder, major } = installed;
-  const before = { ...process.env };
+  const before = variablesNow();
   process.argv = [process.execPath, path.join(folder, "vitest.mjs"), ...args];
-  observeReads();
   const watcher = {
     name: "inquest",
     enforce: "pre",
@@ -84,7 +83,7 @@ const methods: HostMethods = {
   },
 
   async setUp(name) {
-    const [project, before] = [projectNamed(name), { ...process.env }];
+    const [project, before] = [projectNamed(name), variablesNow()];
     const load = (file: string): Promise<object> => project.import?.(file) ?? project.runner.executeFile(file);
     const steps = new GlobalSteps(process.cwd(), load, [
       Object.assign(project, { provide: project.provide?.bind(project) }),
@@ -120,4 +119,5 @@ function explain(method: string, error: unknown): { cause: unknown; message: str
   return { cause, message };
 }
 
-export const start = (): void => serveCalls(methods, { explain, close: () => vitest?.close(), isRejectionFatal: true });
+export const start = (): void =>
+  serveCalls(methods, { explain, inputs, close: () => vitest?.close(), isRejectionFatal: true });

@@ -26,6 +26,7 @@ export function servicesFor(
     // Every project hears of a change, and one host serves them all.
     update: name === undefined ? (changes) => host?.update(changes) ?? true : undefined,
     ...host?.aroundRuns(),
+    inputs: name === undefined ? async () => host?.inputs() : undefined,
     close: () => host?.close(),
   };
   if (!usesVite) return services;
