@@ -5,10 +5,11 @@ import { currentScope } from "../panic/scope.ts";
 
 import type { FileContext } from "../worker/run/file-context.ts";
 import { boot } from "../system/bundles.ts";
-import { type AnyFunction, peek, wrapMethod } from "../system/values.ts";
+import { wrapMethod } from "../system/internals.ts";
+import { type AnyFunction, peek } from "../system/values.ts";
 import { listed } from "../system/words.ts";
 import { ENVIRONMENTS } from "../project/config.ts";
-import { conventions } from "./conventions.ts";
+import { conventionsOf } from "./conventions.ts";
 import { Stubs } from "./mocking/stubs.ts";
 
 type Window = Record<string, any>;
@@ -60,6 +61,7 @@ function openJsdom({ JSDOM }: Window, { html = "<!DOCTYPE html>", ...options }: 
         signal.addEventListener("abort", () => this.removeEventListener(type, listener, rest));
         return signal.aborted ? undefined : add.call(this, type, listener, rest);
       },
+    "this version of jsdom",
   );
   return window;
 }
@@ -96,7 +98,7 @@ export function reportWindowErrors(window: Window): void {
   window.addEventListener("error", (event: Window) => {
     if (listeners > 0 || event.error === undefined || event.error === null) return;
     event.preventDefault();
-    currentScope().owner?.fail(event.error, "an uncaught exception in the DOM");
+    currentScope().owner?.fail(event.error, "an uncaught exception in the DOM", "uncaught-exception");
   });
   for (const [method, change] of [
     ["addEventListener", 1],
@@ -125,7 +127,7 @@ export function openEnvironment(file: FileContext, adopt: () => void, usual = fi
   const given: Window = { ...file.settings.environmentOptions, ...JSON.parse(pragma("environment-options") ?? "{}") };
   const { jsdom, happyDOM, ...common } = given;
   const library = loadLibrary(name, file, adopt);
-  const url = conventions.domUrl;
+  const url = conventionsOf(file).domUrl;
   const window =
     name === "jsdom"
       ? openJsdom(library, { url, ...common, ...jsdom })

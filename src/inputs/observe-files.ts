@@ -5,7 +5,8 @@ import { boot } from "../system/bundles.ts";
 import { cacheFolder } from "../system/cache.ts";
 import { isOwnFile, toFilePath } from "../system/call-site.ts";
 import { statOf } from "../system/files.ts";
-import { type AnyFunction, andThen, peek, wrapMethod } from "../system/values.ts";
+import { type AnyFunction, andThen, peek } from "../system/values.ts";
+import { wrapMethod } from "../system/internals.ts";
 import type { PathKind } from "./record.ts";
 import type { Observer, WriteKind } from "./recorder.ts";
 

@@ -1,7 +1,8 @@
 // Notes what takes work out of a record's sight: another program, or a peer on the network.
 import type * as ChildProcesses from "node:child_process";
 import net from "node:net";
-import { type AnyFunction, isObject, peek, wrapMethod } from "../system/values.ts";
+import { type AnyFunction, isObject, peek } from "../system/values.ts";
+import { wrapMethod } from "../system/internals.ts";
 
 const OWN_HOST = /^(?:localhost|127\.[\d.]+|0\.0\.0\.0|\[?::1?\]?|::ffff:127\.[\d.]+)$/i;
 

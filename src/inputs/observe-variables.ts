@@ -1,6 +1,7 @@
 // Tells an observer which variables of the environment are read.
 import { boot } from "../system/bundles.ts";
-import { type AnyFunction, isObject, peek, wrapMethod } from "../system/values.ts";
+import { type AnyFunction, isObject, peek } from "../system/values.ts";
+import { wrapMethod } from "../system/internals.ts";
 import type { Observer } from "./recorder.ts";
 
 const { get, set, has, getOwnPropertyDescriptor, ownKeys } = Reflect;

@@ -15,7 +15,8 @@ import { cacheFolder } from "../system/cache.ts";
 import { now } from "../system/clock.ts";
 
 import { stopwatch, useStopwatch } from "../system/stopwatch.ts";
-import { lazy, peek, wrapMethod } from "../system/values.ts";
+import { wrapMethod } from "../system/internals.ts";
+import { lazy, peek } from "../system/values.ts";
 import type { FileTask, WorkerTask } from "../runner/protocol.ts";
 
 import { captureOutput, endOutput } from "./observe/capture.ts";

@@ -3,7 +3,7 @@
 import path from "node:path";
 import { fileTitleOf } from "../report/cases.ts";
 import { type JsonReport, readJsonReport } from "../report/json.ts";
-import type { Execution, FileResult } from "../runner/events.ts";
+import { CUT_SHORT, type Execution, type FileResult } from "../runner/events.ts";
 import { type Pin, keyOf } from "../runner/project.ts";
 import { ISOLATIONS } from "../runner/settings.ts";
 import { isFile, relativeTo } from "../system/files.ts";
@@ -16,8 +16,6 @@ import type { LoadedConfig } from "./loaded-config.ts";
 import { TestIds } from "../runner/test-id.ts";
 
 const MAX_NAMED = 20;
-/** Why a test can be in a report without having had its turn. */
-const CUT_SHORT = ["--bail", "interrupted"];
 const CLASHES: Partial<Record<keyof Flags, string>> = {
   test: "--test",
   shard: "--shard",
@@ -82,7 +80,7 @@ function testsOf({ tests, errors }: FileResult): string[] | undefined {
     id: typeof id === "string" ? id : ids.next(names),
     skipReason,
   }));
-  return named.filter(({ skipReason }) => !CUT_SHORT.includes(skipReason)).map(({ id }) => id);
+  return named.filter(({ skipReason }) => !Object.values(CUT_SHORT).includes(skipReason)).map(({ id }) => id);
 }
 
 function explainAbsence(absent: FileResult[], { options, projects }: LoadedConfig): string[] {

@@ -1,6 +1,6 @@
 // Pairs the verdicts of two runs.
 import type { Verdict } from "../../dialects/shared/own-runner.ts";
-import type { Failure } from "../../explain/failure.ts";
+import type { Failure, FailureOrigin } from "../../explain/failure.ts";
 import { getOrCreate } from "../../system/values.ts";
 
 export interface InquestVerdict extends Verdict {
@@ -16,6 +16,29 @@ export interface Difference {
 }
 
 const titleOf = ({ names }: Verdict): string => names.filter(Boolean).join(" ");
+
+const placeOf = ({ file, names }: Verdict): string => [file, ...names.filter(Boolean)].join("\0");
+
+/**
+ * For each test, the verdicts of all that have its name in its run of the file. Within a run, only their order tells
+ * them apart. The runs of a file, one for each project, may come in any order.
+ */
+function verdictsOfNamesakes(all: Verdict[]): Map<Verdict, string> {
+  const runs = new Map<unknown, Map<string, Verdict[]>>();
+  for (const each of all)
+    getOrCreate(
+      getOrCreate(runs, each.run, () => new Map<string, Verdict[]>()),
+      placeOf(each),
+      () => [],
+    ).push(each);
+  const groups = [...runs.values()].flatMap((run) => [...run.values()]);
+  return new Map(
+    groups.flatMap((group) => {
+      const statuses = group.map(({ status }) => status[0]).join("");
+      return group.map((each) => [each, statuses] as const);
+    }),
+  );
+}
 
 /** Takes out of both lists what `keyOf` finds alike. */
 function takePairs(
@@ -35,8 +58,12 @@ export function differencesOf(allTheirs: Verdict[], allOurs: InquestVerdict[]): 
   const [theirs, ours] = [allTheirs, allOurs].map(
     (all) => new Set<InquestVerdict>(all.filter(({ names }) => names.length > 0)),
   );
-  takePairs(theirs!, ours!, (each) => `${each.file}\0${titleOf(each)}\0${each.status}`);
-  const inOneFile = takePairs(theirs!, ours!, (each) => `${each.file}\0${titleOf(each)}`);
+  const inTurn = new Map([...verdictsOfNamesakes(allTheirs), ...verdictsOfNamesakes(allOurs)]);
+  takePairs(theirs!, ours!, (each) => `${placeOf(each)}\0${inTurn.get(each)}`);
+  const inOneFile = [
+    ...takePairs(theirs!, ours!, placeOf),
+    ...takePairs(theirs!, ours!, (each) => `${each.file}\0${titleOf(each)}`),
+  ];
   // A runner may name the helper that declared a test, not the file that ran it.
   const files = new Set(allOurs.map(({ file }) => file));
   const elsewhere = new Set([...theirs!].filter(({ file }) => !files.has(file)));
@@ -68,16 +95,21 @@ export function differencesOf(allTheirs: Verdict[], allOurs: InquestVerdict[]): 
   return differences.toSorted((a, b) => a.file.localeCompare(b.file));
 }
 
+const STRAY = "Inquest fails the test whose code caused a stray error.";
+const LATE = "Inquest waits for what a test left running, and counts its errors.";
+const STRICTNESS: Record<FailureOrigin, string | undefined> = {
+  "uncaught-exception": STRAY,
+  "unhandled-rejection": STRAY,
+  "unawaited-assertion": LATE,
+  "leftover-work": LATE,
+  "each-hook": "Inquest counts a failed hook against its test.",
+  overrun: "Inquest holds synchronous code to its time limit too.",
+  "forbidden-only": "Inquest refuses .only when CI is set.",
+  "missing-package": undefined,
+};
+
 /** Why Inquest fails on purpose what another runner lets pass. */
 export function strictnessOf({ failure, failedThrough }: InquestVerdict): string | undefined {
   if (failedThrough) return `Inquest fails a test that cannot run because ${failedThrough} failed.`;
-  if (!failure) return undefined;
-  const context = failure.context ?? "";
-  if (/had finished|nobody awaited/.test(context))
-    return "Inquest waits for what a test left running, and counts its errors.";
-  if (/Each hook/.test(context)) return "Inquest counts a failed hook against its test.";
-  if (/unhandled|uncaught/.test(context)) return "Inquest fails the test whose code caused a stray error.";
-  if (failure.kind === "timeout" && JSON.stringify(failure.sections).includes("It took"))
-    return "Inquest holds synchronous code to its time limit too.";
-  return /\.only/.test(failure.summary) ? "Inquest refuses .only when CI is set." : undefined;
+  return failure?.origin && STRICTNESS[failure.origin];
 }

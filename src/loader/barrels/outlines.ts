@@ -7,7 +7,10 @@ import { type CompiledModule, transformer } from "../compiled-module.ts";
 import type { Importer, ModuleRules } from "../module-environment.ts";
 import { refuseAsNode } from "../import-rules.ts";
 import { type Exporter, type Linked, checkLinks, exportedNames } from "../linking.ts";
-import type { Loader } from "../loader.ts";
+import type { Compiler } from "../compiler.ts";
+import type { Instances } from "../instances.ts";
+import type { LoaderOptions } from "../options.ts";
+import type { Resolver } from "../resolver.ts";
 import { LENIENT } from "../module-rules.ts";
 import type { ImportRequest, ModuleTables } from "../transform/types.ts";
 
@@ -17,12 +20,9 @@ const LOOKS_LIKE_MODULE = /^(?:import|export)\b/m;
 const WRITES_TO_MEMBER =
   /^(?:([\w$]+)(?:\.[\w$]+|\[.+?\])+\s*=(?!=)|Object\.(?:assign|define\w+|setPrototypeOf)\(([\w$]+))/gm;
 
-function specifiersPatchedBy(source: string): string[] {
+function specifiersPatchedBy(file: string, source: string): string[] {
   const names = new Set([...source.matchAll(WRITES_TO_MEMBER)].map((match) => match[1] ?? match[2]!));
-  const imports = names.size > 0 ? [...source.matchAll(/\bimport\b([^;"']+?)\bfrom\s*["'](.+?)["']/g)] : [];
-  return imports
-    .filter(([, clause]) => clause!.match(/[\w$]+/g)?.some((word) => names.has(word)))
-    .map((match) => match[2]!);
+  return names.size > 0 ? transformer().specifiersBinding(file, source, names) : [];
 }
 
 /** Where a request leads: to an ES module that is followed, or to something that is not. */
@@ -37,7 +37,7 @@ export class Outline implements Linked {
   /** Throws if one of its imports would. */
   readonly targets: () => Target[];
   /** The specifiers of the modules to whose exports it adds, as lodash-es does to give `chain` its methods. */
-  readonly patched: string[];
+  readonly patched: () => string[];
   readonly isOpen = false;
   #isChecked = false;
 
@@ -48,7 +48,7 @@ export class Outline implements Linked {
     source: string,
     find: (request: ImportRequest, importer: Importer) => Target,
   ) {
-    this.patched = isDependency(file) ? specifiersPatchedBy(source) : [];
+    this.patched = lazy(() => (isDependency(file) ? specifiersPatchedBy(file, source) : []));
     this.targets = lazy(() => tables.imports.map((request) => find(request, { id: file, file, rules })));
   }
 
@@ -85,22 +85,31 @@ export class Outline implements Linked {
   }
 }
 
+/** How modules are found and read. */
+export interface OutlinesHost {
+  readonly options: Pick<LoaderOptions, "likeNode">;
+  readonly compiler: Pick<Compiler, "get" | "loaded" | "onCompile">;
+  readonly resolver: Pick<Resolver, "resolve" | "toolchain">;
+  readonly instances: Pick<Instances, "fixedModule">;
+  rulesFor(compiled: CompiledModule): ModuleRules;
+}
+
 export class Outlines {
   readonly #known = new Map<string, Outline | null>();
 
-  constructor(private readonly loader: Loader) {}
+  constructor(private readonly host: OutlinesHost) {}
 
   ofCompiled(compiled: CompiledModule): Outline | null {
     const { tables } = compiled.transformed;
     const { file, isDependency: isOfPackage } = compiled.options;
     // Only V8 finds some faults, such as a bad regular expression.
     if (tables && !isOfPackage) void compiled.run;
-    return tables ? new Outline(file, tables, this.loader.rulesFor(compiled), compiled.source, this.#find) : null;
+    return tables ? new Outline(file, tables, this.host.rulesFor(compiled), compiled.source, this.#find) : null;
   }
 
   /** Most of a package is never run, so it is not compiled either, unless it is to be held to Node's rules. */
   #read(id: string): Outline | null {
-    const { compiler, options, resolver } = this.loader;
+    const { compiler, options, resolver } = this.host;
     const isTaken = resolver.toolchain?.takes(id);
     if (isTaken && isDependency(id)) throw new Error("What a plugin makes of a package is not kept between runs.");
     if (!isTaken && (isAsset(id) || /\.(?:json|node)$/.test(id))) return null;
@@ -112,7 +121,7 @@ export class Outlines {
   }
 
   readonly #find = (request: ImportRequest, importer: Importer): Target => {
-    const { resolver, instances } = this.loader;
+    const { resolver, instances } = this.host;
     const id = resolver.resolve(request.specifier, importer.file, "import");
     if (id === undefined || id.startsWith("data:")) throw new Error(`${request.specifier} cannot be followed.`);
     if (importer.rules.isExact) refuseAsNode(id, request, importer.file);

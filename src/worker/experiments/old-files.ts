@@ -3,7 +3,8 @@ import path from "node:path";
 import type { Observations, WorkTree } from "../../runner/experiment.ts";
 import { isDependency, isInside, statOf } from "../../system/files.ts";
 import { readStandIn, standIns } from "../../system/stand-ins.ts";
-import { peek, wrapMethod } from "../../system/values.ts";
+import { peek } from "../../system/values.ts";
+import { wrapMethod, wrapMethodIfPresent } from "../../system/internals.ts";
 
 let workTree: WorkTree | undefined;
 let seen: Pick<Observations, "unserved" | "refusedWrite"> = {};
@@ -44,7 +45,7 @@ export function serveStandIns(api: object, pathOf: (target: unknown) => string |
     const encoding = typeof options === "string" ? options : peek(options, "encoding");
     return encoding ? bytes.toString(encoding as BufferEncoding) : bytes;
   };
-  wrapMethod(
+  wrapMethodIfPresent(
     api,
     "readFileSync",
     (original) =>

@@ -13,7 +13,8 @@ import type { SentRecording } from "../../runner/protocol.ts";
 import { isOwnFile } from "../../system/call-site.ts";
 import { isDependency } from "../../system/files.ts";
 import { standIns } from "../../system/stand-ins.ts";
-import { peek, wrapMethod } from "../../system/values.ts";
+import { peek } from "../../system/values.ts";
+import { wrapMethod } from "../../system/internals.ts";
 import { noteUnserved, refuseOverwriting, serveStandIns } from "../experiments/old-files.ts";
 import type { Amend } from "../isolate/irreversible.ts";
 

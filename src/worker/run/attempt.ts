@@ -1,15 +1,15 @@
 // One attempt at a test, or one run of a suite's hook: the owner of an error scope, and the keeper of its time.
 import { errorOfOutcome } from "../../assert/misuse.ts";
-import { type Failure, textSection } from "../../explain/failure.ts";
+import { type Failure, type FailureOrigin, textSection } from "../../explain/failure.ts";
 import { codeFrame, locationOf } from "../../explain/stack.ts";
 import { describeThrown, isAssertionFailure } from "../../explain/thrown.ts";
 import { type Owner, Scope, currentScope } from "../../panic/scope.ts";
 import type { Trace } from "../../system/call-site.ts";
-import { MAX_DELAY_MS, clearTimeout, now, setTimeout } from "../../system/clock.ts";
+import { MAX_DELAY_MS, clearTimeout, setTimeout } from "../../system/clock.ts";
 import { stopwatch } from "../../system/stopwatch.ts";
 import { type MaybePromise, getOrCreate, isObject, isThenable } from "../../system/values.ts";
 import { counted } from "../../system/words.ts";
-import { waitedMs } from "../ask.ts";
+import { ownTime } from "../ask.ts";
 import { type FileContext, abandon, currentFileIfAny, isAbandon } from "./file-context.ts";
 import { whenStuck } from "./idle.ts";
 import { report } from "../journal.ts";
@@ -20,9 +20,6 @@ import { locationRecordOf } from "./naming.ts";
 const MAX_FAILURES = 50;
 /** After a stray error, a step gets this long to end by itself; the callback that it awaits may never come. */
 const WIND_DOWN_MS = 250;
-
-/** A step's clock stands still while the project's tools compile for it. */
-const stepTime = (): number => now() - waitedMs;
 
 export type StepResult = { how: "returned"; value: unknown } | { how: "threw"; thrown: unknown } | { how: "stopped" };
 
@@ -123,29 +120,33 @@ export class Attempt implements Owner {
     if (++this.#failureCount > MAX_FAILURES) return;
     const failure = describe();
     const ending = `after the ${this.test ? "test" : "hook"} had finished`;
-    if (this.isFinished) failure.context = failure.context ? `${failure.context}, ${ending}` : ending;
+    if (this.isFinished) {
+      failure.context = failure.context ? `${failure.context}, ${ending}` : ending;
+      failure.origin = "leftover-work";
+    }
     this.failures.push(failure);
     if (!this.test) return this.file.addError(this.names, failure);
     if (this.#failureCount === 1) report(locationRecordOf(this.file, this.test));
     report({ type: "failure", id: this.id, attempt: this.number, failure });
   }
 
-  recordThrown(thrown: unknown, context?: string): void {
+  recordThrown(thrown: unknown, context?: string, origin?: FailureOrigin): void {
     if (isAbandon(thrown) || (isObject(thrown) && this.#seen?.has(thrown))) return;
     if (isObject(thrown)) (this.#seen ??= new WeakSet()).add(thrown);
     this.lastThrown = thrown;
     if (!this.hasFailed) this.file.onThrown?.(thrown);
-    this.record(() => ({ ...describeThrown(thrown), context }));
+    this.record(() => ({ ...describeThrown(thrown), context, ...(origin && { origin }) }));
   }
 
   #recordCheck(makeError: () => unknown): void {
     this.record(() => ({ ...describeThrown(makeError()), kind: "check", title: "Check failed" }));
   }
 
-  fail(error: unknown, context: string): void {
-    if (this.file.excuses?.(error, context)) return;
-    const isUnawaited = context === "an unhandled rejection" && isAssertionFailure(error);
-    this.recordThrown(error, isUnawaited ? "an assertion that nobody awaited: an unhandled rejection" : context);
+  fail(error: unknown, context: string, origin?: FailureOrigin): void {
+    if (this.file.isExcused(error, origin)) return;
+    if (origin === "unhandled-rejection" && isAssertionFailure(error))
+      this.recordThrown(error, `an assertion that nobody awaited: ${context}`, "unawaited-assertion");
+    else this.recordThrown(error, context, origin);
     const step = this.#step;
     if (!step?.end) return;
     clearTimeout(step.timer);
@@ -172,7 +173,7 @@ export class Attempt implements Owner {
   setTimeout(timeout: number): void {
     const step = this.#step;
     if (!step) return;
-    Object.assign(step, { timeout: this.#limit(timeout), started: stepTime() });
+    Object.assign(step, { timeout: this.#limit(timeout), started: ownTime() });
     report({ type: "step", id: this.id, label: step.label, timeout: step.timeout });
     if (step.end) this.#arm(step);
   }
@@ -181,9 +182,9 @@ export class Attempt implements Owner {
     return timeout > 0 && timeout < MAX_DELAY_MS && !this.file.settings.ignoresTimeouts ? timeout : 0;
   }
 
-  #timedOut(step: Step, detail: string): StepResult {
+  #timedOut(step: Step, detail: string, origin?: FailureOrigin): StepResult {
     const advice = `${detail} To allow more time, give it a timeout or use --timeout.`;
-    return this.#giveUp(step, "Timed out", `${step.label} did not finish within ${step.timeout} ms`, advice);
+    return this.#giveUp(step, "Timed out", `${step.label} did not finish within ${step.timeout} ms`, advice, origin);
   }
 
   #stuck(step: Step): StepResult {
@@ -191,11 +192,11 @@ export class Attempt implements Owner {
     return this.#giveUp(step, "Stuck", `${step.label} can never finish`, advice);
   }
 
-  #giveUp({ trace }: Step, title: string, summary: string, advice: string): StepResult {
+  #giveUp({ trace }: Step, title: string, summary: string, advice: string, origin?: FailureOrigin): StepResult {
     const location = locationOf(trace);
     const sections = [textSection(`${summary}. ${advice}`), ...(location ? codeFrame(location, 0) : [])];
     this.divert = undefined;
-    this.record(() => ({ kind: "timeout", title, summary, location, sections, stack: [] }));
+    this.record(() => ({ kind: "timeout", origin, title, summary, location, sections, stack: [] }));
     this.#abort(new Error(`${summary}.`));
     return { how: "stopped" };
   }
@@ -207,7 +208,7 @@ export class Attempt implements Owner {
   #arm(step: RunningStep): void {
     clearTimeout(step.timer);
     step.stopWatching?.();
-    const remaining = (): number => step.started + step.timeout - stepTime();
+    const remaining = (): number => step.started + step.timeout - ownTime();
     const expire = (): void =>
       remaining() > 1
         ? this.#arm(step)
@@ -220,9 +221,9 @@ export class Attempt implements Owner {
     this.#step = undefined;
     const unheeded = result.how === "returned" && errorOfOutcome(result.value);
     if (unheeded) return { how: "threw", thrown: unheeded };
-    const elapsed = stepTime() - step.started;
+    const elapsed = ownTime() - step.started;
     const isLate = result.how === "returned" && step.timeout > 0 && elapsed > step.timeout && !this.hasFailed;
-    return isLate ? this.#timedOut(step, `It took ${Math.ceil(elapsed)} ms.`) : result;
+    return isLate ? this.#timedOut(step, `It took ${Math.ceil(elapsed)} ms.`, "overrun") : result;
   }
 
   #await(step: RunningStep, pending: PromiseLike<unknown>): Promise<StepResult> {
@@ -261,7 +262,7 @@ export class Attempt implements Owner {
     });
     report({ type: "step", id: this.id, label: step.label, timeout: step.timeout });
     stopwatch?.switchTo(run === this.test?.body ? "tests" : "hooks");
-    step.started = stepTime();
+    step.started = ownTime();
     try {
       const value = this.scope.run(() => step.run(this));
       return isThenable(value) ? this.#await(step, value) : this.#concluded(step, { how: "returned", value });
@@ -271,9 +272,9 @@ export class Attempt implements Owner {
   }
 
   /** Runs a step whose throw is simply a failure. Returns whether what depends on it can go on. */
-  async runHook(step: Step, context?: string): Promise<boolean> {
+  async runHook(step: Step, context?: string, origin?: FailureOrigin): Promise<boolean> {
     const result = await this.runStep(step);
-    if (result.how === "threw") this.recordThrown(result.thrown, context);
+    if (result.how === "threw") this.recordThrown(result.thrown, context, origin);
     return result.how === "returned" && !this.skipped;
   }
 

@@ -28,6 +28,7 @@ function servicesFor(host: ToolHost<HostMethods>, settings: JestSettings, index:
     sort: /@jest[\\/+]test-sequencer/.test(testSequencer) ? undefined : (files) => host.call("sort", index ?? 0, files),
     update: (changes) => host.update(changes),
     inputs: () => host.inputs(),
+    ...host.aroundRuns(),
     close: () => host.close(),
   };
 }

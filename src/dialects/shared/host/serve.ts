@@ -1,8 +1,12 @@
 // The host's side of the conversation with the parent.
 import { describeThrown } from "../../../explain/thrown.ts";
-import { refuseExit, requestedStatusOf } from "../../../system/exit-request.ts";
+import { refuseExit } from "../../../system/exit-request.ts";
 import { type AnyFunction, defer, noop } from "../../../system/values.ts";
+import { UsageError } from "../../../system/usage-error.ts";
+import { exitOnStrayError } from "./late-errors.ts";
+import { watchPendingWork } from "./pending-work.ts";
 import type { Call, Return } from "./protocol.ts";
+import { limitSteps } from "./steps.ts";
 import { unobserved } from "../../../inputs/observe-variables.ts";
 import type { ToolInputs } from "./tool-inputs.ts";
 
@@ -33,18 +37,19 @@ export interface HostHooks {
   explain(method: string, error: unknown): { cause: unknown; message: string };
   inputs: ToolInputs;
   close?(): unknown;
+  /** The tool ends its process on an unhandled rejection, whoever listens for one. */
+  isRejectionFatal?: boolean;
 }
 
-export function serveCalls(methods: object, { explain, inputs, close }: HostHooks): void {
-  const served = { ...methods, inputs: () => inputs.shared };
+export function serveCalls(methods: object, { explain, inputs, close, isRejectionFatal = false }: HostHooks): void {
   inputs.install();
-  const [send, exit] = [process.send!.bind(process), process.exit.bind(process)];
+  const [send, realExit] = [process.send!.bind(process), process.exit.bind(process)];
+  // A listener for the exit may call it again.
+  const exit = (status: number): never => (process.exit = realExit)(status);
   process.exit = refuseExit;
-  process.on("uncaughtException", (error) => {
-    if (requestedStatusOf(error) === 0 || process.listenerCount("uncaughtException") > 1) return;
-    console.error(error);
-    exit(requestedStatusOf(error) ?? 1);
-  });
+  exitOnStrayError(exit, isRejectionFatal);
+  limitSteps(Number(process.argv.pop()));
+  const served: Record<string, AnyFunction> = { ...methods, inputs: () => inputs.shared, settle: watchPendingWork() };
   // The parent decides when to stop, and the global teardown has yet to run.
   process.on("SIGINT", noop);
   for (const stream of [process.stdout, process.stderr]) stream.on("error", noop);
@@ -55,8 +60,9 @@ export function serveCalls(methods: object, { explain, inputs, close }: HostHook
   process.on("message", async (call) => {
     const { id, method, args } = call as Call;
     try {
-      send({ id, result: await (served as Record<string, AnyFunction>)[method]!(...args) } satisfies Return);
+      send({ id, result: await served[method]!(...args) } satisfies Return);
     } catch (error) {
+      if (error instanceof UsageError) return void send({ id, usage: error.message } satisfies Return);
       const { cause, message } = explain(method, error);
       send({ id, failure: describeThrown(cause), message } satisfies Return);
     }

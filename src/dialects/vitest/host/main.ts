@@ -9,11 +9,13 @@ import { getOrCreate, messageOf, peek, toArray } from "../../../system/values.ts
 import { GlobalSteps } from "../../../project/global-steps.ts";
 import type { Foreign } from "../../../project/definition.ts";
 import { variablesNow, changesSince, serveCalls, unlessStalled } from "../../shared/host/serve.ts";
+import { culpritOf } from "../../shared/host/steps.ts";
 import { callConfigFunction } from "../config-functions.ts";
 import { pluginsOf } from "../vite-settings.ts";
-import { describe, nameOf, rootProjectOf, serverOf } from "./describe.ts";
+import { describe, nameOf, rootProjectOf } from "./describe.ts";
+import { checkInternals, serverOf } from "./internals.ts";
 import { ModuleCompiler, faultOf } from "./modules.ts";
-import { culpritOf, inputs, superviseHooks, watchPlugins } from "./plugins.ts";
+import { inputs, watchPlugins } from "./plugins.ts";
 import type { HostMethods, Opening } from "./protocol.ts";
 
 let vitest: Foreign | undefined;
@@ -36,10 +38,10 @@ function importVitest(folder: string): Promise<Foreign> {
   );
 }
 
-async function open({ installed: { folder, major }, flags, args, timeout }: Opening): ReturnType<HostMethods["open"]> {
+async function open({ installed, flags, args }: Opening): ReturnType<HostMethods["open"]> {
+  const { folder, major } = installed;
   const before = variablesNow();
   process.argv = [process.execPath, path.join(folder, "vitest.mjs"), ...args];
-  superviseHooks(timeout);
   const watcher = {
     name: "inquest",
     enforce: "pre",
@@ -54,7 +56,9 @@ async function open({ installed: { folder, major }, flags, args, timeout }: Open
   const options = { ...passed, run: true, watch: false, ui: false, api: false, reporters: ["dot"] };
   const { createVitest } = await importVitest(folder);
   vitest = await createVitest("test", options, { plugins: [watcher] });
-  for (const server of [rootProjectOf(vitest!), ...vitest!.projects].map(serverOf)) {
+  for (const project of [rootProjectOf(vitest!), ...vitest!.projects]) {
+    checkInternals(project, installed);
+    const server = serverOf(project);
     const environments = Object.values<Foreign>(server.environments ?? {});
     watchPlugins([server.config, ...environments].flatMap(({ plugins }) => plugins));
   }
@@ -115,4 +119,5 @@ function explain(method: string, error: unknown): { cause: unknown; message: str
   return { cause, message };
 }
 
-export const start = (): void => serveCalls(methods, { explain, inputs, close: () => vitest?.close() });
+export const start = (): void =>
+  serveCalls(methods, { explain, inputs, close: () => vitest?.close(), isRejectionFatal: true });

@@ -2,15 +2,18 @@
 
 import path from "node:path";
 import { fileOf } from "../../../loader/resolver.ts";
+import { specifiersIn } from "../../../loader/transform/imports.ts";
 import { stripColor } from "../../../explain/text.ts";
-import { isDependency, isFile, readText, relativeTo, toPosix } from "../../../system/files.ts";
+import { isFile, readText, relativeTo, toPosix } from "../../../system/files.ts";
 import { getOrCreate, messageOf, peek } from "../../../system/values.ts";
 import type { Foreign } from "../../../project/definition.ts";
 import type { CompiledByVite, Fault, Resolution } from "../questions.ts";
-import { type ModuleWork, culpritOf, inputs } from "./plugins.ts";
+import { type ModuleWork, inputs } from "./plugins.ts";
 import { type PathChange, changeOf, whyAffected } from "../../../inputs/affects.ts";
 import { type Input, UNKNOWN } from "../../../inputs/record.ts";
 import { Recorder } from "../../../inputs/recorder.ts";
+import { culpritOf } from "../../shared/host/steps.ts";
+import { externalizerOf, serverOf } from "./internals.ts";
 
 interface Version {
   stamp: string;
@@ -24,7 +27,6 @@ interface Entry {
   result: Promise<{ code: string; map: unknown } | null>;
 }
 
-const STATIC_IMPORT = /(?:^|[\s;})])(?:from|import)\s*(["'])([^"'\s]+)\1/g;
 const CLIENT = "/@vite/client";
 /** What style sheets need of Vite's browser client. */
 const CLIENT_CODE = `
@@ -75,6 +77,15 @@ export function faultOf(error: unknown, id: string): Fault {
   };
 }
 
+function importsToResolveAhead(id: string, code: string): string[] {
+  try {
+    return specifiersIn(id, code);
+  } catch {
+    // The worker compiles it further, or reports the fault with its place.
+    return [];
+  }
+}
+
 /** The modules of one project, in one of Vite's environments. */
 export class ModuleCompiler {
   readonly #server: Foreign;
@@ -89,7 +100,7 @@ export class ModuleCompiler {
     private readonly project: Foreign,
     variant: string,
   ) {
-    const server = (this.#server = project.vite ?? project.server);
+    const server = (this.#server = serverOf(project));
     const environment = server.environments?.[variant] ?? server.environments?.ssr ?? server;
     this.#container = environment.pluginContainer;
     this.#graph = environment.moduleGraph;
@@ -97,8 +108,7 @@ export class ModuleCompiler {
   }
 
   async #isInlined(id: string): Promise<boolean> {
-    const judge = this.project.vitenode ?? this.project._resolver;
-    return judge?.shouldExternalize ? !(await judge.shouldExternalize(id)) : !isDependency(id);
+    return !(await externalizerOf(this.project).shouldExternalize(id));
   }
 
   async resolve(specifier: string, importer: string): Promise<Resolution | null> {
@@ -154,10 +164,10 @@ export class ModuleCompiler {
     const { result, work } = this.#entryOf(id, version);
     const { code } = (await result) ?? {};
     if (code === undefined) return null;
-    const specifiers = new Set([...code.matchAll(STATIC_IMPORT)].map((match) => match[2]!));
-    // A match may be no import at all. One that is, and fails, is asked about again when its turn comes.
-    const found = await Promise.all([...specifiers].map((each) => this.resolve(each, id).catch(() => undefined)));
-    const imports = [...specifiers].flatMap((each, index): CompiledByVite["imports"] =>
+    const specifiers = importsToResolveAhead(id, code);
+    // An import that fails is asked about again when its turn comes.
+    const found = await Promise.all(specifiers.map((each) => this.resolve(each, id).catch(() => undefined)));
+    const imports = specifiers.flatMap((each, index): CompiledByVite["imports"] =>
       found[index] === undefined ? [] : [[each, found[index]]],
     );
     return { code, imports, inputs: inputsOf(work) };
