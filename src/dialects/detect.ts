@@ -2,13 +2,14 @@
 import path from "node:path";
 import { encodingWarning, isFile, isUtf16, readTextIfPresent, relativeTo, statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
+import { lazy } from "../system/values.ts";
 import { listed } from "../system/words.ts";
 import { DIALECTS, type Dialect } from "../project/dialects.ts";
 import { allRules, rulesOf } from "./rules.ts";
 import { within } from "../project/context.ts";
 import type { ConfigRequest, Context, Foreign, ProjectDefinition } from "../project/definition.ts";
 import { firstFile, readData } from "../project/read.ts";
-import { type Command, commandsOfScript } from "../project/script.ts";
+import { type Command, type Script, commandsOf, outlineOf } from "../project/script.ts";
 import { findInstalled, pnpmVariables } from "../project/installed.ts";
 import { CONFIGURERS } from "./configurations.ts";
 
@@ -62,19 +63,19 @@ function isPartOf(part: Command, whole: Command): boolean {
 
 export class Detector {
   readonly #manifest: Foreign;
-  readonly #commands: Command[];
+  readonly #script: Script;
+  readonly #commands = lazy(() => commandsOf(this.#script));
 
   constructor(private readonly request: DetectionRequest) {
     const manifest = path.join(request.root, "package.json");
     this.#manifest = (isFile(manifest) && readData(manifest)) || {};
     const scripts = this.#manifest.scripts ?? {};
-    const script = SCRIPTS.find((name) => scripts[name] !== undefined) ?? "";
-    this.#commands = commandsOfScript(
+    this.#script = {
       scripts,
-      script,
-      request.root,
-      (...command) => runnerOf(...command) !== undefined,
-    );
+      name: SCRIPTS.find((name) => scripts[name] !== undefined) ?? "",
+      cwd: request.root,
+      isRunner: (...command) => runnerOf(...command) !== undefined,
+    };
   }
 
   #firstFile(names: string[] = []): string | undefined {
@@ -88,7 +89,7 @@ export class Detector {
 
   /** The runner that the project is set up for. The script outranks a file, which may be left over. */
   #configuredRunner(): Dialect | undefined {
-    const [command] = this.#commands;
+    const [command] = outlineOf(this.#script);
     if (command) return runnerOf(command.program, command.args);
     const mentioned = OTHERS.filter((each) => rulesOf(each).mention?.test(String(this.#manifest.scripts?.test)));
     return (
@@ -109,7 +110,7 @@ export class Detector {
   }
 
   #scripted(only?: Dialect): Invocation[] {
-    const all = this.#commands;
+    const all = this.#commands();
     const repeats = all.filter((part) => all.some((whole) => isPartOf(part, whole)));
     if (repeats.length > 0)
       this.request.warn(

@@ -1,9 +1,15 @@
-// Follows a package's script to the commands that it would run. It runs none of them.
+// Follows a package's script to a runner's commands. It runs none of them, but for a tool that loads .env files.
 import path from "node:path";
-import { parse } from "shell-quote";
+import { isFile } from "../system/files.ts";
+import { UsageError } from "../system/usage-error.ts";
 import { wildcardPattern } from "../system/words.ts";
-import { readEnvFiles } from "./env-files.ts";
 import type { Context } from "./definition.ts";
+import { type Variables, environmentOf } from "./env/files.ts";
+import { takeEnvFileFlags } from "./env/node-flags.ts";
+import { type EnvCommand, envCommandOf } from "./env/tools.ts";
+import { stepsOf } from "./shell/choose.ts";
+import { cmdSteps } from "./shell/cmd.ts";
+import { ASSIGNMENT } from "./shell/posix.ts";
 
 export interface Command extends Context {
   /** Without its folder and its ending. */
@@ -15,7 +21,6 @@ export interface Command extends Context {
   script: string;
 }
 
-const ASSIGNMENT = /^([A-Za-z_]\w*)=(.*)$/s;
 const PACKAGE_MANAGER = /^(?:npm|pnpm|yarn|bun)$/;
 /** Each runs the command that follows its own options. The pattern is of those that take a value. */
 const WRAPPERS: Record<string, RegExp> = {
@@ -26,79 +31,91 @@ const WRAPPERS: Record<string, RegExp> = {
   pnpx: /^$/,
   bunx: /^$/,
   "xvfb-run": /^-[sn]$/,
-  dotenv: /^-[ev]$/,
-  "env-cmd": /^(?:-f|--file)$/,
   nyc: /^(?:-[rxnie]|--(?:reporter|exclude|include|require|extension|(?:report|temp)-dir|nycrc-path|lines|branches|functions|statements))$/,
   c8: /^(?:-[rxnoce]|--(?:reporter|exclude|include|src|config|extension|reports?-dir|temp-directory|lines|branches|functions|statements))$/,
-  node: /^(?:-r|-C|--(?:require|import|loader|experimental-loader|conditions|env-file))$/,
+  node: /^(?:-r|-C|--(?:require|import|loader|experimental-loader|conditions|env-file(?:-if-exists)?))$/,
 };
 
-function variable(name: string, known: Record<string, string>): string {
-  const [, key, fallback = ""] = /^(\w*)(?::?-(.*))?/s.exec(name)!;
-  return (known[key!] ?? process.env[key!]) || fallback;
+/** cross-env drops single quotes and fills in variables, which cmd has left as they were. */
+function asCrossEnvReads(args: string[], context: Context): string[] {
+  const env = environmentOf(context);
+  let isSetting = true;
+  return args.map((word) => {
+    const [, name, value] = ((isSetting &&= ASSIGNMENT.test(word)) && ASSIGNMENT.exec(word)) || [];
+    const text = value?.replace(/^'(.*)'$/s, "$1") ?? word.replace(/\\?'/g, (quote) => quote.slice(1));
+    if (!name && process.platform !== "win32") return text;
+    const filled = text.replace(
+      /(?<!\\)\$(?:(\w+)|\{(\w+)(?::-([^}]*))?\})/g,
+      (_, bare, braced, fallback = "") => env[bare ?? braced] || fallback,
+    );
+    if (name) env[name] = filled;
+    return name ? `${name}=${filled}` : filled;
+  });
 }
 
-/** The words of each simple command in a line of shell. Variables are filled in later, when they are known. */
-function split(line: string): string[][] {
-  const commands: string[][] = [[]];
-  let isRedirected = false;
-  for (const token of parse(line, (name) => `\0${name}\0`)) {
-    const words = commands.at(-1)!;
-    const word = typeof token === "string" ? token : "pattern" in token ? token.pattern : undefined;
-    if (word !== undefined && !isRedirected) words.push(word);
-    isRedirected = typeof token === "object" && "op" in token && /^[<>]/.test(token.op);
-    if (isRedirected && /^[12]$/.test(words.at(-1) ?? "")) words.pop();
-    if (word === undefined && !isRedirected) commands.push([]);
-  }
-  return commands;
-}
+const withVariables = (context: Context, variables: Variables): Context => ({
+  ...context,
+  variables: { ...context.variables, ...variables },
+});
 
-function variablesFromFiles(wrapper: string, options: string[], { cwd, variables }: Context): Record<string, string> {
-  const valuesOf = (flag: RegExp): string[] => options.filter((_, index) => flag.test(options[index - 1] ?? ""));
-  const files = valuesOf(/^(?:-e|-f|--file)$/);
-  const read = readEnvFiles(
-    files.length > 0 ? files.toReversed() : [".env"],
-    cwd,
-    wrapper === "dotenv" ? { ...process.env, ...variables } : {},
-  );
-  return {
-    ...read,
-    ...Object.fromEntries(valuesOf(/^-v$/).map((each) => ASSIGNMENT.exec(each)?.slice(1) ?? [each, ""])),
-  };
+export interface Script {
+  scripts: Record<string, unknown>;
+  name: string;
+  cwd: string;
+  isRunner(program: string, args: string[]): boolean;
 }
 
 class ScriptReader {
   constructor(
-    private readonly scripts: Record<string, unknown>,
-    private readonly isRunner: (program: string, args: string[]) => boolean,
+    private readonly script: Script,
+    /** A reader without one loads no .env file and refuses nothing. */
+    private readonly outliner?: ScriptReader,
   ) {}
 
-  ofScript(name: string, extra: string[], context: Context, trail: string[]): Command[] {
-    const line = this.scripts[name];
+  read(): Command[] {
+    return this.#ofScript(this.script.name, [], { cwd: this.script.cwd, variables: {}, nodeFlags: [] }, []);
+  }
+
+  #ofScript(name: string, extra: string[], context: Context, trail: string[]): Command[] {
+    const line = this.script.scripts[name];
     return typeof line === "string" && !trail.includes(name)
       ? this.#ofLine(line, extra, context, [...trail, name])
       : [];
   }
 
-  #ofLine(line: string, extra: string[], context: Context, trail: string[]): Command[] {
-    const shell = { ...context, variables: { ...context.variables } };
-    const commands = split(line).filter((words) => words.length > 0);
-    return commands.flatMap((spelled, index) => {
-      const words = spelled.map((word) => word.replace(/\0(.*?)\0/gs, (_, name) => variable(name, shell.variables)));
-      if (words[0] === "cd") shell.cwd = path.resolve(shell.cwd, words[1] ?? "");
-      if (words[0] === "export" || words[0] === "set")
-        for (const [, name, value] of words.map((word) => ASSIGNMENT.exec(word) ?? []))
-          if (name) shell.variables[name] = value!;
-      return this.#ofWords(index === commands.length - 1 ? [...words, ...extra] : words, shell, trail);
+  #ofLine(line: string, extra: string[], context: Context, trail: string[], read = stepsOf): Command[] {
+    return read(line, context).flatMap(({ words, context: inner, doubt }, index, { length }) => {
+      const commands = this.#ofWords(index === length - 1 ? [...words, ...extra] : words, inner, trail);
+      if (!doubt || commands.length === 0 || !this.outliner) return commands;
+      throw new UsageError(
+        `The ${trail.at(-1)} script ${doubt}, so Inquest cannot tell how it starts ${commands[0]!.program}. Simplify the script, or add an inquest.config file.`,
+      );
     });
+  }
+
+  /** A .env file that only serves another command, such as a build, need not be there. */
+  #needsFilesFor(command: string[], context: Context, trail: string[]): boolean {
+    return this.outliner !== undefined && this.outliner.#ofWords(command, context, trail).length > 0;
+  }
+
+  #ofEnvTool({ command, load }: EnvCommand, context: Context, trail: string[]): Command[] {
+    const isNeeded = this.#needsFilesFor(command, context, trail);
+    return this.#ofWords(command, isNeeded ? withVariables(context, load(context)) : context, trail);
+  }
+
+  /** Moves the variables of Node's `--env-file` from the flags into the context. */
+  #withEnvFiles(flags: string[], context: Context): [flags: string[], Context] {
+    if (!this.outliner) return [flags, context];
+    const { variables, rest } = takeEnvFileFlags(flags, context);
+    return [rest, withVariables(context, variables)];
   }
 
   #matching(pattern: string, args: string[], context: Context, trail: string[]): Command[] {
     const source = /^\/(.+)\/$/.exec(pattern)?.[1];
     const matcher = source ? new RegExp(source) : wildcardPattern(pattern);
-    return Object.keys(this.scripts)
+    return Object.keys(this.script.scripts)
       .filter((name) => matcher.test(name))
-      .flatMap((name) => this.ofScript(name, args, context, trail));
+      .flatMap((name) => this.#ofScript(name, args, context, trail));
   }
 
   #ofPackageManager(args: string[], context: Context, trail: string[]): Command[] {
@@ -107,28 +124,41 @@ class ScriptReader {
     const [name = "", ...extra] = rest;
     if (/^(?:exec|x|dlx)$/.test(name)) return this.#ofWords(extra, context, trail);
     const script = name === "t" ? "test" : name;
-    const isScript = Object.hasOwn(this.scripts, script) || /^\/.+\/$/.test(script);
+    const isScript = Object.hasOwn(this.script.scripts, script) || /^\/.+\/$/.test(script);
     return isScript ? this.#matching(script, extra, context, trail) : this.#ofWords(rest, context, trail);
   }
 
   #ofWrapper(wrapper: string, args: string[], context: Context, trail: string[]): Command[] {
     let start = 0;
     while (args[start]?.startsWith("-")) start += WRAPPERS[wrapper]!.test(args[start]!) ? 2 : 1;
-    const options = args.slice(0, start);
-    const inner = { ...context };
-    if (wrapper === "node") inner.nodeFlags = [...context.nodeFlags, ...options];
-    if (wrapper === "dotenv" || wrapper === "env-cmd")
-      inner.variables = { ...context.variables, ...variablesFromFiles(wrapper, options, context) };
-    return this.#ofWords(args.slice(start), inner, trail);
+    const command = wrapper === "cross-env" ? asCrossEnvReads(args, context) : args.slice(start);
+    if (wrapper !== "node" || !this.#needsFilesFor(command, context, trail))
+      return this.#ofWords(command, context, trail);
+    const [flags, inner] = this.#withEnvFiles(args.slice(0, start), context);
+    return this.#ofWords(command, { ...inner, nodeFlags: [...context.nodeFlags, ...flags] }, trail);
   }
 
   #ofWords([first, ...args]: string[], context: Context, trail: string[]): Command[] {
     if (first === undefined) return [];
     const [, name, value] = ASSIGNMENT.exec(first) ?? [];
-    if (name) return this.#ofWords(args, { ...context, variables: { ...context.variables, [name]: value! } }, trail);
-    if (first.includes(" ")) return this.#ofLine(first, args, context, trail);
-    const program = path.basename(first).replace(/(?:\.[cm]?js|\.cmd|(?<=.)@.*)$/, "");
-    if (this.isRunner(program, args)) return [{ ...context, program, path: first, args, script: trail.at(-1)! }];
+    if (name) return this.#ofWords(args, withVariables(context, { [name]: value! }), trail);
+    if (first.includes(" ") && !isFile(path.resolve(context.cwd, first)) && !/^[a-z]:\/.*\.(?:exe|cmd)$/i.test(first))
+      return this.#ofLine(first, args, context, trail);
+    const program = path.win32.basename(first).replace(/(?:\.[cm]?js|\.(?:cmd|bat|exe|ps1)|(?<=.)@.*)$/, "");
+    if (this.script.isRunner(program, args)) {
+      const [rest, inner] = /^(?:node|tsx)$/.test(program) ? this.#withEnvFiles(args, context) : [args, context];
+      return [{ ...inner, program, path: first, args: rest, script: trail.at(-1)! }];
+    }
+    const envCommand = envCommandOf(program, args);
+    if (envCommand) return this.#ofEnvTool(envCommand, context, trail);
+    if (program === "cmd" && /^\/c$/i.test(args.at(-2) ?? ""))
+      return this.#ofLine(args.at(-1)!, [], context, trail, cmdSteps);
+    if (program === "cmd")
+      return this.#ofWords(
+        args.filter((word) => !/^\/[a-z]$/i.test(word)),
+        context,
+        trail,
+      );
     if (PACKAGE_MANAGER.test(program)) return this.#ofPackageManager(args, context, trail);
     if (program === "node" && args[0] === "--run") return this.#ofPackageManager(args.slice(1), context, trail);
     if (Object.hasOwn(WRAPPERS, program)) return this.#ofWrapper(program, args, context, trail);
@@ -151,17 +181,16 @@ class ScriptReader {
   }
 }
 
-/** The commands of a test runner that a script leads to, in order. */
-export function commandsOfScript(
-  scripts: Record<string, unknown>,
-  name: string,
-  cwd: string,
-  isRunner: (program: string, args: string[]) => boolean,
-): Command[] {
+/** The commands of a test runner that a script leads to, in order, without what .env files would add. */
+export function outlineOf(script: Script): Command[] {
   try {
-    return new ScriptReader(scripts, isRunner).ofScript(name, [], { cwd, variables: {}, nodeFlags: [] }, []);
+    return new ScriptReader(script).read();
   } catch {
     // The shell would refuse it too.
     return [];
   }
 }
+
+/** The same in full. It is refused if that cannot be known. */
+export const commandsOf = (script: Script): Command[] =>
+  outlineOf(script).length > 0 ? new ScriptReader(script, new ScriptReader(script)).read() : [];

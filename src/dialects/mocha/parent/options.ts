@@ -4,6 +4,7 @@ import { readTextIfPresent } from "../../../system/files.ts";
 import { toArray } from "../../../system/values.ts";
 import { parseArguments, settingNamed } from "../../../project/arguments.ts";
 import type { ConfigRequest, Foreign } from "../../../project/definition.ts";
+import { takeEnvFileFlags } from "../../../project/env/node-flags.ts";
 import { firstFile, readConfigFile } from "../../../project/read.ts";
 import { isKnown } from "../../../project/table.ts";
 import { rules } from "../rules.ts";
@@ -30,7 +31,7 @@ function takeNodeFlags(options: Foreign): string[] {
   for (const [name, value] of Object.entries(options)) {
     const flag = `--${value === false ? "no-" : ""}${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
     const isNodes =
-      process.allowedNodeEnvironmentFlags.has(flag) || /^--(?:harmony|expose[-_]|use[-_]strict)/.test(flag);
+      process.allowedNodeEnvironmentFlags.has(flag) || /^--(?:env-file|harmony|expose[-_]|use[-_]strict)/.test(flag);
     if (isKnown(TABLE, name) || !isNodes) continue;
     flags.push(typeof value === "boolean" ? flag : `${flag}=${value}`);
     delete options[name];
@@ -54,5 +55,7 @@ export async function readOptions(
     file ? await readConfigFile(file, request) : {},
     scripted,
   ]);
-  return { options, file, nodeFlags: takeNodeFlags(options) };
+  const { variables, rest: nodeFlags } = takeEnvFileFlags(takeNodeFlags(options), request.context);
+  Object.assign(request.context.variables, variables);
+  return { options, file, nodeFlags };
 }

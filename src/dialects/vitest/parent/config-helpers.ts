@@ -1,5 +1,5 @@
 // What configuration files import from Vite and Vitest, so that neither has to be loaded, or even installed.
-import { readEnvFiles } from "../../../project/env-files.ts";
+import { type Variables, expanded, readEnvFile } from "../../../project/env/files.ts";
 import type { Foreign } from "../../../project/definition.ts";
 import { findInstalled } from "../../../project/installed.ts";
 import { DEFAULT_INCLUDE, TYPE_TEST_INCLUDE, defaultCoverageExclude, defaultExclude } from "./defaults.ts";
@@ -32,11 +32,13 @@ export function mergeConfig(base: Foreign, overrides: Foreign): Foreign {
 
 export const envFileNames = (mode: string): string[] => [".env", ".env.local", `.env.${mode}`, `.env.${mode}.local`];
 
+/** Later files win, and the environment wins over all. Vite 8 left dotenv for Node's parser. */
 export function loadEnv(mode: string, folder: string, prefixes: string | string[] = "VITE_"): Record<string, string> {
-  const variables = Object.entries({ ...readEnvFiles(envFileNames(mode), folder), ...process.env }) as [
-    string,
-    string,
-  ][];
+  const vite = findInstalled("vite", findInstalled("vitest", process.cwd())?.folder ?? process.cwd());
+  const grammar = vite && vite.major >= 8 ? "node" : "dotenv";
+  const read = Object.assign({}, ...envFileNames(mode).map((name) => readEnvFile(name, folder, grammar)));
+  const env = process.env as Variables;
+  const variables = Object.entries({ ...expanded(read, env), ...env });
   return Object.fromEntries(variables.filter(([name]) => [prefixes].flat().some((prefix) => name.startsWith(prefix))));
 }
 

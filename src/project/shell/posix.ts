@@ -1,0 +1,49 @@
+// A line as `sh` reads it.
+import path from "node:path";
+import { parse } from "shell-quote";
+import type { Context } from "../definition.ts";
+import { environmentOf } from "../env/files.ts";
+
+export const ASSIGNMENT = /^([A-Za-z_]\w*)=(.*)$/s;
+
+function variable(name: string, known: Record<string, string>): string {
+  const [, key, fallback = ""] = /^(\w*)(?::?-(.*))?/s.exec(name)!;
+  return known[key!] || fallback;
+}
+
+/** The words of each simple command. Variables are filled in later, when they are known. */
+function split(line: string): string[][] {
+  const commands: string[][] = [[]];
+  let isRedirected = false;
+  for (const token of parse(line, (name) => `\0${name}\0`)) {
+    const words = commands.at(-1)!;
+    const word = typeof token === "string" ? token : "pattern" in token ? token.pattern : undefined;
+    if (word !== undefined && !isRedirected) words.push(word);
+    isRedirected = typeof token === "object" && "op" in token && /^[<>]/.test(token.op);
+    if (isRedirected && /^[12]$/.test(words.at(-1) ?? "")) words.pop();
+    if (word === undefined && !isRedirected) commands.push([]);
+  }
+  return commands.filter((words) => words.length > 0);
+}
+
+/** A simple command, with the folder and the variables that those before it have left. */
+export interface Step {
+  words: string[];
+  context: Context;
+  /** What stands in the way of knowing how the command would run. */
+  doubt?: string;
+}
+
+export function posixSteps(line: string, start: Context): Step[] {
+  let context = start;
+  return split(line).map((spelled) => {
+    const words = spelled.map((word) =>
+      word.replace(/\0(.*?)\0/gs, (_, name) => variable(name, environmentOf(context))),
+    );
+    if (words[0] === "cd") context = { ...context, cwd: path.resolve(context.cwd, words[1] ?? "") };
+    if (words[0] === "export" || words[0] === "set")
+      for (const [, name, value] of words.map((word) => ASSIGNMENT.exec(word) ?? []))
+        if (name) context = { ...context, variables: { ...context.variables, [name]: value! } };
+    return { words, context };
+  });
+}
