@@ -16,6 +16,7 @@ import { ownAdapter } from "./inquest/worker/adapter.ts";
 import { adapter as jest } from "./jest/worker/adapter.ts";
 import { adapter as mocha } from "./mocha/worker/adapter.ts";
 import { adapter as node } from "./node/worker/adapter.ts";
+import { mayImportNatively, redirectNativeImports } from "./node/worker/native-import.ts";
 import { adapter as vitest } from "./vitest/worker/adapter.ts";
 
 const FOREIGN = { vitest, jest, mocha, node };
@@ -68,6 +69,7 @@ function adapterFor(settings: WorkerSettings, ownModules: Adapter["served"]): Ad
     },
     async prepare(file, adopt): Promise<void> {
       file.mayDeclareLate = /["']node:test["']/.test(file.source);
+      if (mayImportNatively(file)) await redirectNativeImports(file);
       prepareExpect(file);
       await (adapter.openEnvironment ?? openEnvironment)(file, adopt);
       defineGlobals(file, compatOf(file).define ?? {});

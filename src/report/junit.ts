@@ -87,7 +87,6 @@ export function createJunitReporter(sink: Sink, layout: Layout, withFileAttribut
   let timestamp: string | undefined;
 
   function suite(name: string, cases: Case[], durationMs: number, output?: Output): string[] {
-    if (cases.length === 0) return [];
     const names = uniqueNames(cases);
     const skipped = cases.filter(({ status }) => status === "skipped" || status === "todo").length;
     const elements = cases.flatMap((each, index) => {
@@ -122,7 +121,7 @@ export function createJunitReporter(sink: Sink, layout: Layout, withFileAttribut
       const attributes = { name: RUN, ...countsOf([...results.cases, ...ofRun]), time: seconds(event.durationMs) };
       writeLines(sink, [
         '<?xml version="1.0" encoding="UTF-8"?>',
-        ...branch("testsuites", attributes, [...suites, ...suite(RUN, ofRun, 0)]),
+        ...branch("testsuites", attributes, [...suites, ...(ofRun.length > 0 ? suite(RUN, ofRun, 0) : [])]),
       ]);
     },
   };

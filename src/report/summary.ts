@@ -146,6 +146,7 @@ function countLines(
   const fileParts = [
     ...part(counts.failedFiles, "failed", style.failed),
     ...part(passedFiles, "passed", style.passed),
+    ...part(outcome === "interrupted" ? 0 : files.length - counts.files, "with no test to run", style.muted),
     ...part(unfinishedFiles.length, "not finished", style.warning),
   ];
   const rows: [string, string[]][] = [

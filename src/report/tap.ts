@@ -54,7 +54,12 @@ export function createTapReporter(sink: Sink, layout: Layout): Reporter {
       if (event.type === "run-started") writeLines(sink, ["TAP version 14"]);
       if (event.type !== "run-finished") return;
       const cases = [...results.cases, ...casesOfOutcome(event)];
-      writeLines(sink, [...cases.flatMap((each, index) => testPoint(each, index + 1, layout)), `1..${cases.length}`]);
+      const empty = results.files.filter(({ tests, errors }) => tests.length + errors.length === 0);
+      writeLines(sink, [
+        ...cases.flatMap((each, index) => testPoint(each, index + 1, layout)),
+        ...empty.map((each, index) => `ok ${cases.length + index + 1} - ${escape(fileTitleOf(each))} # SKIP no tests`),
+        `1..${cases.length + empty.length}`,
+      ]);
     },
   };
 }

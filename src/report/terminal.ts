@@ -80,7 +80,7 @@ export function createTerminalReporter(sink: Sink, layout: Layout, options: Term
 
   function onFile(result: FileResult): void {
     results.add({ type: "file-finished", result: noteworthyPartOf(result) });
-    if (result.tests.length + result.errors.length === 0) return;
+    if (result.tests.length + result.errors.length === 0 && detail !== "verbose") return;
     for (const { repeats } of result.tests) if (repeats) remarks.repeat = Math.max(remarks.repeat ?? 0, repeats.runs);
     if (detail === "verbose") return say([fileLine(result, layout), ...testLines(result, layout)]);
     if (detail === "terminal")

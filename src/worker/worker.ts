@@ -70,6 +70,7 @@ class Worker {
       findExportedClass: (name: string) => this.#loader.instances.findExportedClass(name),
     });
     wrapMethod(process, "getBuiltinModule", (get) => (id: string) => {
+      if (id === "node:test" && !boot.isLoadingOwnCode) return this.#loader.provided(id);
       const exports: unknown = get(id);
       if (exports) this.#handOut(id.replace(/^node:/, ""), exports);
       return exports;
@@ -175,7 +176,7 @@ class Worker {
     const endedAt = now();
     await this.#tidyUp(file);
     const lastingChange = isShared ? undefined : this.#guard.restore();
-    const leftOpen = await clearLeaks(file, isIdle, endedAt);
+    const leftOpen = (await clearLeaks(file, isIdle, endedAt)) ?? (isShared ? undefined : await this.#guard.release());
     reportDroppedOutput();
     const inputs = this.#inputs(settings);
     const coverage = this.#takeCoverage?.(

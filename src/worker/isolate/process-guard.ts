@@ -2,13 +2,15 @@
 import { Module } from "../../loader/commonjs.ts";
 import { boot } from "../../system/bundles.ts";
 import { now } from "../../system/clock.ts";
-import { type AnyFunction, noop, peek, wrapMethod } from "../../system/values.ts";
+import { type AnyFunction, type MaybePromise, noop, peek, wrapMethod } from "../../system/values.ts";
 import { expectDispatcher } from "./fetch-dispatcher.ts";
 import { deferGlobals } from "./global-objects.ts";
 import { hiddenIntrinsics, watchClassesOfFetch, watchHiddenClassesOf } from "./hidden-classes.ts";
+import { HeldResources } from "./held-resources.ts";
 import { IRREVERSIBLE_TO_LOAD, onIrreversibleCall } from "./irreversible.ts";
 import { type LastingChange, ObjectGuard } from "./object-guard.ts";
 import { keepMarksRemovable } from "./package-marks.ts";
+import { StreamGuard } from "./stream-guard.ts";
 
 /** Above this, a fresh worker is cheaper than a full one. */
 const MAX_HEAP_BYTES = 256 * 1024 * 1024;
@@ -16,6 +18,8 @@ const HEAP_CHECK_MS = 50;
 
 export class ProcessGuard {
   readonly #objects = new ObjectGuard();
+  readonly #held = new HeldResources((target, change) => this.amend(target, change));
+  readonly #streams = new StreamGuard();
   readonly #knownBuiltins = new Map<string, unknown>(Object.entries({ globalThis, process, console }));
   readonly #env: [string, string | undefined][];
   readonly #cwd = process.cwd();
@@ -46,6 +50,7 @@ export class ProcessGuard {
     let acceptDispatcher = noop;
     deferGlobals(this.#objects, (key) => {
       this.#usedPerformance ||= key === "performance";
+      this.#held.noteGlobal(key);
       acceptDispatcher();
     });
     acceptDispatcher = expectDispatcher(this.#objects);
@@ -76,11 +81,13 @@ export class ProcessGuard {
   /** Called before a built-in module reaches a test. */
   watchBuiltin(name: string, exports: unknown): void {
     if (name === "perf_hooks") this.#usedPerformance = true;
+    if (name === "worker_threads") this.#held.noteGlobal("navigator");
     if (IRREVERSIBLE_TO_LOAD.has(name)) this.#taint(`an import of node:${name}`);
     if (this.#knownBuiltins.has(name)) return;
     this.#knownBuiltins.set(name, exports);
     if (name === "fs") this.watchBuiltin("fs/promises", peek(exports, "promises"));
     this.#watchIrreversible(name, exports);
+    this.#held.watchBuiltin(name, exports);
     watchHiddenClassesOf(name, exports, this.#objects);
     this.#objects.watch(exports, true);
     if (name === "events") this.#objects.watchSetting(exports as object, "defaultMaxListeners");
@@ -98,6 +105,7 @@ export class ProcessGuard {
 
   adopt(): void {
     this.#objects.adopt();
+    this.#held.adopt();
     this.#taintedBy = undefined;
   }
 
@@ -140,20 +148,31 @@ export class ProcessGuard {
     return `a permanent ${name}${typeof key === "symbol" ? `[${String(key)}]` : `.${key}`}`;
   }
 
+  /** Lets go of what the file holds, and names what it cannot. Called last, since a stream closes its file late. */
+  release(): MaybePromise<string | undefined> {
+    return this.#held.release();
+  }
+
   /** Says why the worker is not fit for another file, if it is not. */
   restore(): string | undefined {
     try {
       const lasting = this.#objects.restore();
+      const spoiledStream = this.#streams.restore();
       this.#forgetMarks();
       this.#restoreEnv();
       this.#restoreModulePaths();
       if (process.cwd() !== this.#cwd) process.chdir(this.#cwd);
       if (this.#umask !== undefined) process.umask(this.#umask);
-      if (this.#usedPerformance) for (const clear of ["clearMarks", "clearMeasures"] as const) performance[clear]();
+      if (this.#usedPerformance)
+        for (const clear of ["clearMarks", "clearMeasures", "clearResourceTimings"] as const) performance[clear]();
       this.#umask = undefined;
       this.#usedPerformance = false;
       if (lasting) return this.#describe(lasting);
-      return this.#taintedBy ?? (this.#hasGrown() ? `a heap above ${MAX_HEAP_BYTES / 2 ** 20} MB` : undefined);
+      return (
+        this.#taintedBy ??
+        spoiledStream ??
+        (this.#hasGrown() ? `a heap above ${MAX_HEAP_BYTES / 2 ** 20} MB` : undefined)
+      );
     } catch {
       return "a change that could not be undone";
     }

@@ -4,15 +4,19 @@ import net from "node:net";
 import { locationOf } from "../../explain/stack.ts";
 import { type Owner, currentScope } from "../../panic/scope.ts";
 import { boot } from "../../system/bundles.ts";
-import { type Trace, captureTrace } from "../../system/call-site.ts";
+import { type Trace, callingFiles, captureTrace, isOwnFile } from "../../system/call-site.ts";
 import { clearTimeout, now, setImmediate } from "../../system/clock.ts";
 import { wrapMethod } from "../../system/values.ts";
 import { fileAccess } from "./file-access.ts";
+import { noteNativeTest } from "./native-tests.ts";
 
 const TRACE_DEPTH = 16;
 const TIMER_LAG_MS = 25;
 /** How long the end of a file waits for pending work. */
 export const MAX_WAIT_MS = 1000;
+
+/** To Node it is a message port, but any later file can reach it by its name. */
+const BROADCAST = "BROADCAST";
 
 const HANDLE_KINDS: Record<string, string | undefined> = {
   TCPSERVERWRAP: "server",
@@ -25,6 +29,7 @@ const HANDLE_KINDS: Record<string, string | undefined> = {
   STATWATCHER: "file watcher",
   WORKER: "worker thread",
   MESSAGEPORT: "message port",
+  [BROADCAST]: "broadcast channel",
 };
 
 /** The parts of Node's timers and handles that are read here. */
@@ -83,7 +88,7 @@ export class Resource {
     if (this.isTimer) return dueAt < deadline && (this.kind === "timer" || dueAt + TIMER_LAG_MS > now());
     // A socket with no line of its own was accepted by a server, and is idling in keep-alive.
     if (this.kind === "socket") return locationOf(this.trace) !== undefined;
-    return !["server", "file watcher", "message port"].includes(this.kind);
+    return !["server", "file watcher", "message port", "broadcast channel"].includes(this.kind);
   }
 
   get keepsProcessAlive(): boolean {
@@ -109,8 +114,9 @@ export class Resource {
       this.isTimer && !this.keepsProcessAlive && /node:internal\/(?:http|deps\/undici)/.test(this.trace.stack ?? "");
     if (this.isTimer && !isNodesOwn) clearTimeout(this.native as NodeJS.Timeout);
     // A thread at the other end is a resource of its own.
-    if (this.type === "MESSAGEPORT") this.native.close?.();
-    return this.isTimer || this.type === "MESSAGEPORT";
+    const isPort = this.type === "MESSAGEPORT" || this.type === BROADCAST;
+    if (isPort) this.native.close?.();
+    return this.isTimer || isPort;
   }
 }
 
@@ -164,10 +170,14 @@ export function ownersOfPendingRequests(): Owner[] {
   return [...requestOwners];
 }
 
+const isInBroadcastChannel = (): boolean =>
+  callingFiles().find((file) => file !== "node:internal/async_hooks" && !isOwnFile(file)) === "node:internal/worker/io";
+
 export function trackResources(): void {
   const init = (id: number, type: string, trigger: number, native: object): void => {
     if (type === "PROMISE" || isRunnersOwn || boot.isLoadingOwnCode) return;
     if (type === "TickObject") return void (hasQueuedTick = true);
+    if (type === "Test") noteNativeTest();
     if (type !== "Timeout" && type !== "Immediate" && type !== "Microtask") hasUsedIo = true;
     if (type !== "Timeout" && HANDLE_KINDS[type] === undefined) {
       const { owner } = currentScope();
@@ -177,7 +187,10 @@ export function trackResources(): void {
     if (resources.length >= pruneAt) pruneAt = openResources().length * 2 + 256;
     if (type === "TCPSERVERWRAP") serverIds.add(id);
     const isAccepted = type === "TCPWRAP" && serverIds.has(trigger) && executionAsyncId() === 0;
-    resources.push(new Resource(type, native, isAccepted ? undefined : captureTrace(TRACE_DEPTH)));
+    const isBroadcast = type === "MESSAGEPORT" && isInBroadcastChannel();
+    resources.push(
+      new Resource(isBroadcast ? BROADCAST : type, native, isAccepted ? undefined : captureTrace(TRACE_DEPTH)),
+    );
   };
   // Newer versions of Node can leave promises out, which makes them faster.
   createHook({ init, ...{ trackPromises: false } }).enable();

@@ -7,6 +7,7 @@ import { Attempt } from "./attempt.ts";
 import type { FileContext } from "./file-context.ts";
 import { becomesIdleWithin } from "./idle.ts";
 import { note, report } from "../journal.ts";
+import { nativeTestsOf } from "../observe/native-tests.ts";
 import {
   MAX_WAIT_MS,
   type Resource,
@@ -86,8 +87,9 @@ export async function clearLeaks(file: FileContext, isIdle: boolean, endedAt: nu
   const isShared = file.settings.isolate === "none";
   if (!isIdle && active.length === 0 && !isShared) reportLeak(file, "pending operation");
   // Without isolation, later files may rely on what this one started.
-  if (isShared) return undefined;
+  if (isShared) return nativeTestsOf(file).unfitBecause;
   const [remaining] = open.filter((resource) => !resource.release());
-  if (remaining) return `${withArticle(remaining.kind)} left open`;
+  const unfitBecause = nativeTestsOf(file).unfitBecause ?? (remaining && `${withArticle(remaining.kind)} left open`);
+  if (unfitBecause) return unfitBecause;
   return isIdle || (await becomesIdleWithin(TICK_MS)) ? undefined : "work that did not end";
 }

@@ -1,0 +1,95 @@
+// What a file can hold without keeping the process alive: open files, folders, databases and locks.
+// Nothing is looked at unless the file has had the module or the global that leads to it.
+import fs from "node:fs";
+import { boot } from "../../system/bundles.ts";
+import { type AnyFunction, type MaybePromise, andThen, peek, wrapMethod } from "../../system/values.ts";
+import type { Amend } from "./irreversible.ts";
+
+interface Locks {
+  query(): Promise<{ held: unknown[]; pending: unknown[] }>;
+}
+
+function succeeds(work: () => unknown): boolean {
+  try {
+    work();
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export class HeldResources {
+  /** With its FileHandle, if it has one. Holding that also keeps its collection from failing a later file. */
+  readonly #descriptors = new Map<number, { fd: number } | undefined>();
+  /** These know when they are closed, so closing them cannot harm code that still has one. */
+  readonly #closers = new Map<object, () => void>();
+  #mayHoldLocks = false;
+
+  constructor(private readonly amend: Amend) {}
+
+  /** `note` hears of each result, be it returned, promised or handed to a callback. */
+  #onResult(owner: object, names: string[], note: (result: any) => void): void {
+    const noted = <T>(result: T): T => (result !== undefined && note(result), result);
+    const wrap = (original: AnyFunction): AnyFunction =>
+      function (this: unknown, ...args: unknown[]) {
+        const callback = args.at(-1);
+        if (typeof callback === "function")
+          args[args.length - 1] = (...outcome: unknown[]) => (noted(outcome[1]), callback(...outcome));
+        return andThen(original.apply(this, args), noted);
+      };
+    for (const name of names) this.amend(owner, () => wrapMethod(owner, name, wrap));
+  }
+
+  #onCall(owner: object, names: string[], note: (receiver: any, first: any) => void): void {
+    const wrap = (original: AnyFunction): AnyFunction =>
+      function (this: unknown, ...args: unknown[]) {
+        note(this, args[0]);
+        return original.apply(this, args);
+      };
+    for (const name of names) this.amend(owner, () => wrapMethod(owner, name, wrap));
+  }
+
+  watchBuiltin(name: string, exports: unknown): void {
+    const api = exports as object;
+    if (name === "fs" || name === "fs/promises")
+      this.#onResult(api, ["opendir", "opendirSync"], (dir: fs.Dir) => this.#closers.set(dir, () => dir.closeSync()));
+    if (name === "fs/promises") this.#onResult(api, ["open"], (handle) => this.#descriptors.set(handle.fd, handle));
+    if (name === "fs") {
+      this.#onResult(api, ["open", "openSync"], (fd: number) => this.#descriptors.set(fd, undefined));
+      this.#onCall(api, ["close", "closeSync"], (_, fd: number) => this.#descriptors.delete(fd));
+    }
+    if (name === "sqlite")
+      this.#onCall(peek(peek(api, "DatabaseSync"), "prototype") as object, ["exec", "prepare"], (database) =>
+        this.#closers.set(database, () => database.close()),
+      );
+  }
+
+  noteGlobal(key: PropertyKey): void {
+    if (key === "navigator") this.#mayHoldLocks = true;
+    if (key === "sessionStorage")
+      this.#closers.set(globalThis, () => (peek(globalThis, key) as Map<never, never>).clear());
+  }
+
+  /** Accepts what is open now as the worker's own. */
+  adopt(): void {
+    this.#descriptors.clear();
+  }
+
+  async #findLock(): Promise<string | undefined> {
+    const locks = peek(boot.requireOwn("node:worker_threads"), "locks") as Locks | undefined;
+    const { held = [], pending = [] } = (await locks?.query()) ?? {};
+    return held.length + pending.length > 0 ? "a lock that is still held" : undefined;
+  }
+
+  /** A descriptor is not closed: its number would be given out again, and code that kept it would write to another file. */
+  release(): MaybePromise<string | undefined> {
+    for (const close of this.#closers.values()) succeeds(close);
+    this.#closers.clear();
+    for (const [fd, handle] of this.#descriptors)
+      if (handle ? handle.fd >= 0 : succeeds(() => fs.fstatSync(fd))) return "a file descriptor left open";
+    this.#descriptors.clear();
+    if (!this.#mayHoldLocks) return undefined;
+    this.#mayHoldLocks = false;
+    return this.#findLock();
+  }
+}
