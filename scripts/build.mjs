@@ -1,10 +1,12 @@
 // Builds dist/: the bundles, the thin files that load them, the types, and the licences of what is bundled.
-import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import fs from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { build } from "esbuild";
+import { edit, patch } from "./build/edit.mjs";
+import { licencesOf } from "./build/licences.mjs";
+import { writeTypes } from "./build/types.mjs";
 
 process.chdir(path.join(import.meta.dirname, ".."));
 const require = createRequire(import.meta.url);
@@ -33,6 +35,7 @@ const BUNDLES = {
   yaml: "src/project/yaml-library.ts",
 };
 const PUBLIC_ENTRIES = { index: "inquest", matchers: "inquest/matchers", panic: "inquest/panic" };
+const PLATFORM_TYPES = 'import "./types/platform.js";';
 const LIBRARY = 'require("./library-entry.cjs")';
 
 function sourceHash() {
@@ -43,16 +46,6 @@ function sourceHash() {
     .toSorted())
     hash.update(fs.readFileSync(path.join("src", file)));
   return hash.digest("hex").slice(0, 12);
-}
-
-/** Replaces text in a dependency, and fails the build if an upgrade has moved it. */
-function patch(filter, search, replacement) {
-  const load = ({ path: file }) => {
-    const source = fs.readFileSync(file, "utf8");
-    if (!source.includes(search)) throw new Error(`${file} no longer holds ${search}`);
-    return { contents: source.replaceAll(search, replacement) };
-  };
-  return { name: "patch", setup: (builder) => builder.onLoad({ filter }, load) };
 }
 
 const ISTANBUL_REPORTS = ["text", "text-summary", "lcovonly", "html", "cobertura", "clover", "json", "json-summary"];
@@ -67,9 +60,6 @@ const PATCHES = [
     `({${ISTANBUL_REPORTS.map((name) => `"${name}": require("./lib/${name}")`)}})[name]`,
   ),
 ];
-
-const edit = (file, search, replacement) =>
-  fs.writeFileSync(file, fs.readFileSync(file, "utf8").replace(search, replacement));
 
 async function bundle() {
   const { metafile } = await build({
@@ -98,21 +88,31 @@ async function bundle() {
     edit(`dist/${name}.cjs`, /__toESM\((require\("node:\w+"\))(?:,1)?\)/g, "{default:$1}");
   // In ASCII a bundle needs no decoding. esbuild has left other characters only in regular expressions.
   const escaped = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  for (const name of Object.keys(BUNDLES)) edit(`dist/${name}.cjs`, /[^\0-\x7f]/g, escaped);
-  fs.cpSync("node_modules/istanbul-reports/lib/html/assets", "dist/assets", { recursive: true });
+  for (const file of Object.keys(metafile.outputs))
+    fs.writeFileSync(file, fs.readFileSync(file, "utf8").replace(/[^\0-\x7f]/g, escaped));
   return Object.keys(metafile.inputs);
+}
+
+/** What Istanbul's HTML report copies into its folder. */
+function copyAssets() {
+  const folder = "node_modules/istanbul-reports/lib/html/assets";
+  fs.cpSync(folder, "dist/assets", { recursive: true });
+  const names = fs.readdirSync(folder, { recursive: true }).filter((name) => path.extname(name) !== "");
+  return names.map((name) => `${folder}/${name.replaceAll(path.sep, "/")}`);
 }
 
 /** The script and the styles that the HTML reporter puts into each report. */
 async function bundlePage() {
-  await build({
+  const { metafile } = await build({
     entryPoints: ["src/report/html/page/main.ts", "src/report/html/page/styles.css"],
     outdir: "dist/page",
     bundle: true,
     format: "iife",
     target: "es2023",
     minify: true,
+    metafile: true,
   });
+  return Object.keys(metafile.inputs);
 }
 
 function writeEntries() {
@@ -135,7 +135,10 @@ function writeEntries() {
   for (const name of ["register", "globals"]) {
     write(`${name}.mjs`, `import "./${name}.cjs";`);
     for (const extension of ["cts", "mts"])
-      write(`${name}.d.${extension}`, name === "globals" ? 'import "./types/entries/globals.js";' : "export {};");
+      write(
+        `${name}.d.${extension}`,
+        ...(name === "globals" ? [PLATFORM_TYPES, 'import "./types/entries/globals.js";'] : ["export {};"]),
+      );
   }
   for (const [name, specifier] of Object.entries(PUBLIC_ENTRIES)) {
     write(`${name}.cjs`, `module.exports = ${LIBRARY}.ownModules["${specifier}"]();`);
@@ -144,45 +147,13 @@ function writeEntries() {
     fs.appendFileSync(`dist/${name}.cjs`, `0 && (module.exports = { ${names.join(", ")} });\n`);
     write(`${name}.mjs`, `import api from "./${name}.cjs";`, `export const { ${names.join(", ")} } = api;`);
     for (const extension of ["cts", "mts"])
-      write(`${name}.d.${extension}`, `export * from "./types/entries/${name}.js";`);
+      write(`${name}.d.${extension}`, PLATFORM_TYPES, `export * from "./types/entries/${name}.js";`);
   }
-}
-
-/** Emits declarations, and keeps those that the public entries reach. */
-function writeTypes() {
-  execFileSync(
-    process.execPath,
-    [path.join(path.dirname(require.resolve("typescript/package.json")), "bin/tsc"), "--stripInternal"],
-    { stdio: "inherit" },
-  );
-  const reached = new Set(
-    [...Object.keys(PUBLIC_ENTRIES), "globals"].map((name) => path.resolve(`dist/types/entries/${name}.d.ts`)),
-  );
-  for (const file of reached) {
-    const text = fs
-      .readFileSync(file, "utf8")
-      .replace(
-        /"(\.[^"]*)\.ts"/g,
-        (_, stem) => (reached.add(path.resolve(path.dirname(file), `${stem}.d.ts`)), `"${stem}.js"`),
-      );
-    fs.writeFileSync(file, text);
-  }
-  const all = fs.readdirSync("dist/types", { recursive: true }).map((name) => path.resolve("dist/types", name));
-  for (const file of all) if (file.endsWith(".d.ts") && !reached.has(file)) fs.rmSync(file);
-}
-
-function writeLicences(inputs) {
-  const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? []));
-  const notices = [...folders].toSorted().map((folder) => {
-    const { name, version, license } = JSON.parse(fs.readFileSync(`${folder}/package.json`, "utf8"));
-    const file = fs.readdirSync(folder).find((each) => /^licen[sc]e/i.test(each));
-    return `## ${name} ${version} (${license})\n\n${file ? fs.readFileSync(`${folder}/${file}`, "utf8").trim() : ""}\n`;
-  });
-  fs.writeFileSync("dist/THIRD-PARTY-LICENSES.md", `# Licences of the bundled packages\n\n${notices.join("\n")}`);
 }
 
 fs.rmSync("dist", { recursive: true, force: true });
-writeLicences(await bundle());
-await bundlePage();
+const inputs = [...(await bundle()), ...(await bundlePage()), ...copyAssets()];
+fs.writeFileSync("dist/THIRD-PARTY-LICENSES.md", licencesOf(inputs));
 writeEntries();
-if (!process.argv.includes("--no-types")) writeTypes();
+if (!process.argv.includes("--no-types"))
+  writeTypes([...Object.keys(PUBLIC_ENTRIES), "globals"], Object.keys(manifest.dependencies));

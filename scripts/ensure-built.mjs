@@ -14,7 +14,9 @@ if (modifiedAt("node_modules/.package-lock.json") < modifiedAt("package-lock.jso
 const sources = [
   "package.json",
   "scripts/build.mjs",
-  ...fs.readdirSync("src", { recursive: true }).map((name) => path.join("src", name)),
+  ...["src", "scripts/build"].flatMap((folder) =>
+    fs.readdirSync(folder, { recursive: true }).map((name) => path.join(folder, name)),
+  ),
 ];
 const builtAt = modifiedAt("dist/types/entries/index.d.ts");
 if (sources.some((file) => modifiedAt(file) > builtAt)) run("npm run build");

@@ -51,3 +51,69 @@ test("the package passes publint and arethetypeswrong", () => {
   assertShows(sh(`${tool("publint")} run "${tarball}" --strict --level warning`, home.root), "All good");
   assertShows(sh(`${tool("attw")} "${tarball}" --no-definitely-typed`, home.root), "No problems found");
 });
+
+test("the tarball holds the licences of bundled, nested, inlined and copied code", () => {
+  assertShows(
+    home.read("node_modules/inquest/dist/THIRD-PARTY-LICENSES.md"),
+    /^## dotenv \d/m,
+    /^## picomatch 2[^]*^## picomatch 4/m,
+    /^### deep-eql, inside chai\n+~+\nCopyright \(c\) 2013 Jake Luer/m,
+    /^### diff-match-patch, inside @vitest\/utils\n+~+\s+Apache License/m,
+    "Copyright 2018 The diff-match-patch Authors",
+    "Extracted from AcornJS",
+    "### code-prettify, inside istanbul-reports",
+  );
+});
+
+const STRICTEST = [
+  "strict",
+  "exactOptionalPropertyTypes",
+  "noUncheckedIndexedAccess",
+  "noPropertyAccessFromIndexSignature",
+  "noImplicitOverride",
+  "noImplicitReturns",
+  "noUnusedLocals",
+  "noUnusedParameters",
+  "noUncheckedSideEffectImports",
+  "isolatedModules",
+  "verbatimModuleSyntax",
+  "declaration",
+  "noEmit",
+];
+const ENTRIES = ["inquest", "inquest/matchers", "inquest/panic", "inquest/globals", "inquest/register"];
+const usingTypes = (spell) => `${ENTRIES.map((entry, index) => spell(`entry${index}`, entry)).join("\n")}
+void [entry3, entry4];
+entry0.test("typed", async () => {
+  entry0.assertThat({ total: await entry2.spawn(() => 1).join() }, entry1.like({}));
+  expect(1).toBe(1);
+  // @ts-expect-error
+  expect(1).toBeMisspelt();
+});`;
+
+for (const compiler of ["typescript-5", "typescript-6", "typescript"]) {
+  for (const [module, moduleResolution, types] of [
+    ["node16", "node16", []],
+    ["preserve", "bundler", ["node"]],
+  ]) {
+    test(`the types compile without skipLibCheck under ${compiler}, for ${module}, as ESM and CommonJS`, async () => {
+      const flags = Object.fromEntries(STRICTEST.map((name) => [name, true]));
+      const typeRoots = [path.join(CHECKOUT, "node_modules/@types")];
+      const compilerOptions = {
+        ...flags,
+        module,
+        moduleResolution,
+        types,
+        typeRoots,
+        target: "es2022",
+        lib: ["es2022"],
+      };
+      home.write({
+        "use.mts": usingTypes((name, entry) => `import * as ${name} from "${entry}";`),
+        "use.cts": usingTypes((name, entry) => `import ${name} = require("${entry}");`),
+        "tsconfig.json": JSON.stringify({ compilerOptions, files: ["use.mts", "use.cts"] }),
+      });
+      const { status, output } = await home.node([path.join(CHECKOUT, "node_modules", compiler, "bin/tsc")]);
+      assert.equal(status, 0, output);
+    });
+  }
+}

@@ -2,7 +2,8 @@
 import { requireUse } from "../assert/dropped.ts";
 import { getExpect } from "../api/expect/index.ts";
 import type { Expect } from "../api/expect/types.ts";
-import { type Declarations, createDeclarations } from "../api/suites/declarations.ts";
+import { createDeclarations } from "../api/suites/declarations.ts";
+import type { Declarations } from "../api/suites/types.ts";
 import { IMPORTED_STYLE } from "../api/suites/style.ts";
 
 export { type Message, assert, assertPanics, check, debugAssert, equal, fail } from "../assert/assertions.ts";

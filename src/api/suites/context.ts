@@ -57,6 +57,7 @@ function createContext(attempt: Attempt): TestContext {
   return context;
 }
 
+/** @internal */
 export const contextOf = (attempt: Attempt): TestContext => attempt.state(createContext);
 
 const inRunningTest =

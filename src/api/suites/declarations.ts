@@ -10,7 +10,7 @@ import { handleOf, suiteForNestedTest } from "./mocha-context.ts";
 import { type Flags, MODIFIERS, readArguments } from "./options.ts";
 import type { Style } from "./style.ts";
 import { describeTable, fillTitle, rowsOf } from "./tables.ts";
-import type { AllHook, DescribeFunction, EachHook, TestFunction } from "./types.ts";
+import type { Declarations } from "./types.ts";
 
 type Row = Pick<Invocation, "args" | "passesContext">;
 type Declarer = (name: string, options: NodeOptions, fn: AnyFunction | undefined, row: Row, trace: Trace) => unknown;
@@ -108,16 +108,6 @@ export function createCollector(style: Style, collect: AnyFunction): AnyFunction
   const declare: Declarer = (name, { mode, ...options }, fn, { args }) =>
     collect.call({ ...options, ...(mode && { [mode]: true }) }, name, args ? () => fn!(...args) : fn, options.timeout);
   return chain(style, declare, {}, () => ({}));
-}
-
-export interface Declarations {
-  test: TestFunction;
-  it: TestFunction;
-  describe: DescribeFunction;
-  beforeAll: AllHook;
-  afterAll: AllHook;
-  beforeEach: EachHook;
-  afterEach: EachHook;
 }
 
 export function createDeclarations(style: Style): Declarations {

@@ -75,3 +75,13 @@ export interface DescribeFunction extends Declare<[]>, Modifiers<DescribeFunctio
 /** A set-up hook may return its clean-up function. */
 export type EachHook = (body: (context: TestContext) => unknown, timeout?: number) => void;
 export type AllHook = (body: () => unknown, timeout?: number) => void;
+
+export interface Declarations {
+  test: TestFunction;
+  it: TestFunction;
+  describe: DescribeFunction;
+  beforeAll: AllHook;
+  afterAll: AllHook;
+  beforeEach: EachHook;
+  afterEach: EachHook;
+}

@@ -4,7 +4,7 @@ import type { WorkerSettings } from "../../runner/settings.ts";
 import type { Adapter } from "../../worker/adapter.ts";
 import type { FileContext } from "../../worker/run/file-context.ts";
 import type { Conventions } from "../../api/conventions.ts";
-import type { Declarations } from "../../api/suites/declarations.ts";
+import type { Declarations } from "../../api/suites/types.ts";
 import type { Style } from "../../api/suites/style.ts";
 
 export interface DialectAdapter {

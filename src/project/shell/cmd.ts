@@ -71,7 +71,8 @@ export function withSlashes(word: string, cwd: string): string {
   if (!value!.includes("\\") || NAME_FLAG.test(flag.slice(0, -1))) return word;
   const slashed = value!.replaceAll("\\", "/");
   const [head] = slashed.replace(/^!/, "").split("/");
-  const startsInFolder = /^(?:\*+|node_modules)$/.test(head!) || (head && statOf(path.resolve(cwd, head))?.isDirectory());
+  const startsInFolder =
+    /^(?:\*+|node_modules)$/.test(head!) || (head && statOf(path.resolve(cwd, head))?.isDirectory());
   const isPath = statOf(path.resolve(cwd, slashed)) || (startsInFolder && !/\\(?:\.(?!\.)|[$^])/.test(value!));
   return isPath ? flag + slashed : word;
 }

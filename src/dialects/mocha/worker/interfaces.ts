@@ -4,7 +4,8 @@ import { addSuite } from "../../../worker/run/declare.ts";
 import { type FileContext, currentFile } from "../../../worker/run/file-context.ts";
 import type { Suite } from "../../../worker/run/tree.ts";
 import type { Foreign } from "../../../project/definition.ts";
-import { type Declarations, createDeclarations } from "../../../api/suites/declarations.ts";
+import { createDeclarations } from "../../../api/suites/declarations.ts";
+import type { Declarations } from "../../../api/suites/types.ts";
 import { style } from "./style.ts";
 
 const HOOKS = { before: "beforeAll", after: "afterAll", beforeEach: "beforeEach", afterEach: "afterEach" } as const;
