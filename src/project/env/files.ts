@@ -2,7 +2,7 @@
 import path from "node:path";
 import { parseEnv } from "node:util";
 import vm from "node:vm";
-import { parse } from "dotenv";
+import type * as Dotenv from "dotenv";
 import { expand } from "dotenv-expand";
 import { givenEnv } from "../../runner/worker-process.ts";
 import { readTextIfPresent } from "../../system/files.ts";
@@ -12,7 +12,11 @@ import type { Context } from "../definition.ts";
 export type Variables = Record<string, string>;
 
 /** They differ in comments, colons and quotes, and Node's differs between its versions. */
-const PARSERS = { dotenv: parse, node: parseEnv };
+const PARSERS = {
+  // Loaded late, since it brings in node:crypto, which would slow every start.
+  dotenv: (text: string) => (require("dotenv") as typeof Dotenv).parse(text),
+  node: parseEnv,
+};
 export type Grammar = keyof typeof PARSERS;
 
 const EXPANSION_LIMIT_MS = 2000;

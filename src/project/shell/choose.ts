@@ -10,7 +10,7 @@ const START = String.raw`(?:^|[&|(])[\s@]*`;
 const ONLY_POSIX = new RegExp(String.raw`${START}(?:export\s+)?[A-Za-z_]\w*=`);
 const LOOKS_POSIX = /['$]|;\s/;
 const ONLY_CMD = new RegExp(
-  String.raw`${START}(?:"[^"]*\.(?:cmd|bat)"|[\w.%:-]+\\[\w.]|\S+\.(?:cmd|bat)(?!\S)|call\s|cd\s+/d\s|if\s+(?:not\s+)?(?:exist|defined)\s)`,
+  String.raw`node_modules\\|${START}(?:"[^"]*\.(?:cmd|bat)"|[\w.%:-]+\\[\w.]|\S+\.(?:cmd|bat)(?!\S)|call\s|cd\s+/d\s|if\s+(?:not\s+)?(?:exist|defined)\s)`,
   "i",
 );
 const UPPER_CASE_BUILT_IN = new RegExp(String.raw`${START}(?:SET|Set|CD)\s`);
@@ -36,10 +36,15 @@ function shellOfWindows(cwd: string): "cmd" | "posix" | "powershell" {
   return [...foldersUpFrom(cwd)].some(hasOwnShell) ? "posix" : "cmd";
 }
 
+/** Without the text that could be taken for syntax. A quoted program stays. */
+const syntaxOf = (line: string): string =>
+  line.replace(/"[^"]*"|'[^']*'|\^./g, (text) => (/\.(?:cmd|bat)"$|^"[.\\]*node_modules\\/i.test(text) ? text : '""'));
+
+const isWrittenForPosix = (line: string): boolean => ONLY_POSIX.test(syntaxOf(line)) && !ONLY_CMD.test(syntaxOf(line));
+
 function isWrittenForCmd(line: string, cwd: string): boolean {
-  if (ONLY_POSIX.test(line)) return false;
-  const unquoted = line.replace(/"[^"]*"|'[^']*'/g, (text) => (/\.(?:cmd|bat)"$/i.test(text) ? text : '""'));
-  if (ONLY_CMD.test(unquoted) || UPPER_CASE_BUILT_IN.test(unquoted)) return true;
+  if (isWrittenForPosix(line)) return false;
+  if (ONLY_CMD.test(syntaxOf(line)) || UPPER_CASE_BUILT_IN.test(syntaxOf(line))) return true;
   if (LOOKS_POSIX.test(line)) return false;
   // `sh` needs a backslash before a space, a bracket or a quote. Before a letter it can only be a separator.
   const hasWindowsPath = (word: string): boolean => /\\\w|\\\*+\\/.test(word) && withSlashes(word, cwd) !== word;
@@ -51,6 +56,6 @@ export function stepsOf(line: string, context: Context): Step[] {
   const shell = process.platform === "win32" ? shellOfWindows(context.cwd) : "posix";
   if (shell === "powershell" && /['$`;]/.test(line))
     return posixSteps(line, context).map((step) => ({ ...step, doubt: "is written for PowerShell" }));
-  const isCmd = shell === "posix" ? isWrittenForCmd(line, context.cwd) : !ONLY_POSIX.test(line);
+  const isCmd = shell === "posix" ? isWrittenForCmd(line, context.cwd) : !isWrittenForPosix(line);
   return isCmd ? cmdSteps(line, context) : posixSteps(line, context);
 }

@@ -9,6 +9,7 @@ import type { Step } from "./posix.ts";
 const IS_WINDOWS = process.platform === "win32";
 /** Their values are patterns for the names of tests, in which a backslash is an escape. */
 const NAME_FLAG = /^(?:-[gft]|--(?:f?grep|testNamePattern|test-(?:name|skip)-pattern))$/;
+const REGEXP_ESCAPE = /\\(?:\.(?!\.|bin\\)|[$^]|[dsw][+{?])/;
 const TOKEN = /"[^"]*"?|\^[^]?|(?:(?<=^|\s)\d)?(?:>>?|<)(?:&\d|\s*(?:"[^"]*"|[^\s&|()<>"])*)|&&?|\|\|?|[^]/g;
 
 const keyOf = (variables: object, name: string): string | undefined =>
@@ -69,11 +70,11 @@ function wordsOf(text: string): string[] {
 export function withSlashes(word: string, cwd: string): string {
   const [, flag = "", value] = /^(-[^=]+=)?(.*)$/s.exec(word)!;
   if (!value!.includes("\\") || NAME_FLAG.test(flag.slice(0, -1))) return word;
-  const slashed = value!.replaceAll("\\", "/");
+  const slashed = value!.replaceAll("\\", "/").replace(/(?<!^)\/+/g, "/");
   const [head] = slashed.replace(/^!/, "").split("/");
   const startsInFolder =
     /^(?:\*+|node_modules)$/.test(head!) || (head && statOf(path.resolve(cwd, head))?.isDirectory());
-  const isPath = statOf(path.resolve(cwd, slashed)) || (startsInFolder && !/\\(?:\.(?!\.)|[$^])/.test(value!));
+  const isPath = statOf(path.resolve(cwd, slashed)) || (startsInFolder && !REGEXP_ESCAPE.test(value!));
   return isPath ? flag + slashed : word;
 }
 
