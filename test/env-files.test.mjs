@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import path from "node:path";
 import { test } from "node:test";
 import { CHECKOUT, Project, assertUsageError } from "./support/project.mjs";
+import { watch } from "./support/vitest.mjs";
 
 const RECORD = `require("node:fs").writeFileSync("seen.json", JSON.stringify(
   Object.fromEntries(Object.entries(process.env).filter(([name]) => /^(?:APP_|NODE_ENV$)/.test(name)))));`;
@@ -101,3 +102,11 @@ test("a missing file that only another command needs is no obstacle", async () =
 test("nor is one of a script that Inquest's own configuration outranks", async () => {
   await seenIn(projectOf("env-cmd -f gone mocha", { "inquest.config.json": '{ "include": ["spec/a.js"] }' }));
 });
+
+for (const script of ["dotenv -e config/ci -- mocha", "env-cmd -f config/ci mocha", "mocha --env-file=config/ci"]) {
+  test(`watch mode follows the file of "${script}"`, async (t) => {
+    const checks = 'it("checks", () => require("node:assert").equal(process.env.APP_DB, "scratch"));';
+    const { first, write } = await watch(t, projectOf(script, { "config/ci": "APP_DB=scratch", "test/a.js": checks }));
+    assert.deepEqual([first, await write({ "config/ci": "APP_DB=other" })], [["pass test/a.js"], ["fail test/a.js"]]);
+  });
+}

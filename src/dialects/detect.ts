@@ -3,7 +3,7 @@ import path from "node:path";
 import { encodingWarning, isFile, isUtf16, readTextIfPresent, relativeTo, statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { lazy } from "../system/values.ts";
-import { listed } from "../system/words.ts";
+import { escapeRegExp, listed } from "../system/words.ts";
 import { DIALECTS, type Dialect } from "../project/dialects.ts";
 import { allRules, rulesOf } from "./rules.ts";
 import { within } from "../project/context.ts";
@@ -17,17 +17,20 @@ const [OWN, ...OTHERS] = DIALECTS;
 /** The second is the name that some templates use. */
 const SCRIPTS = ["test", "test:unit"];
 
-export const isConfigFileName = (name: string): boolean =>
-  /^(?:(?:package|tsconfig.*)\.json|\.env(?:\..+)?)$/.test(name) ||
-  allRules().some(
-    ({ configFiles, sharedConfigFiles }) => configFiles.includes(name) || sharedConfigFiles?.includes(name),
-  );
+/** Matches the name of a file whose coming or going can change whose settings apply, or what they are. */
+export const configFileNames = (): string =>
+  allRules()
+    .flatMap(({ configFiles, sharedConfigFiles = [] }) => [...configFiles, ...sharedConfigFiles])
+    .concat("package.json")
+    .map(escapeRegExp)
+    .join("|");
 
 export interface DetectionRequest extends Pick<
   ConfigRequest,
-  "modules" | "ignored" | "prefersOwnCompiler" | "entersSubfolders" | "toolTimeout" | "warn"
+  "modules" | "ignored" | "prefersOwnCompiler" | "entersSubfolders" | "toolTimeout" | "onToolOutput" | "warn"
 > {
   root: string;
+  defaults?: Context["defaults"];
   configFile?: string;
   dialect?: Dialect;
 }
@@ -74,6 +77,7 @@ export class Detector {
       scripts,
       name: SCRIPTS.find((name) => scripts[name] !== undefined) ?? "",
       cwd: request.root,
+      defaults: request.defaults,
       isRunner: (...command) => runnerOf(...command) !== undefined,
     };
   }
@@ -153,13 +157,15 @@ export class Detector {
     const { title, argumentsOf, package: name, configFiles, sharedConfigFiles = [] } = rulesOf(runner);
     const detected =
       dialect ?? (runner === OWN ? (this.#configuredRunner() ?? this.#installedRunner() ?? OWN) : runner);
-    const { cwd = root, variables, nodeFlags = [] } = command ?? {};
+    const { cwd = root, variables, nodeFlags = [], files } = command ?? {};
     if (!statOf(cwd)?.isDirectory())
       throw new UsageError(`The test script changes to ${cwd}, which is no folder. Correct the script.`);
     const installed = name === undefined ? undefined : findInstalled(name, cwd);
     const context: Context = {
       cwd,
       nodeFlags,
+      files,
+      defaults: this.request.defaults,
       variables: { ...(installed && pnpmVariables(installed)), ...variables, ...rulesOf(detected).variables },
     };
     const manifest = path.join(cwd, "package.json");
@@ -176,6 +182,7 @@ export class Detector {
         modules,
         ignored,
         toolTimeout,
+        onToolOutput: this.request.onToolOutput,
         warn,
         projectsOf: async (folder) =>
           (await new Detector({ ...this.request, root: folder, configFile: undefined }).detect()).projects,
@@ -195,6 +202,7 @@ export class Detector {
     if (isUtf16(manifest))
       warn(`${relativeTo(root, manifest)} is saved as UTF-16, which Node and npm cannot read. Save it as UTF-8.`);
     for (const project of projects.flatMap((each) => [each, ...(each.parent ? [each.parent] : [])])) {
+      project.inputs = [...(project.inputs ?? []), manifest, ...sources];
       project.dialect ??= dialect ?? project.config.dialect ?? detected;
       project.dialectRules = rulesOf(project.dialect);
       const own = project.dialectRules.variables;

@@ -4,7 +4,7 @@ import { isFile } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { wildcardPattern } from "../system/words.ts";
 import type { Context } from "./definition.ts";
-import { type Variables, environmentOf } from "./env/files.ts";
+import { environmentOf, withVariables } from "./env/files.ts";
 import { takeEnvFileFlags } from "./env/node-flags.ts";
 import { type EnvCommand, envCommandOf } from "./env/tools.ts";
 import { stepsOf } from "./shell/choose.ts";
@@ -53,15 +53,9 @@ function asCrossEnvReads(args: string[], context: Context): string[] {
   });
 }
 
-const withVariables = (context: Context, variables: Variables): Context => ({
-  ...context,
-  variables: { ...context.variables, ...variables },
-});
-
-export interface Script {
+export interface Script extends Pick<Context, "cwd" | "defaults"> {
   scripts: Record<string, unknown>;
   name: string;
-  cwd: string;
   isRunner(program: string, args: string[]): boolean;
 }
 
@@ -73,7 +67,8 @@ class ScriptReader {
   ) {}
 
   read(): Command[] {
-    return this.#ofScript(this.script.name, [], { cwd: this.script.cwd, variables: {}, nodeFlags: [] }, []);
+    const { name, cwd, defaults } = this.script;
+    return this.#ofScript(name, [], { cwd, defaults, variables: {}, nodeFlags: [] }, []);
   }
 
   #ofScript(name: string, extra: string[], context: Context, trail: string[]): Command[] {
@@ -100,14 +95,12 @@ class ScriptReader {
 
   #ofEnvTool({ command, load }: EnvCommand, context: Context, trail: string[]): Command[] {
     const isNeeded = this.#needsFilesFor(command, context, trail);
-    return this.#ofWords(command, isNeeded ? withVariables(context, load(context)) : context, trail);
+    return this.#ofWords(command, isNeeded ? load(context) : context, trail);
   }
 
   /** Moves the variables of Node's `--env-file` from the flags into the context. */
   #withEnvFiles(flags: string[], context: Context): [flags: string[], Context] {
-    if (!this.outliner) return [flags, context];
-    const { variables, rest } = takeEnvFileFlags(flags, context);
-    return [rest, withVariables(context, variables)];
+    return this.outliner ? takeEnvFileFlags(flags, context) : [flags, context];
   }
 
   #matching(pattern: string, args: string[], context: Context, trail: string[]): Command[] {

@@ -4,7 +4,6 @@ import { parseEnv } from "node:util";
 import vm from "node:vm";
 import type * as Dotenv from "dotenv";
 import { expand } from "dotenv-expand";
-import { givenEnv } from "../../runner/worker-process.ts";
 import { readTextIfPresent } from "../../system/files.ts";
 import { UsageError } from "../../system/usage-error.ts";
 import type { Context } from "../definition.ts";
@@ -21,12 +20,19 @@ export type Grammar = keyof typeof PARSERS;
 
 const EXPANSION_LIMIT_MS = 2000;
 
-/** What a command of the script would see. Inquest's own default for NODE_ENV must not outrank a file. */
-export function environmentOf({ variables }: Context): Variables {
+/** What a command of the script would see. */
+export function environmentOf({ variables, defaults = [] }: Context): Variables {
   const env = { ...process.env } as Variables;
-  if (givenEnv.NODE_ENV === undefined && env.NODE_ENV === "test") delete env.NODE_ENV;
+  for (const name of defaults) delete env[name];
   return { ...env, ...variables };
 }
+
+/** `names` are the files that the variables came from, or would have. */
+export const withVariables = (context: Context, variables: Variables, names: string[] = []): Context => ({
+  ...context,
+  variables: { ...context.variables, ...variables },
+  files: [...(context.files ?? []), ...names.map((name) => path.resolve(context.cwd, name))],
+});
 
 export const changesBetween = (before: Variables, after: Variables): Variables =>
   Object.fromEntries(Object.entries(after).filter(([name, value]) => before[name] !== value));

@@ -41,7 +41,7 @@ function takeNodeFlags(options: Foreign): string[] {
 
 export async function readOptions(
   request: ConfigRequest,
-): Promise<{ options: Foreign; nodeFlags: string[]; file?: string }> {
+): Promise<{ options: Foreign; nodeFlags: string[]; file?: string; optsFile: string }> {
   const { cwd } = request.context;
   const scripted = fromArguments(request.args);
   const named = typeof scripted.config === "string" ? path.resolve(cwd, scripted.config) : undefined;
@@ -55,7 +55,8 @@ export async function readOptions(
     file ? await readConfigFile(file, request) : {},
     scripted,
   ]);
-  const { variables, rest: nodeFlags } = takeEnvFileFlags(takeNodeFlags(options), request.context);
+  const [nodeFlags, { variables, files }] = takeEnvFileFlags(takeNodeFlags(options), request.context);
   Object.assign(request.context.variables, variables);
-  return { options, file, nodeFlags };
+  request.context.files = files;
+  return { options, file, optsFile, nodeFlags };
 }
