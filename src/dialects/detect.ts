@@ -2,13 +2,14 @@
 import path from "node:path";
 import { encodingWarning, isFile, isUtf16, readTextIfPresent, relativeTo, statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
+import { lazy } from "../system/values.ts";
 import { escapeRegExp, listed } from "../system/words.ts";
 import { DIALECTS, type Dialect } from "../project/dialects.ts";
 import { allRules, rulesOf } from "./rules.ts";
 import { within } from "../project/context.ts";
 import type { ConfigRequest, Context, Foreign, ProjectDefinition } from "../project/definition.ts";
 import { firstFile, readData } from "../project/read.ts";
-import { type Command, commandsOfScript } from "../project/script.ts";
+import { type Command, type Script, commandsOf, outlineOf } from "../project/script.ts";
 import { findInstalled, pnpmVariables } from "../project/installed.ts";
 import { CONFIGURERS } from "./configurations.ts";
 
@@ -29,6 +30,7 @@ export interface DetectionRequest extends Pick<
   "modules" | "ignored" | "prefersOwnCompiler" | "entersSubfolders" | "toolTimeout" | "onToolOutput" | "warn"
 > {
   root: string;
+  defaults?: Context["defaults"];
   configFile?: string;
   dialect?: Dialect;
   /** Flags of the project's runner from the command line. They follow those of the script. */
@@ -66,19 +68,20 @@ function isPartOf(part: Command, whole: Command): boolean {
 
 export class Detector {
   readonly #manifest: Foreign;
-  readonly #commands: Command[];
+  readonly #script: Script;
+  readonly #commands = lazy(() => commandsOf(this.#script));
 
   constructor(private readonly request: DetectionRequest) {
     const manifest = path.join(request.root, "package.json");
     this.#manifest = (isFile(manifest) && readData(manifest)) || {};
     const scripts = this.#manifest.scripts ?? {};
-    const script = SCRIPTS.find((name) => scripts[name] !== undefined) ?? "";
-    this.#commands = commandsOfScript(
+    this.#script = {
       scripts,
-      script,
-      request.root,
-      (...command) => runnerOf(...command) !== undefined,
-    );
+      name: SCRIPTS.find((name) => scripts[name] !== undefined) ?? "",
+      cwd: request.root,
+      defaults: request.defaults,
+      isRunner: (...command) => runnerOf(...command) !== undefined,
+    };
   }
 
   #firstFile(names: string[] = []): string | undefined {
@@ -92,7 +95,7 @@ export class Detector {
 
   /** The runner that the project is set up for. The script outranks a file, which may be left over. */
   #configuredRunner(): Dialect | undefined {
-    const [command] = this.#commands;
+    const [command] = outlineOf(this.#script);
     if (command) return runnerOf(command.program, command.args);
     const mentioned = OTHERS.filter((each) => rulesOf(each).mention?.test(String(this.#manifest.scripts?.test)));
     return (
@@ -113,7 +116,7 @@ export class Detector {
   }
 
   #scripted(only?: Dialect): Invocation[] {
-    const all = this.#commands;
+    const all = this.#commands();
     const repeats = all.filter((part) => all.some((whole) => isPartOf(part, whole)));
     if (repeats.length > 0)
       this.request.warn(
@@ -156,13 +159,15 @@ export class Detector {
     const { title, argumentsOf, package: name, configFiles, sharedConfigFiles = [] } = rulesOf(runner);
     const detected =
       dialect ?? (runner === OWN ? (this.#configuredRunner() ?? this.#installedRunner() ?? OWN) : runner);
-    const { cwd = root, variables, nodeFlags = [] } = command ?? {};
+    const { cwd = root, variables, nodeFlags = [], files } = command ?? {};
     if (!statOf(cwd)?.isDirectory())
       throw new UsageError(`The test script changes to ${cwd}, which is no folder. Correct the script.`);
     const installed = name === undefined ? undefined : findInstalled(name, cwd);
     const context: Context = {
       cwd,
       nodeFlags,
+      files,
+      defaults: this.request.defaults,
       variables: { ...(installed && pnpmVariables(installed)), ...variables, ...rulesOf(detected).variables },
     };
     const manifest = path.join(cwd, "package.json");

@@ -26,6 +26,8 @@ export interface Context {
   nodeFlags: string[];
   /** Those from which variables were read, or would have been. */
   files?: string[];
+  /** The names in `process.env` that only Inquest has set, so that the runner's command would not have found them. */
+  defaults?: string[];
 }
 
 export interface SetUpResult {

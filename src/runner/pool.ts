@@ -45,9 +45,12 @@ export class Pool {
   #guess: string | undefined;
   /** What each worker starts with, whenever it is started. */
   readonly variables: NodeJS.ProcessEnv;
+  /** The names of those that were not given. */
+  readonly defaults: string[];
 
   constructor(given: NodeJS.ProcessEnv) {
     this.variables = { NODE_ENV: "test", ...given };
+    this.defaults = given.NODE_ENV === undefined ? ["NODE_ENV"] : [];
   }
 
   #slotsUpTo(count: number): Slot[] {

@@ -4,7 +4,8 @@ import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import path from "node:path";
 import { Tinypool } from "tinypool";
 import { MAX_DELAY_MS } from "../system/clock.ts";
-import { noop, wrapMethod } from "../system/values.ts";
+import { wrapMethod } from "../system/internals.ts";
+import { noop } from "../system/values.ts";
 import { QUESTION_DESCRIPTOR } from "./protocol.ts";
 
 export interface TinypoolWorker {

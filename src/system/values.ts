@@ -67,6 +67,3 @@ export function plainData<T>(value: T, ancestors: unknown[] = []): T {
 }
 
 export const messageOf = (error: unknown): string => String(peek(error, "message") ?? error);
-
-/** @deprecated It passes over a missing method. Choose one of the two in `internals.ts`. */
-export { wrapMethodIfPresent as wrapMethod } from "./internals.ts";

@@ -54,15 +54,22 @@ export function closeServices(services: Services[]): void {
   for (const each of services) each.close?.();
 }
 
-export interface ConfigSource extends Pick<DetectionRequest, "root" | "onToolOutput"> {
+export interface ConfigSource extends Pick<DetectionRequest, "root" | "defaults" | "onToolOutput"> {
   flags: Flags;
   variables: NodeJS.ProcessEnv;
 }
 
-export async function loadConfig({ root, flags, variables, onToolOutput }: ConfigSource): Promise<LoadedConfig> {
+export async function loadConfig({
+  root,
+  flags,
+  variables,
+  defaults,
+  onToolOutput,
+}: ConfigSource): Promise<LoadedConfig> {
   const warnings: string[] = [];
   const request = {
     ...detectionRequestFor(root, flags),
+    defaults,
     onToolOutput,
     warn: (text: string) => void warnings.push(text),
   };

@@ -51,7 +51,7 @@ export interface Update {
 
 function load({ root, flags, pool, emit }: OpenRequest): Promise<LoadedConfig> {
   const onToolOutput = (bytes: Uint8Array): void => emit({ type: "tool-output", bytes });
-  return loadConfig({ root, flags, variables: pool.variables, onToolOutput });
+  return loadConfig({ root, flags, variables: pool.variables, defaults: pool.defaults, onToolOutput });
 }
 
 export class Workspace {

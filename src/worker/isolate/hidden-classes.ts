@@ -1,7 +1,8 @@
 // Classes that a test can reach through an instance without ever naming them. Each is watched before that can happen.
 import { boot } from "../../system/bundles.ts";
 import { clearTimeout, setTimeout } from "../../system/clock.ts";
-import { andThen, isObject, noop, peek, wrapMethod } from "../../system/values.ts";
+import { wrapMethod, wrapMethodIfPresent } from "../../system/internals.ts";
+import { andThen, isObject, noop, peek } from "../../system/values.ts";
 import type { ObjectGuard } from "./object-guard.ts";
 
 /** Functions whose results are of a class that nothing exports, by module. */
@@ -34,7 +35,7 @@ export function hiddenIntrinsics(): unknown[] {
 }
 
 export function watchClassesOfFetch(): void {
-  wrapMethod(
+  wrapMethodIfPresent(
     globalThis,
     "fetch",
     (fetch) =>

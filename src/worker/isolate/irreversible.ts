@@ -1,7 +1,8 @@
 // The parts of Node whose effects cannot be read back, and so cannot be undone.
 import { basename } from "node:path";
 import { boot } from "../../system/bundles.ts";
-import { type AnyFunction, isObject, peek, wrapMethod } from "../../system/values.ts";
+import { wrapMethodIfPresent } from "../../system/internals.ts";
+import { type AnyFunction, isObject, peek } from "../../system/values.ts";
 
 /** Functions, by module. Calling one costs the worker its next file. */
 const IRREVERSIBLE: Record<string, string[]> = {
@@ -61,6 +62,6 @@ export function onIrreversibleCall(
           taint(path === "dlopen" ? `the native add-on ${basename(String(args[1]))}` : `a call of ${name}.${path}`);
         return original.apply(this, args);
       };
-    amend(owner, () => wrapMethod(owner, steps.at(-1)!, wrap));
+    amend(owner, () => wrapMethodIfPresent(owner, steps.at(-1)!, wrap));
   }
 }

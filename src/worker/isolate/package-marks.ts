@@ -3,7 +3,8 @@
 import { boot } from "../../system/bundles.ts";
 import { callerFile } from "../../system/call-site.ts";
 import { isDependency } from "../../system/files.ts";
-import { isObject, wrapMethod } from "../../system/values.ts";
+import { wrapMethod } from "../../system/internals.ts";
+import { isObject } from "../../system/values.ts";
 
 const { defineProperty, getOwnPropertyDescriptor } = Reflect;
 
