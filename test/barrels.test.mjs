@@ -4,7 +4,7 @@ import fs from "node:fs";
 import { describe, test } from "node:test";
 import { Project, assertNamedVerdicts, assertShows, run } from "./support/project.mjs";
 
-const noting = (name, rest) => `(globalThis.loaded ??= []).push("${name}");\n${rest}`;
+const noting = (name, rest) => `console.log("loaded ${name}");\n${rest}`;
 
 const kit = (manifest = { sideEffects: false }, more = {}) =>
   Object.fromEntries(
@@ -19,13 +19,26 @@ const kit = (manifest = { sideEffects: false }, more = {}) =>
     }).map(([name, text]) => [`node_modules/kit/${name}`, text]),
   );
 
-const expecting = (imports, loaded, value = "saw") => ({
-  "a.test.js": `${imports}
-    it("loads", () => {
-      expect(${value}).toBeDefined();
-      expect(globalThis.loaded).toEqual(${JSON.stringify(loaded)});
-    });`,
+const using = (imports, value = "saw") => ({
+  "a.test.js": `${imports}\nit("loads", () => expect(${value}).toBeDefined());`,
 });
+
+const loadedBy = ({ output }) =>
+  [
+    ...output.chunks
+      .map(({ text }) => text)
+      .join("")
+      .matchAll(/loaded (\w+)/g),
+  ].map((match) => match[1]);
+
+/** The first run proves the barrel. This gives what the second loads, file by file. */
+async function loadedOnceProven(files, args = []) {
+  const project = new Project(files);
+  await project.run(args);
+  const result = await project.run(args);
+  assert.equal(result.status, 0, result.output);
+  return result.files.toSorted((a, b) => a.file.localeCompare(b.file)).flatMap(loadedBy);
+}
 
 const SAW = 'import { saw } from "kit";';
 const ALL = ["saw", "bits", "drill"];
@@ -34,14 +47,20 @@ describe("a package without effects", () => {
   for (const dialect of ["inquest", "vitest", "mocha"])
     test(`loads only the module of an imported name, in the ${dialect} dialect`, async () => {
       const imports = `import { expect } from "inquest";\nimport { it } from "vitest";\n${SAW}`;
-      const project = new Project({ ...kit(), ...expecting(imports, ["saw"]) });
-      for (let round = 0; round < 2; round++)
-        assertNamedVerdicts(await project.run(["--dialect", dialect, "a.test.js"]), 1);
+      assert.deepEqual(await loadedOnceProven({ ...kit(), ...using(imports) }, ["--dialect", dialect, "a.test.js"]), [
+        "saw",
+      ]);
     });
 
+  test("loads whole the first time", async () => {
+    assert.deepEqual(loadedBy((await run({ ...kit(), ...using(SAW) })).files[0]), ALL);
+  });
+
   test("finds a name behind a star, with what that module imports", async () => {
-    const files = expecting('import { drill } from "kit";', ["bits", "drill"], "drill()");
-    assertNamedVerdicts(await run({ ...kit(), ...files }), 1);
+    assert.deepEqual(await loadedOnceProven({ ...kit(), ...using('import { drill } from "kit";', "drill()") }), [
+      "bits",
+      "drill",
+    ]);
   });
 
   for (const imports of [
@@ -51,21 +70,24 @@ describe("a package without effects", () => {
   ])
     test(`loads whole for ${imports}`, async () => {
       const source = `${imports}\nit("has all", () => expect(Object.keys(all).sort()).toEqual(["bits", "drill", "saw"]));`;
-      assertNamedVerdicts(await run({ ...kit(), "a.test.js": source }), 1);
+      assert.equal((await loadedOnceProven({ ...kit(), "a.test.js": source })).length, 3);
     });
 
   test("runs in its turn a module that it lists as having effects", async () => {
-    const files = { ...kit({ sideEffects: ["*.css", "dri*.js"] }), ...expecting(SAW, ["bits", "drill", "saw"]) };
-    assertNamedVerdicts(await run(files), 1);
+    assert.deepEqual(await loadedOnceProven({ ...kit({ sideEffects: ["*.css", "dri*.js"] }), ...using(SAW) }), [
+      "bits",
+      "drill",
+      "saw",
+    ]);
   });
 
   test("still imports another package for its effect", async () => {
     const files = {
       ...kit(undefined, { "bits.js": 'import "patch";\nexport const size = 6;' }),
       "node_modules/patch/index.js": noting("patch", ""),
-      ...expecting(SAW, ["patch", "drill", "saw"]),
+      ...using(SAW),
     };
-    assertNamedVerdicts(await run(files), 1);
+    assert.deepEqual(await loadedOnceProven(files), ["patch", "drill", "saw"]);
   });
 
   test("runs a module that adds to the exports of one that is used, and only then", async () => {
@@ -73,38 +95,128 @@ describe("a package without effects", () => {
       "bits.js": noting("bits", "export class Bit {}"),
       "drill.js": noting("drill", 'import { Bit } from "./bits.js";\nBit.prototype.size = 6;\nexport const drill = 1;'),
     });
-    const usesBit = expecting('import { bits } from "kit";', ["bits", "drill"], "new bits.Bit().size");
-    assertNamedVerdicts(await run({ ...patching, ...expecting(SAW, ["saw"]), "b.test.js": usesBit["a.test.js"] }), 2);
+    assert.deepEqual(await loadedOnceProven({ ...patching, ...using(SAW) }), ["saw"]);
+    const usesBit = using('import { bits } from "kit";', "new bits.Bit().size");
+    assert((await loadedOnceProven({ ...patching, ...usesBit })).includes("drill"));
   });
 
   test("loads whole if a module awaits", async () => {
     const files = kit(undefined, { "bits.js": noting("bits", "export const size = await 6;") });
-    assertNamedVerdicts(await run({ ...files, ...expecting(SAW, ALL) }), 1);
+    assert.deepEqual(await loadedOnceProven({ ...files, ...using(SAW) }), ALL);
   });
 
-  test("fails for an unused module that has been broken since the last run", async () => {
-    const project = new Project({ ...kit(), ...expecting(SAW, ["saw"]) });
-    assertNamedVerdicts(await project.run(), 1);
-    const { status, output } = await project.write({ "node_modules/kit/bits.js": 'import "./gone.js";' }).run();
-    assert.equal(status, 1);
-    assertShows(output, "./gone.js");
+  for (const [fault, source, message] of [
+    ["imports what is gone", 'import "./gone.js";', "./gone.js"],
+    ["throws", 'export const size = 6;\nthrow new Error("blu" + "nt");', "blunt"],
+  ])
+    test(`fails for an unused module that ${fault} since the last run`, async () => {
+      const project = new Project({ ...kit(), ...using(SAW) });
+      assertNamedVerdicts(await project.run(), 1);
+      const { status, output } = await project.write({ "node_modules/kit/bits.js": source }).run();
+      assert.equal(status, 1);
+      assertShows(output, message);
+    });
+
+  test("stays proven when its files are written again as they were", async () => {
+    const project = new Project({ ...kit(), ...using(SAW) });
+    await project.run();
+    assert.deepEqual(loadedBy((await project.write(kit()).run()).files[0]), ["saw"]);
   });
 
   test("refuses a name that it lacks", async () => {
-    const { status, output } = await run({ ...kit(), ...expecting('import { dril } from "kit";', [], "dril") });
+    const { status, output } = await run({ ...kit(), ...using('import { dril } from "kit";', "dril") });
     assert.equal(status, 1);
     assertShows(output, "does not provide an export named 'dril'", "nearest is 'drill'");
   });
 
   test("loads whole with lazyBarrels off", async () => {
-    const files = { ...kit(), ...expecting(SAW, ALL) };
-    assertNamedVerdicts(await run(files, ["--no-lazy-barrels"]), 1);
-    assertNamedVerdicts(await run({ ...files, "inquest.config.json": '{ "lazyBarrels": false }' }), 1);
+    const files = { ...kit(), ...using(SAW) };
+    assert.deepEqual(await loadedOnceProven(files, ["--no-lazy-barrels"]), ALL);
+    assert.deepEqual(await loadedOnceProven({ ...files, "inquest.config.json": '{ "lazyBarrels": false }' }), ALL);
   });
 });
 
 test("a package that says nothing of its effects loads whole", async () => {
-  assertNamedVerdicts(await run({ ...kit({}), ...expecting(SAW, ALL) }), 1);
+  assert.deepEqual(await loadedOnceProven({ ...kit({}), ...using(SAW) }), ALL);
+});
+
+describe("a package that denies its effects", () => {
+  const REGISTRY =
+    "const tools = new Map();\nexport function register(name) {\n  return tools.set(name, 1);\n}\nexport const find = (name) => tools.get(name);";
+  const BITS = 'import { bits } from "kit";';
+
+  for (const [effect, modules, imports, value] of [
+    ["sets a global", { "drill.js": "globalThis.power = 1;\nexport const drill = 1;" }, SAW, "globalThis.power"],
+    ["patches a prototype", { "drill.js": "Array.prototype.drill = 1;\nexport const drill = 1;" }, SAW, "[].drill"],
+    ["sets a variable", { "drill.js": 'process.env.POWER = "1";\nexport const drill = 1;' }, SAW, "process.env.POWER"],
+    [
+      "fills another module's export",
+      {
+        "bits.js": "export const sizes = { inner: {} };",
+        "drill.js":
+          'import { sizes } from "./bits.js";\nconst { inner } = sizes;\n  inner.big = 9;\nexport const drill = 1;',
+      },
+      BITS,
+      "bits.sizes.inner.big",
+    ],
+    [
+      "registers itself",
+      {
+        "bits.js": REGISTRY,
+        "drill.js": 'import { register } from "./bits.js";\nexport const drill = register("drill");',
+      },
+      BITS,
+      'bits.find("drill")',
+    ],
+    [
+      "registers itself with a module that is imported past the barrel",
+      {
+        "bits.js": REGISTRY,
+        "drill.js": 'import { register } from "./bits.js";\nregister("drill");\nexport const drill = 1;',
+      },
+      `${SAW}\nconst { find } = await import("kit/bits.js");`,
+      'find("drill")',
+    ],
+  ])
+    test(`still runs an unused module that ${effect}`, () =>
+      loadedOnceProven({ ...kit(undefined, modules), ...using(imports, value) }));
+
+  test("fails among other globals than those of its proof", async () => {
+    const project = new Project({
+      ...kit(undefined, { "bits.js": "export const size = window.size;" }),
+      "window.js": "globalThis.window = {};",
+      ...using(`import "./window.js";\n${SAW}`),
+      "b.test.js": using(SAW)["a.test.js"],
+    });
+    const { files } = await project.run(["--workers", "1", "a.test.js", "b.test.js"]);
+    assert.deepEqual(
+      files.map(({ errors }) => errors[0]?.failure.summary),
+      [undefined, "window is not defined"],
+    );
+  });
+
+  test("fails under other variables than those of its proof", async () => {
+    const project = new Project({
+      ...kit(undefined, { "bits.js": "export const size = process.env.SIZE.length;" }),
+      ...using(SAW),
+    });
+    assert.equal((await project.run([], { SIZE: "6" })).status, 0);
+    assert.equal((await project.run()).status, 1);
+  });
+
+  test("evaluates no module under a stub that came after its barrel", () =>
+    loadedOnceProven({
+      ...kit(undefined, { "bits.js": "export const size = [Date.now(), process.env.SIZE, new WeakMap()];" }),
+      "late.js": 'export { bits } from "kit";',
+      "a.test.js": `${SAW}
+        it("is real", async () => {
+          vi.useFakeTimers({ now: 5, toFake: ["Date"] });
+          vi.stubEnv("SIZE", "9");
+          vi.stubGlobal("WeakMap", Map);
+          const [time, variable, table] = (await import("./late.js")).bits.size;
+          expect([time > 5, variable, table instanceof Map, Date.now(), process.env.SIZE, saw]).toEqual([true, undefined, false, 5, "9", "saw"]);
+        });`,
+    }));
 });
 
 describe("the project's own barrel", () => {
@@ -195,7 +307,7 @@ describe("the project's own barrel", () => {
 
 describe("workers that start on an empty cache", () => {
   const project = () => {
-    const source = expecting(SAW, ["saw"])["a.test.js"];
+    const source = using(SAW)["a.test.js"];
     return new Project({ ...kit(), "a.test.js": source, "b.test.js": source, "c.test.js": source });
   };
   const runOn = (each) => each.run(["--workers", "3"], { INQUEST_CACHE_DIR: each.path("cache") });

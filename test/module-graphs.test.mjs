@@ -25,8 +25,13 @@ class Graphs {
     return this.#traces(await this.project.node(["a.test.js"], { TRACE: "trace.json" }));
   }
 
+  /** A package's barrel loads whole in the first run, and in part in the second. */
   async under(dialect, ...args) {
-    return this.#traces(await this.project.run(["--dialect", dialect, ...args], { TRACE: "trace.json" }));
+    const once = async () =>
+      this.#traces(await this.project.run(["--dialect", dialect, ...args], { TRACE: "trace.json" }));
+    const first = await once();
+    if ("package.json" in this.graphs[0] && args.length === 0) this.assertAlike(await once(), first);
+    return first;
   }
 
   assertAlike(traces, wanted, view = (trace) => trace) {

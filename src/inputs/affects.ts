@@ -5,6 +5,7 @@ import { getOrCreate } from "../system/values.ts";
 import { stemOf } from "./fingerprint.ts";
 import type { Present } from "./present.ts";
 import { type BlindSpot, type Input, type InputRecord, isOutsider } from "./record.ts";
+import { nestedIn } from "./nested.ts";
 
 /** A folder that comes or goes is a change of its own, beside those of its files. */
 export interface PathChange {
@@ -21,7 +22,25 @@ export interface Change {
 
 /** Why the change affects the record, or nothing if it does not. */
 export function whyAffected({ inputs, blindSpots }: InputRecord, change: Change): Input | BlindSpot | undefined {
-  return inputs.find((input) => change.alters(input)) ?? blindSpots.find((spot) => change.mayHideIn(spot));
+  for (const input of inputs) {
+    const altered = input.kind === "record" ? alteredIn(input, change) : change.alters(input) && input;
+    if (altered) return altered;
+  }
+  return blindSpots.find((spot) => change.mayHideIn(spot));
+}
+
+const judged = new WeakMap<Change, Map<Input, Input | null>>();
+
+/** A nested record that is lost counts as altered. */
+function alteredIn(nested: Input, change: Change): Input | null {
+  return getOrCreate(
+    getOrCreate(judged, change, () => new Map()),
+    nested,
+    () => {
+      const inputs = nestedIn(nested);
+      return inputs ? (inputs.find((input) => change.alters(input)) ?? null) : nested;
+    },
+  );
 }
 
 /** Records share most of their inputs. */
@@ -32,7 +51,7 @@ function remembering(alters: (input: Input) => boolean): Change["alters"] {
 
 /** Whatever is no longer as it was recorded, wherever that is. */
 export const differenceFrom = (present: Present): Change => ({
-  alters: remembering((input) => !present.holds(input)),
+  alters: (input) => !present.holds(input),
   mayHideIn: () => true,
 });
 

@@ -8,7 +8,10 @@ const { get, set, has, getOwnPropertyDescriptor, ownKeys } = Reflect;
 const targets = new WeakMap<object, object>();
 
 /** A view of `env`, to put in its place. */
-export function observedVariables<T extends object>(env: T, observer: Pick<Observer, "noteVariable">): T {
+export function observedVariables<T extends object>(
+  env: T,
+  observer: Pick<Observer, "noteVariable"> & { noteAssignment?(): void },
+): T {
   /** What is left of a listing. A copy or a loop goes through these in order, which is no sign of a use of each. */
   let listed: PropertyKey[] = [];
   let position = 0;
@@ -33,9 +36,9 @@ export function observedVariables<T extends object>(env: T, observer: Pick<Obser
       return names;
     },
     // Node's own object refuses a write that comes through another receiver.
-    set: (target, name, value) => set(target, name, value),
+    set: (target, name, value) => (observer.noteAssignment?.(), set(target, name, value)),
   });
-  targets.set(view, env);
+  targets.set(view, unobserved(env));
   return view;
 }
 

@@ -1,7 +1,7 @@
 // Tells whether an input is still as it was recorded.
 import { crc32 } from "node:zlib";
 import { stampOf } from "../system/files.ts";
-import { lazy } from "../system/values.ts";
+import { getOrCreate, lazy } from "../system/values.ts";
 import { DiskView } from "./fingerprint.ts";
 import { type Input, UNKNOWN, isPathKind } from "./record.ts";
 
@@ -13,6 +13,7 @@ export const isTransientVariable = (name: string): boolean => TRANSIENT.test(nam
 
 export class Present {
   readonly #disk = new DiskView();
+  readonly #stamps = new Map<string, string>();
 
   readonly #allVariables = lazy(() =>
     JSON.stringify(
@@ -37,9 +38,13 @@ export class Present {
     return value === undefined ? "unset" : crc32(value).toString(36);
   }
 
+  stampOf(file: string): string {
+    return getOrCreate(this.#stamps, file, () => stampOf(file));
+  }
+
   holds(input: Input): boolean {
     if (input.fingerprint === UNKNOWN) return false;
-    if (input.stamp !== undefined && input.stamp === stampOf(input.name)) return true;
+    if (input.stamp !== undefined && input.stamp === this.stampOf(input.name)) return true;
     return input.fingerprint === this.fingerprintOf(input);
   }
 }

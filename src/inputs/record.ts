@@ -14,9 +14,10 @@
  * - `trigger`: a regular expression for paths of which any change counts.
  * - `variable`: one variable of the environment.
  * - `variables`: all of them, apart from those that differ from one shell to the next.
+ * - `record`: the inputs of another record, which the cache holds under this name.
  * - `fact`: something about the run, such as Node's version.
  */
-export type InputKind = PathKind | "search" | "trigger" | "variable" | "variables" | "fact";
+export type InputKind = PathKind | "search" | "trigger" | "variable" | "variables" | "record" | "fact";
 
 export type PathKind = "module" | "content" | "setting" | "presence" | "size" | "link" | "listing" | "namesakes";
 
@@ -63,7 +64,8 @@ export interface Recording extends InputRecord {
 
 export const keyOfInput = ({ kind, name }: Pick<Input, "kind" | "name">): string => `${kind} ${name}`;
 
-export const isPathKind = (kind: InputKind): kind is PathKind => !/^(?:search|trigger|variables?|fact)$/.test(kind);
+export const isPathKind = (kind: InputKind): kind is PathKind =>
+  !/^(?:search|trigger|variables?|record|fact)$/.test(kind);
 
 export const joinRecords = (...records: InputRecord[]): InputRecord => ({
   inputs: records.flatMap(({ inputs }) => inputs),

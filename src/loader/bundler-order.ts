@@ -53,7 +53,7 @@ export function evaluateInTurn(module: EsModule, requester?: EsModule): Promise<
     for (const each of chain) each.linkAhead();
     return undefined;
   }
-  module.state = "running";
+  module.start();
   try {
     const result = run(module);
     if (!(result instanceof Promise)) return void (module.state = "done");

@@ -277,7 +277,7 @@ export class EsModule implements Linked, Importable {
     if (this.#dependencies[index] || !this.defers(index)) return this.#dependencies[index];
     const dependency = this.environment.dependency(this.tables.imports[index]!, this) as EsModule;
     this.#dependencies[index] = dependency;
-    if (index < this.position) this.environment.barrels!.evaluate(dependency);
+    if (index < this.position) this.environment.barrels!.evaluate(dependency, this);
     else if (dependency.state === "linked") dependency.linkAhead();
     return (this.#dependencies[index] = dependency.importable);
   }
@@ -293,6 +293,11 @@ export class EsModule implements Linked, Importable {
   }
 
   // Linking, and the steps of evaluation.
+
+  start(): void {
+    this.state = "running";
+    if (this.#barrel) this.#plan = this.environment.barrels!.confirm(this, this.#barrel) ?? null;
+  }
 
   dependencyAt(index: number): MaybePromise<Importable> {
     if (this.#plan) this.#advanceTo(index);
@@ -378,7 +383,11 @@ export class EsModule implements Linked, Importable {
 
   runBody(): MaybePromise<unknown> {
     if (this.#plan) this.#advanceTo(Infinity);
+    // It may have imported, past a barrel, something that the rest of the barrel adds to.
+    else if (!this.compiled.options.isDependency) this.environment.barrels?.catchUp();
     this.checkLinks();
-    return this.step();
+    const step = this.step();
+    this.environment.barrels?.afterBody(this);
+    return step;
   }
 }

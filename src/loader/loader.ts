@@ -218,7 +218,10 @@ export class Loader implements ModuleEnvironment {
   }
 
   #namespaceOf(found: MaybePromise<Importable>, isExactView = false): MaybePromise<object> {
-    const viewOf = (module: Importable): object => (isExactView ? exactNamespace(module) : module.namespace());
+    const viewOf = (module: Importable): object => {
+      this.barrels.catchUp();
+      return isExactView ? exactNamespace(module) : module.namespace();
+    };
     return andThen(found, (module) =>
       module instanceof EsModule ? andThen(evaluate(module), () => viewOf(module.importable)) : viewOf(module),
     );

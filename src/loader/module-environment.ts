@@ -24,7 +24,11 @@ export type Importer = Pick<EsModule, "id" | "file" | "rules">;
 /** Keeps track of what barrels have left for later. */
 export interface Deferrals {
   planFor(module: EsModule): DeferralPlan | undefined;
-  evaluate(module: EsModule): void;
+  /** Called as the barrel starts to run, when the globals that it will find are known. */
+  confirm(module: EsModule, plan: DeferralPlan): DeferralPlan | undefined;
+  /** Runs a module that the barrel has left for later. */
+  evaluate(module: EsModule, barrel: EsModule): void;
+  afterBody(module: EsModule): void;
   /** Code can see the module from now on, whether it has run or not. */
   noteEarly(module: EsModule): void;
   /** Runs those of them that would have run by now if no barrel had left anything. */

@@ -115,7 +115,7 @@ function meet(turn: Turn, index: number, dependency: EsModule): void {
 
 function visit(module: EsModule): void {
   const turn = (module.turn = new Turn(module, stack.length));
-  module.state = "running";
+  module.start();
   stack.push(turn);
   for (let index = 0; index < module.tables.imports.length; index++) {
     if (module.defers(index)) continue;

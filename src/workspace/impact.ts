@@ -8,6 +8,7 @@ import { affectedAmong, declaredInputsOf } from "./changed.ts";
 import type { LoadedConfig } from "./loaded-config.ts";
 import type { TimedChange } from "./own-writes.ts";
 import { type Records, presentOf } from "./records.ts";
+import { flattened } from "../inputs/nested.ts";
 
 export class Impact {
   readonly #ofAll: Change;
@@ -39,14 +40,11 @@ export class Impact {
 
   /** Whether workers and tools remember something that has changed. */
   get outdatesProcesses(): boolean {
-    const altered = new Set<Input>();
-    for (const { inputs } of this.records.latest.values())
-      for (const input of inputs) if (this.#ofEdits.alters(input)) altered.add(input);
+    const inputs = flattened(new Set([...this.records.latest.values()].flatMap((record) => record.inputs)));
+    const altered = inputs.filter((input) => this.#ofEdits.alters(input));
     // A tool is handed the new text of a module anyway.
-    const modules = new Set(
-      [...altered].flatMap(({ kind, name }) => (kind === "module" && isScript(name) ? name : [])),
-    );
-    return [...altered].some(({ kind, name }) => isDependency(name) || (kind === "setting" && !modules.has(name)));
+    const modules = new Set(altered.flatMap(({ kind, name }) => (kind === "module" && isScript(name) ? name : [])));
+    return altered.some(({ kind, name }) => isDependency(name) || (kind === "setting" && !modules.has(name)));
   }
 
   /** `unrun` are the keys of those that ought to have run, and have not. */

@@ -25,6 +25,7 @@ import { RunHistory } from "./run-history.ts";
 import { Run, type RunRequest } from "./run.ts";
 import { RunningFiles } from "./running-files.ts";
 import { type Selection, refuseUnhonouredIn, selectFiles } from "./select.ts";
+import { flattened } from "../inputs/nested.ts";
 
 export interface OpenRequest {
   /** It has to be the working directory, as the project's configuration runs in this process. */
@@ -105,7 +106,7 @@ export class Workspace {
     const { latest, shared } = this.#records;
     const inputs = new Set([...latest.values(), shared].flatMap((record) => record?.inputs ?? []));
     return new Set(
-      [...inputs]
+      flattened(inputs)
         .filter(({ kind }) => isPathKind(kind))
         .map(({ kind, name }) => name + (kind === "listing" ? "/*" : "")),
     );

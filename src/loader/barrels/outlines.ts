@@ -20,9 +20,24 @@ const LOOKS_LIKE_MODULE = /^(?:import|export)\b/m;
 const WRITES_TO_MEMBER =
   /^(?:([\w$]+)(?:\.[\w$]+|\[.+?\])+\s*=(?!=)|Object\.(?:assign|define\w+|setPrototypeOf)\(([\w$]+))/gm;
 
-function specifiersPatchedBy(file: string, source: string): string[] {
-  const names = new Set([...source.matchAll(WRITES_TO_MEMBER)].map((match) => match[1] ?? match[2]!));
+/** One that calls a name, or a method of it. A call that is marked as pure begins with a comment. */
+const CALLS = /^(?:export\s+(?:default\s+)?)?(?:(?:const|let|var)\s[^=]+=\s*)?(?:new\s+)?([\w$]+)(?:\.[\w$]+)*\(/gm;
+const VARIABLE = /^(?:export\s+)?(?:const|let|var)\s+([\w$]+)/gm;
+const CHANGE =
+  /(?<![\w$.]|(?:const|let|var)\s)([\w$]+)(?:\.(?:set|add|push|unshift|splice)\(|(?:\.[\w$]+|\[[^\]\n]+\])*\s*(?:\+\+|(?:\+|\|\||\?\?)?=(?![=>])))|\+\+([\w$]+)/g;
+
+function specifiersOf(pattern: RegExp, file: string, source: string): string[] {
+  const names = new Set([...source.matchAll(pattern)].map((match) => match[1] ?? match[2]!));
   return names.size > 0 ? transformer().specifiersBinding(file, source, names) : [];
+}
+
+/** Whether its functions seem to change one of its variables, as a registry or a counter does. */
+function keepsState(source: string): boolean {
+  const variables = new Set([...source.matchAll(VARIABLE)].map((match) => match[1]));
+  const inFunctions = source.replace(/^(?!\s).*$/gm, (line) =>
+    /=>|\bfunction\b/.test(line) ? line.replace(/^[^({]*/, "") : "",
+  );
+  return variables.size > 0 && [...inFunctions.matchAll(CHANGE)].some((match) => variables.has(match[1] ?? match[2]));
 }
 
 /** Where a request leads: to an ES module that is followed, or to something that is not. */
@@ -36,8 +51,9 @@ export interface Target {
 export class Outline implements Linked {
   /** Throws if one of its imports would. */
   readonly targets: () => Target[];
-  /** The specifiers of the modules to whose exports it adds, as lodash-es does to give `chain` its methods. */
+  /** The specifiers of the modules to whose exports or state it adds, as lodash-es does to give `chain` its methods. */
   readonly patched: () => string[];
+  readonly keepsState: () => boolean;
   readonly isOpen = false;
   #isChecked = false;
 
@@ -48,7 +64,14 @@ export class Outline implements Linked {
     source: string,
     find: (request: ImportRequest, importer: Importer) => Target,
   ) {
-    this.patched = lazy(() => (isDependency(file) ? specifiersPatchedBy(file, source) : []));
+    this.keepsState = lazy(() => keepsState(source));
+    this.patched = lazy(() => {
+      if (!isDependency(file)) return [];
+      const stateful = tables.imports.filter((_, index) => this.targets()[index]!.outline?.keepsState());
+      const called = stateful.length > 0 ? specifiersOf(CALLS, file, source) : [];
+      const registries = stateful.map(({ specifier }) => specifier).filter((each) => called.includes(each));
+      return [...specifiersOf(WRITES_TO_MEMBER, file, source), ...registries];
+    });
     this.targets = lazy(() => tables.imports.map((request) => find(request, { id: file, file, rules })));
   }
 

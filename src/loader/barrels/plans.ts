@@ -2,7 +2,7 @@
 import path from "node:path";
 import { makeUnlessClaimed, waitForClaim } from "../../system/cache-claims.ts";
 import { readCache, writeCache } from "../../system/cache.ts";
-import { isDependency, stampOf } from "../../system/files.ts";
+import { isDependency } from "../../system/files.ts";
 import { chargedTo } from "../../system/stopwatch.ts";
 import { getOrCreate } from "../../system/values.ts";
 import type { CompiledModule } from "../compiled-module.ts";
@@ -10,7 +10,8 @@ import type { Loader } from "../loader.ts";
 import { DeclaredEffects } from "./declared-effects.ts";
 import { Outlines } from "./outlines.ts";
 import { type DeferralPlan, reexportsOnly, planDeferrals } from "./plan.ts";
-import { differenceFrom, whyAffected } from "../../inputs/affects.ts";
+import { nestedIn, storeNested } from "../../inputs/nested.ts";
+import { type PackagePlan, Proofs, holds, modulesAsInputs } from "./proofs.ts";
 import { hashOf } from "../../inputs/fingerprint.ts";
 import { Present } from "../../inputs/present.ts";
 import type { Input } from "../../inputs/record.ts";
@@ -18,18 +19,21 @@ import type { Input } from "../../inputs/record.ts";
 interface Stored {
   deferred: number[];
   stars: [string, number[]][];
-  reach: [string, number][];
+  /** For each input in turn, the first import that leads to it. Manifests follow, and have none. */
+  reach: number[];
+  /** The modules that are no files. */
+  provided: [string, number][];
   patches: DeferralPlan["patches"];
-  /** The files that it was made from, each with its fingerprint and its stamp. */
-  inputs: [name: string, fingerprint: string, stamp: string][];
+  input: Input;
 }
 
 const isBarrel = ({ transformed: { tables } }: CompiledModule): boolean =>
   tables !== undefined && reexportsOnly(tables).length > 0;
 
 export class DeferralPlans {
-  readonly #known = new Map<CompiledModule, DeferralPlan | null>();
+  readonly #known = new Map<CompiledModule, DeferralPlan | PackagePlan | null>();
   readonly #present = new Present();
+  readonly proofs = new Proofs(this.#present);
   readonly #effects = new DeclaredEffects();
   readonly #outlines: Outlines;
 
@@ -42,7 +46,7 @@ export class DeferralPlans {
   }
 
   /** Gives nothing for a module of which all imports run in their turn. */
-  of(barrel: CompiledModule): DeferralPlan | null {
+  of(barrel: CompiledModule): DeferralPlan | PackagePlan | null {
     return getOrCreate(this.#known, barrel, () => {
       if (!isBarrel(barrel)) return null;
       const found = chargedTo("compiling", () =>
@@ -54,21 +58,6 @@ export class DeferralPlans {
 
   #make(barrel: CompiledModule): DeferralPlan {
     return planDeferrals(this.#outlines.ofCompiled(barrel)!, this.#effects);
-  }
-
-  #inputsOf({ reach }: DeferralPlan): Stored["inputs"] {
-    const files = [...reach.keys(), ...this.#effects.manifests].filter((id) => path.isAbsolute(id));
-    return files.map((file) => [file, this.#present.fingerprintOf({ kind: "module", name: file }), stampOf(file)]);
-  }
-
-  #holds(stored: Stored): boolean {
-    const inputs = stored.inputs.map(([name, fingerprint, stamp]): Input => ({
-      kind: "module",
-      name,
-      fingerprint,
-      stamp,
-    }));
-    return whyAffected({ inputs, blindSpots: [] }, differenceFrom(this.#present)) === undefined;
   }
 
   #mayDefer({ mode, options }: CompiledModule): boolean {
@@ -83,28 +72,33 @@ export class DeferralPlans {
     ];
   }
 
-  #read(barrel: CompiledModule): DeferralPlan | undefined {
-    const known = JSON.parse(readCache(...this.#entryOf(barrel))?.toString() ?? "null") as Stored | null;
-    if (!known || !this.#holds(known)) return undefined;
-    const { patches, deferred, stars, reach } = known;
-    return { patches, deferred: new Set(deferred), stars: new Map(stars), reach: new Map(reach) };
+  #read(barrel: CompiledModule): PackagePlan | undefined {
+    const [key, source] = this.#entryOf(barrel);
+    const known = JSON.parse(readCache(key, source)?.toString() ?? "null") as Stored | null;
+    if (!known || !holds(known.input, this.#present)) return undefined;
+    const { patches, deferred, stars, input } = known;
+    const [reach, files] = [new Map(known.provided), nestedIn(input)!];
+    for (const [position, index] of known.reach.entries()) reach.set(files[position]!.name, index);
+    return { key, input, patches, reach, deferred: new Set(deferred), stars: new Map(stars) };
   }
 
-  #makeAndStore(barrel: CompiledModule): DeferralPlan {
-    const made = this.#make(barrel);
-
+  #makeAndStore(barrel: CompiledModule): PackagePlan {
+    const [made, [key, source]] = [this.#make(barrel), this.#entryOf(barrel)];
+    const files = [...made.reach].filter(([id]) => path.isAbsolute(id));
+    const inputs = modulesAsInputs([...files.map(([id]) => id), ...this.#effects.manifests], this.#present);
     const stored: Stored = {
-      reach: [...made.reach],
+      reach: files.map(([, index]) => index),
+      provided: [...made.reach].filter(([id]) => !path.isAbsolute(id)),
       patches: made.patches,
       deferred: [...made.deferred],
       stars: [...made.stars],
-      inputs: this.#inputsOf(made),
+      input: storeNested(`${key}_inputs`, inputs),
     };
-    writeCache(...this.#entryOf(barrel), JSON.stringify(stored));
-    return made;
+    writeCache(key, source, JSON.stringify(stored));
+    return { ...made, key, input: stored.input };
   }
 
-  #unlessClaimed(barrel: CompiledModule): DeferralPlan | undefined {
+  #unlessClaimed(barrel: CompiledModule): PackagePlan | undefined {
     return this.#read(barrel) ?? makeUnlessClaimed(this.#entryOf(barrel)[0], () => this.#makeAndStore(barrel));
   }
 
@@ -125,7 +119,7 @@ export class DeferralPlans {
     }
   }
 
-  #ofPackage(barrel: CompiledModule): DeferralPlan | undefined {
+  #ofPackage(barrel: CompiledModule): PackagePlan | undefined {
     if (!this.#mayDefer(barrel)) return undefined;
     const found = this.#unlessClaimed(barrel);
     if (found) return found;

@@ -2,8 +2,6 @@
 import type { Class } from "oxc-parser";
 import { type Node, type NodeOf, namesDeclaredBy } from "./syntax.ts";
 
-const COLLECTION = /^(?:Weak)?(?:Map|Set)$/;
-const ERROR_CLASS = /^(?:Type|Range|Syntax)?Error$/;
 const GLOBAL_VALUE = /^(?:undefined|NaN|Infinity)$/;
 
 class TopLevel {
@@ -25,8 +23,9 @@ class TopLevel {
   }
 
   #isClass({ superClass, body }: Class): boolean {
-    const isOwnClass = superClass?.type === "Identifier" && this.#ready.get(superClass.name) === "class";
-    const hasSafeBase = !superClass || isOwnClass || this.#isGlobal(superClass, ERROR_CLASS);
+    // A global could be a test's stub by the time that the module runs.
+    const hasSafeBase =
+      !superClass || (superClass.type === "Identifier" && this.#ready.get(superClass.name) === "class");
     const isInert = (member: Node): boolean => {
       if (member.type === "MethodDefinition") return !member.computed;
       return (
@@ -53,8 +52,7 @@ class TopLevel {
         return node.properties.every((each) => each.type === "Property" && !each.computed && this.#isValue(each.value));
       case "ClassExpression":
         return this.#isClass(node);
-      case "NewExpression":
-        return node.arguments.length === 0 && this.#isGlobal(node.callee, COLLECTION);
+
       default:
         return this.#isNumber(node!);
     }

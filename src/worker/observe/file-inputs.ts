@@ -93,7 +93,7 @@ export class FileInputs {
     if (hasMissedModule || compiler.hasToolFault) recorder.noteBlindSpot("load");
     if (hooks.appliesTo("import")) recorder.noteBlindSpot("thread");
     for (const file of files) if (file.endsWith(".node")) recorder.noteBlindSpot("native");
-    return recorder.complete([...this.#modules.of(files), ...this.#lastingModules()]);
+    return recorder.complete([...this.#modules.of(files), ...this.loader.barrels.inputs, ...this.#lastingModules()]);
   }
 
   /** Without isolation a file finds what the earlier ones have read, so `keeps` makes that a part of the next record. */
