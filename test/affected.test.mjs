@@ -10,7 +10,7 @@ import { Project, until } from "./support/project.mjs";
 const EDITS = Number(process.env.AFFECTED_EDITS ?? 30);
 const SEED = Number(process.env.AFFECTED_SEED ?? 1);
 const FILES_PER_PROJECT = 7;
-const EDITS_PER_PROJECT = EDITS > 200 ? 20 : 6;
+const EDITS_PER_PROJECT = EDITS > 100 ? 10 : 6;
 /** The tools of the other two take seconds to start. */
 const DIALECTS = ["inquest", "jest", "inquest", "vitest", ...Array(8).fill("inquest")];
 

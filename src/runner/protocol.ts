@@ -107,6 +107,7 @@ export type JournalRecord =
   | { type: "dying"; id: string | undefined; location: Location | undefined }
   | { type: "leak"; leak: Leak }
   | { type: "warning"; message: string }
+  | { type: "saving-snapshots" }
   | { type: "snapshots"; counts: SnapshotCounts }
   | {
       type: "done";

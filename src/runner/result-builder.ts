@@ -44,6 +44,7 @@ export class ResultBuilder {
   variant: string | undefined;
   finishedCount = 0;
   readonly warnings: string[] = [];
+  hasSavedSnapshots = false;
   readonly #tests = new Map<string, TestResult>();
   readonly #logs = new Map<object, Log>();
   readonly #finished = new Set<string>();
@@ -206,6 +207,9 @@ export class ResultBuilder {
         break;
       case "warning":
         this.warnings.push(record.message);
+        break;
+      case "saving-snapshots":
+        this.hasSavedSnapshots = true;
         break;
       case "snapshots":
         this.#file.snapshots = record.counts;

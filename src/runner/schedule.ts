@@ -56,6 +56,12 @@ class Dispatcher implements Follower {
     this.slot.stop();
   };
 
+  /** A file that saves its inline snapshots is itself the edit, and has only its result left to give. */
+  readonly #restart = (): void => {
+    this.#worker?.journal.drain((record) => this.onRecord(record));
+    if (this.job && !this.job.builder.hasSavedSnapshots) this.#stop();
+  };
+
   #batchSize(): number {
     const { bail, onStart, workers } = this.schedule;
     // These two need to act between any two files.
@@ -79,7 +85,7 @@ class Dispatcher implements Follower {
       seed: settings.seed,
     };
     this.job = new FileJob(target, settings, execution, emit, root, this.schedule.reportsTests ?? false);
-    this.schedule.onStart?.(target, this.#stop);
+    this.schedule.onStart?.(target, this.#restart);
   }
 
   #conclude(job: FileJob): void {

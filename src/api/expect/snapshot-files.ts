@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
+import { report } from "../../worker/journal.ts";
 import { type FileContext, currentFileIfAny } from "../../worker/run/file-context.ts";
 import { wallClock } from "../../system/clock.ts";
 import { encodingOf, isFile, readText, statOf, writeAtomically } from "../../system/files.ts";
@@ -25,6 +26,7 @@ export const withLineEndsOf = (model: string, text: string): string =>
 /** Keeps the encoding, the byte-order mark and the line ends of the file that it replaces. */
 export function saveSnapshotFile(file: string, text: string): void {
   noteWrite(file);
+  if (currentFileIfAny()) report({ type: "saving-snapshots" });
   if (!isFile(file)) return writeAtomically(file, text);
   const before = fs.readFileSync(file);
   const encoding = encodingOf(before);
