@@ -94,20 +94,24 @@ export class Recorder implements Observer {
     this.#blindSpots.add(spot);
   }
 
-  /** Adds what was found out afterwards, unless the code made it itself. Variables are left for the parent to fingerprint. */
-  complete(found: Iterable<Input>): Recording {
+  /** Of what was found out afterwards, all that the code has not made itself. */
+  withoutOwn(found: Iterable<Input>): Input[] {
+    return [...found].filter(({ name }) => !this.#isReplaced(name));
+  }
+
+  /** Variables are left for the parent to fingerprint. */
+  complete(found: Iterable<Input> = []): Recording {
     const variables = [...this.#variables].map((name): Input => ({
       kind: name === undefined ? "variables" : "variable",
       name: name ?? "",
       fingerprint: UNKNOWN,
     }));
-    const others = this.hasWritten ? [...found].filter(({ name }) => !this.#isReplaced(name)) : found;
     const written = [...this.#writes].flatMap(([file, kind]) =>
       kind === "replaces" && statOf(file) ? [...pathsAtAndBelow(file)] : file,
     );
     const disk = new DiskView();
     return {
-      inputs: [...others, ...this.#inputs.values(), ...variables],
+      inputs: [...this.withoutOwn(found), ...this.#inputs.values(), ...variables],
       blindSpots: [...this.#blindSpots],
       writes: written.map((file) => [file, disk.inputAt("content", file).fingerprint]),
     };

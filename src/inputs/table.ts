@@ -10,18 +10,35 @@ export class InputTable {
   readonly #inputs: Input[] = [];
   readonly #idsByText = new Map<string, number>();
   readonly #idsByIdentity = new WeakMap<Input, number>();
+  readonly #idsOfLists = new WeakMap<Input[], number[]>();
+  /** For each id, the last call of `pack` that met it. */
+  readonly #lastRounds: number[] = [];
+  #round = 0;
   #taken = 0;
 
   #idOf(input: Input): number {
     let id = this.#idsByIdentity.get(input);
     if (id !== undefined) return id;
     id = getOrCreate(this.#idsByText, `${input.fingerprint}\0${keyOfInput(input)}`, () => this.#inputs.push(input) - 1);
+    this.#lastRounds[id] ??= 0;
     this.#idsByIdentity.set(input, id);
     return id;
   }
 
-  pack<T extends InputRecord>({ inputs, ...rest }: T): Packed<T> {
-    return { ...rest, ids: [...new Set(inputs.map((input) => this.#idOf(input)))] };
+  /** `lists` are more inputs. They are packed quickly if the same objects come again. */
+  pack<T extends InputRecord>({ inputs, ...rest }: T, lists: Input[][] = []): Packed<T> {
+    const [ids, round] = [[] as number[], ++this.#round];
+    const add = (id: number): void => {
+      if (this.#lastRounds[id] !== round) ids.push(id);
+      this.#lastRounds[id] = round;
+    };
+    for (const list of lists) {
+      let known = this.#idsOfLists.get(list);
+      if (!known) this.#idsOfLists.set(list, (known = list.map((input) => this.#idOf(input))));
+      for (const id of known) add(id);
+    }
+    for (const input of inputs) add(this.#idOf(input));
+    return { ...rest, ids };
   }
 
   /** The rows that `pack` has added since the last call. The table that unpacks needs them first. */

@@ -126,8 +126,8 @@ export class Compiler {
   }
 
   /** What else the toolchain read to make the modules of a file. */
-  toolInputsOf(file: string): Input[] {
-    return [...(this.#toolInputs.get(file)?.values() ?? [])].flat();
+  toolInputsOf(file: string): Input[][] {
+    return [...(this.#toolInputs.get(file)?.values() ?? [])];
   }
 
   forget(file: string): void {

@@ -113,12 +113,13 @@ export class ModuleInputs {
     return inputs;
   }
 
-  of(files: Iterable<string>): Set<Input> {
-    const inputs = new Set<Input>();
+  /** A module's list stays the same object for as long as it is right. */
+  of(files: Iterable<string>): Input[][] {
+    const lists: Input[][] = [];
     for (const file of files) {
-      for (const input of this.#inputsOf(file)) inputs.add(input);
-      if (this.resolver.toolchain) for (const input of this.compiler.toolInputsOf(file)) inputs.add(input);
+      lists.push(this.#inputsOf(file));
+      if (this.resolver.toolchain) lists.push(...this.compiler.toolInputsOf(file));
     }
-    return inputs;
+    return lists;
   }
 }

@@ -56,7 +56,7 @@ export class UserModules {
   /** All that the modules have used so far, as they loaded and within `observing`. */
   get inputs(): Recording {
     if (this.#loader?.hasMissedModule) this.#recorder.noteBlindSpot("load");
-    return this.#recorder.complete(this.#moduleInputs?.of(this.#loader!.files) ?? []);
+    return this.#recorder.complete(this.#moduleInputs?.of(this.#loader!.files).flat() ?? []);
   }
 
   observing<T>(work: () => Promise<T>): Promise<T> {

@@ -28,7 +28,8 @@ interface Stored {
 export class RecordStore {
   readonly #key: string;
 
-  readonly #files = lazy((): Map<string, StoredRuns> => {
+  /** A run replaces most entries without looking at them. */
+  readonly #files = lazy((): Map<string, () => StoredRuns> => {
     const text = readCache(this.#key, "")?.toString();
     const stored: Stored = text ? JSON.parse(text) : { rows: [], shared: [], files: [] };
     const table = new InputTable();
@@ -38,7 +39,7 @@ export class RecordStore {
     return new Map(
       stored.files.map(([key, hasFailed, last, passed]) => [
         key,
-        { hasFailed, last: unpack(last), lastPassed: passed ? unpack(passed) : undefined },
+        lazy(() => ({ hasFailed, last: unpack(last), lastPassed: passed ? unpack(passed) : undefined })),
       ]),
     );
   });
@@ -48,13 +49,13 @@ export class RecordStore {
   }
 
   of(key: string): StoredRuns | undefined {
-    return this.#files().get(key);
+    return this.#files().get(key)?.();
   }
 
   set(key: string, last: FileRecord, hasFailed: boolean): void {
-    const before = this.of(key);
-    const lastPassed = !hasFailed ? undefined : before?.hasFailed === false ? before.last : before?.lastPassed;
-    this.#files().set(key, { last, lastPassed, hasFailed });
+    const before = hasFailed ? this.of(key) : undefined;
+    const lastPassed = before?.hasFailed === false ? before.last : before?.lastPassed;
+    this.#files().set(key, () => ({ last, lastPassed, hasFailed }));
   }
 
   /** `isKept` tells the keys of files that are still there. */
@@ -65,8 +66,9 @@ export class RecordStore {
       getOrCreate(indexes, record.shared, () => shared.push(table.pack(record.shared)) - 1),
     ];
     const files: Stored["files"] = [];
-    for (const [key, { hasFailed, last, lastPassed }] of this.#files()) {
-      if (isKept(key)) files.push([key, hasFailed, pack(last), lastPassed && pack(lastPassed)]);
+    for (const key of this.#files().keys()) {
+      const runs = isKept(key) ? this.of(key) : undefined;
+      if (runs) files.push([key, runs.hasFailed, pack(runs.last), runs.lastPassed && pack(runs.lastPassed)]);
       else this.#files().delete(key);
     }
     writeCache(this.#key, "", JSON.stringify({ rows: table.takeRows(), shared, files } satisfies Stored));

@@ -1,11 +1,11 @@
 // A package's word is not enough to leave its modules out. It has to load whole once among the same globals.
-import { differenceFrom, whyAffected } from "../../inputs/affects.ts";
 import { storeNested } from "../../inputs/nested.ts";
 import type { Present } from "../../inputs/present.ts";
 import type { Input } from "../../inputs/record.ts";
 import { readCache, writeCache } from "../../system/cache.ts";
 import { crc32 } from "node:zlib";
 import type { DeferralPlan } from "./plan.ts";
+import { holds } from "./shared-check.ts";
 import type { Trial } from "./trial.ts";
 import { toArray } from "../../system/values.ts";
 
@@ -40,9 +40,6 @@ export const modulesAsInputs = (files: string[], present: Present): Input[] =>
     stamp: present.stampOf(name),
     fingerprint: present.fingerprintOf({ kind: "module", name }),
   }));
-
-export const holds = (input: Input, present: Present): boolean =>
-  whyAffected({ inputs: [input], blindSpots: [] }, differenceFrom(present)) === undefined;
 
 function withProof(plan: PackagePlan, { needed, fragile, patches, variables, input }: Proof): ProvenPlan {
   const deferred =

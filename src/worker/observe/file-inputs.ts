@@ -5,7 +5,7 @@ import { observePeers, observePrograms } from "../../inputs/observe-outsiders.ts
 import { keepViewsCloneable, observedVariables } from "../../inputs/observe-variables.ts";
 import type { Input, Recording } from "../../inputs/record.ts";
 import { type Observer, Recorder } from "../../inputs/recorder.ts";
-import { InputTable } from "../../inputs/table.ts";
+import { InputTable, type Packed } from "../../inputs/table.ts";
 import { Module } from "../../loader/commonjs.ts";
 import type { Loader } from "../../loader/loader.ts";
 import { ModuleInputs } from "../../loader/module-inputs.ts";
@@ -65,7 +65,6 @@ export class FileInputs {
         serveStandIns(exports as object, pathOf);
         observeFiles(exports as object, this.#fileObserver);
       });
-    if (name === "v8") amend(exports, () => keepViewsCloneable(exports as object, "serialize", this.recorder));
     if (name !== "child_process") return;
     amend(exports, () =>
       observePrograms(exports as typeof ChildProcesses, () => {
@@ -87,20 +86,21 @@ export class FileInputs {
     return files.map((file) => this.#modules.inputAt("setting", file));
   }
 
-  #complete(): Recording {
+  #complete(): Packed<Recording> {
     const { recorder } = this;
     const { files, compiler, hooks, hasMissedModule } = this.loader;
     if (hasMissedModule || compiler.hasToolFault) recorder.noteBlindSpot("load");
     if (hooks.appliesTo("import")) recorder.noteBlindSpot("thread");
     for (const file of files) if (file.endsWith(".node")) recorder.noteBlindSpot("native");
-    return recorder.complete([...this.#modules.of(files), ...this.loader.barrels.inputs, ...this.#lastingModules()]);
+    const found = [...this.#modules.of(files), [...this.loader.barrels.inputs, ...this.#lastingModules()]];
+    return this.#table.pack(recorder.complete(), recorder.hasWritten ? [recorder.withoutOwn(found.flat())] : found);
   }
 
   /** Without isolation a file finds what the earlier ones have read, so `keeps` makes that a part of the next record. */
   take(keeps: boolean): SentRecording {
     const { recorder } = this;
     const { compiler } = this.loader;
-    const packed = this.#table.pack(this.#complete());
+    const packed = this.#complete();
     const mayHaveWritten = recorder.hasWritten || recorder.isBlindTo("program", "thread");
     if (mayHaveWritten || compiler.diskVersion !== this.#settledDiskVersion) compiler.doubtDisk();
     this.#settledDiskVersion = compiler.diskVersion;
