@@ -25,8 +25,7 @@ const BUNDLES = {
   "vite-host": "src/dialects/vitest/host/main.ts",
   "jest-host": "src/dialects/jest/host/main.ts",
   "compilers-host": "src/dialects/shared/host/compilers.ts",
-  "mocha-verdicts": "src/dialects/mocha/parent/verdict-reporter.ts",
-  "node-verdicts": "src/dialects/node/parent/verdict-reporter.ts",
+  "own-reporters": "src/entries/own-reporters.ts",
   coverage: "src/coverage/library.ts",
   "html-report": "src/report/html/reporter.ts",
   expect: "src/api/expect/kit.ts",
@@ -124,8 +123,9 @@ function writeEntries() {
   write("worker-entry.cjs", 'module.exports = require("./boot.cjs").load("worker");');
   for (const name of ["vite-host", "jest-host", "compilers-host"])
     write(`${name}-entry.cjs`, `require("./boot.cjs").load("${name}").start();`);
-  for (const name of ["mocha-verdicts", "node-verdicts"])
-    write(`${name}-entry.cjs`, `module.exports = require("./${name}.cjs").reporter;`);
+  const reporters = { jest: "JestReporter", mocha: "MochaReporter", node: "nodeReporter", vitest: "VitestReporter" };
+  for (const [runner, name] of Object.entries(reporters))
+    write(`${runner}-reporter.cjs`, `module.exports = require("./boot.cjs").load("own-reporters").${name};`);
   write("library-entry.cjs", 'module.exports = require("./boot.cjs").load("library");');
   write("thread.cjs", `${LIBRARY}.runThread();`);
   write("child.cjs", `${LIBRARY}.prepareChild();`);

@@ -52,7 +52,7 @@ for (let number = 0; number < EDITS / EDITS_PER_PROJECT; number++) {
     const [cacheOf, variables] = [(name) => ({ INQUEST_CACHE_DIR: `${project.root}-${name}` }), {}];
     const runWith = async (cache, ...args) =>
       verdictsOf(await project.run(["--workers", "1", ...args], { ...variables, ...cacheOf(cache) }));
-    const watching = project.start(["--watch", "--workers", "1"], { stdin: "pipe", env: cacheOf("watch") });
+    const watching = project.start(["--watch", "--workers", "1"], { stdin: "pipe", env: cacheOf("watch"), timeout: 0 });
     t.after(() => (watching.child.kill(), watching.ended));
     const watched = () =>
       Object.fromEntries(
@@ -66,7 +66,8 @@ for (let number = 0; number < EDITS / EDITS_PER_PROJECT; number++) {
 
     for (const { index, forgets } of edits) {
       const edited = dependencies[index];
-      const what = `after ${edited.name} turned ${(edited.isGood = !edited.isGood) ? "good" : "bad"}`;
+      edited.isGood = !edited.isGood;
+      const what = `after ${edited.name} turned ${edited.isGood ? "good" : "bad"}`;
       applyTo(project, edited.files(edited.isGood), edited.files(!edited.isGood));
       if (edited.variable) variables[edited.variable] = edited.isGood ? undefined : "evil";
       // Without records, only what git sees can be known.

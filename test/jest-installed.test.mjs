@@ -321,9 +321,9 @@ test("--compiler built-in loads what the settings leave untransformed", async ()
   assertNamedVerdicts(await jestProject({}, UNTRANSFORMED_MODULE).run(["--compiler", "built-in"]), 1);
 });
 
-test("a runner of the project's own is refused until --ignore-setting names it", async () => {
+test("a runner of the project's own is refused on the engine until --ignore-setting names it", async () => {
   const refused = jestProject({ runner: "./own.js" }, { "own.js": "module.exports = class {};", "a.test.js": PASSING });
-  assertUsageError(await refused.run(), 'jest.config.json: "runner"', "--ignore-setting runner");
+  assertUsageError(await refused.run(["--engine", "inquest"]), 'jest.config.json: "runner"', "--ignore-setting runner");
   assertPassed(await refused.run(["--ignore-setting", "runner"]), ["a.test.js"]);
 });
 

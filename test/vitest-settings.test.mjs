@@ -480,9 +480,13 @@ for (const [name, value] of Object.entries({
   snapshotEnvironment: "./own-snapshots.js",
   deps: { interopDefault: false },
 })) {
-  test(`${name}: ${JSON.stringify(value)} is refused until --ignore-setting names it`, async () => {
+  test(`${name}: ${JSON.stringify(value)} is refused on the engine until --ignore-setting names it`, async () => {
     const refused = vitestProject({ ...settings({ [name]: value }), "a.test.js": PASSING });
-    assertUsageError(await refused.run(), `vitest.config.js: "${name}"`, `--ignore-setting ${name}`);
+    assertUsageError(
+      await refused.run(["--engine", "inquest"]),
+      `vitest.config.js: "${name}"`,
+      `--ignore-setting ${name}`,
+    );
     assertPassed(await refused.run(["--ignore-setting", name]), ["a.test.js"]);
   });
 }
@@ -498,7 +502,7 @@ test("a refused setting stops the run only if its project has files to run", asy
     { test: { name: "page", include: ["page.test.js"], browser: { enabled: true } } },
   ];
   const mixed = vitestProject({ ...settings({ projects }), "unit.test.js": PASSING, "page.test.js": PASSING });
-  assertUsageError(await mixed.run(), "--project '!page'");
+  assertUsageError(await mixed.run(["--engine", "inquest"]), "--project '!page'");
   assertPassed(await mixed.run(["--project", "!page"]), ["[unit] unit.test.js"]);
   assertPassed(await mixed.run(["unit.test.js"]), ["[unit] unit.test.js"]);
 });

@@ -1,5 +1,5 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
-import { ENVIRONMENTS } from "../project/config.ts";
+import { ENGINES, ENVIRONMENTS } from "../project/config.ts";
 import { DIALECTS } from "../project/dialects.ts";
 import { BACKTRACES, FORMATS } from "../explain/output-settings.ts";
 import { CONSOLE_LEVELS, type ConsoleLevel, ISOLATIONS, type Silence } from "../runner/settings.ts";
@@ -148,6 +148,7 @@ function createProgram(): Command {
     .option("--coverage", "measure coverage")
     .option("--no-coverage", "do not, whatever the configuration says")
     .optionsGroup("Project:")
+    .addOption(choice("--engine <engine>", "run on Inquest's engine, or under the project's own runner", ENGINES))
     .option("--config <file>", "the configuration to read")
     .option("--setup <file>", "run a module before each file (repeatable)", repeatable)
     .option("-r, --require <file>", "the same as --setup", repeatable)

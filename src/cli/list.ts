@@ -27,11 +27,15 @@ export async function list({ workspace, printer }: Opened, filters: string[]): P
   if (!events[0]) return ExitCode.interrupted;
 
   const { listing, warnings } = events[0];
-  const files = listing.projects.flatMap(({ name, files: own }) => own.map((each) => ({ ...each, project: name })));
+  const files = listing.projects.flatMap(({ name, files: own, isHandedOver }) =>
+    own.map((each) => ({ ...each, project: name, isHandedOver })),
+  );
   const failed = files.flatMap(({ file, project, errors }) =>
     errors.map((error) => ({ ...caseOfError(file, error), project })),
   );
-  const lines = files.flatMap((each) => each.tests.map((test) => lineOf(fileTitleOf(each), test)));
+  const lines = files.flatMap((each) =>
+    each.isHandedOver ? oneLine(fileTitleOf(each)) : each.tests.map((test) => lineOf(fileTitleOf(each), test)),
+  );
   // The configuration's reporters are for runs, and their files hold results.
   const places = (flags.reporter ?? [])
     .filter((each) => /^json(?:=|$)/.test(each))

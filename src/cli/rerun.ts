@@ -11,6 +11,7 @@ import { toArray } from "../system/values.ts";
 const KEPT: (keyof Flags)[] = [
   "config",
   "dialect",
+  "engine",
   "compiler",
   "environment",
   "require",

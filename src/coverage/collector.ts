@@ -8,7 +8,7 @@ import { SourceReader } from "../loader/source-reader.ts";
 import type { ScriptCoverage } from "../runner/protocol.ts";
 import { boot } from "../system/bundles.ts";
 import { isInside, isScript, relativeTo, toPosix } from "../system/files.ts";
-import { getOrCreate, lazy, messageOf } from "../system/values.ts";
+import { getOrCreate, lazy, messageOf, peek } from "../system/values.ts";
 
 import type { Options } from "../project/options.ts";
 import type { Project, ProjectTarget } from "../project/projects.ts";
@@ -45,6 +45,7 @@ export interface CoverageScope {
 
 export class CoverageCollector {
   readonly #counted = new Map<string, Counted[]>();
+  readonly #measured = new Map<string, object[]>();
   readonly #readers = new Map<Project, SourceReader>();
 
   constructor(private readonly scope: CoverageScope) {}
@@ -56,6 +57,12 @@ export class CoverageCollector {
       if (earlier) earlier.counters!.functions = coverageLibrary().mergeScripts([earlier.counters!, script]).functions;
       else all.push({ project, counters: script });
     }
+  }
+
+  /** What a project's own runner has measured, by absolute path. */
+  addMeasured(files: Record<string, object>): void {
+    for (const [file, data] of Object.entries(files))
+      getOrCreate(this.#measured, path.resolve(file), () => []).push(data);
   }
 
   #sourceFiles(targets: ProjectTarget[]): string[] {
@@ -103,7 +110,14 @@ export class CoverageCollector {
 
   async convert(targets: ProjectTarget[], warn: (message: string) => void): Promise<Library.CoverageFiles[]> {
     const parts: Library.CoverageFiles[] = [];
-    for (const file of this.scope.projects.length > 0 ? this.#sourceFiles(targets) : []) {
+    // Two tools need not find the same statements, so one that ran nothing of a file has no say about it.
+    const hasRun = (data: object): boolean => Object.values(peek(data, "s") ?? {}).some(Boolean);
+    for (const [file, all] of this.#measured)
+      for (const data of this.#counted.has(file) ? all.filter(hasRun) : all)
+        parts.push({ [relativeTo(this.scope.options.root, file)]: data });
+    const isAllMeasured = this.#measured.size > 0 && this.scope.projects.every(({ handOver }) => handOver);
+    for (const file of this.scope.projects.length > 0 && !isAllMeasured ? this.#sourceFiles(targets) : []) {
+      if (this.#measured.has(file) && !this.#counted.has(file)) continue;
       const name = relativeTo(this.scope.options.root, file);
       try {
         for (const counted of this.#counted.get(file) ?? [{ project: this.#ownerOf(file) }]) {

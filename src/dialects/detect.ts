@@ -7,9 +7,10 @@ import { escapeRegExp, listed } from "../system/words.ts";
 import { DIALECTS, type Dialect } from "../project/dialects.ts";
 import { allRules, rulesOf } from "./rules.ts";
 import { within } from "../project/context.ts";
-import type { ConfigRequest, Context, Foreign, ProjectDefinition } from "../project/definition.ts";
+import type { ConfigRequest, Context, Foreign, OwnCommand, ProjectDefinition } from "../project/definition.ts";
 import { firstFile, readData } from "../project/read.ts";
-import { type Command, type Script, commandsOf, outlineOf } from "../project/script.ts";
+import { type Command, type Script, commandsOf, isRunnerCommand, outlineOf } from "../project/script.ts";
+import { type OtherCommand, otherCommandsAmong } from "../project/other-commands.ts";
 import { findInstalled, pnpmVariables } from "../project/installed.ts";
 import { CONFIGURERS } from "./configurations.ts";
 
@@ -35,12 +36,15 @@ export interface DetectionRequest extends Pick<
   dialect?: Dialect;
   /** Flags of the project's runner from the command line. They follow those of the script. */
   typedArgs: string[];
+  /** The folder's inquest.config has asked for the other runner's projects. */
+  skipsOwnConfig?: boolean;
 }
 
 export interface Detected {
   projects: ProjectDefinition[];
   /** Says which other runner's settings were taken, and from where. */
   origin: string | undefined;
+  otherCommands: OtherCommand[];
 }
 
 /** One runner's command, or what stands for it where there is no script. */
@@ -64,6 +68,17 @@ function isPartOf(part: Command, whole: Command): boolean {
   return (
     isAlike && hasFilter(part) && !hasFilter(whole) && !whole.args.some((word) => /^--(?:dir|project|root)/.test(word))
   );
+}
+
+export function ownCommandOf(
+  { runner, command, configFile }: Invocation,
+  context: Context,
+  typedArgs: string[] = [],
+): OwnCommand {
+  const scripted = configFile
+    ? ["--config", configFile]
+    : ((command && rulesOf(runner).argumentsOf!(command.program, command.args)) ?? []);
+  return { runner, context, program: command?.program, args: [...scripted, ...typedArgs], projectCount: 1 };
 }
 
 export class Detector {
@@ -95,7 +110,7 @@ export class Detector {
 
   /** The runner that the project is set up for. The script outranks a file, which may be left over. */
   #configuredRunner(): Dialect | undefined {
-    const [command] = outlineOf(this.#script);
+    const command = outlineOf(this.#script).find(isRunnerCommand);
     if (command) return runnerOf(command.program, command.args);
     const mentioned = OTHERS.filter((each) => rulesOf(each).mention?.test(String(this.#manifest.scripts?.test)));
     return (
@@ -142,7 +157,8 @@ export class Detector {
 
   invocations(): Invocation[] {
     const { root, configFile: named } = this.request;
-    const configFile = named === undefined ? this.#firstFile(rulesOf(OWN).configFiles) : path.resolve(root, named);
+    const ownFile = this.request.skipsOwnConfig ? undefined : this.#firstFile(rulesOf(OWN).configFiles);
+    const configFile = named === undefined ? ownFile : path.resolve(root, named);
     if (configFile === undefined) {
       const foreign = this.foreignInvocations();
       return foreign.length > 0 ? foreign : [{ runner: OWN }];
@@ -171,6 +187,8 @@ export class Detector {
       variables: { ...(installed && pnpmVariables(installed)), ...variables, ...rulesOf(detected).variables },
     };
     const manifest = path.join(cwd, "package.json");
+    const args = [...((command && argumentsOf!(command.program, command.args)) ?? []), ...this.request.typedArgs];
+    const inner: Detected[] = [];
     const { projects, sources, version } = await within(context, () =>
       CONFIGURERS[runner]({
         context,
@@ -179,15 +197,24 @@ export class Detector {
         program: configFile ? undefined : command?.program,
         prefersOwnCompiler: this.request.prefersOwnCompiler,
         entersSubfolders: this.request.entersSubfolders,
-        args: [...((command && argumentsOf!(command.program, command.args)) ?? []), ...this.request.typedArgs],
+        args,
         manifest: cwd === root ? this.#manifest : new Detector({ ...this.request, root: cwd }).#manifest,
         modules,
         ignored,
         toolTimeout,
         onToolOutput: this.request.onToolOutput,
         warn,
-        projectsOf: async (folder) =>
-          (await new Detector({ ...this.request, root: folder, configFile: undefined }).detect()).projects,
+        projectsOf: async (folder) => {
+          const request = {
+            ...this.request,
+            root: folder,
+            configFile: undefined,
+            skipsOwnConfig: folder === path.dirname(configFile!),
+          };
+          const found = await new Detector(request).detect();
+          inner.push({ ...found, origin: request.skipsOwnConfig ? found.origin : undefined });
+          return found.projects;
+        },
       }),
     ).catch((error: unknown) => {
       const files = [manifest, configFile ?? firstFile(cwd, [...configFiles, ...sharedConfigFiles])];
@@ -210,17 +237,30 @@ export class Detector {
       const own = project.dialectRules.variables;
       project.context ??= project.dialect === detected ? context : { ...context, variables: { ...variables, ...own } };
     }
+    if (runner !== OWN && runner === detected && (name === undefined || installed || version)) {
+      const own = ownCommandOf({ runner, command, configFile }, context, this.request.typedArgs);
+      const ownCommand = { ...own, projectCount: projects.filter((each) => !each.staysOnEngine).length };
+      for (const project of projects) project.ownCommand = ownCommand;
+    }
     const places = [
       ...sources.map((file) => relativeTo(root, file)),
       ...(command ? [`the ${command.script} script`] : []),
     ];
     const whose = version ? `${title} ${version}` : title;
     const origin = places.length > 0 ? `Settings of ${whose}, from ${listed(places)}` : `Default settings of ${whose}`;
-    return { projects, origin: runner === OWN ? undefined : origin };
+    const otherCommands = inner.flatMap((each) => each.otherCommands);
+    return { projects, otherCommands, origin: runner === OWN ? inner.find((each) => each.origin)?.origin : origin };
+  }
+
+  /** A script that starts Inquest runs the rest itself. */
+  otherCommands(): OtherCommand[] {
+    const all = outlineOf(this.#script);
+    return all.some(({ program }) => program === "inquest") ? [] : otherCommandsAmong(all, this.#script.scripts);
   }
 
   async detect(): Promise<Detected> {
     const invocations = this.invocations();
+    const otherCommands = invocations[0]!.configFile === undefined ? this.otherCommands() : [];
     const [projects, origins] = [[] as ProjectDefinition[], [] as string[]];
     for (const [index, invocation] of invocations.entries()) {
       const found = await this.#configure(invocation);
@@ -233,8 +273,9 @@ export class Detector {
           name: [prefix, project.name].filter(Boolean).join(":"),
         });
       projects.push(...found.projects);
+      otherCommands.push(...found.otherCommands);
       if (found.origin) origins.push(found.origin);
     }
-    return { projects, origin: origins.length > 0 ? origins.join("; ") : undefined };
+    return { projects, otherCommands, origin: origins.length > 0 ? origins.join("; ") : undefined };
   }
 }

@@ -1,10 +1,12 @@
 import { isObject } from "../system/values.ts";
-import { trimStrings } from "./diff-text.ts";
+import { DiffLines } from "./diff-lines.ts";
+import { diffMultiline, trimStrings } from "./diff-text.ts";
 import { diffValues } from "./diff-values.ts";
 import { type EqualityRules, isEqual } from "./equality.ts";
 import type { ComparisonSection } from "./failure.ts";
 import { LOOSELY, asymmetricMatch, resolvePatterns, withFieldsOf } from "./patterns.ts";
 import { print } from "./print.ts";
+import { reveal, shorten } from "./text.ts";
 
 const MAX_PATHS = 5;
 const COMPACT_ROOM = 300;
@@ -22,6 +24,25 @@ export function showOperands(left: unknown, operator: string, right: unknown): C
       ? ["NaN is not equal to, less than or greater than anything; use Number.isNaN()"]
       : [];
   return { type: "comparison", left: leftText, right: rightText, operator, notes };
+}
+
+/** Two values of which only another runner's printing is left. */
+export function showPrinted(actual: string, expected: string): ComparisonSection {
+  const [out, onOneLine] = [
+    new DiffLines(),
+    (text: string) => reveal(shorten(text.replace(/,?\n\s*(?=[\]}])|\n\s*/g, " "), COMPACT_ROOM)),
+  ];
+  diffMultiline(out, actual, expected, "");
+  const [left, right] = [onOneLine(actual), onOneLine(expected)];
+  return {
+    type: "comparison",
+    left,
+    right,
+    operator: "equals",
+    names: ["actual", "expected"],
+    diff: out.lines,
+    notes: [],
+  };
 }
 
 /** For `expect`: the right side may hold asymmetric matchers, and what `toEqual` ignores shows only if it is all there is. */

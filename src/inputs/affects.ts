@@ -85,6 +85,7 @@ export function changeOf(changes: PathChange[], { present, isDeclared }: PathCha
     input.kind !== "search" && input.kind !== "trigger" && present?.holds(input) === true;
   return {
     alters: remembering((input) => bearsOn(input) && !isAsRecorded(input)),
-    mayHideIn: (spot) => (isDeclared && isOutsider(spot) && spot !== "death" ? all.some(isDeclared) : all.length > 0),
+    mayHideIn: (spot) =>
+      isDeclared && isOutsider(spot) && spot !== "death" && spot !== "handed" ? all.some(isDeclared) : all.length > 0,
   };
 }

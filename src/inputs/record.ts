@@ -39,6 +39,7 @@ export const BLIND_SPOTS = {
   native: "uses native code",
   peer: "talks to a peer that it did not start",
   death: "lost its worker",
+  handed: "runs under its own runner",
   load: "has a module that did not load",
   preload: "preloads code that reads files",
   types: "checks types",
@@ -49,7 +50,8 @@ export const BLIND_SPOTS = {
 export type BlindSpot = keyof typeof BLIND_SPOTS;
 
 /** Code out of sight, which may read and write any file. */
-export const isOutsider = (spot: BlindSpot): boolean => /^(?:program|thread|native|peer|preload|death)$/.test(spot);
+export const isOutsider = (spot: BlindSpot): boolean =>
+  /^(?:program|thread|native|peer|preload|death|handed)$/.test(spot);
 
 export interface InputRecord {
   inputs: Input[];

@@ -49,6 +49,8 @@ export interface Config {
   diagnoseTimeout?: number;
   /** `false` evaluates every re-exported module in its turn, used or not. */
   lazyBarrels?: boolean;
+  /** What runs another runner's projects. By default Inquest does, and hands over what it cannot host. */
+  engine?: Engine;
   /** Stop after this many failures; `true` is 1. */
   bail?: number | boolean;
   /** A seed, or `true` for a new one each time. */
@@ -115,3 +117,6 @@ export interface ProjectConfig extends Omit<Config, (typeof RUN_SETTINGS)[number
 }
 
 export const defineConfig = (config: Config): Config => config;
+
+export const ENGINES = ["inquest", "own"] as const;
+export type Engine = (typeof ENGINES)[number];

@@ -30,6 +30,15 @@ export interface Context {
   defaults?: string[];
 }
 
+/** How the project's own runner is started. The projects of one command share it. */
+export interface OwnCommand {
+  runner: Dialect;
+  program: string | undefined;
+  args: string[];
+  context: Context;
+  projectCount: number;
+}
+
 export interface SetUpResult {
   errors: NamedFailure[];
   env?: Record<string, string>;
@@ -104,8 +113,18 @@ export interface ProjectDefinition {
   searches?: string[];
   /** Its results depend on more than what its files import. */
   hasUnseenInputs?: boolean;
-  /** Settings that cannot be honoured. They stop a run that has files of this project. */
+  /** Settings that the engine cannot honour. Unless the project is handed over, they stop a run that has its files. */
   refusals?: Refusal[];
+  /** Settings that the engine only comes near to. The project is handed over if it can be. */
+  approximations?: Refusal[];
+  /** Set by detection if the project's own runner is there to take it. */
+  ownCommand?: OwnCommand;
+  staysOnEngine?: boolean;
+  /** A warning that only holds on the engine. */
+  engineNotice?: string;
+  /** What that runner's reporter calls it, and what its flag for projects takes. */
+  ownName?: string;
+  ownSelector?: string;
   services?: Services;
   compat?: object;
 }
@@ -132,7 +151,7 @@ export interface ConfigRequest {
   toolTimeout: number;
   onToolOutput(bytes: Uint8Array): void;
   warn: Warn;
-  /** The projects of another folder, under whichever runner it has. */
+  /** The projects of a folder, under whichever runner it has. For this folder, that is another runner. */
   projectsOf(folder: string): Promise<ProjectDefinition[]>;
 }
 

@@ -1,7 +1,7 @@
 // What a command line, or another user of a workspace, can say. It outranks the configuration.
 import type { Backtrace, Format } from "../explain/output-settings.ts";
 import type { ConsoleLevel, Isolation, Silence } from "../runner/settings.ts";
-import type { CoverageConfig, Environment } from "./config.ts";
+import type { CoverageConfig, Engine, Environment } from "./config.ts";
 import type { Dialect } from "./dialects.ts";
 
 /** What only the flags of other runners can say. */
@@ -79,6 +79,7 @@ export interface Flags extends BorrowedFlags {
   require?: string[];
   ignoreSetting?: string[];
   compare?: boolean;
+  engine?: Engine;
   /** How `--compare` starts Inquest. */
   frozenSnapshots?: boolean;
   compiler?: "project" | "built-in";

@@ -30,3 +30,10 @@ export function findInstalled(name: string, from: string): Installed | undefined
   }
   return undefined;
 }
+
+/** As a package manager sets the path for a script. */
+export function withLocalPrograms(env: NodeJS.ProcessEnv, cwd: string): NodeJS.ProcessEnv {
+  const name = Object.keys(env).find((each) => each.toUpperCase() === "PATH") ?? "PATH";
+  const folders = [...foldersUpFrom(cwd)].map((folder) => path.join(folder, "node_modules", ".bin"));
+  return { ...env, [name]: [...folders, env[name] ?? path.dirname(process.execPath)].join(path.delimiter) };
+}

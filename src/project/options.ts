@@ -1,6 +1,6 @@
 // The settings of the whole run: flags over configuration over defaults.
 import os from "node:os";
-import type { Config, CoverageConfig } from "./config.ts";
+import type { Config, CoverageConfig, Engine } from "./config.ts";
 import type { ProjectDefinition } from "./definition.ts";
 
 import { parseTagExpression } from "../runner/tag-expression.ts";
@@ -22,6 +22,7 @@ export interface Options {
   allowsNoTests: boolean;
   coverage: CoverageConfig;
   isDebugging: boolean;
+  engine: Engine | undefined;
 }
 
 export const isOn = (value: string | undefined): boolean =>
@@ -56,6 +57,7 @@ export function resolveOptions(
     root,
     top,
     isDebugging,
+    engine: flags.engine ?? config.engine,
     flags: withScriptFlags(flags, top),
     coverage: {
       ...coverage,

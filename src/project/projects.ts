@@ -11,6 +11,7 @@ import type { ConsoleLevel, WorkerSettings } from "../runner/settings.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { plainData, toArray } from "../system/values.ts";
 import { listed, nearest } from "../system/words.ts";
+import { handOverOf } from "./engine-choice.ts";
 import { launchOf } from "./launch.ts";
 import { type Options, isOn, lineageOf } from "./options.ts";
 
@@ -23,6 +24,8 @@ export interface Project extends RunnerProject {
   settings: WorkerSettings;
   /** How many of its files may run at once. */
   workers: number;
+  /** Why its own runner runs it, if it does. */
+  handOver: string | undefined;
 }
 
 export type ProjectTarget = Target<Project>;
@@ -139,7 +142,7 @@ function selected(definitions: ProjectDefinition[], patterns: string[] | undefin
   );
 }
 
-export function resolveProjects(options: Options, definitions: ProjectDefinition[]): Project[] {
+export function resolveProjects(options: Options, definitions: ProjectDefinition[], ignored: string[]): Project[] {
   const { flags, workers } = options;
   const twin = definitions.find(({ name }, index) => definitions.findIndex((other) => other.name === name) < index);
   if (twin) throw new UsageError(`Two projects are named "${twin.name}". Give each a name of its own.`);
@@ -148,6 +151,7 @@ export function resolveProjects(options: Options, definitions: ProjectDefinition
   return chosen.map((definition) => ({
     definition,
     label: definition.name,
+    handOver: handOverOf(definition, options, ignored),
     launch: launchOf(definition, options.variables).launch,
     tools: definition.services,
     settings: settingsFor(options, definition),
@@ -157,17 +161,4 @@ export function resolveProjects(options: Options, definitions: ProjectDefinition
         ? workers
         : (definition.config.workers ?? workers),
   }));
-}
-
-/** Stops a run that would have to do without a setting that could change its result. */
-export function refuseUnhonoured(projects: Project[], ignored: string[], hasOthers: boolean): void {
-  const lines = projects.flatMap(({ definition, label }) =>
-    (definition.refusals ?? [])
-      .filter(({ setting }) => !ignored.includes(setting))
-      .map(({ setting, source, reason }) => {
-        const leaveOut = label && hasOthers ? `leave its project out with --project '!${label}', or ` : "";
-        return `${source}: "${setting}" ${reason}. To go on, ${leaveOut}run without the setting: --ignore-setting ${setting}`;
-      }),
-  );
-  if (lines.length > 0) throw new UsageError([...new Set(lines)].join("\n"));
 }

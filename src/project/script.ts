@@ -9,7 +9,7 @@ import { takeEnvFileFlags } from "./env/node-flags.ts";
 import { type EnvCommand, envCommandOf } from "./env/tools.ts";
 import { stepsOf } from "./shell/choose.ts";
 import { cmdSteps } from "./shell/cmd.ts";
-import { ASSIGNMENT } from "./shell/posix.ts";
+import { ASSIGNMENT, type Step } from "./shell/posix.ts";
 
 export interface Command extends Context {
   /** Without its folder and its ending. */
@@ -19,6 +19,10 @@ export interface Command extends Context {
   args: string[];
   /** The script in which it stands. */
   script: string;
+  /** Set if it is no known runner's: the whole of the shell's command in which it stands. */
+  step?: Pick<Step, "words" | "context">;
+  /** It is unknown, and Inquest has gone on to the runner's command that it wraps. */
+  isWrapper?: boolean;
 }
 
 const PACKAGE_MANAGER = /^(?:npm|pnpm|yarn|bun)$/;
@@ -59,6 +63,11 @@ export interface Script extends Pick<Context, "cwd" | "defaults"> {
   isRunner(program: string, args: string[]): boolean;
 }
 
+/** Stands for the step of a command until the line that holds it fills that in. */
+const UNPLACED: Command["step"] = { words: [], context: { cwd: "", variables: {}, nodeFlags: [] } };
+
+export const isRunnerCommand = ({ step }: Command): boolean => step === undefined;
+
 class ScriptReader {
   constructor(
     private readonly script: Script,
@@ -73,24 +82,28 @@ class ScriptReader {
 
   #ofScript(name: string, extra: string[], context: Context, trail: string[]): Command[] {
     const line = this.script.scripts[name];
-    return typeof line === "string" && !trail.includes(name)
-      ? this.#ofLine(line, extra, context, [...trail, name])
-      : [];
+    if (typeof line !== "string" || trail.includes(name)) return [];
+    const around = (prefix: string): Command[] => this.#ofScript(prefix + name, [], context, [...trail, name]);
+    return [...around("pre"), ...this.#ofLine(line, extra, context, [...trail, name]), ...around("post")];
   }
 
   #ofLine(line: string, extra: string[], context: Context, trail: string[], read = stepsOf): Command[] {
     return read(line, context).flatMap(({ words, context: inner, doubt }, index, { length }) => {
-      const commands = this.#ofWords(index === length - 1 ? [...words, ...extra] : words, inner, trail);
-      if (!doubt || commands.length === 0 || !this.outliner) return commands;
+      const step = { words: index === length - 1 ? [...words, ...extra] : words, context: inner };
+      const commands = this.#ofWords(step.words, inner, trail).map((each) =>
+        each.step === UNPLACED ? { ...each, step } : each,
+      );
+      const runner = commands.find(isRunnerCommand);
+      if (!doubt || !runner || !this.outliner) return commands;
       throw new UsageError(
-        `The ${trail.at(-1)} script ${doubt}, so Inquest cannot tell how it starts ${commands[0]!.program}. Simplify the script, or add an inquest.config file.`,
+        `The ${trail.at(-1)} script ${doubt}, so Inquest cannot tell how it starts ${runner.program}. Simplify the script, or add an inquest.config file.`,
       );
     });
   }
 
   /** A .env file that only serves another command, such as a build, need not be there. */
   #needsFilesFor(command: string[], context: Context, trail: string[]): boolean {
-    return this.outliner !== undefined && this.outliner.#ofWords(command, context, trail).length > 0;
+    return this.outliner !== undefined && this.outliner.#ofWords(command, context, trail).some(isRunnerCommand);
   }
 
   #ofEnvTool({ command, load }: EnvCommand, context: Context, trail: string[]): Command[] {
@@ -117,6 +130,22 @@ class ScriptReader {
     const [name = "", ...extra] = rest;
     if (/^(?:exec|x|dlx)$/.test(name)) return this.#ofWords(extra, context, trail);
     const script = name === "t" ? "test" : name;
+    // A command for other packages of a workspace.
+    if (
+      name.startsWith("-") ||
+      /^workspaces?$/.test(name) ||
+      (args.some((word) => /^(?:-ws|--workspaces?(?:=|$))/.test(word)) && !args.includes("--"))
+    )
+      return [
+        {
+          ...context,
+          program: "",
+          path: "",
+          args: rest.filter((word) => /^test(?::|$)/.test(word)).map(() => "test"),
+          script: trail.at(-1)!,
+          step: UNPLACED,
+        },
+      ];
     const isScript = Object.hasOwn(this.script.scripts, script) || /^\/.+\/$/.test(script);
     return isScript ? this.#matching(script, extra, context, trail) : this.#ofWords(rest, context, trail);
   }
@@ -164,8 +193,12 @@ class ScriptReader {
           ? this.#ofTask(task.replace(/^\w+:/, ""), context, trail)
           : this.#ofLine(task, [], context, trail),
       );
-    // Many more tools run what follows a double dash.
-    return args.includes("--") ? this.#ofWords(args.slice(args.indexOf("--") + 1), context, trail) : [];
+    // Many more tools run what follows a double dash, and toolkits have a command with the name of the runner.
+    const isToolkit = /^(?:jest|vitest|mocha)$/.test(args[0] ?? "") && !/^(?:echo|rm|rimraf|mkdir|cd)$/.test(program);
+    const wrapped = isToolkit ? args : args.includes("--") ? args.slice(args.indexOf("--") + 1) : [];
+    const inner = this.#ofWords(wrapped, context, trail);
+    const isWrapper = inner.some(isRunnerCommand);
+    return [{ ...context, program, path: first, args, script: trail.at(-1)!, step: UNPLACED, isWrapper }, ...inner];
   }
 
   #ofTask(task: string, context: Context, trail: string[]): Command[] {
@@ -174,7 +207,7 @@ class ScriptReader {
   }
 }
 
-/** The commands of a test runner that a script leads to, in order, without what .env files would add. */
+/** The commands that a script leads to, in order, without what .env files would add. */
 export function outlineOf(script: Script): Command[] {
   try {
     return new ScriptReader(script).read();
@@ -184,6 +217,8 @@ export function outlineOf(script: Script): Command[] {
   }
 }
 
-/** The same in full. It is refused if that cannot be known. */
+/** Those of a known runner, in full. It is refused if that cannot be known. */
 export const commandsOf = (script: Script): Command[] =>
-  outlineOf(script).length > 0 ? new ScriptReader(script, new ScriptReader(script)).read() : [];
+  outlineOf(script).some(isRunnerCommand)
+    ? new ScriptReader(script, new ScriptReader(script)).read().filter(isRunnerCommand)
+    : [];

@@ -8,6 +8,8 @@ export interface Refusal {
   source: string;
   /** Completes a sentence that starts with the setting's name. */
   reason: string;
+  /** The project's own runner can do it, so the project is handed to that. */
+  isForOwnRunner?: boolean;
 }
 
 export interface SettingsTable {
@@ -16,6 +18,8 @@ export interface SettingsTable {
   harmless: string[];
   /** Each gives the reason, if the value is one that cannot be honoured. */
   refused: Record<string, (value: any) => string | false | undefined>;
+  /** Those of `refused` for which a project is handed to its own runner. */
+  handedOver?: string[];
 }
 
 export const words = (text: string): string[] => text.trim().split(/\s+/);
@@ -23,11 +27,11 @@ export const words = (text: string): string[] => text.trim().split(/\s+/);
 export const isKnown = ({ honoured, harmless, refused }: SettingsTable, name: string): boolean =>
   honoured.includes(name) || harmless.includes(name) || Object.hasOwn(refused, name);
 
-export function refusalsOf({ refused }: SettingsTable, settings: Foreign, source: string): Refusal[] {
+export function refusalsOf({ refused, handedOver }: SettingsTable, settings: Foreign, source: string): Refusal[] {
   return Object.entries(refused).flatMap(([setting, judge]) => {
     const value: unknown = settings[setting];
     const reason = value !== undefined && value !== null && judge(value);
-    return reason ? { setting, source, reason } : [];
+    return reason ? { setting, source, reason, isForOwnRunner: handedOver?.includes(setting) } : [];
   });
 }
 

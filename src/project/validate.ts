@@ -4,7 +4,7 @@ import { CONSOLE_LEVELS, ISOLATIONS } from "../runner/settings.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { listed, nearest } from "../system/words.ts";
 import { DIALECTS } from "./dialects.ts";
-import { COVERAGE_REPORTERS, type Config, type CoverageConfig, ENVIRONMENTS, RUN_SETTINGS } from "./config.ts";
+import { ENGINES, COVERAGE_REPORTERS, type Config, type CoverageConfig, ENVIRONMENTS, RUN_SETTINGS } from "./config.ts";
 
 /** Returns what is wrong with a value, as a sentence that names `key`. */
 type Rule = (value: unknown, key: string) => string | undefined;
@@ -92,6 +92,7 @@ const SETTINGS: Record<keyof Config, Rule> = {
   repeat: positive,
   diagnoseTimeout: time,
   lazyBarrels: flag,
+  engine: oneOf(ENGINES),
   bail: wholeOrFlag,
   shuffle: wholeOrFlag,
   workers: positive,

@@ -14,6 +14,7 @@ export type BundleName =
   | "vite-host"
   | "jest-host"
   | "compilers-host"
+  | "own-reporters"
   | "yaml";
 
 /** The interface of `entries/boot.ts`, which every bundle receives as `inquestBoot`. */

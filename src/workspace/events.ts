@@ -34,6 +34,8 @@ export interface ListedProject {
   root: string;
   dialect: string;
   files: ListedFile[];
+  /** Its own runner runs it, so its files are listed without their tests. */
+  isHandedOver?: boolean;
 }
 
 export interface ListedFile {

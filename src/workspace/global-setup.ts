@@ -95,6 +95,7 @@ export class GlobalSetup {
 
   async tearDown(): Promise<NamedFailure[]> {
     const errors: NamedFailure[] = [];
+    this.#results.clear();
     for (const tearDown of this.#tearDowns.splice(0).toReversed()) errors.push(...(await tearDown()));
     return errors;
   }

@@ -6,6 +6,8 @@ import { runFiles } from "../runner/schedule.ts";
 import type { WorkerSettings } from "../runner/settings.ts";
 import { Tally } from "../runner/verdict.ts";
 import { now } from "../system/clock.ts";
+import { relativeTo } from "../system/files.ts";
+import { noticeOf } from "./hand-over/hand-over.ts";
 import { noop } from "../system/values.ts";
 import type { ListedFile, Listing } from "./events.ts";
 import type { LoadedConfig } from "./loaded-config.ts";
@@ -19,7 +21,7 @@ const FOR_LISTING: Partial<WorkerSettings> = {
   updateSnapshots: "none",
 };
 
-const listedFileOf = ({ file, tests, errors }: FileResult): ListedFile => ({
+const listedFileOf = ({ file, tests, errors }: Pick<FileResult, "file" | "tests" | "errors">): ListedFile => ({
   file,
   tests: tests.map(({ id, names, tags, location, status }) => ({
     id: id!,
@@ -39,10 +41,12 @@ export async function listTests(
 ): Promise<Listing> {
   const { root, workers } = config.options;
   const results = new Map<ProjectTarget, FileResult>();
+  for (const project of new Set(targets.map((target) => target.project)))
+    if (project.handOver) config.warnings.push(`${noticeOf(project)} Only its files are listed.`);
   await runFiles<Project>(pool, new Tally(), {
     root,
     started: now(),
-    targets,
+    targets: targets.filter(({ project }) => !project.handOver),
     workers,
     settingsOf: (project) => ({ ...config.globalSetup.settingsOf(project), ...FOR_LISTING }),
     signal,
@@ -53,9 +57,12 @@ export async function listTests(
     name: project.label,
     root: project.definition.base,
     dialect: project.settings.dialect,
-    files: targets.flatMap((target) =>
-      target.project === project && results.has(target) ? listedFileOf(results.get(target)!) : [],
-    ),
+    files: targets
+      .filter((target) => target.project === project && (project.handOver || results.has(target)))
+      .map((target) =>
+        listedFileOf(results.get(target) ?? { file: relativeTo(root, target.file), tests: [], errors: [] }),
+      ),
+    isHandedOver: project.handOver ? true : undefined,
   }));
   return { root, projects };
 }

@@ -2,6 +2,8 @@
 import { type DetectionRequest, Detector } from "../dialects/detect.ts";
 import { allShims } from "../dialects/rules.ts";
 import type { ProjectDefinition, Services } from "../project/definition.ts";
+import { engineNoticesOf } from "../project/engine-choice.ts";
+import type { OtherCommand } from "../project/other-commands.ts";
 import type { Flags } from "../project/flags.ts";
 import { type Options, lineageOf, resolveOptions } from "../project/options.ts";
 import { type Project, resolveProjects } from "../project/projects.ts";
@@ -22,6 +24,7 @@ export interface LoadedConfig {
   origin: string | undefined;
   globalSetup: GlobalSetup;
   services: Services[];
+  otherCommands: OtherCommand[];
   sharedInputs: SharedInputs;
   /** Other runners' settings that the user has asked to go without. */
   ignoredSettings: string[];
@@ -79,14 +82,15 @@ export async function loadConfig({
   Object.assign(process.env, variables);
   // Settled now, before any configuration runs in another folder.
   cacheFolder();
-  const { projects: definitions, origin } = await new Detector(request).detect();
+  const { projects: definitions, origin, otherCommands } = await new Detector(request).detect();
   const services = servicesOf(definitions);
   // What a global set-up leaves running may read them at any time.
   const contexts = new Set(definitions.map(({ context }) => context!));
   if (contexts.size === 1) Object.assign(process.env, definitions[0]!.context!.variables);
   try {
     const options = resolveOptions(root, flags, variables, definitions);
-    const projects = resolveProjects(options, definitions);
+    const projects = resolveProjects(options, definitions, request.ignored);
+    warnings.push(...new Set(projects.flatMap((project) => engineNoticesOf(project, request.ignored))));
     const globalSetup = new GlobalSetup(options, projects);
     const sources = { root, startedAt, definitions, projects, services, globalSetup, modules: request.modules };
     return {
@@ -94,6 +98,7 @@ export async function loadConfig({
       projects,
       origin: flags.startFolder ? [`Project in ${root}`, origin ?? []].flat().join(". ") : origin,
       services,
+      otherCommands,
       warnings,
       ignoredSettings: request.ignored,
       globalSetup,

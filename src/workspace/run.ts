@@ -14,6 +14,8 @@ import { now } from "../system/clock.ts";
 import { relativeTo } from "../system/files.ts";
 import { defer, getOrCreate } from "../system/values.ts";
 import { Discovery } from "./discover.ts";
+import { handOver, noticeOf } from "./hand-over/hand-over.ts";
+import { runOtherCommands } from "./hand-over/other-commands.ts";
 import type { LoadedConfig } from "./loaded-config.ts";
 import { inOrder } from "./order.ts";
 import { orphanSnapshotsNear } from "./orphan-snapshots.ts";
@@ -64,6 +66,8 @@ export interface RunContext extends Pick<Schedule<Project>, "emit" | "signal" | 
   whileSettingUp<T>(work: () => Promise<T>): Promise<T>;
 }
 
+const isHosted = (project: Project): boolean => !project.handOver;
+
 /** Projects run together if they are of one group and allow as many workers. */
 function phasesOf(projects: Project[]): Project[][] {
   const phases = new Map<string, Project[]>();
@@ -98,6 +102,7 @@ export class Run {
   readonly #tally = new Tally();
   readonly #errors: NamedFailure[] = [];
   readonly #unfinished: Set<ProjectTarget>;
+  readonly #projects: Project[];
   readonly #settings = new Map<Project, WorkerSettings>();
   readonly #ran = new Map<ProjectTarget, RanFile>();
   readonly #finished = new Map<ProjectTarget, Finished>();
@@ -119,6 +124,7 @@ export class Run {
     };
     this.#started = isOneOfMany ? now() : now() - process.uptime() * 1000;
     this.#unfinished = new Set(request.targets);
+    this.#projects = [...new Set(request.targets.map(({ project }) => project))];
     this.#coverage = options.coverage.enabled ? new CoverageCollector(scope) : undefined;
   }
 
@@ -146,6 +152,7 @@ export class Run {
     // In watch mode, once is enough.
     config.origin = undefined;
     for (const message of config.warnings.splice(0)) this.#warn(message);
+    for (const project of this.#projects) if (project.handOver) this.#warn(noticeOf(project));
     for (const file of isOneOfMany ? [] : orphanSnapshotsNear(targets.map((target) => target.file)))
       this.#warn(
         `${relativeTo(root, file)} is obsolete: its test file is gone. Delete it, or move it to where the test is now.`,
@@ -173,7 +180,7 @@ export class Run {
     });
     this.#coverage?.add(target.project, outcome.coverage ?? []);
     if (outcome.profile) this.#profiles?.add(outcome.profile);
-    if (this.request.onFailures)
+    if (this.request.onFailures && !target.project.handOver)
       this.#ran.set(target, {
         target,
         result,
@@ -183,10 +190,10 @@ export class Run {
     this.context.onOutcome(target, outcome);
   };
 
-  readonly #runRound = async (tally: Tally, listeners: Listeners): Promise<void> => {
+  async #runOnEngine(tally: Tally, listeners: Listeners): Promise<void> {
     const { config, pool, history, signal, onStart } = this.context;
     const { root, bail } = config.options;
-    for (const phase of phasesOf([...this.#settings.keys()])) {
+    for (const phase of phasesOf(this.#projects.filter(isHosted))) {
       for (const targets of await inOrder(phase, this.request.targets, this.request.urgent, root, history)) {
         await runFiles<Project>(pool, tally, {
           ...listeners,
@@ -202,6 +209,42 @@ export class Run {
         });
       }
     }
+  }
+
+  /** Returns whether the engine's projects are ready to run. */
+  async #setUp(): Promise<boolean> {
+    const { config, signal, whileSettingUp } = this.context;
+    const hosted = this.#projects.filter(isHosted);
+    const errors = await unlessAborted(
+      whileSettingUp(() => config.globalSetup.setUp(hosted)),
+      signal,
+    );
+    this.#errors.push(...errors);
+    for (const project of this.#projects)
+      this.#settings.set(project, { ...config.globalSetup.settingsOf(project), ...this.request.overrides });
+    return errors.length === 0;
+  }
+
+  readonly #runRound = async (tally: Tally, listeners: Listeners): Promise<void> => {
+    const { config, signal } = this.context;
+    const { globalSetup, options } = config;
+    const targets = this.request.targets.filter(({ project }) => project.handOver);
+    if (targets.length === 0) return this.#runOnEngine(tally, listeners);
+    const runHanded = (): Promise<void> =>
+      handOver(targets, {
+        ...{ ...listeners, config, tally, signal },
+        reportsTests: this.request.reportsTests,
+        settingsOf: (project) => this.#settings.get(project)!,
+        onError: (error) => this.#errors.push(error),
+        onCoverage: (files) => this.#coverage?.addMeasured(files),
+      });
+    // The other runner runs the global set-up again, and two of those may need the same port or database.
+    const hasSetUp = globalSetup.filesOf().length > 0;
+    const isOrdered = options.workers === 1 || this.#projects.some(({ definition }) => definition.group);
+    if (!hasSetUp && !isOrdered) return void (await Promise.all([this.#runOnEngine(tally, listeners), runHanded()]));
+    if (await this.#setUp()) await this.#runOnEngine(tally, listeners);
+    this.#errors.push(...(await globalSetup.tearDown()));
+    await runHanded();
   };
 
   /** A command that names a test must not pass without it. */
@@ -220,19 +263,11 @@ export class Run {
   }
 
   async #runTests(): Promise<void> {
-    const { config, pool, signal, emit, isOneOfMany, whileSettingUp } = this.context;
-    const { targets, overrides } = this.request;
+    const { config, pool, signal, emit, isOneOfMany } = this.context;
+    const { targets } = this.request;
     const { repeat, bail, flags } = config.options;
-    const projects = [...new Set(targets.map(({ project }) => project))];
-    this.#errors.push(
-      ...(await unlessAborted(
-        whileSettingUp(() => config.globalSetup.setUp(projects)),
-        signal,
-      )),
-    );
-    const ready = this.#errors.length > 0 ? [] : projects;
-    for (const project of ready)
-      this.#settings.set(project, { ...config.globalSetup.settingsOf(project), ...overrides });
+    if (!(await this.#setUp())) return;
+    const ready = this.#projects.filter(isHosted);
     this.#profiles = flags.profile ? new ProfileSum(now() - this.#started, isOneOfMany) : undefined;
 
     const listeners = { emit, onOutcome: this.#onOutcome };
@@ -270,17 +305,19 @@ export class Run {
     this.#announce();
     await this.#runTests();
     // Once the verdicts are in, an interruption only ends the diagnosis.
-    const isDiagnosed = onFailures !== undefined && this.#tally.failures > 0 && !signal.aborted;
+    const isDiagnosed = onFailures !== undefined && this.#tally.failures > 0 && this.#ran.size > 0 && !signal.aborted;
     const isInterrupted = (): boolean => signal.aborted && !isDiagnosed;
     await unlessAborted(
       records.add([...this.#finished.values()], config).then(() => []),
       signal,
     );
-    if (isDiagnosed) await onFailures([...this.#ran.values()]);
+    if (isDiagnosed && (await this.#setUp())) await onFailures([...this.#ran.values()]);
     if (!isOneOfMany) {
       pool.close();
       this.#errors.push(...(await config.globalSetup.tearDown()));
     }
+    if (this.request.isWholeScript && !signal.aborted && this.#tally.failures < (config.options.bail ?? Infinity))
+      this.#errors.push(...(await runOtherCommands(config, signal, this.#warn)));
     if (this.#coverage && !isInterrupted()) await this.#concludeCoverage(this.#coverage);
     const finished = this.#tally.conclude({
       errors: [...this.#errors, ...((await listenerFailures?.()) ?? [])],

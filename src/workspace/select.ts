@@ -4,12 +4,15 @@ import type { Shard } from "../runner/events.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { selectChanged } from "./changed.ts";
 import { Discovery, type FilteredTarget } from "./discover.ts";
-import { type ProjectTarget, refuseUnhonoured } from "../project/projects.ts";
+import { refuseUnhonoured } from "../project/engine-choice.ts";
+import type { ProjectTarget } from "../project/projects.ts";
 import { selectReplay } from "./replay.ts";
 import { selectShard } from "./shard.ts";
 import type { LoadedConfig } from "./loaded-config.ts";
 import type { Records } from "./records.ts";
 import type { RunHistory } from "./run-history.ts";
+
+const NARROWING = ["name", "test", "tag", "project", "lastFailed", "pathPatterns", "startFolder", "watch"] as const;
 
 export interface Selection {
   targets: FilteredTarget[];
@@ -18,6 +21,8 @@ export interface Selection {
   seed?: number;
   /** There are tests, so it is no fault if none of them is selected. */
   mayBeEmpty: boolean;
+  /** It stands for the whole test script, or for the first shard of that. */
+  isWholeScript?: boolean;
 }
 
 export function refuseUnhonouredIn({ projects, ignoredSettings }: LoadedConfig, targets: ProjectTarget[]): void {
@@ -56,8 +61,10 @@ export async function selectFiles(
   if (flags.lastFailed) targets = lastFailed(targets, history, warnings);
   // Shards split all files first, since what counts as changed can depend on a machine's history.
   const split = flags.shard ? selectShard(targets, flags.shard, options) : { targets };
-  if (flags.changed === undefined) return { ...split, mayBeEmpty: flags.shard !== undefined };
+  const isWholeScript =
+    filters.length === 0 && (flags.shard?.index ?? 1) === 1 && NARROWING.every((name) => flags[name] === undefined);
+  if (flags.changed === undefined) return { ...split, isWholeScript, mayBeEmpty: flags.shard !== undefined };
   targets = await selectChanged(split.targets, flags.changed, loaded, records.store);
   if (targets.length === 0) warnings.push("No test file is affected by the changes.");
-  return { ...split, targets, mayBeEmpty: true };
+  return { ...split, targets, isWholeScript, mayBeEmpty: true };
 }

@@ -79,8 +79,8 @@ const EVERYWHERE = {
     files: (ok) => ({ [`${n}/f`]: ok ? "1" : "12" }),
   }),
   program: (n) => ({
-    head: 'import { execFileSync } from "node:child_process";',
-    read: `execFileSync("git", ["config", "--file", "${n}/f.ini", "a.b"], { encoding: "utf8" }).trim()`,
+    head: 'import programs from "node:child_process";',
+    read: `programs.execFileSync("git", ["config", "--file", "${n}/f.ini", "a.b"], { encoding: "utf8" }).trim()`,
     isBlind: true,
     files: (ok) => ({ [`${n}/f.ini`]: `[a]\nb=${value(ok)}\n` }),
   }),

@@ -34,12 +34,12 @@ export async function until(condition, describe = () => String(condition)) {
 }
 
 /** `env` and `stdin` are optional. The result's `ended` resolves to its status and output. */
-export function launch(command, args, cwd, { env, stdin = "ignore", shell } = {}) {
+export function launch(command, args, cwd, { env, stdin = "ignore", shell, timeout = DEADLINE_MS } = {}) {
   const child = spawn(command, args, {
     cwd,
     env: cleanEnv(env),
     stdio: [stdin, "pipe", "pipe"],
-    timeout: DEADLINE_MS,
+    timeout,
     killSignal: "SIGKILL",
     shell,
   });

@@ -2,11 +2,11 @@
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
-import { Detector, type Invocation } from "../../dialects/detect.ts";
+import { Detector, type Invocation, ownCommandOf } from "../../dialects/detect.ts";
 import { rulesOf } from "../../dialects/rules.ts";
 import { findInstalled, pnpmVariables } from "../../project/installed.ts";
-import type { OwnRunner, Verdict } from "../../dialects/shared/own-runner.ts";
-import { stripColor } from "../../explain/text.ts";
+import type { OwnRunner, Wishes } from "../../dialects/shared/own-runner.ts";
+import { OTHER_COMMANDS } from "../../project/other-commands.ts";
 import { casesOf } from "../../report/cases.ts";
 import type { RunEvent } from "../../runner/events.ts";
 import { ExitCode } from "../../runner/verdict.ts";
@@ -16,18 +16,22 @@ import { UsageError } from "../../system/usage-error.ts";
 import { writeReport } from "../standard-output.ts";
 import { detectionRequestFor } from "../../workspace/loaded-config.ts";
 import { type Host, withWorkspace } from "../open.ts";
-import { type InquestVerdict, differencesOf } from "./differences.ts";
+import { type InquestVerdict, type Verdict, differencesOf } from "./differences.ts";
 import { type Side, describeComparison } from "./print.ts";
-import { type QuietRun, runQuietly } from "./run-quietly.ts";
+import { withProgress } from "./progress.ts";
+import { type Ending, runChild } from "../../workspace/hand-over/child.ts";
+import { runOwn } from "../../workspace/hand-over/own-run.ts";
 import { keepingSnapshotFiles } from "./snapshot-files.ts";
 import { type ForeignDialect, OWN_RUNNERS } from "../../dialects/own-runners.ts";
 import type { Dialect } from "../../project/dialects.ts";
 
+const WRITING_NOTHING: Wishes = { updateSnapshots: "none" };
+
 const ownRunnerOf = (dialect: Dialect): OwnRunner => OWN_RUNNERS[dialect as ForeignDialect];
 
-const cannotCompare = (title: string, { tail }: QuietRun): UsageError =>
+const cannotCompare = (title: string, { tail }: Ending): UsageError =>
   new UsageError(
-    `--compare: ${title} gave no results, so there is nothing to compare. Its output ended with:\n${stripColor(tail).trimEnd()}`,
+    `--compare: ${title} gave no results, so there is nothing to compare. Its output ended with:\n${tail}`,
   );
 
 function nothingLoaded(first: InquestVerdict | undefined): UsageError {
@@ -48,7 +52,11 @@ class Comparison {
   ) {}
 
   #envFrom(given: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
-    return Object.assign({}, given, ...this.invocations.map(({ runner }) => ownRunnerOf(runner).variablesFor?.(given)));
+    return Object.assign(
+      {},
+      given,
+      ...this.invocations.map(({ runner }) => ownRunnerOf(runner).variablesFor?.(given, WRITING_NOTHING)),
+    );
   }
 
   async runInquest(argv: string[]): Promise<Side & { verdicts: InquestVerdict[]; files: string[] }> {
@@ -58,14 +66,12 @@ class Comparison {
       `--reporter=json=${report}`,
       "--no-coverage",
       "--frozen-snapshots",
+      `--ignore-setting=${OTHER_COMMANDS}`,
       ...argv.filter((word) => word !== "--compare"),
     ];
-    const run = await runQuietly("Inquest", args, {
-      cwd: this.host.flags.startFolder ?? this.#root,
-      env: this.#envFrom(this.host.variables),
-      signal: this.host.interruption,
-    });
-    const text = run.exitCode === ExitCode.usage ? undefined : readTextIfPresent(report);
+    const options = { cwd: this.host.flags.startFolder ?? this.#root, env: this.#envFrom(this.host.variables) };
+    const run = await withProgress("Inquest", () => runChild(process.execPath, args, options, this.host.interruption));
+    const text = run.status === ExitCode.usage ? undefined : readTextIfPresent(report);
     if (!text) throw cannotCompare("Inquest", run);
     const events: RunEvent[] = JSON.parse(text).events;
     const results = events.flatMap((event) => (event.type === "file-finished" ? event.result : []));
@@ -86,7 +92,7 @@ class Comparison {
       verdicts,
       files: [...new Set(files)],
       durationMs: run.durationMs,
-      hasFailed: run.exitCode !== 0,
+      hasFailed: !run.isSuccess,
       lacksSnapshots: results.some(({ snapshots }) => snapshots?.missing),
     };
   }
@@ -95,42 +101,40 @@ class Comparison {
     return withWorkspace(this.host, ({ workspace }) => workspace.findAll().map(({ file }) => file));
   }
 
-  async #runOwn(
-    { runner, command, configFile }: Invocation,
-    index: number,
-    files: string[] | undefined,
-  ): Promise<Side> {
-    const [own, rules] = [ownRunnerOf(runner), rulesOf(runner)];
-    const { cwd = this.#root, program, nodeFlags = [], variables } = command ?? {};
-    const report = path.join(this.folder, `own-${index}.json`);
-    const scripted = (command && rules.argumentsOf!(command.program, command.args)) ?? [];
-    const otherFiles = async (): Promise<string[]> => (await this.#allFiles()).filter((file) => !files?.includes(file));
-    const args = await own.argumentsFor({
-      cwd,
-      program,
-      report,
-      scratch: this.folder,
-      files,
-      otherFiles,
-      args: configFile ? ["--config", configFile] : scripted,
-    });
-    const installed = rules.package ? findInstalled(rules.package, cwd) : undefined;
-    const env = this.#envFrom({ ...this.host.variables, ...(installed && pnpmVariables(installed)), ...variables });
-    const run = await runQuietly(rules.title, [...nodeFlags, ...own.locate({ cwd, program }), ...args], {
-      cwd,
-      env,
-      signal: this.host.interruption,
-    });
-    const text = readTextIfPresent(report);
-    if (text === undefined || (text === "" && run.exitCode !== 0)) throw cannotCompare(rules.title, run);
-    const verdicts = own.read(text).map((verdict) => ({ run, ...verdict }));
-    return { title: rules.title, verdicts, durationMs: run.durationMs, hasFailed: run.exitCode !== 0 };
+  async #runOwn(invocation: Invocation, files: string[] | undefined): Promise<Side> {
+    const { title, package: name } = rulesOf(invocation.runner);
+    const { cwd = this.#root, nodeFlags = [], variables } = invocation.command ?? {};
+    const installed = name ? findInstalled(name, cwd) : undefined;
+    const context = { cwd, nodeFlags, variables: { ...(installed && pnpmVariables(installed)), ...variables } };
+    const verdicts = new Map<unknown, Verdict>();
+    const run = await withProgress(title, () =>
+      runOwn({
+        files,
+        command: ownCommandOf(invocation, context),
+        allFiles: () => this.#allFiles(),
+        wishes: WRITING_NOTHING,
+        measuresCoverage: false,
+        variables: this.#envFrom(this.host.variables),
+        signal: this.host.interruption,
+        onRecord: (record) => {
+          if (record.type !== "test" && record.type !== "error") return;
+          const place = {
+            file: record.file,
+            run: `${this.invocations.indexOf(invocation)} ${record.project} ${record.holdsTypeTests}`,
+          };
+          if (record.type === "error") return void verdicts.set(record, { ...place, names: [], status: "failed" });
+          const { names, status } = record.test;
+          verdicts.set(record.key ?? record, { ...place, names, status: status === "todo" ? "skipped" : status });
+        },
+      }),
+    );
+    if (!run.isWhole || (verdicts.size === 0 && !run.isSuccess)) throw cannotCompare(title, run);
+    return { title, verdicts: [...verdicts.values()], durationMs: run.durationMs, hasFailed: !run.isSuccess };
   }
 
   async runOwnRunners(files: string[] | undefined): Promise<Side> {
     const sides: Side[] = [];
-    for (const [index, invocation] of this.invocations.entries())
-      sides.push(await this.#runOwn(invocation, index, files));
+    for (const invocation of this.invocations) sides.push(await this.#runOwn(invocation, files));
     return {
       title: [...new Set(sides.map(({ title }) => title))].join(" and "),
       verdicts: sides.flatMap(({ verdicts }) => verdicts),
@@ -144,7 +148,8 @@ export async function compare(host: Host, argv: string[], filters: string[]): Pr
   const { flags, interruption } = host;
   const clash = (["update", "watch", "bail", "shard", "tag", "repeat"] as const).find((name) => flags[name]);
   if (clash) throw new UsageError(`--compare cannot be used with --${clash}. Drop one of them.`);
-  const invocations = new Detector(detectionRequestFor(process.cwd(), flags)).foreignInvocations();
+  const detector = new Detector(detectionRequestFor(process.cwd(), flags));
+  const invocations = detector.foreignInvocations();
   if (invocations.length === 0)
     throw new UsageError(
       '--compare found no other runner here. It needs a "test" script or a configuration for Vitest, Jest, Mocha or node --test.',
@@ -187,7 +192,7 @@ export async function compare(host: Host, argv: string[], filters: string[]): Pr
     const differences = differencesOf(theirs.verdicts, ours.verdicts).filter(
       (each) => !(hasNameFilter && each.theirs === "skipped" && !each.ours),
     );
-    writeReport(describeComparison(theirs, ours, differences, process.cwd()));
+    writeReport(describeComparison(theirs, ours, differences, process.cwd(), detector.otherCommands()));
     return differences.length === 0 && theirs.hasFailed === ours.hasFailed ? ExitCode.passed : ExitCode.failed;
   } catch (error) {
     if (interruption.aborted) return ExitCode.interrupted;

@@ -1,7 +1,16 @@
 // Pairs the verdicts of two runs.
-import type { Verdict } from "../../dialects/shared/own-runner.ts";
 import type { Failure, FailureOrigin } from "../../explain/failure.ts";
 import { getOrCreate } from "../../system/values.ts";
+
+export interface Verdict {
+  /** Absolute. */
+  file: string;
+  /** Empty for a failure outside any test. */
+  names: string[];
+  status: "passed" | "failed" | "skipped";
+  /** Shared by the verdicts of one run of a file, which may have several in different projects. */
+  run?: unknown;
+}
 
 export interface InquestVerdict extends Verdict {
   failure?: Failure;

@@ -1,8 +1,8 @@
-import type { Verdict } from "../../dialects/shared/own-runner.ts";
 import { oneLine } from "../../explain/text.ts";
+import type { OtherCommand } from "../../project/other-commands.ts";
 import { relativeTo } from "../../system/files.ts";
 import { counted, grouped } from "../../system/words.ts";
-import { type Difference, strictnessOf } from "./differences.ts";
+import { type Difference, type Verdict, strictnessOf } from "./differences.ts";
 
 export interface Side {
   title: string;
@@ -40,7 +40,13 @@ function countUnloaded(sides: Side[]): number {
   return [...first!].filter((file) => second!.has(file) && !loaded.has(file)).length;
 }
 
-export function describeComparison(theirs: Side, ours: Side, differences: Difference[], root: string): string {
+export function describeComparison(
+  theirs: Side,
+  ours: Side,
+  differences: Difference[],
+  root: string,
+  leftOut: OtherCommand[],
+): string {
   const sides = [theirs, ours];
   const [titles, totals] = [sides.map(({ title }) => title), sides.map(totalsOf)];
   const padded = (column: string[], row: number): string =>
@@ -60,6 +66,9 @@ export function describeComparison(theirs: Side, ours: Side, differences: Differ
     ),
     ...(ours.lacksSnapshots ? ["A test with a new snapshot fails in both, as comparing writes none."] : []),
     ...(unloaded > 0 ? [`${counted(unloaded, "file")} loaded in neither runner, so no test there was compared.`] : []),
+    ...leftOut.map(({ line, script }) =>
+      oneLine(`Neither ran "${line}" of the ${script} script, so this is not its whole result.`),
+    ),
     `${conclusion}\n`,
   ].join("\n");
 }

@@ -82,6 +82,7 @@ export const TABLE: SettingsTable = {
   honoured: [...HONOURED_ALWAYS, ...BUILT_IN, ...Object.keys(NEEDING_JEST)],
   harmless: HARMLESS,
   refused: REFUSED,
+  handedOver: words("runner testRunner runtime moduleLoader filter detectLeaks haste"),
 };
 
 export const TABLE_WITHOUT_JEST: SettingsTable = {

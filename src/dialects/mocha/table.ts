@@ -50,4 +50,5 @@ export const TABLE: SettingsTable = {
     ui: (name) => !/^(?:bdd|tdd|qunit|exports)$/.test(name) && "names an interface that is not one of Mocha's own",
     dryRun: (isOn) => isOn && "runs no test, for which Inquest has the list command",
   },
+  handedOver: ["ui"],
 };

@@ -1,20 +1,27 @@
-// How `--compare` starts a project's own runner, and what it reads back.
+// How a project's own runner is started, for a hand-over or for `--compare`.
 import fs from "node:fs";
 import path from "node:path";
 import { readText } from "../../system/files.ts";
 import { UsageError } from "../../system/usage-error.ts";
 import { type FlagRules, settingNamed } from "../../project/arguments.ts";
-import type { Foreign } from "../../project/definition.ts";
 import { findInstalled } from "../../project/installed.ts";
 
-export interface Verdict {
-  /** Absolute. */
-  file: string;
-  /** Empty for a failure outside any test. */
-  names: string[];
-  status: "passed" | "failed" | "skipped";
-  /** Shared by the verdicts of one run of a file, which may have several in different projects. */
-  run?: object;
+/** What Inquest's own flags and settings ask of the run. The rest is up to the script and the configuration. */
+export interface Wishes {
+  updateSnapshots: "all" | "new" | "none";
+  /** By the names that the runner selects them by. */
+  projects?: string[];
+  /** For the names of the suites and the test, joined by spaces. */
+  namePattern?: string;
+  tagExpression?: string;
+  timeout?: number;
+  retry?: number;
+  bail?: number;
+  workers?: number;
+  seed?: number;
+  allowsOnly?: boolean;
+  /** Where to write Istanbul's `coverage-final.json`. Without it, none is measured. */
+  coverageFolder?: string;
 }
 
 export interface OwnRunRequest {
@@ -22,55 +29,65 @@ export interface OwnRunRequest {
   program: string | undefined;
   /** Those of the test script. */
   args: string[];
-  /** Where the runner is to write its report. */
-  report: string;
   /** For files that only this run needs. */
   scratch: string;
-  /** Set if only some files are wanted. */
+  /** If set, these take the place of the script's filters, shard and choice of changed files. */
   files: string[] | undefined;
-  /** Lists the files that are not. */
-  otherFiles(): Promise<string[]>;
+  allFiles(): Promise<string[]>;
+  wishes: Wishes;
 }
 
 export interface OwnRunner {
   /** Node's arguments up to the runner's own. It throws if the runner is not installed. */
   locate(request: Pick<OwnRunRequest, "cwd" | "program">): string[];
-  /** They make it run once, measure no coverage, and write nothing but the report. */
+  /** They make it run once, with Inquest's reporter in place of all others. */
   argumentsFor(request: OwnRunRequest): Promise<string[]>;
-  /** Both runs get them, so that tests see the same. */
-  variablesFor?(given: NodeJS.ProcessEnv): Record<string, string>;
-  read(report: string): Verdict[];
+  variablesFor?(given: NodeJS.ProcessEnv, wishes: Wishes): Record<string, string>;
+  /** It names the file that ran a test, and not the helper that declared it. */
+  knowsFiles: boolean;
+  measuresCoverage: boolean;
+  /** It tries a pattern on each name by itself, and runs all below one that matches. */
+  matchesOneName?: boolean;
 }
+
+export const reporterFile = (runner: string): string => path.join(__dirname, `${runner}-reporter.cjs`);
 
 export function commandOf(name: string, cwd: string, command = name): string {
   const installed = findInstalled(name, cwd);
   if (!installed)
     throw new UsageError(
-      `--compare needs the project's own runner, and ${name} is not installed. Install the project's dependencies.`,
+      `This needs the project's own runner, and ${name} is not installed. Install the project's dependencies.`,
     );
   const { bin } = JSON.parse(readText(path.join(installed.folder, "package.json")));
   return path.join(installed.folder, typeof bin === "string" ? bin : bin[command]);
 }
 
-/** Drops the flags that stand for some settings, in any spelling, with their values. */
-export function without(args: string[], rules: FlagRules, dropped: RegExp): string[] {
-  let valuesToDrop = 0;
+/** A flag with its value, or nothing if there is no value. */
+export const flagFor = (name: string, value: string | number | boolean | undefined): string[] =>
+  value === undefined ? [] : [`--${name}=${value}`];
+
+/** Drops the flags that stand for some settings, in any spelling, with their values. An operand goes by the name `_`. */
+export function without(args: string[], rules: FlagRules, isDropped: (setting: string) => boolean): string[] {
+  let [setting, valuesLeft] = ["_", 0];
   return args.filter((word, index) => {
     const [, negation, spelled, inline] = /^--?(no-)?([a-z][^=]*)(=)?/i.exec(word) ?? [];
-    if (word === "--") valuesToDrop = 0;
-    if (spelled === undefined) return valuesToDrop-- <= 0;
-    const name = settingNamed(spelled, rules);
-    valuesToDrop = 0;
-    if (!dropped.test(name)) return true;
-    const takesNext = rules.takesValue.includes(name) || /^(?:true|false)$/.test(args[index + 1] ?? "");
-    if (!negation) valuesToDrop = rules.takesMany?.includes(name) ? Infinity : Number(takesNext && !inline);
-    return false;
+    if (word === "--") valuesLeft = 0;
+    if (spelled === undefined) return !isDropped(valuesLeft-- > 0 ? setting : "_");
+    setting = settingNamed(spelled, rules);
+    const takesNext = rules.takesValue.includes(setting) || /^(?:true|false)$/.test(args[index + 1] ?? "");
+    valuesLeft = negation ? 0 : rules.takesMany?.includes(setting) ? Infinity : Number(takesNext && !inline);
+    return !isDropped(setting);
   });
 }
 
-/** Puts flags at the end, where they win, but ahead of a `--`, after which they would be operands. */
-export function withLast(args: string[], flags: string[]): string[] {
-  return args.toSpliced(args.includes("--") ? args.indexOf("--") : args.length, 0, ...flags);
+/**
+ * The script's arguments without the settings that `dropped` matches, and with `flags` in place of their namesakes.
+ * Those go at the end, but ahead of a `--`, after which they would be operands.
+ */
+export function rewritten(args: string[], rules: FlagRules, dropped: RegExp[], flags: string[]): string[] {
+  const replaced = flags.map((flag) => settingNamed(/^-*(?:no-)?([^=]*)/.exec(flag)![1]!, rules));
+  const kept = without(args, rules, (name) => replaced.includes(name) || dropped.some((each) => each.test(name)));
+  return kept.toSpliced(kept.includes("--") ? kept.indexOf("--") : kept.length, 0, ...flags);
 }
 
 export function writeScratchFile({ scratch }: OwnRunRequest, name: string, text: string): string {
@@ -78,25 +95,3 @@ export function writeScratchFile({ scratch }: OwnRunRequest, name: string, text:
   fs.writeFileSync(file, text);
   return file;
 }
-
-/** Jest's JSON report, which Vitest writes too. */
-export function readJestReport(report: string): Verdict[] {
-  return JSON.parse(report).testResults.flatMap((run: Foreign): Verdict[] => {
-    const { name: file, status, assertionResults } = run;
-    const tests = assertionResults.map((test: Foreign): Verdict => ({
-      file,
-      run,
-      names: [...test.ancestorTitles.filter(Boolean), test.title],
-      status: test.status === "passed" || test.status === "failed" ? test.status : "skipped",
-    }));
-    return status === "failed" && !tests.some((test: Verdict) => test.status === "failed")
-      ? [...tests, { file, names: [], status }]
-      : tests;
-  });
-}
-
-export const readLines = (report: string): Verdict[] =>
-  report
-    .split("\n")
-    .filter(Boolean)
-    .map((line) => JSON.parse(line));

@@ -36,6 +36,7 @@ export const TABLE: SettingsTable = {
     mergeReports: () => "merges Vitest's reports and runs nothing; inquest merge takes Inquest's",
     listTags: () => "lists tags and runs nothing",
   },
+  handedOver: words("browser pool poolMatchGlobs runner snapshotEnvironment deps"),
 };
 
 /** Flags that the settings above do not spell the same way, or that take a value. */

@@ -7,6 +7,7 @@ import type { ConfigRequest, Configured, ProjectDefinition } from "../../../proj
 import { readConfigFile } from "../../../project/read.ts";
 import type { ProjectConfig } from "../../../project/config.ts";
 import { validateConfig } from "../../../project/validate.ts";
+import { lineageOf } from "../../../project/options.ts";
 import { globIn } from "../../../project/globs.ts";
 
 /** What a function that makes the configuration is called with, as in Vite. */
@@ -64,6 +65,17 @@ async function folderProjects(
   return projects;
 }
 
+/** `projects: ["."]` keeps the other runner's settings, and puts these on top. */
+async function onTopOfOtherRunner(
+  { base, config }: ProjectDefinition,
+  request: ConfigRequest,
+): Promise<ProjectDefinition[]> {
+  const { projects: _, ...own } = config;
+  const projects = await request.projectsOf(base);
+  for (const each of new Set(projects.flatMap(lineageOf))) each.config = { ...each.config, ...own };
+  return projects;
+}
+
 export async function configure(request: ConfigRequest): Promise<Configured> {
   const { configFile: file, context } = request;
   if (!file) return { projects: [{ base: context.cwd, config: {} }], sources: [] };
@@ -71,6 +83,8 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
   const config = validateConfig(await readConfigFile(file, request, CONFIG_ARGUMENT), source);
   const root: ProjectDefinition = { base: path.dirname(file), config };
   request.ignored.push(...(config.ignoreSettings ?? []));
+  if (String(config.projects ?? (config.engine === "own" && ".")) === ".")
+    return { projects: await onTopOfOtherRunner(root, request), sources: [file] };
   const projects: ProjectDefinition[] = config.projects ? [] : [root];
   for (const each of config.projects ?? [])
     projects.push(

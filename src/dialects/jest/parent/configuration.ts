@@ -87,6 +87,12 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
       loader: { leavesRequireAlone: true },
       rules: { ...project.rules, defersRetries: true },
       refusals: refusalsOf(TABLE, { ...flags, ...global, ...config }, source),
+      // Up to version 26 it is the default, and says nothing about the project.
+      approximations:
+        installed!.major > 26 && /jasmine2/.test(config.testRunner)
+          ? [{ setting: "testRunner", source, reason: "names jest-jasmine2, whose own API Inquest lacks" }]
+          : [],
+      ownName: config.id ?? config.name,
       services: servicesFor(host, settings, index),
     };
   }
@@ -98,6 +104,7 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
     parent,
     family: configs[index]!.displayName?.name,
     name: parent && name,
+    ownSelector: parent && configs[index]!.displayName?.name,
     isOptional:
       (wanted.length > 0 && !wanted.some((each) => each.trim() === name)) ||
       unwanted.some((each) => each.trim() === name),

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { defaultLoaderOptions } from "../../../loader/options.ts";
 import { Resolver } from "../../../loader/resolver.ts";
-import { statOf } from "../../../system/files.ts";
+import { relativeTo, statOf } from "../../../system/files.ts";
 import { toArray } from "../../../system/values.ts";
 import { byCodePoint, escapeRegExp, toMilliseconds } from "../../../system/words.ts";
 import { validateTranslation } from "../../../project/validate.ts";
@@ -13,6 +13,7 @@ import { refusalsOf, warnOfUnknown } from "../../../project/table.ts";
 import { findFiles, matcherFor } from "../../../project/globs.ts";
 import { findInstalled } from "../../../project/installed.ts";
 import { readOptions } from "./options.ts";
+import { patchesMocha } from "./patches.ts";
 import type { MochaSettings, MochaQuestion } from "../settings.ts";
 import { hasGlobalFixtures, sharingOf } from "./sharing.ts";
 import { TABLE } from "../table.ts";
@@ -99,8 +100,10 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
 
     shared: sharing && { plugins, providers: sharing.providers },
   };
+  const patcher = [...plugins, ...tests].find(patchesMocha);
+  const reason = "changes Mocha's own classes, which Inquest does not use";
   if (sharing) {
-    request.warn(`All files share one process, as in Mocha, because ${sharing.reason}.`);
+    project.engineNotice = `All files share one process, as in Mocha, because ${sharing.reason}.`;
     Object.assign(project.config, {
       isolate: "none",
       workers: 1,
@@ -128,6 +131,7 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
       isInherited: loadingOnNode(request, [...nodeFlags, ...loaders, ...toArray<string>(options.import)]).isInherited,
     },
     refusals: refusalsOf(TABLE, options, source),
+    approximations: patcher ? [{ setting: "require", source: relativeTo(cwd, patcher), reason }] : [],
     compat: { mocha: settings },
     isOneProcess: sharing !== undefined,
     inputs: [optsFile, ...(sharing ? [...plugins, ...sharing.providers] : [])],

@@ -1,15 +1,34 @@
-import path from "node:path";
-import { type OwnRunner, commandOf, readLines, without } from "../../shared/own-runner.ts";
+import { relativeTo, toPosix } from "../../../system/files.ts";
+import { type OwnRunner, commandOf, flagFor, reporterFile, rewritten, without } from "../../shared/own-runner.ts";
 import { FLAGS } from "../table.ts";
 
+const WRITES = /^(?:watch|reporterOption)$/;
+const NAME_FILTERS = /^(?:f?grep|invert)$/;
+
+/** Mocha tries these on a path as its `spec` spells it, and takes no backslash for an escape. */
+const exclusionsOf = (file: string, cwd: string): string[] =>
+  [relativeTo(cwd, file), toPosix(file)].map((name) => `--exclude=${name.replace(/[*?[(){}]/g, "[$&]")}`);
+
 export const ownRunner: OwnRunner = {
+  knowsFiles: false,
+  measuresCoverage: false,
   locate: ({ cwd, program }) => [commandOf(program === "ts-mocha" ? program : "mocha", cwd)],
-  argumentsFor: async ({ args, report, files, otherFiles }) => [
-    ...without(args, FLAGS, /^(?:watch|reporter|reporterOption)$/),
-    // Files on the command line would add to those of the configuration.
-    ...(files ? await otherFiles() : []).map((file) => `--exclude=${file}`),
-    ...["--exit", "--reporter", path.join(__dirname, "mocha-verdicts-entry.cjs")],
-    ...["--reporter-options", `verdicts=${Buffer.from(report).toString("hex")}`],
-  ],
-  read: readLines,
+  async argumentsFor({ cwd, args, files, allFiles, wishes }) {
+    const [all, wanted] = [new Set(files ? await allFiles() : []), new Set(files)];
+    const flags = [
+      ...["--exit", "--full-trace", `--reporter=${reporterFile("mocha")}`],
+      ...flagFor("grep", wishes.namePattern && `/${wishes.namePattern}/`),
+      ...flagFor("timeout", wishes.timeout),
+      ...flagFor("retries", wishes.retry),
+      ...(wishes.bail ? ["--bail"] : []),
+      ...(wishes.allowsOnly === false ? ["--forbid-only"] : []),
+    ];
+    const scripted = wishes.namePattern ? without(args, FLAGS, (name) => NAME_FILTERS.test(name)) : args;
+    return [
+      // Files on the command line only add to those of the configuration.
+      ...[...wanted].filter((file) => !all.has(file)),
+      ...[...all].filter((file) => !wanted.has(file)).flatMap((file) => exclusionsOf(file, cwd)),
+      ...rewritten(scripted, FLAGS, [WRITES], flags),
+    ];
+  },
 };

@@ -4,6 +4,7 @@ import { isBuiltInLoader, loadingOnNode } from "../../../project/loaders.ts";
 import type { ConfigRequest, Configured, ProjectDefinition } from "../../../project/definition.ts";
 import { SCRIPT } from "../../../project/file-names.ts";
 import { readArguments, spell } from "../arguments.ts";
+import { readBorp } from "./borp.ts";
 
 const INCLUDE = [`**/*{.,-,_}test.${SCRIPT}`, `**/test?(-*).${SCRIPT}`, `**/test/**/*.${SCRIPT}`];
 /** Flags of the test runner, or for what Inquest does itself. The others go to the workers. */
@@ -22,7 +23,8 @@ function globsOf(operand: string, cwd: string): string[] {
 
 export async function configure(request: ConfigRequest): Promise<Configured> {
   const { cwd } = request.context;
-  const { flags, operands } = readArguments(request.args);
+  const borp = request.program === "borp" ? readBorp(request) : undefined;
+  const { flags, operands } = readArguments(borp?.args ?? request.args);
   const valuesOf = (...names: string[]): string[] =>
     flags.flatMap(([name, value]) => (names.includes(name) ? (value ?? "") : []));
   const numberOf = (name: string): number | undefined => Number(valuesOf(name).at(-1)) || undefined;
@@ -38,10 +40,13 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
     namePattern: unwanted ? `^(?![^]*(?:${unwanted}))[^]*(?:${wanted})` : wanted || undefined,
     shard: valuesOf("--test-shard").at(-1),
     refusals: flags.flatMap(([name]) =>
-      REFUSED[name] ? { setting: name.slice(2), source: "The test script", reason: REFUSED[name] } : [],
+      REFUSED[name]
+        ? { setting: name.slice(2), source: "The test script", reason: REFUSED[name], isForOwnRunner: true }
+        : [],
     ),
     config: {
       include: operands.length > 0 ? operands.flatMap((each) => globsOf(each, cwd)) : INCLUDE,
+      exclude: borp?.exclude,
       setup: [...valuesOf("-r", "--require"), ...valuesOf("--import")].filter((each) => !isBuiltInLoader(each)),
       conditions: valuesOf("-C", "--conditions"),
       timeout: numberOf("--test-timeout"),
@@ -50,5 +55,5 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
     },
   };
   if (unwanted) project.rules = { fullNameFilter: { pattern: project.namePattern, flags: "" } };
-  return { projects: [project], sources: [] };
+  return { projects: [project], sources: borp?.file ? [borp.file] : [] };
 }

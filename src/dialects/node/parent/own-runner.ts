@@ -1,8 +1,17 @@
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { readTextIfPresent } from "../../../system/files.ts";
-import { type OwnRunRequest, type OwnRunner, commandOf, readLines, writeScratchFile } from "../../shared/own-runner.ts";
+import {
+  type OwnRunRequest,
+  type OwnRunner,
+  commandOf,
+  flagFor,
+  reporterFile,
+  rewritten,
+  writeScratchFile,
+} from "../../shared/own-runner.ts";
 import { type NodeArguments, readArguments, spell } from "../arguments.ts";
+import { BORP_FLAGS } from "./borp.ts";
 
 const WRITES =
   /^--(?:test$|watch|test-(?:reporter|update-snapshots|coverage|rerun-failures)|experimental-test-coverage)/;
@@ -25,22 +34,40 @@ function withQuietConfig(flag: NodeArguments["flags"][number], request: OwnRunRe
   }
 }
 
+function borpArguments({ cwd, args, files, wishes }: OwnRunRequest): string[] {
+  const dropped = [/^(?:watch|coverage|checkCoverage)$/, ...(files ? [/^(?:_|pattern)$/] : [])];
+  const flags = [`--reporter=${path.relative(cwd, reporterFile("node"))}`, ...flagFor("timeout", wishes.timeout)];
+  return [...rewritten(args, BORP_FLAGS, dropped, flags), ...(files ?? []).map((file) => path.relative(cwd, file))];
+}
+
 export const ownRunner: OwnRunner = {
-  locate: ({ cwd, program }) => (program === "tsx" ? [commandOf("tsx", cwd)] : []),
+  knowsFiles: false,
+  measuresCoverage: false,
+  matchesOneName: true,
+  locate: ({ cwd, program }) => (program === "tsx" || program === "borp" ? [commandOf(program, cwd)] : []),
   async argumentsFor(request) {
-    const { args, report, files, otherFiles } = request;
+    const { program, args, files, allFiles, wishes } = request;
+    if (program === "borp") return borpArguments(request);
     const { flags, operands } = readArguments(args);
     // The shell would have expanded these, and Node 20 cannot.
-    const named = files ?? (operands.some((each) => /[*?{]/.test(each)) ? await otherFiles() : operands);
+    const named = files ?? (operands.some((each) => /[*?{]/.test(each)) ? await allFiles() : operands);
+    const isDropped = (name: string): boolean =>
+      WRITES.test(name) ||
+      (name === "--test-shard" && files !== undefined) ||
+      (name === "--test-name-pattern" && wishes.namePattern !== undefined);
     return [
       "--test",
-      ...flags.filter(([name]) => !WRITES.test(name)).flatMap((flag) => withQuietConfig(flag, request)),
-      `--test-reporter=${pathToFileURL(path.join(__dirname, "node-verdicts-entry.cjs"))}`,
-      `--test-reporter-destination=${report}`,
+      ...flags.filter(([name]) => !isDropped(name)).flatMap((flag) => withQuietConfig(flag, request)),
+      ...flagFor("test-name-pattern", wishes.namePattern),
+      ...flagFor("test-timeout", wishes.timeout || undefined),
+      ...flagFor("test-concurrency", wishes.workers),
+      ...(wishes.updateSnapshots === "all" && Number.parseInt(process.versions.node) >= 22
+        ? ["--test-update-snapshots"]
+        : []),
+      `--test-reporter=${pathToFileURL(reporterFile("node"))}`,
       ...named,
     ];
   },
   variablesFor: ({ NODE_OPTIONS = "" }): Record<string, string> =>
     NODE_OPTIONS ? { NODE_OPTIONS: NODE_OPTIONS.replace(REPORTER_OPTIONS, "") } : {},
-  read: readLines,
 };

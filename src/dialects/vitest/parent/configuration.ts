@@ -69,6 +69,7 @@ function typeTestsOf(
     config: { include, exclude, passWithNoTests: true },
     compat: { holdsTypeTests: true } satisfies VitestSettings,
     hasUnseenInputs: true,
+    staysOnEngine: true,
     refusals: checkerCommand(options, base) ? [] : [{ setting: "typecheck", source, reason }],
     services: new TypeChecker(options, base, request.context, (file) => isIncluded(file) && !isExcluded(file)),
   };
@@ -99,6 +100,8 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
       parent,
       family,
       name: parent && project.name,
+      ownName: project.name,
+      ownSelector: parent && (project.name || undefined),
       isOptional: !isSelected(project.name, family),
       accepts: acceptorFor(filters, definition.searchRoot!, cwd),
       inputs: resolved.inputs,

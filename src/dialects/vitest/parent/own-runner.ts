@@ -1,52 +1,56 @@
-import { createRequire } from "node:module";
-import path from "node:path";
-import { pathToFileURL } from "node:url";
 import { findInstalled } from "../../../project/installed.ts";
-import { missingInternal } from "../../../system/internals.ts";
 import {
   type OwnRunRequest,
   type OwnRunner,
   commandOf,
-  readJestReport,
-  withLast,
-  without,
+  flagFor,
+  reporterFile,
+  rewritten,
   writeScratchFile,
 } from "../../shared/own-runner.ts";
+import type { ReporterOptions } from "../host/reporter.ts";
 import { FLAGS } from "../table.ts";
 
-const WRITES = /^(?:watch|ui|run|reporter|coverage\.enabled|outputFile(?:\.\w+)?)$/;
+const WRITES = /^(?:watch|ui|run|update|silent|outputFile(?:\.\w+)?)$/;
+const SELECTS = /^(?:_|shard|changed)$/;
 
-/**
- * Under its own name, the JSON reporter would take its file from the configuration. And no flag or variable outranks
- * `update` in every version, so this one changes the setting as resolved.
- */
-function reporterSource({ cwd, report }: OwnRunRequest): string {
-  const { folder, version, major } = findInstalled("vitest", cwd)!;
-  const entry = createRequire(path.join(folder, "package.json")).resolve(
-    major < 5 ? "vitest/reporters" : "vitest/node",
-  );
-  const fault = missingInternal("snapshotOptions.updateSnapshot", `Vitest ${version}`).message;
-  return `import { JsonReporter } from ${JSON.stringify(pathToFileURL(entry))};
-export default class extends JsonReporter {
-  onInit(vitest) {
-    const { snapshotOptions } = vitest.config;
-    if (!snapshotOptions?.updateSnapshot) throw new Error(${JSON.stringify(fault)});
-    snapshotOptions.updateSnapshot = "none";
-    vitest.config.outputFile = ${JSON.stringify(report)};
-    return super.onInit(vitest);
-  }
-}`;
+/** Vite would compile a reporter that is not in node_modules, so this one has Node load it. */
+function reporterSource({ wishes }: OwnRunRequest): string {
+  const options: ReporterOptions = { freezesSnapshots: wishes.updateSnapshots === "none" };
+  const file = JSON.stringify(reporterFile("vitest"));
+  return `import { createRequire } from "node:module";
+const Reporter = createRequire(${file})(${file});
+export default class extends Reporter { constructor() { super(${JSON.stringify(options)}); } }`;
 }
 
 export const ownRunner: OwnRunner = {
+  knowsFiles: true,
+  measuresCoverage: true,
   locate: ({ cwd }) => [commandOf("vitest", cwd)],
   async argumentsFor(request) {
-    const { args, files = [] } = request;
-    const scripted = without(args.slice(Number(/^(?:run|watch|dev)$/.test(args[0] ?? ""))), FLAGS, WRITES);
-    const reporter = writeScratchFile(request, "reporter.mjs", reporterSource(request));
-    return ["run", ...files, ...withLast(scripted, [`--reporter=${reporter}`, "--coverage.enabled=false"])];
+    const { cwd, args, files, wishes } = request;
+    const { coverageFolder, projects = [], seed } = wishes;
+    const flags = [
+      `--reporter=${writeScratchFile(request, "reporter.mjs", reporterSource(request))}`,
+      `--coverage.enabled=${coverageFolder !== undefined}`,
+      ...(coverageFolder
+        ? [`--coverage.reportsDirectory=${coverageFolder}`, "--coverage.reporter=json", "--coverage.reportOnFailure"]
+        : []),
+      ...(findInstalled("vitest", cwd)!.major >= 3 ? ["--includeTaskLocation"] : []),
+      ...projects.map((name) => `--project=${name}`),
+      ...flagFor("testNamePattern", wishes.namePattern),
+      ...flagFor("tagsFilter", wishes.tagExpression),
+      ...flagFor("testTimeout", wishes.timeout),
+      ...flagFor("retry", wishes.retry),
+      ...flagFor("bail", wishes.bail),
+      ...flagFor("maxWorkers", wishes.workers),
+      ...flagFor("allowOnly", wishes.allowsOnly),
+      ...(seed === undefined ? [] : ["--sequence.shuffle.tests", `--sequence.seed=${seed}`]),
+      ...(wishes.updateSnapshots === "all" ? ["--update"] : []),
+    ];
+    const scripted = args.slice(Number(/^(?:run|watch|dev)$/.test(args[0] ?? "")));
+    return ["run", ...(files ?? []), ...rewritten(scripted, FLAGS, files ? [WRITES, SELECTS] : [WRITES], flags)];
   },
   // Plugins that keep snapshots of their own go by it.
-  variablesFor: () => ({ CI: "true" }),
-  read: readJestReport,
+  variablesFor: (_, { updateSnapshots }): Record<string, string> => (updateSnapshots === "none" ? { CI: "true" } : {}),
 };
