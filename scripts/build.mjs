@@ -26,6 +26,8 @@ const BUNDLES = {
   "jest-host": "src/dialects/jest/host/main.ts",
   "compilers-host": "src/dialects/shared/host/compilers.ts",
   "own-reporters": "src/entries/own-reporters.ts",
+  "copy-runner": "src/diagnose/copy/runner.ts",
+  "copy-remover": "src/diagnose/copy/remover.ts",
   coverage: "src/coverage/library.ts",
   "html-report": "src/report/html/reporter.ts",
   expect: "src/api/expect/kit.ts",
@@ -121,7 +123,7 @@ async function bundlePage() {
 function writeEntries() {
   const write = (name, ...lines) => fs.writeFileSync(path.join("dist", name), `${lines.join("\n")}\n`);
   write("worker-entry.cjs", 'module.exports = require("./boot.cjs").load("worker");');
-  for (const name of ["vite-host", "jest-host", "compilers-host"])
+  for (const name of ["vite-host", "jest-host", "compilers-host", "copy-runner"])
     write(`${name}-entry.cjs`, `require("./boot.cjs").load("${name}").start();`);
   const reporters = { jest: "JestReporter", mocha: "MochaReporter", node: "nodeReporter", vitest: "VitestReporter" };
   for (const [runner, name] of Object.entries(reporters))

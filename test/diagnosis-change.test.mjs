@@ -97,16 +97,6 @@ test("and so does one when time runs out in the middle of the test", async () =>
   assert.equal(project.read("settings.json"), "mine");
 });
 
-for (const call of ['fs.writeFileSync("notes.txt", "")', 'fs.rmSync("notes.txt")', 'fs.renameSync("notes.txt", "x")']) {
-  test(`old code is not let to do ${call}`, async () => {
-    const project = committed({ "notes.txt": "mine", "shop.js": withFs(`${call};\n${shop()}`) });
-    const { change, notes } = await diagnosed(project.write({ "shop.js": shop({ rounding: "floor" }) }));
-    assert.equal(project.read("notes.txt"), "mine");
-    assert.equal(change, undefined);
-    assertShows(notes.join(), "it would overwrite notes.txt");
-  });
-}
-
 test("what a test generates is left as today's code makes it", async () => {
   const source = withFs(`${TEST}\nfs.writeFileSync("tax.txt", String(tax(10)));`);
   const project = committed({ "tax.txt": "3", "a.test.js": source }).write({ "shop.js": shop({ rounding: "floor" }) });
@@ -114,20 +104,60 @@ test("what a test generates is left as today's code makes it", async () => {
   assert.equal(project.read("tax.txt"), "2");
 });
 
-const UNSERVED = {
+const WAYS_TO_LOOK = {
   "a listing": 'expect(fs.readdirSync("data")).toEqual(["a.txt"])',
   "a size": 'expect(fs.statSync("data/a.txt").size).toBe(1)',
   "a process": `expect(execFileSync(process.execPath, ["-p", "fs.statSync('data/a.txt').size"]).toString()).toMatch("1")`,
 };
 
-for (const [way, claim] of Object.entries(UNSERVED)) {
-  test(`the commit is not blamed for today's files as seen through ${way}`, async () => {
+for (const [way, claim] of Object.entries(WAYS_TO_LOOK)) {
+  test(`a change is found that the test sees through ${way}`, async () => {
     const source = withFs(`import { execFileSync } from "node:child_process";\nit("looks", () => ${claim});`);
     const project = committed({ "data/a.txt": "a", "a.test.js": source });
-    const { notes } = await diagnosed(project.write({ "data/a.txt": "abc", "data/b.txt": "b" }));
-    assert.match(notes.join(), /^Could not tell which change breaks it: .* today's/);
+    const found = await diagnosed(project.write({ "data/a.txt": "abc", "data/b/c.txt": "c" }));
+    assert.deepEqual(hunksOf(found), [way === "a listing" ? "data/b/c.txt: created" : "data/a.txt: abc"]);
   });
 }
+
+test("so is one to the configuration", async () => {
+  const config = (target) => `export default {\n  alias: { shop: "./${target}.js" },\n};`;
+  const project = committed({
+    "inquest.config.js": config("shop"),
+    "other.js": shop({ rounding: "floor" }),
+    "a.test.js": TEST.replace("./shop.js", "shop"),
+  });
+  const found = await diagnosed(project.write({ "inquest.config.js": config("other"), "notes.txt": "harmless" }));
+  assert.deepEqual(hunksOf(found), ['inquest.config.js: alias: { shop: "./other.js" },']);
+});
+
+test("but old variables are not tried, as they might name another database", async () => {
+  const config = (name) => `export default { env: { DATABASE: "${name}" } };`;
+  const source = 'it("connects", () => expect(process.env.DATABASE).toBe("live"));';
+  const project = committed({ "inquest.config.js": config("live"), "a.test.js": source });
+  const { notes } = await diagnosed(project.write({ "inquest.config.js": config("test") }));
+  assertShows(notes.join(), "the variables that the project sets have changed since HEAD");
+});
+
+test("an old configuration that does not load is no verdict on the commit", async () => {
+  const project = committed({ "inquest.config.js": "await new Promise(() => {});" });
+  const { notes } = await diagnosed(
+    project.write({ "inquest.config.js": "export default {};", "shop.js": shop({ rounding: "floor" }) }),
+  );
+  assertShows(notes.join(), "at HEAD it does not start");
+});
+
+test("a binary file is tried as a whole", async () => {
+  const source = withFs('it("reads", () => expect(fs.readFileSync("logo.bin")[3]).toBe(1));');
+  const project = committed({ "logo.bin": Buffer.from([0, 0, 0, 1]), "a.test.js": source });
+  assertShows((await diagnosed(project.write({ "logo.bin": Buffer.from([0, 0, 0, 2]) }))).output, "logo.bin (changed)");
+});
+
+test("a file may have become a folder", async () => {
+  const project = committed({ rates: "old" });
+  fs.rmSync(project.path("rates"));
+  project.write({ "rates/a.txt": "new", "shop.js": shop({ rounding: "floor" }) });
+  assert.deepEqual(hunksOf(await diagnosed(project)), BUG);
+});
 
 test("a test that needs an earlier one is tried after it, though alone it fails on the same line", async () => {
   const source = `import { add, cart } from "./cart.js";
@@ -160,7 +190,7 @@ test("an inline snapshot that the run writes above a test does not hide it", asy
   const project = committed({ "a.test.js": `it("new", () => expect([1, 2]).toMatchInlineSnapshot());\n${TEST}` });
   const found = await diagnosed(project.write({ "shop.js": shop({ rounding: "floor" }) }), ["-u"]);
   assert.deepEqual(hunksOf(found), BUG);
-  assertShows(found.output, "rerun: inquest a.test.js --name=");
+  assertShows(found.output, "rerun: inquest a.test.js --test=taxes");
 });
 
 test("the old versions go through Vite's plugins", async () => {

@@ -19,9 +19,7 @@ export async function diagnoseRun(
 ): Promise<void> {
   const { root, flags, top } = workspace.options;
   const budgetMs = flags.diagnoseTimeout ?? top.config.diagnoseTimeout ?? BUDGET_MS;
-  const files = await diagnose(workspace, { run, emit, root, budgetMs, since: flags.since, signal });
-  // The project's tools are to forget the other versions that they were given.
-  if (flags.watch && files.length > 0) workspace.notify(files.map((file) => ({ file, kind: "changed", at: 0 })));
+  await diagnose(workspace, { run, emit, root, budgetMs, since: flags.since, signal });
 }
 
 /** The run's report is out already, so findings are printed as they come. */

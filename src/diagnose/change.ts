@@ -1,96 +1,89 @@
 // For a test that passes at a commit: finds the edits since then that break it.
 import path from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import { hideSecrets } from "../explain/secrets/hide.ts";
+import { lineageOf } from "../project/options.ts";
 import { titleOf } from "../report/cases.ts";
-import type { Observations } from "../runner/experiment.ts";
-import type { BreakingChange, Hunk } from "../runner/findings.ts";
-import { relativeTo, statOf } from "../system/files.ts";
-import { counted, listed } from "../system/words.ts";
-import type { Edit, WorkTreeDiff } from "./work-tree-diff.ts";
+import type { BreakingChange } from "../runner/findings.ts";
+import { relativeTo } from "../system/files.ts";
+import { toArray } from "../system/values.ts";
+import { listed } from "../system/words.ts";
+import { NoCopy } from "./copy/pace.ts";
+import { shownHunks } from "./hunks.ts";
 import { earlierTests } from "./polluter.ts";
 import { shrink } from "./shrink.ts";
 import type { Predecessor, Subject, Trial } from "./subject.ts";
+import type { Edit, WorkTreeDiff } from "./work-tree-diff.ts";
 
-const MAX_LINES = 200;
 const MAX_NAMED = 3;
 const MAX_OTHERS_TRIED = 10;
 const UNCLEAR = "Could not tell which change breaks it";
-/** These were read before the run, and are not read again for an experiment. */
-const READ_ONCE = /^package\.json$|lock\b|^\.(?:env|babelrc|mocharc|swcrc)|config\.|^[jt]sconfig/;
-
-function hunkOf({ file, line, removed, added, fate }: Edit): Hunk {
-  const bounded = (lines: string[]): string[] => {
-    const rest = lines.length > MAX_LINES ? [`… ${counted(lines.length - MAX_LINES, "more line")}`] : [];
-    return [...lines.slice(0, MAX_LINES).map((each) => each.replace(/\r?\n$/, "").slice(0, 500)), ...rest];
-  };
-  return { file, line, removed: bounded(removed), added: bounded(added), fate };
-}
+/** The installed packages stay as they are, whatever these say. */
+const LOCK_FILE = /^(?:package-lock\.json|npm-shrinkwrap\.json|yarn\.lock|pnpm-lock\.yaml|bun\.lockb?)$/;
 
 function some(names: string[]): string {
   const rest = names.length > MAX_NAMED ? [`${names.length - MAX_NAMED} more`] : [];
   return listed([...names.slice(0, MAX_NAMED), ...rest]);
 }
 
-class RefusedWrite extends Error {}
+const variablesIn = ({ inCopy }: Trial): unknown => inCopy?.type === "ran" && inCopy.variables;
+
+function whatItDid({ outcome, inCopy }: Trial): string {
+  if (inCopy?.type !== "fault") return `it ${outcome.replace("otherwise", "in another way")}.`;
+  return `it does not start: ${hideSecrets(inCopy.message).split("\n")[0]}`;
+}
 
 export class ChangeSearch {
-  /** The edits of files that the tests write. An old version of one could be written back over the user's. */
-  readonly #fixed: Edit[];
-  readonly #edits: Edit[];
   #breaking: Edit[] = [];
 
   constructor(
     private readonly subject: Subject,
     private readonly history: WorkTreeDiff,
     private readonly ref: string,
-  ) {
-    const isWritten = (file: string): boolean => (statOf(file)?.ctimeMs ?? 0) >= subject.lab.openedAt;
-    const written = new Set([...new Set(history.edits.map((edit) => edit.path))].filter(isWritten));
-    this.#fixed = history.edits.filter((edit) => written.has(edit.path));
-    this.#edits = history.edits.filter((edit) => !written.has(edit.path));
+  ) {}
+
+  async #try(subject: Subject, context: Predecessor[], edits: Edit[]): Promise<Trial> {
+    const { top, root } = this.history;
+    const trial = await subject.after(context, { old: { top, versions: this.history.versionsWith(edits) } });
+    const reached = trial.inCopy?.type === "ran" ? trial.inCopy.reached : undefined;
+    if (reached === undefined) return trial;
+    throw new NoCopy(
+      `even from a copy of the repository it reaches the real ${relativeTo(root, reached) || "folder"}, which old code might harm. Have it find the path from its own file or from the working directory.`,
+    );
   }
 
-  #try(subject: Subject, context: Predecessor[], edits: Edit[]): Promise<Trial> {
-    const standIns = this.history.versionsWith([...this.#fixed, ...edits]);
-    return subject.after(context, { standIns, workTree: { top: this.history.top, since: subject.lab.openedAt } });
+  /** What stays today's in the copy, and so may be why it fails there. */
+  #caveats(): string {
+    const { edits, untried } = this.history;
+    const locks = edits.map(({ file }) => file).filter((file) => LOCK_FILE.test(path.basename(file)));
+    const names = [...new Set([...untried, ...locks])];
+    const lineage = lineageOf(this.subject.ran.target.project.definition);
+    const hasSetUp = lineage.some(({ config }) => toArray(config.globalSetup).length > 0);
+    return (
+      (names.length > 0 ? ` The changes to ${some(names)} could not be tried.` : "") +
+      (hasSetUp ? " The global set-up was not run again." : "")
+    );
   }
 
-  #untriedNote(): string {
-    const untriedEdits = [
-      ...this.#fixed.filter(({ fate }) => fate !== "created"),
-      ...this.#edits.filter(({ file }) => READ_ONCE.test(path.basename(file))),
-    ];
-    const names = [...new Set([...this.history.untried, ...untriedEdits.map(({ file }) => file)])];
-    return names.length === 0 ? "" : ` The changes to ${some(names)} could not be tried.`;
-  }
-
-  /** Why a failure on the old versions may not be the commit's. */
-  #doubtFrom({ unserved, hasChildren }: Observations): string | undefined {
-    if (unserved)
-      return `it reads ${relativeTo(this.history.root, unserved) || "."} in a way that only gives today's version`;
-    return hasChildren ? "it starts a process or a thread, which only sees today's files" : undefined;
-  }
-
-  #explainOldFailure({ outcome, observations }: Trial, isNew: boolean): string {
+  #explainOldFailure(old: Trial, today: Trial, isNew: boolean): string {
     const { ref } = this;
-    const doubt = this.#doubtFrom(observations);
-    if (doubt) return `${UNCLEAR}: ${doubt}.`;
-    if (outcome !== "fails") return `${UNCLEAR}: at ${ref} it ${outcome.replace("otherwise", "in another way")}.`;
-    const rest =
-      observations.served.length > 0
-        ? `also fails with its files as they were at ${ref}`
-        : `reads no ${isNew || this.#fixed.length > 0 ? "other " : ""}file that has changed since ${ref}`;
-    return `It ${isNew ? `is new, and ${rest}` : rest}.${this.#untriedNote()}`;
+    if (old.outcome !== "fails") return `${UNCLEAR}: at ${ref} ${whatItDid(old)}`;
+    if (!isDeepStrictEqual(variablesIn(old), variablesIn(today)))
+      return `${UNCLEAR}: the variables that the project sets have changed since ${ref}, and the old ones are not tried.`;
+    return `It ${isNew ? "is new, and " : ""}also fails with its files as they were at ${ref}.${this.#caveats()}`;
   }
 
   async #search(context: Predecessor[]): Promise<BreakingChange | string> {
     const { subject, ref } = this;
-    const withEdits = async (edits: Edit[]): Promise<Trial> => {
-      const trial = await this.#try(subject, context, edits);
-      if (trial.observations.refusedWrite) throw new RefusedWrite(trial.observations.refusedWrite);
-      return trial;
-    };
+    const { edits: all } = this.history;
+    if (all.length === 0) return `${UNCLEAR}.${this.#caveats()}`;
+    const withEdits = (edits: Edit[]): Promise<Trial> => this.#try(subject, context, edits);
+    // Before any old code runs, today's shows that the copy is faithful and that the test stays inside it.
+    const today = await withEdits(all);
+    if (today.outcome !== "fails")
+      return `${UNCLEAR}: old versions only run in a copy of the repository, and there, with today's files, ${whatItDid(today)}`;
     const { file } = subject.ran.target;
-    const ofTest = this.#edits.filter(
+    const ofTest = all.filter(
       (edit) => edit.path === file || path.basename(edit.path) === `${path.basename(file)}.snap`,
     );
     // A test that is new, or that was rewritten, is tried on the old code as it is now.
@@ -98,13 +91,10 @@ export class ChangeSearch {
     let old = await withEdits(kept);
     if (old.outcome !== "passes" && kept.length < ofTest.length && old.outcome !== "fails")
       old = await withEdits((kept = ofTest));
-    if (old.outcome !== "passes")
-      return this.#explainOldFailure(
-        old,
-        kept.some((edit) => edit.path === file),
-      );
+    const isNew = kept.some((edit) => edit.path === file);
+    if (old.outcome !== "passes") return this.#explainOldFailure(old, today, isNew);
 
-    const candidates = this.#edits.filter((edit) => !kept.includes(edit));
+    const candidates = all.filter((edit) => !kept.includes(edit));
     const breaks = async (edits: Edit[]): Promise<boolean> =>
       (await withEdits([...kept, ...edits])).outcome === "fails";
     const { items, isSmallest } = await subject.lab.leavingTime(() => shrink(candidates, breaks));
@@ -113,7 +103,7 @@ export class ChangeSearch {
     if (!isSmallest && items.length === candidates.length)
       return `It passes at ${ref}. Time ran out before the change was found.`;
     this.#breaking = items;
-    return { ref, hunks: items.map(hunkOf), among: candidates.length, isSmallest };
+    return { ref, hunks: shownHunks(items), among: candidates.length, isSmallest };
   }
 
   /** Gives a sentence where it finds none. */
@@ -121,19 +111,25 @@ export class ChangeSearch {
     try {
       return await this.#search(context);
     } catch (error) {
-      if (!(error instanceof RefusedWrite)) throw error;
-      return `${UNCLEAR}: on old versions it would overwrite ${relativeTo(this.history.root, error.message)}, which was not allowed.`;
+      if (!(error instanceof NoCopy)) throw error;
+      return `The search for the change that breaks it was skipped: ${error.message}`;
     }
   }
 
   /** Tests that share a line and a message need not share the change that breaks them. */
   async notesOn(others: Subject[]): Promise<string[]> {
     if (this.#breaking.length === 0) return [];
-    const harmless = this.#edits.filter((edit) => !this.#breaking.includes(edit));
+    const { edits } = this.history;
+    const harmless = edits.filter((edit) => !this.#breaking.includes(edit));
     const failing: string[] = [];
     for (const other of others.slice(0, MAX_OTHERS_TRIED)) {
-      const { outcome, observations } = await this.#try(other, earlierTests(other), harmless);
-      if (outcome === "fails" && !observations.refusedWrite) failing.push(titleOf(other.failed));
+      const failsWith = async (made: Edit[]): Promise<boolean> =>
+        (await this.#try(other, earlierTests(other), made)).outcome === "fails";
+      try {
+        if ((await failsWith(edits)) && (await failsWith(harmless))) failing.push(titleOf(other.failed));
+      } catch (error) {
+        if (!(error instanceof NoCopy)) throw error;
+      }
     }
     return failing.length === 0 ? [] : [`That change does not explain ${some(failing)}, which can be diagnosed alone.`];
   }

@@ -1,4 +1,5 @@
 // Finds out by experiment why the failures of a run happened, within a budget of time.
+import { hideTokens } from "../explain/secrets/hide.ts";
 import { casesOf } from "../report/cases.ts";
 import { groupByCause } from "../report/causes.ts";
 import type { RunEvent } from "../runner/events.ts";
@@ -26,28 +27,35 @@ export interface DiagnosisRequest {
   emit(event: RunEvent): void;
 }
 
-function openHistory({ root, since, emit }: DiagnosisRequest): WorkTreeDiff | undefined {
+async function openHistory({ root, since, emit }: DiagnosisRequest): Promise<WorkTreeDiff | undefined> {
   try {
     const commit = commitOf(root, since);
-    return commit === undefined ? undefined : new WorkTreeDiff(root, commit);
+    return commit === undefined ? undefined : await WorkTreeDiff.open(root, commit);
   } catch (error) {
     emit({ type: "warning", message: `The diagnosis goes without git's history: ${messageOf(error)}` });
     return undefined;
   }
 }
 
-/** Returns the files of which the project's tools may have been given other versions. */
-export async function diagnose(workspace: Workspace, request: DiagnosisRequest): Promise<string[]> {
-  const { budgetMs, signal, emit } = request;
+/** A token can also be where no value is, such as in the key of an object. */
+const withoutTokens = ({ frames, polluter, ...found }: Diagnosis): Diagnosis => ({
+  ...found,
+  polluter: polluter && { ...polluter, leftBehind: polluter.leftBehind.map(hideTokens) },
+  frames: frames?.map((frame) => ({
+    ...frame,
+    variables: frame.variables.map(({ name, value }) => ({ name, value: hideTokens(value) })),
+  })),
+});
+
+async function diagnoseEach(lab: Lab, request: DiagnosisRequest): Promise<void> {
+  const { signal, emit } = request;
   // In the order of the report, so that each cause is diagnosed on the test under which it is explained.
   const run = request.run.toSorted(
     ({ result: a }, { result: b }) => byCodePoint(a.project ?? "", b.project ?? "") || byCodePoint(a.file, b.file),
   );
   const groups = groupByCause(run.flatMap((ran) => casesOf(ran.result).map((each) => ({ ...each, ran }))));
-  const lab = new Lab(workspace, signal);
-  const end = budgetMs > 0 ? now() + budgetMs : Infinity;
-  let opened: WorkTreeDiff | undefined;
-  const history = lazy(() => (opened = openHistory(request)));
+  const { end } = lab;
+  const history = lazy(() => openHistory(request));
   let done = 0;
   for (const [failed, ...others] of groups) {
     if (signal.aborted || now() >= end) break;
@@ -72,15 +80,22 @@ export async function diagnose(workspace: Workspace, request: DiagnosisRequest):
           : `Time ran out while ${investigation.step}. ${MORE_TIME}`,
       );
     }
-    emit({ type: "diagnosis", diagnosis: found });
+    emit({ type: "diagnosis", diagnosis: withoutTokens(found) });
     done++;
   }
-  lab.close();
   const reason = signal.aborted ? "the diagnosis was stopped." : `time ran out. ${MORE_TIME}`;
   if (done < groups.length)
     emit({
       type: "warning",
       message: `${counted(groups.length - done, "failure")} went without a diagnosis, as ${reason}`,
     });
-  return [...new Set(opened?.edits.map((edit) => edit.path))];
+}
+
+export async function diagnose(workspace: Workspace, request: DiagnosisRequest): Promise<void> {
+  const lab = new Lab(workspace, request.signal, request.budgetMs > 0 ? now() + request.budgetMs : Infinity);
+  try {
+    await diagnoseEach(lab, request);
+  } finally {
+    await lab.close();
+  }
 }

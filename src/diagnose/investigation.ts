@@ -1,4 +1,5 @@
 // The experiments on one failure, in order. Each finding is written down at once, as time may run out after it.
+import { hideSecrets } from "../explain/secrets/hide.ts";
 import type { Diagnosis } from "../runner/findings.ts";
 import { counted } from "../system/words.ts";
 import { ChangeSearch } from "./change.ts";
@@ -17,7 +18,7 @@ export interface Circumstances {
   /** The other tests that failed in the same way. */
   others: Subject[];
   ref: string;
-  history(): WorkTreeDiff | undefined;
+  history(): Promise<WorkTreeDiff | undefined>;
   onStep(step: string): void;
 }
 
@@ -86,7 +87,7 @@ export class Investigation {
     const more = counted(alone.count, "more try", "more tries");
     found.notes.push(
       other
-        ? `Could not tell why it failed: it failed in another way in ${more}, with: ${other.summary}`
+        ? `Could not tell why it failed: it failed in another way in ${more}, with: ${hideSecrets(other.summary)}`
         : `Could not tell why it failed: it did not run in ${more}.`,
     );
     return undefined;
@@ -108,7 +109,7 @@ export class Investigation {
     const context = await this.#reproduce();
     if (!context) return;
     if (IS_THROWN.test(subject.failure.kind)) await this.#readVariables(context);
-    const history = found.kind?.name === "flaky" ? undefined : circumstances.history();
+    const history = found.kind?.name === "flaky" ? undefined : await circumstances.history();
     if (!history || history.edits.length + history.untried.length === 0) return;
     this.#begin("finding the change that breaks it");
     const search = new ChangeSearch(subject, history, circumstances.ref);
@@ -117,8 +118,6 @@ export class Investigation {
     else found.change = change;
     try {
       found.notes.push(...(await search.notesOn(circumstances.others)));
-      // What the test generates is to be left as today's code makes it.
-      await subject.after(context);
     } catch (error) {
       if (!(error instanceof Stopped)) throw error;
     }

@@ -4,6 +4,7 @@ import type { Case } from "../report/cases.ts";
 import { causeOf } from "../report/causes.ts";
 import type { FileResult, TestResult } from "../runner/events.ts";
 import { type Observations } from "../runner/experiment.ts";
+import type { CopyOutcome } from "./copy/disposable-copy.ts";
 import type { Lab, Probe, RanFile, Step } from "./lab.ts";
 
 export type Outcome = "passes" | "fails" | "fails otherwise" | "does not run";
@@ -20,6 +21,7 @@ export interface Trial {
   /** It failed with the same values too. */
   isExact: boolean;
   observations: Observations;
+  inCopy?: CopyOutcome;
 }
 
 export const hasRun = ({ status, failedThrough }: TestResult): boolean =>
@@ -77,12 +79,12 @@ export class Subject {
   }
 
   async after(predecessors: Predecessor[], probe: Probe = {}): Promise<Trial> {
-    const { result, observations } = await this.lab.run(this.#stepsAfter(predecessors), probe);
-    const failures = this.#failuresIn(result);
-    const haveLinesMoved = probe.standIns !== undefined || this.failed.mayHaveMoved === true;
+    const { result, observations, inCopy } = await this.lab.run(this.#stepsAfter(predecessors), probe);
+    const failures = result && this.#failuresIn(result);
+    const haveLinesMoved = probe.old !== undefined || this.failed.mayHaveMoved === true;
     const isBack = failures?.some((each) => isLike(this.failure, each, haveLinesMoved));
     const isExact = failures?.some((each) => causeOf([each]) === causeOf([this.failure])) ?? false;
     const outcome = !failures ? "does not run" : isBack ? "fails" : failures.length > 0 ? "fails otherwise" : "passes";
-    return { outcome, failures: failures ?? [], isExact, observations };
+    return { outcome, failures: failures ?? [], isExact, observations, inCopy };
   }
 }

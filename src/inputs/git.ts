@@ -1,5 +1,5 @@
 // What git says has changed, and what it cannot see.
-import { execFileSync } from "node:child_process";
+import { type ExecFileSyncOptions, execFileSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { foldersUpFrom, isDependency, isInside, lstatOf, statOf } from "../system/files.ts";
@@ -10,8 +10,12 @@ import type { PathChange } from "./affects.ts";
 const LISTING = ["-z", "--no-renames", "--ignore-submodules=none"];
 
 /** It takes no lock and writes nothing, not even a fresher index. */
-export const git = (cwd: string, args: string[], input?: string): Buffer =>
-  execFileSync("git", ["--no-optional-locks", ...args], { cwd, input, stdio: "pipe", maxBuffer: 2 ** 30 });
+export const git = (
+  cwd: string,
+  args: string[],
+  options: Pick<ExecFileSyncOptions, "input" | "env" | "timeout"> = {},
+): Buffer =>
+  execFileSync("git", ["--no-optional-locks", ...args], { ...options, cwd, stdio: "pipe", maxBuffer: 2 ** 30 });
 
 export class Repository {
   readonly top: string;

@@ -4,7 +4,6 @@ import type * as Oxc from "oxc-resolver";
 import { boot } from "../system/bundles.ts";
 import { toFilePath } from "../system/call-site.ts";
 import { foldersUpFrom, isDependency, relativeTo } from "../system/files.ts";
-import { resolveAmongStandIns, standIns } from "../system/stand-ins.ts";
 import { stopwatch } from "../system/stopwatch.ts";
 import { getOrCreate } from "../system/values.ts";
 import { FolderListings } from "./folder-listings.ts";
@@ -132,7 +131,7 @@ export class Resolver {
     this.noteRequest(specifier, importer);
     const id = this.#resolveOnDisk(specifier, importer, kind);
     if (id) stopwatch?.noteImport(id, importer, specifier);
-    return standIns.size > 0 ? resolveAmongStandIns(id, specifier, importer) : id;
+    return id;
   }
 
   /** Only successes are remembered: a test may create a module and then import it. */

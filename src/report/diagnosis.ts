@@ -74,7 +74,7 @@ function frameLines({ name, location, variables, omitted }: FrameVariables, layo
   ];
 }
 
-function hunkLines({ file, line, removed, added, fate }: Hunk, layout: Layout): string[] {
+function hunkLines({ file, line, removed, added, fate, isOpaque }: Hunk, layout: Layout): string[] {
   const margin = Math.min(...[...removed, ...added].filter((text) => text.trim()).map((text) => text.search(/\S/)));
   const side = (lines: string[], mark: string, role: "failed" | "passed"): string[] =>
     limited(
@@ -84,7 +84,7 @@ function hunkLines({ file, line, removed, added, fate }: Hunk, layout: Layout): 
       layout,
     );
   return [
-    layout.style.strong(oneLine(fate ? `${file} (${fate})` : `${file}:${line}`)),
+    layout.style.strong(oneLine(fate || isOpaque ? `${file} (${fate ?? "changed"})` : `${file}:${line}`)),
     ...side(removed, "- ", "failed"),
     ...side(added, "+ ", "passed"),
   ];

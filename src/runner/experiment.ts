@@ -2,17 +2,7 @@
 import type { Location } from "../explain/failure.ts";
 import type { FrameVariables } from "./findings.ts";
 
-export interface WorkTree {
-  top: string;
-  /** A time of the wall clock. What has changed since then was written by the tests. */
-  since: number;
-}
-
 export interface Experiment {
-  /** Texts to read in place of these files. Null stands for a file that is not there. */
-  standIns?: Record<string, string | null>;
-  /** What must not be overwritten while there are stand-ins. */
-  workTree?: WorkTree;
   /** Asks for the state in which the test of these names starts. */
   stateBefore?: string[];
   /** Asks for the variables at the throw of the failure that was located here. */
@@ -28,11 +18,4 @@ export const SKETCHED = { spy: "(a spy)", clock: "(a fake clock)", unread: "(not
 export interface Observations {
   state?: StateSketch;
   frames?: FrameVariables[];
-  /** Those of the stand-ins that were read. */
-  served: string[];
-  /** A file or folder that has another version, but was read in a way that gave the disk's. */
-  unserved?: string;
-  refusedWrite?: string;
-  /** A process or a thread was started, which reads the disk by itself. */
-  hasChildren?: boolean;
 }

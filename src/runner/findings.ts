@@ -59,6 +59,8 @@ export interface Hunk {
   removed: string[];
   added: string[];
   fate?: "created" | "deleted";
+  /** The file is binary or very long, so it is tried as a whole and no lines are given. */
+  isOpaque?: boolean;
 }
 
 export interface BreakingChange {

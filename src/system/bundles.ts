@@ -15,6 +15,7 @@ export type BundleName =
   | "jest-host"
   | "compilers-host"
   | "own-reporters"
+  | "copy-runner"
   | "yaml";
 
 /** The interface of `entries/boot.ts`, which every bundle receives as `inquestBoot`. */

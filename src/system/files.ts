@@ -1,7 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import fs from "node:fs";
 import path from "node:path";
-import { readStandIn, stampOfStandIn, standIns } from "./stand-ins.ts";
 
 /** Replaces a file in one step, so that no reader or crash can see half of it. */
 export function writeAtomically(file: string, content: string | Uint8Array): void {
@@ -40,7 +39,6 @@ export const isFile = (file: string): boolean => statOf(file)?.isFile() ?? false
 
 /** Changes whenever the file does; empty when it is missing. */
 export function stampOf(file: string): string {
-  if (standIns.has(file)) return stampOfStandIn(file);
   const stat = statOf(file);
   return stat ? `${stat.mtimeMs}:${stat.ctimeMs}:${stat.size}` : "";
 }
@@ -56,7 +54,7 @@ export function encodingOf(bytes: Uint8Array): Encoding {
 
 /** Reads UTF-8 or UTF-16 and drops the byte-order mark. */
 export function readText(file: string): string {
-  let text = readStandIn(file) ?? fs.readFileSync(file, "utf8");
+  let text = fs.readFileSync(file, "utf8");
   if (/^(?:\ufffd\ufffd|[^]?\0)/.test(text)) {
     const bytes = fs.readFileSync(file);
     text = new TextDecoder(encodingOf(bytes)).decode(bytes);

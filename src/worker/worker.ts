@@ -21,7 +21,7 @@ import type { FileTask, WorkerTask } from "../runner/protocol.ts";
 
 import { captureOutput, endOutput } from "./observe/capture.ts";
 import { passLoaderOn } from "./children.ts";
-import { observe, useStandIns } from "./experiments/experiment.ts";
+import { observe } from "./experiments/experiment.ts";
 import type { Adapter, Adapters } from "./adapter.ts";
 import { FileInputs } from "./observe/file-inputs.ts";
 import { FileContext, currentFileIfAny, isAbandon, setCurrentFile } from "./run/file-context.ts";
@@ -139,7 +139,6 @@ class Worker {
     const loader = this.#loader;
     const isShared = settings.isolate === "none";
     if (this.#refresh(task.generation) && isShared) loader.reset();
-    if (useStandIns(settings.experiment)) loader.compiler.refresh();
     if (!this.#isFirstFile) useStopwatch(settings.isProfiled);
     this.#isFirstFile = false;
     stopwatch?.switchTo("environment");

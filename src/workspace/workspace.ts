@@ -1,4 +1,5 @@
 // The engine under the command, watch mode and the diagnosis. It prints nothing: events are its only output.
+import { type PathChange, changeOf, whyAffected } from "../inputs/affects.ts";
 import { DiskView } from "../inputs/fingerprint.ts";
 import { type BlindSpot, type Input, isOutsider, isPathKind } from "../inputs/record.ts";
 import type { Flags } from "../project/flags.ts";
@@ -237,6 +238,13 @@ export class Workspace {
     const edits = changes.filter((change) => isScript(change.file) && !this.#ownWrites.isOwn(change));
     void this.#running.restartOutdated(edits, this.#records.latest);
     return edits.length > 0;
+  }
+
+  /** `update` for a user of `tryFile`. Returns false if the changes outdate the configuration or a tool. */
+  async absorb(changes: PathChange[]): Promise<boolean> {
+    this.notify(changes.map((change) => ({ ...change, at: now() })));
+    this.#changes = [];
+    return (await this.#toolsUpdated) && !whyAffected(await this.#config.sharedInputs.gather(), changeOf(changes));
   }
 
   async #reload(affectsAll: boolean): Promise<void> {

@@ -4,7 +4,6 @@ import { stripColor } from "../../explain/text.ts";
 import type { RequestKind } from "../../loader/resolver.ts";
 import type { Ask, Compilation, Toolchain } from "../../loader/toolchain.ts";
 import { isDependency, isScript, readTextIfPresent, stampOf } from "../../system/files.ts";
-import { standIns } from "../../system/stand-ins.ts";
 import { getOrCreate, messageOf } from "../../system/values.ts";
 import { internalOf } from "../../system/internals.ts";
 import type { Foreign } from "../../project/definition.ts";
@@ -145,7 +144,6 @@ export class JestToolchain implements Toolchain {
       type: "transform",
       file: id,
       stamp: stampOf(id),
-      standIn: standIns.get(id) ?? undefined,
       isModule: this.isModule(id, isModule),
     }) as Transformed;
     if ("fault" in result) throw faultIn(id, result.fault);

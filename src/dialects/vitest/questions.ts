@@ -12,7 +12,7 @@ export interface FunctionCall {
 /** `variant` is the name of one of Vite's environments: `client` for a DOM, and otherwise `ssr`. */
 export type VitestQuestion =
   | { type: "resolve"; variant: string; specifier: string; importer: string }
-  | { type: "compile" | "map"; variant: string; id: string; stamp: string; standIn?: string }
+  | { type: "compile" | "map"; variant: string; id: string; stamp: string }
   | FunctionCall
   | { type: "type-tests"; file: string };
 

@@ -4,7 +4,6 @@ import { placed } from "../../loader/load-error.ts";
 import { type RequestKind, fileOf } from "../../loader/resolver.ts";
 import type { Ask, Compilation, Toolchain } from "../../loader/toolchain.ts";
 import { isDependency, isFile, isScript, stampOf } from "../../system/files.ts";
-import { readStandIn } from "../../system/stand-ins.ts";
 import { getOrCreate } from "../../system/values.ts";
 import { type CompiledByVite, type VitestQuestion, type Resolution, isFault } from "./questions.ts";
 
@@ -65,7 +64,7 @@ export class ViteToolchain implements Toolchain {
 
   compile(id: string, source: string): Compilation | undefined {
     if (!this.takes(id) && !(source.includes("import.meta.glob") && this.#isInlined(id))) return undefined;
-    const request = { variant: this.variant, id, stamp: stampOf(fileOf(id)), standIn: readStandIn(fileOf(id)) };
+    const request = { variant: this.variant, id, stamp: stampOf(fileOf(id)) };
     const compiled = this.#ask<CompiledByVite>({ type: "compile", ...request });
     if (!compiled) return undefined;
     this.#imports.set(`${this.variant}\0${id}`, new Map(compiled.imports));

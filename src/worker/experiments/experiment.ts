@@ -1,25 +1,12 @@
-// A worker's part in an experiment: it serves other versions of files, runs chosen tests, and reports what it saw.
-import { type Experiment, type Observations } from "../../runner/experiment.ts";
-import { servedStandIns, setStandIns, standIns } from "../../system/stand-ins.ts";
-
+// A worker's part in an experiment: it reports what it saw as the chosen tests ran.
+import type { Experiment, Observations } from "../../runner/experiment.ts";
 import type { FileContext } from "../run/file-context.ts";
-
-import { guardWorkTree, oldFileObservations } from "./old-files.ts";
 import { sketchState } from "./state.ts";
 import { ThrowWatcher } from "./variables.ts";
 
-/** Returns whether files now read otherwise than they did. */
-export function useStandIns(experiment: Experiment | undefined): boolean {
-  const given = Object.entries(experiment?.standIns ?? {});
-  if (given.length + standIns.size === 0) return false;
-  setStandIns(given);
-  guardWorkTree(experiment?.workTree);
-  return true;
-}
-
 /** Returns what ends the observation. */
 export function observe(file: FileContext, { stateBefore, variablesAt }: Experiment): () => Observations {
-  const seen: Omit<Observations, "served"> = {};
+  const seen: Observations = {};
   const watcher = variablesAt && new ThrowWatcher(file, variablesAt);
   file.onThrown = (thrown) => (seen.frames = watcher?.framesAt(thrown) ?? seen.frames);
   file.beforeBody = ({ names }) => {
@@ -27,11 +14,6 @@ export function observe(file: FileContext, { stateBefore, variablesAt }: Experim
   };
   return () => {
     watcher?.close();
-    return {
-      ...seen,
-      ...oldFileObservations(),
-      served: [...servedStandIns],
-      hasChildren: file.inputs.isBlindTo("program", "thread"),
-    };
+    return seen;
   };
 }

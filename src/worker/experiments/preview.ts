@@ -1,12 +1,13 @@
 // A value on one bounded line. Unlike the printer of failures, it runs none of the user's code: no getter, trap or hook.
 import { types } from "node:util";
+import { HIDDEN } from "../../explain/secrets/hide.ts";
+import { isSecretArgument, isSecretName } from "../../explain/secrets/names.ts";
 import { printString } from "../../explain/shape.ts";
 import { reveal, shorten } from "../../explain/text.ts";
 import { isObject } from "../../system/values.ts";
 import { counted } from "../../system/words.ts";
-import { type Secrets, isSecretName } from "./secrets.ts";
+import type { Secrets } from "./secrets.ts";
 
-export const HIDDEN = "[hidden]";
 const MAX_DEPTH = 4;
 const MAX_ENTRIES = 50;
 const MIN_STRING = 24;
@@ -41,11 +42,16 @@ function firstOf<T>(items: Iterable<T>): T[] {
 
 function entriesOf(value: object, printKey: (key: unknown) => string): [Entry[], size: number] {
   if (Array.isArray(value)) {
-    // In a pair such as a header, the first names the second.
-    const first = value.length === 2 && valueAt(value, 0);
-    const nameAt = (index: number): string => (index === 1 && typeof first === "string" ? first : "");
-    const length = Math.min(value.length, MAX_ENTRIES);
-    return [Array.from({ length }, (_, index) => ["", nameAt(index), valueAt(value, index)]), value.length];
+    const items = Array.from({ length: Math.min(value.length, MAX_ENTRIES) }, (_, index) => valueAt(value, index));
+    const words = items.map((item) =>
+      typeof item === "string" || typeof item === "number" ? String(item).slice(0, 200) : "",
+    );
+    const nameAt = (index: number): string => {
+      if (isSecretArgument(words.slice(0, index), words[index]!)) return "password";
+      // In a pair such as a header, the first names the second.
+      return index === 1 && value.length === 2 && !words[0]!.startsWith("-") ? words[0]! : "";
+    };
+    return [items.map((item, index) => ["", nameAt(index), item]), value.length];
   }
   if (types.isMap(value)) {
     const pairs = firstOf(Map.prototype.entries.call(value));

@@ -1,19 +1,14 @@
 // Tells what must not be shown of the values that a diagnosis comes across.
 import path from "node:path";
+import { hideSecrets } from "../../explain/secrets/hide.ts";
+import { isSecretName } from "../../explain/secrets/names.ts";
 
-const SECRET_WORDS =
-  / (?:pass(?:word|wd|phrase|code)?|pwd|secret|token|credential|auth|authorization|bearer|cookie|jwt|otp|pin|cvv|dsn|salt|signature|session ?(?:id)?|(?:api|access|private|secret|signing|encryption|license|master|ssh) ?key)s? |password|secret|apikey/;
-/** Passwords in addresses, and the shapes of well-known credentials. */
-const SECRET_TEXT = /:\/\/[^\s/:@]*:[^\s/@]+@|\b(?:Bearer|Basic) [\w.~+/=-]{8}|PRIVATE KEY-----|\beyJ[\w-]{10,}\./;
 /** The names in JSON, a query, a form or a header. */
 const NAME_IN_TEXT = /(?<![\w-])([\w-]{1,60})\\?["']?\s{0,8}[:=]/g;
 /** Shorter values, such as "test" or "1", are too common to mean anything. */
 const MIN_LENGTH = 6;
-
-export function isSecretName(name: string): boolean {
-  const words = name.replace(/([a-z\d])([A-Z])/g, "$1 $2").replace(/[^a-z]+/gi, " ");
-  return SECRET_WORDS.test(` ${words.toLowerCase()} `);
-}
+/** Far more than is shown of a text. */
+const MAX_SEARCHED = 4000;
 
 export class Secrets {
   readonly #env = { ...process.env };
@@ -37,7 +32,8 @@ export class Secrets {
       return false;
     if (isSecretName(name)) return (this.learn(value), true);
     if (typeof value !== "string") return false;
-    if (this.#env[name] === value || SECRET_TEXT.test(value)) return true;
+    const start = value.slice(0, MAX_SEARCHED);
+    if (this.#env[name] === value || hideSecrets(start) !== start) return true;
     for (const [, inner] of value.matchAll(NAME_IN_TEXT)) if (isSecretName(inner!)) return true;
     return [...this.#values].some((secret) => value.includes(secret));
   }

@@ -1,13 +1,15 @@
 // A sketch of what tests share. Two of them, with and without a polluter, differ in what it left behind.
 import { types } from "node:util";
 import { crc32 } from "node:zlib";
+import { HIDDEN } from "../../explain/secrets/hide.ts";
+import { isSecretName } from "../../explain/secrets/names.ts";
 import { stepTo } from "../../explain/shape.ts";
 import { SKETCHED, type StateSketch } from "../../runner/experiment.ts";
 import { isDependency, relativeTo } from "../../system/files.ts";
 import { isObject, peek } from "../../system/values.ts";
 import type { FileContext } from "../run/file-context.ts";
-import { HIDDEN, dataAt, safePreview } from "./preview.ts";
-import { Secrets, isSecretName } from "./secrets.ts";
+import { dataAt, safePreview } from "./preview.ts";
+import { Secrets } from "./secrets.ts";
 
 const MAX_PATHS = 20_000;
 const MAX_DEPTH = 3;

@@ -12,10 +12,8 @@ import { ModuleInputs } from "../../loader/module-inputs.ts";
 import type { SentRecording } from "../../runner/protocol.ts";
 import { isOwnFile } from "../../system/call-site.ts";
 import { isDependency } from "../../system/files.ts";
-import { standIns } from "../../system/stand-ins.ts";
 import { peek } from "../../system/values.ts";
 import { wrapMethod } from "../../system/internals.ts";
-import { noteUnserved, refuseOverwriting, serveStandIns } from "../experiments/old-files.ts";
 import type { Amend } from "../isolate/irreversible.ts";
 
 /** These built-in modules reach files or peers without passing through anything that is observed. */
@@ -29,12 +27,8 @@ export class FileInputs {
   #settledDiskVersion = 0;
 
   readonly #fileObserver: Pick<Observer, "noteRead" | "noteWrite"> = {
-    noteRead: (kind, file) => {
-      if (standIns.size > 0 && kind !== "content") noteUnserved(file);
-      this.recorder.noteRead(kind, file);
-    },
+    noteRead: (kind, file) => this.recorder.noteRead(kind, file),
     noteWrite: (kind, file) => {
-      if (standIns.size > 0) refuseOverwriting(file);
       this.loader.compiler.diskVersion++;
       this.recorder.noteWrite(kind, file);
     },
@@ -61,10 +55,7 @@ export class FileInputs {
     this.#observed.add(exports);
     if (name === "fs") this.observeBuiltin("fs/promises", peek(exports, "promises"), amend);
     if (name === "fs" || name === "fs/promises")
-      amend(exports, () => {
-        serveStandIns(exports as object, pathOf);
-        observeFiles(exports as object, this.#fileObserver);
-      });
+      amend(exports, () => observeFiles(exports as object, this.#fileObserver));
     if (name !== "child_process") return;
     amend(exports, () =>
       observePrograms(exports as typeof ChildProcesses, () => {

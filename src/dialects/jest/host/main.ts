@@ -47,7 +47,7 @@ const transformerOf = (project: number): Promise<Foreign> =>
 const loadTool = async (project: number, file: string): Promise<any> =>
   defaultOf(await (await transformerOf(project)).requireAndTranspileModule(file));
 
-async function transform(project: number, file: string, isModule: boolean, standIn?: string): Promise<Transformed> {
+async function transform(project: number, file: string, isModule: boolean): Promise<Transformed> {
   const options = {
     collectCoverage: false,
     collectCoverageFrom: [],
@@ -63,12 +63,8 @@ async function transform(project: number, file: string, isModule: boolean, stand
     const [transformer] = await inputs.compiling(file, () => transformerOf(project));
     sources.delete(file);
     const ending = isModule && transformer.transformAsync ? "Async" : "";
-    if (standIn !== undefined) sources.set(file, standIn);
-    // The usual method would answer from its memory, which goes by the file's date.
     const [{ code, sourceMapPath }, own] = await inputs.compiling<Foreign>(file, () =>
-      standIn === undefined
-        ? transformer[`transform${ending}`](file, options)
-        : transformer[`transformSource${ending}`](file, standIn, options),
+      transformer[`transform${ending}`](file, options),
     );
     const inlineMap = code.lastIndexOf("\n//# sourceMappingURL=data:");
     return { code: inlineMap < 0 ? code : code.slice(0, inlineMap), mapFile: sourceMapPath ?? undefined, inputs: own };
@@ -80,8 +76,6 @@ async function transform(project: number, file: string, isModule: boolean, stand
           .at(-1)!
       : messageOf(error);
     return { fault: text };
-  } finally {
-    if (standIn !== undefined) sources.delete(file);
   }
 }
 
@@ -120,7 +114,7 @@ const methods: HostMethods = {
     const { file } = question;
     if (question.type === "transform")
       return getOrCreate(results, `${project} ${question.stamp} ${file}`, () =>
-        transform(project, file, question.isModule, question.standIn),
+        transform(project, file, question.isModule),
       );
     return (await loadTool(project, live.configs[project]!.snapshotResolver)).resolveSnapshotPath(file, ".snap");
   },

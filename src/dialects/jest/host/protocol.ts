@@ -39,7 +39,7 @@ export interface JestSettings {
 }
 
 export type JestQuestion =
-  | { type: "transform"; file: string; stamp: string; isModule: boolean; standIn?: string }
+  | { type: "transform"; file: string; stamp: string; isModule: boolean }
   | { type: "snapshot-path"; file: string };
 
 export type Transformed = { code: string; mapFile?: string; inputs: Input[] } | { fault: string };

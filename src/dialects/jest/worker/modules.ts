@@ -4,7 +4,6 @@ import { fileURLToPath } from "node:url";
 import { parseJsonFile } from "../../../loader/assets.ts";
 import { explainedAsMissing, locateRequest, placed } from "../../../loader/load-error.ts";
 import { isDependency, isFile, readText } from "../../../system/files.ts";
-import { resolveAmongStandIns, standIns } from "../../../system/stand-ins.ts";
 import { chargedToModule, stopwatch } from "../../../system/stopwatch.ts";
 import { type AnyFunction, getOrCreate, lazy, messageOf } from "../../../system/values.ts";
 import type { FileContext } from "../../../worker/run/file-context.ts";
@@ -60,8 +59,7 @@ export class ModuleRegistry {
     this.file.loader.resolver.noteRequest(name, from);
     const found = this.toolchain.resolution(name, from, this.#conditions[kind]);
     if (found.file) stopwatch?.noteImport(found.file, from, name);
-    const file = standIns.size > 0 ? resolveAmongStandIns(found.file, name, from) : found.file;
-    return file === found.file ? found : { id: file!, file };
+    return found;
   }
 
   exportsById(): [string, unknown][] {

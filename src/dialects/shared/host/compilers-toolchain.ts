@@ -2,7 +2,6 @@
 import path from "node:path";
 import type { Ask, Compilation, Toolchain } from "../../../loader/toolchain.ts";
 import { isDependency, stampOf } from "../../../system/files.ts";
-import { standIns } from "../../../system/stand-ins.ts";
 import { faultIn } from "./fault.ts";
 import type { CompileQuestion, Compiled } from "./compilers.ts";
 
@@ -31,8 +30,6 @@ class RegisteredCompilers implements Toolchain {
   /** A hook of `require` never sees an ES module. */
   compile(file: string, source: string, isModule: boolean): Compilation | undefined {
     if (isModule || isDependency(file) || !this.extensions.includes(path.extname(file))) return undefined;
-    // These compilers read the file themselves, and one of them caches by its date.
-    if (standIns.has(file)) return undefined;
     const result = this.ask({ type: "compile", file, stamp: stampOf(file) } satisfies CompileQuestion) as Compiled;
     if ("fault" in result) throw faultIn(file, result.fault);
     if (result.code === source) return undefined;

@@ -17,8 +17,6 @@ import { externalizerOf, serverOf } from "./internals.ts";
 
 interface Version {
   stamp: string;
-  /** The text to take in place of the file's. */
-  standIn?: string;
 }
 
 interface Entry {
@@ -134,7 +132,7 @@ export class ModuleCompiler {
     return resolution;
   }
 
-  async #transform(workerId: string, standIn: string | undefined): Entry["result"] {
+  async #transform(workerId: string): Entry["result"] {
     const id = toViteId(workerId);
     if (id === `\0${CLIENT}`) return { code: CLIENT_CODE, map: null };
     const file = fileOf(workerId);
@@ -144,7 +142,7 @@ export class ModuleCompiler {
       id,
     });
     const loaded = await this.#container.load(id, this.#options);
-    const code: string = loaded?.code ?? loaded ?? standIn ?? readText(file);
+    const code: string = loaded?.code ?? loaded ?? readText(file);
     return this.#container.transform(code, id, {
       ...this.#options,
       inMap: loaded?.map,
@@ -152,11 +150,11 @@ export class ModuleCompiler {
     });
   }
 
-  #entryOf(id: string, { stamp, standIn }: Version): Entry {
+  #entryOf(id: string, { stamp }: Version): Entry {
     if (this.#entries.get(id)?.stamp !== stamp) this.#entries.delete(id);
     return getOrCreate(this.#entries, id, () => {
       const work: ModuleWork = { file: fileOf(id), own: new Recorder(), readByPlugins: new Set() };
-      return { stamp, work, result: inputs.during(work, () => this.#transform(id, standIn)) };
+      return { stamp, work, result: inputs.during(work, () => this.#transform(id)) };
     });
   }
 
