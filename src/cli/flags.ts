@@ -2,7 +2,7 @@ import { Command, CommanderError, InvalidArgumentError, Option } from "commander
 import { ENGINES, ENVIRONMENTS } from "../project/config.ts";
 import { DIALECTS } from "../project/dialects.ts";
 import { BACKTRACES, FORMATS } from "../explain/output-settings.ts";
-import { CONSOLE_LEVELS, type ConsoleLevel, ISOLATIONS, type Silence } from "../runner/settings.ts";
+import { CONSOLE_LEVELS, type ConsoleLevel, ISOLATIONS, STRAY_ERROR_MODES, type Silence } from "../runner/settings.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { messageOf } from "../system/values.ts";
 import { listed } from "../system/words.ts";
@@ -121,6 +121,13 @@ function createProgram(): Command {
     .option("--soft", "let a test go on after a failed assertion")
     .option("-u, --update", "update snapshots")
     .option("--fail-on-leaks", "fail tests that leave timers or handles active")
+    .addOption(
+      choice(
+        "--stray-errors <mode>",
+        "what becomes of stray errors that the project's runner misses",
+        STRAY_ERROR_MODES,
+      ),
+    )
     .option("--fail-on-console [levels]", "fail tests that call the console (default: warn,error)", consoleLevels)
     .option("--pass-with-no-tests", "exit with 0 when there are no tests")
     .option(

@@ -26,6 +26,7 @@ const KEPT: (keyof Flags)[] = [
   "maxConcurrency",
   "soft",
   "failOnLeaks",
+  "strayErrors",
   "allowOnly",
   "recursive",
   "ci",

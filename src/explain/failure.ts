@@ -14,6 +14,8 @@ export type FailureOrigin =
   | "unawaited-assertion"
   /** Work that outlived its test or hook. */
   | "leftover-work"
+  /** A throw or a rejection of a function that had already called `done`. */
+  | "after-done"
   /** `beforeEach`, `afterEach` or `aroundEach`. */
   | "each-hook"
   /** A step that returned, but after its time was up. */
@@ -27,6 +29,8 @@ export const isStray = (origin: FailureOrigin | undefined): origin is StrayOrigi
 export interface Failure {
   kind: FailureKind;
   origin?: FailureOrigin;
+  /** A stray error of a kind that the project's own runner does not notice. */
+  isMissedByRunner?: boolean;
   /** Such as `Assertion failed`, or the name of an error. */
   title: string;
   /** One line that stands for the failure where there is room for no more. */

@@ -3,7 +3,7 @@ import path from "node:path";
 import type * as Oxc from "oxc-resolver";
 import { boot } from "../system/bundles.ts";
 import { toFilePath } from "../system/call-site.ts";
-import { foldersUpFrom, isDependency, relativeTo } from "../system/files.ts";
+import { foldersUpFrom, isDependency, readTextIfPresent, relativeTo } from "../system/files.ts";
 import { stopwatch } from "../system/stopwatch.ts";
 import { getOrCreate } from "../system/values.ts";
 import { FolderListings } from "./folder-listings.ts";
@@ -25,6 +25,15 @@ const EXTENSION_ALIASES = {
 };
 const HELPERS = "@oxc-project/runtime/helpers/";
 const RELATIVE = /^\.\.?(?:[\\/]|$)/;
+
+/** `strict` is on by default from TypeScript 6. */
+function isStrictByDefault(file: string): boolean {
+  for (const folder of foldersUpFrom(path.dirname(file))) {
+    const manifest = readTextIfPresent(path.join(folder, "node_modules/typescript/package.json"));
+    if (manifest !== undefined) return Number(/"version":\s*"(\d+)/.exec(manifest)?.[1]) >= 6;
+  }
+  return true;
+}
 
 const NEEDS_COMPILER = /\.(?:[cm]?tsx?|jsx)$/;
 
@@ -299,7 +308,10 @@ export class Resolver {
       jsxFactory: options.jsxFactory,
       jsxFragmentFactory: options.jsxFragmentFactory,
       jsxImportSource: options.jsxImportSource,
-      strictNullChecks: options.strictNullChecks ?? options.strict,
+      strictNullChecks:
+        options.strictNullChecks ??
+        options.strict ??
+        (options.emitDecoratorMetadata ? isStrictByDefault(file) : undefined),
       useDefineForClassFields:
         options.useDefineForClassFields ?? !/^es(?:[356]|201\d|202[01])$/i.test(options.target ?? ""),
     };

@@ -5,8 +5,8 @@ import type { PanicHook, PanicInfo } from "./hooks.ts";
 
 /** Whoever answers for the errors of a scope: a test, a hook or a file. A plain program has none. */
 export interface Owner {
-  /** `context` tells the reader how the error arrived, such as "an unhandled rejection". */
-  fail(error: unknown, context: string, origin?: FailureOrigin): void;
+  /** `context` tells the reader how the error arrived, such as "an unhandled rejection", which has a `promise`. */
+  fail(error: unknown, context: string, origin?: FailureOrigin, promise?: unknown): void;
   /** Records a failed `check`, whose error is only made if it will be shown. Absent where there is no test. */
   recordCheck?(makeError: () => unknown): void;
   /** Whether assertion statements act as checks. */

@@ -39,7 +39,12 @@ function endProgram(error: unknown): never {
   return exit.call(process, isPanic(error) ? PANIC_EXIT_STATUS : 1);
 }
 
-function route(event: StrayEvent, error: unknown, emitToListeners: (event: StrayEvent) => boolean): boolean {
+function route(
+  event: StrayEvent,
+  error: unknown,
+  promise: unknown,
+  emitToListeners: (event: StrayEvent) => boolean,
+): boolean {
   const scope = microtaskFailure && microtaskFailure.error === error ? microtaskFailure.scope : currentScope();
   microtaskFailure = undefined;
   if (scope.find((each) => each.claim?.(error))) return true;
@@ -62,7 +67,7 @@ function route(event: StrayEvent, error: unknown, emitToListeners: (event: Stray
   } catch (listenerError) {
     owner.fail(listenerError, `thrown by a listener for ${heard}`);
   }
-  if (!isExcused) owner.fail(error, ARRIVALS[event].context, ARRIVALS[event].origin);
+  if (!isExcused) owner.fail(error, ARRIVALS[event].context, ARRIVALS[event].origin, promise);
   return true;
 }
 
@@ -76,7 +81,10 @@ export const catchStrayErrors: () => void = lazy(() => {
         if (event === "newListener" && isStrayEvent(args[0]))
           listenerOwners.set(args[1] as object, currentScope().owner);
         if (!isStrayEvent(event) || !isRaisedByNode()) return emit.call(this, event, ...args);
-        return route(event, args[0], (heard) => emit.call(this, heard, args[0], heard === event ? args[1] : event));
+        const promise = event === "unhandledRejection" ? args[1] : undefined;
+        return route(event, args[0], promise, (heard) =>
+          emit.call(this, heard, args[0], heard === event ? args[1] : event),
+        );
       },
   );
   wrapMethod(globalThis, "queueMicrotask", (queue) => (callback: AnyFunction): void => {

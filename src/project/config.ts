@@ -1,5 +1,5 @@
 import type { Backtrace, Format } from "../explain/output-settings.ts";
-import type { ConsoleLevel, Isolation, Silence } from "../runner/settings.ts";
+import type { ConsoleLevel, Isolation, Silence, StrayErrorMode } from "../runner/settings.ts";
 import type { Dialect } from "./dialects.ts";
 
 export const ENVIRONMENTS = ["node", "jsdom", "happy-dom"] as const;
@@ -65,6 +65,8 @@ export interface Config {
   backtrace?: Backtrace;
   soft?: boolean;
   failOnLeaks?: boolean;
+  /** With `"warn"`, a stray error that the project's own runner would miss is reported, and fails nothing. */
+  strayErrors?: StrayErrorMode;
   /** The methods of the console whose call fails a test; `true` is `warn` and `error`. */
   failOnConsole?: boolean | ConsoleLevel | ConsoleLevel[];
   /** Leaves what tests log out of the terminal; with `"passed-only"`, unless they fail. */

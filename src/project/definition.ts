@@ -122,6 +122,10 @@ export interface ProjectDefinition {
   staysOnEngine?: boolean;
   /** A warning that only holds on the engine. */
   engineNotice?: string;
+  /** Why `isolate: "none"` cannot make its files share modules. */
+  neverSharesBecause?: string;
+  /** Set where the runner removes, on an update, the snapshot files of test files that are gone. */
+  findOrphanSnapshots?(): Promise<string[]>;
   /** What that runner's reporter calls it, and what its flag for projects takes. */
   ownName?: string;
   ownSelector?: string;

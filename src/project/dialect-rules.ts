@@ -1,6 +1,7 @@
 // What is known about a runner without loading anything of it.
 import type { LoaderOptions } from "../loader/options.ts";
 import type { SyntaxRules } from "../loader/transform/rules.ts";
+import type { StepNames } from "./global-steps.ts";
 import type { EngineRules } from "../runner/settings.ts";
 
 export interface DialectRules {
@@ -29,6 +30,8 @@ export interface DialectRules {
   /** Honour `__esModule` everywhere, and let a missing export be undefined. */
   loadsLikeBundler?: boolean;
   loader?: Partial<LoaderOptions>;
+  /** What its global set-up module exports, if those are other names than the usual ones. */
+  globalStepNames?: StepNames;
   /** The least time that a hook gets by default. */
   hookTimeout?: number;
   /** In a folder given as a filter, each script is a test file. */

@@ -1,6 +1,6 @@
 // What a command line, or another user of a workspace, can say. It outranks the configuration.
 import type { Backtrace, Format } from "../explain/output-settings.ts";
-import type { ConsoleLevel, Isolation, Silence } from "../runner/settings.ts";
+import type { ConsoleLevel, Isolation, Silence, StrayErrorMode } from "../runner/settings.ts";
 import type { CoverageConfig, Engine, Environment } from "./config.ts";
 import type { Dialect } from "./dialects.ts";
 
@@ -60,6 +60,7 @@ export interface Flags extends BorrowedFlags {
   soft?: boolean;
   update?: boolean;
   failOnLeaks?: boolean;
+  strayErrors?: StrayErrorMode;
   failOnConsole?: boolean | ConsoleLevel[];
   silent?: Silence;
   passWithNoTests?: boolean;

@@ -1,10 +1,20 @@
-// Modules that run once around all tests, in the conventions of Inquest, Vitest, Jest and Mocha.
+// Modules that run once around all tests, in the conventions of Inquest, Vitest, Jest, Mocha and node:test.
 import { plainFailure } from "../explain/failure.ts";
 import { describeThrown } from "../explain/thrown.ts";
 import type { NamedFailure } from "../runner/events.ts";
 import { untilExit } from "../system/exit-request.ts";
 import { relativeTo } from "../system/files.ts";
 import { type AnyFunction, peek } from "../system/values.ts";
+
+export interface StepNames {
+  setUp: string[];
+  tearDown: string[];
+}
+
+const USUAL_NAMES: StepNames = {
+  setUp: ["setup", "mochaGlobalSetup", "default"],
+  tearDown: ["teardown", "mochaGlobalTeardown"],
+};
 
 function exported(exports: object, ...names: string[]): AnyFunction | undefined {
   const candidates = names.flatMap((name) => [peek(exports, name), peek(peek(exports, "default"), name)]);
@@ -19,6 +29,7 @@ export class GlobalSteps {
     private readonly root: string,
     private readonly load: (file: string) => Promise<object>,
     private readonly args: unknown[],
+    private readonly ownNames?: StepNames,
   ) {}
 
   #failure(file: string, phase: string, error: unknown): NamedFailure {
@@ -32,9 +43,12 @@ export class GlobalSteps {
     for (const file of setUpFiles) {
       try {
         const exports = await this.load(file);
-        const tearDown = exported(exports, "teardown", "mochaGlobalTeardown");
+        // A project may also have a module from Inquest's own configuration.
+        const own = this.ownNames;
+        const names = own && exported(exports, ...own.setUp, ...own.tearDown) ? own : USUAL_NAMES;
+        const tearDown = exported(exports, ...names.tearDown);
         if (tearDown) this.#tearDowns.push({ file, run: () => tearDown.call(args[0]) });
-        const cleanUp: unknown = await exported(exports, "setup", "mochaGlobalSetup", "default")?.apply(args[0], args);
+        const cleanUp: unknown = await exported(exports, ...names.setUp)?.apply(args[0], args);
         if (typeof cleanUp === "function") this.#tearDowns.push({ file, run: () => cleanUp() });
       } catch (error) {
         return [this.#failure(file, "global set-up", error)];

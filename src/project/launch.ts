@@ -7,6 +7,8 @@ import { EARLY_HOOKS_FLAG } from "../runner/protocol.ts";
 const READ_AT_START = /^(?:NODE_(?!ENV$|PATH$)|UV_|LANG$|LC_|OPENSSL_|SSL_CERT_)/;
 const LOADER_FLAG = /^--(?:experimental-)?loader(?:=(.*))?$/;
 const PRELOAD_FLAG = /^(?:-r|--require|--import)(?:=|$)/;
+/** Inquest's own parser is an ES module that is required, and the tests' `require` is the loader's in any case. */
+const NO_REQUIRE_OF_MODULES = /(?<!\S)--no-(?:experimental-)?require-module(?!\S)/g;
 
 function withoutLoaders([...words]: string[], loaders: string[]): string[] {
   const rest: string[] = [];
@@ -24,8 +26,11 @@ export function launchOf(
   given: NodeJS.ProcessEnv,
 ): { launch: Launch | undefined; loaders: string[] } {
   const { context, config, nodeFlags: own = [] } = definition;
-  let nodeFlags = [...context!.nodeFlags, ...own].filter((flag) => !flag.startsWith("--inspect"));
+  let nodeFlags = [...context!.nodeFlags, ...own].filter(
+    (flag) => !flag.startsWith("--inspect") && !flag.match(NO_REQUIRE_OF_MODULES),
+  );
   const variables = { ...context!.variables, ...config.env };
+  variables.NODE_OPTIONS &&= variables.NODE_OPTIONS.replace(NO_REQUIRE_OF_MODULES, "");
   const loaders: string[] = [];
   if (!definition.dialectRules!.loadsLikeBundler) {
     const options = withoutLoaders((variables.NODE_OPTIONS ?? given.NODE_OPTIONS ?? "").split(" "), loaders);

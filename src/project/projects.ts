@@ -31,7 +31,7 @@ export interface Project extends RunnerProject {
 export type ProjectTarget = Target<Project>;
 
 /** For settings that reach into projects of other runners, which have no way to set them. */
-const inheritedBy = <K extends "failOnConsole" | "silent" | "lazyBarrels">(
+const inheritedBy = <K extends "failOnConsole" | "silent" | "lazyBarrels" | "strayErrors">(
   definition: ProjectDefinition,
   key: K,
 ): Config[K] => lineageOf(definition).findLast((each) => each.config[key] !== undefined)?.config[key];
@@ -110,6 +110,7 @@ function settingsFor(options: Options, definition: ProjectDefinition): WorkerSet
     tagExpression: flags.tag ?? definition.tagExpression,
     seed: isShuffled ? options.seed : undefined,
     failOnLeaks: flags.failOnLeaks ?? config.failOnLeaks ?? false,
+    strayErrors: flags.strayErrors ?? inheritedBy(definition, "strayErrors") ?? "fail",
     failOnConsole: levels === true ? USUAL_CONSOLE_LEVELS : toArray(levels || []),
     silent: flags.silent ?? inheritedBy(definition, "silent") ?? false,
     forbidOnly: !(flags.allowOnly ?? definition.allowsOnly ?? !isCi),

@@ -1,6 +1,6 @@
 import { BACKTRACES, FORMATS } from "../explain/output-settings.ts";
 import { print } from "../explain/print.ts";
-import { CONSOLE_LEVELS, ISOLATIONS } from "../runner/settings.ts";
+import { CONSOLE_LEVELS, ISOLATIONS, STRAY_ERROR_MODES } from "../runner/settings.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { listed, nearest } from "../system/words.ts";
 import { DIALECTS } from "./dialects.ts";
@@ -104,6 +104,7 @@ const SETTINGS: Record<keyof Config, Rule> = {
   environment: oneOf(ENVIRONMENTS),
   soft: flag,
   failOnLeaks: flag,
+  strayErrors: oneOf(STRAY_ERROR_MODES),
   failOnConsole: (value, key) =>
     typeof value === "boolean" ? undefined : (Array.isArray(value) ? listOf(level) : level)(value, key),
   silent: rule('true, false or "passed-only"', (value) => typeof value === "boolean" || value === "passed-only"),

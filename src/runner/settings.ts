@@ -12,6 +12,13 @@ export type ConsoleLevel = (typeof CONSOLE_LEVELS)[number];
 /** Whose output the terminal leaves out: nobody's, every test's, or that of tests that did not fail. */
 export type Silence = boolean | "passed-only";
 
+export const STRAY_ERROR_MODES = ["fail", "warn"] as const;
+
+export type StrayErrorMode = (typeof STRAY_ERROR_MODES)[number];
+
+/** Any unhandled rejection, a throw after `done()`, or whatever arrives once the file's tests have ended. */
+export type MissedStray = "unhandled-rejection" | "after-done" | "after-tests";
+
 /** Where runners differ in how they run a tree of tests. A dialect switches on those that it needs. */
 export interface EngineRules {
   failsEmptyFiles?: boolean;
@@ -23,6 +30,16 @@ export interface EngineRules {
   defersRetries?: boolean;
   /** The runner lets a file's root hooks reach other files, which isolation does not. */
   warnsOfLoneRootHooks?: boolean;
+  /** The stray errors that the runner does not notice. By default, those after a file's tests. */
+  missedStrays?: MissedStray[];
+  /** Applies to filters on names and on pieces of paths. */
+  filtersIgnoreCase?: boolean;
+  /** The runner never times out code that does not yield. Where no timeout is set, such code gets this long. */
+  blockingTimeout?: number;
+  /** An `only` anywhere in the run keeps the tests of other files from running. */
+  focusesAcrossFiles?: boolean;
+  /** In a file with no `only`, no test runs. */
+  runsOnlyMarked?: boolean;
 }
 
 /** What a worker needs to know about its project. It is plain data, sent with each file. */
@@ -49,6 +66,7 @@ export interface WorkerSettings {
   tagExpression?: string;
   seed?: number;
   failOnLeaks: boolean;
+  strayErrors: StrayErrorMode;
   failOnConsole: ConsoleLevel[];
   silent: Silence;
   forbidOnly: boolean;

@@ -132,9 +132,20 @@ export class Discovery {
       : globbed
           .flatMap((file) => this.#named(file))
           .filter(({ file, project }) => !this.#filesOf(project).isExcluded(file));
-    const hasPiece = (file: string): boolean => relativeTo(root, file).includes(piece.replace(/^\.\//, ""));
-    if (targets.length > 0) return targets;
-    return start === root ? this.all(hasPiece) : this.#below(start).filter(({ file }) => hasPiece(file));
+    return targets.length > 0 ? targets : this.#withPiece(piece.replace(/^\.\//, ""), start);
+  }
+
+  #withPiece(piece: string, start: string): ProjectTarget[] {
+    const { root } = this.loaded.options;
+    const find = (spell: (text: string) => string): ProjectTarget[] => {
+      const hasPiece = (file: string): boolean => spell(relativeTo(root, file)).includes(spell(piece));
+      return start === root ? this.all(hasPiece) : this.#below(start).filter(({ file }) => hasPiece(file));
+    };
+    const ignoresCase = ({ project }: ProjectTarget): boolean => project.settings.rules.filtersIgnoreCase === true;
+    return [
+      ...find((text) => text).filter((each) => !ignoresCase(each)),
+      ...find((text) => text.toLowerCase()).filter(ignoresCase),
+    ];
   }
 
   #filesOf(project: Project): ProjectFiles {

@@ -59,7 +59,12 @@ export class GlobalSetup {
       rootDir: base,
     };
     const modules = new UserModules(allShims(), { ...loaderOptionsFor(this.options, definition), isDebugging: false });
-    const steps = new GlobalSteps(this.options.root, (file) => modules.import(file), [argument]);
+    const steps = new GlobalSteps(
+      this.options.root,
+      (file) => modules.import(file),
+      [argument],
+      definition.dialectRules?.globalStepNames,
+    );
     this.#tearDowns.push(() => within(context!, () => steps.tearDown()));
     this.#modules.push(modules);
     const errors = await within(context!, () => modules.observing(() => steps.setUp(setUp, tearDown)));

@@ -12,7 +12,7 @@ import { noop } from "../system/values.ts";
 import type { ListedFile, Listing } from "./events.ts";
 import type { LoadedConfig } from "./loaded-config.ts";
 
-const FOR_LISTING: Partial<WorkerSettings> = {
+export const FOR_LISTING: Partial<WorkerSettings> = {
   listsOnly: true,
   failOnLeaks: false,
   failOnConsole: [],

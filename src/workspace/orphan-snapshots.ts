@@ -1,6 +1,7 @@
-// Snapshot files whose test file is gone. They are named and never removed, as the test may only have moved.
+// Snapshot files whose test file is gone. The test may only have moved, so they stay unless its runner removes them.
 import fs from "node:fs";
 import path from "node:path";
+import type { Project } from "../project/projects.ts";
 import { defaultSnapshotPath, hasKnownHeader } from "../project/snapshot-formats.ts";
 import { isFile, isScript, readTextIfPresent } from "../system/files.ts";
 
@@ -10,6 +11,16 @@ function namesIn(folder: string): string[] {
   } catch {
     return [];
   }
+}
+
+/** Returns the files that it removed. */
+export async function removeOrphanSnapshots(projects: Project[]): Promise<string[]> {
+  const orphans = new Set<string>();
+  for (const { definition, settings } of projects)
+    if (settings.updateSnapshots === "all")
+      for (const file of (await definition.findOrphanSnapshots?.()) ?? []) orphans.add(file);
+  for (const file of orphans) fs.rmSync(file, { force: true });
+  return [...orphans];
 }
 
 /** Looks beside the given test files. */

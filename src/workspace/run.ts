@@ -14,11 +14,12 @@ import { now } from "../system/clock.ts";
 import { relativeTo } from "../system/files.ts";
 import { defer, getOrCreate } from "../system/values.ts";
 import { Discovery } from "./discover.ts";
+import { focusedAmong } from "./focus.ts";
 import { handOver, noticeOf } from "./hand-over/hand-over.ts";
 import { runOtherCommands } from "./hand-over/other-commands.ts";
 import type { LoadedConfig } from "./loaded-config.ts";
 import { inOrder } from "./order.ts";
-import { orphanSnapshotsNear } from "./orphan-snapshots.ts";
+import { orphanSnapshotsNear, removeOrphanSnapshots } from "./orphan-snapshots.ts";
 import type { Finished, Records } from "./records.ts";
 import { departuresOf } from "./replay.ts";
 import { type Listeners, runRounds } from "./rounds.ts";
@@ -106,6 +107,8 @@ export class Run {
   readonly #settings = new Map<Project, WorkerSettings>();
   readonly #ran = new Map<ProjectTarget, RanFile>();
   readonly #finished = new Map<ProjectTarget, Finished>();
+  /** The projects that an `only` in one of their files narrows. */
+  readonly #focused = new Set<Project>();
   readonly #foundIds: string[] = [];
   readonly #coverage: CoverageCollector | undefined;
   #profiles: ProfileSum | undefined;
@@ -135,7 +138,7 @@ export class Run {
   }
 
   #announce(): void {
-    const { config, emit, isOneOfMany } = this.context;
+    const { config, emit } = this.context;
     const { root, repeat, flags, seed } = config.options;
     const { targets, shard, rerun } = this.request;
     emit({
@@ -153,7 +156,17 @@ export class Run {
     config.origin = undefined;
     for (const message of config.warnings.splice(0)) this.#warn(message);
     for (const project of this.#projects) if (project.handOver) this.#warn(noticeOf(project));
-    for (const file of isOneOfMany ? [] : orphanSnapshotsNear(targets.map((target) => target.file)))
+    for (const { settings, definition } of this.#projects.filter(isHosted))
+      if (settings.isolate === "none" && definition.neverSharesBecause)
+        this.#warn(`Isolation "none" cannot share modules between files here: ${definition.neverSharesBecause}.`);
+  }
+
+  async #tendOrphanSnapshots(): Promise<void> {
+    const { config, isOneOfMany } = this.context;
+    const { root } = config.options;
+    for (const file of await removeOrphanSnapshots(this.#projects.filter(isHosted)))
+      this.#warn(`${relativeTo(root, file)} was removed: its test file is gone.`);
+    for (const file of isOneOfMany ? [] : orphanSnapshotsNear(this.request.targets.map((target) => target.file)))
       this.#warn(
         `${relativeTo(root, file)} is obsolete: its test file is gone. Delete it, or move it to where the test is now.`,
       );
@@ -163,7 +176,7 @@ export class Run {
     const { result, isComplete, inputs } = outcome;
     const settings = this.#settings.get(target.project)!;
     const isFiltered = (settings.namePattern ?? settings.tagExpression ?? target.lines) !== undefined;
-    const isPartial = isFiltered || target.tests !== undefined;
+    const isPartial = isFiltered || target.tests !== undefined || this.#focused.has(target.project);
     if (isComplete && !isFiltered && target.pin)
       for (const message of departuresOf(target, result)) this.#warn(message);
     if (target.tests) for (const { id } of result.tests) this.#foundIds.push(id!);
@@ -211,6 +224,26 @@ export class Run {
     }
   }
 
+  #settingsOf(project: Project): WorkerSettings {
+    const settings = { ...this.context.config.globalSetup.settingsOf(project), ...this.request.overrides };
+    return this.#focused.has(project) ? { ...settings, rules: { ...settings.rules, runsOnlyMarked: true } } : settings;
+  }
+
+  async #findFocus(): Promise<void> {
+    const { config, pool, signal } = this.context;
+    const focused = await focusedAmong(this.request.targets, pool, {
+      root: config.options.root,
+      started: this.#started,
+      signal,
+      settingsOf: (project) => this.#settings.get(project)!,
+    });
+    for (const { project } of focused) {
+      this.#focused.add(project);
+      this.#settings.set(project, this.#settingsOf(project));
+    }
+    if (focused.length > 0) this.#warn(`.only in ${this.#namesOf(focused).join(", ")} skips the tests of other files.`);
+  }
+
   /** Returns whether the engine's projects are ready to run. */
   async #setUp(): Promise<boolean> {
     const { config, signal, whileSettingUp } = this.context;
@@ -220,8 +253,7 @@ export class Run {
       signal,
     );
     this.#errors.push(...errors);
-    for (const project of this.#projects)
-      this.#settings.set(project, { ...config.globalSetup.settingsOf(project), ...this.request.overrides });
+    for (const project of this.#projects) this.#settings.set(project, this.#settingsOf(project));
     return errors.length === 0;
   }
 
@@ -267,6 +299,7 @@ export class Run {
     const { targets } = this.request;
     const { repeat, bail, flags } = config.options;
     if (!(await this.#setUp())) return;
+    await this.#findFocus();
     const ready = this.#projects.filter(isHosted);
     this.#profiles = flags.profile ? new ProfileSum(now() - this.#started, isOneOfMany) : undefined;
 
@@ -303,6 +336,7 @@ export class Run {
     const { config, pool, history, records, signal, emit, isOneOfMany } = this.context;
     const { onFailures, listenerFailures, mayBeEmpty } = this.request;
     this.#announce();
+    await this.#tendOrphanSnapshots();
     await this.#runTests();
     // Once the verdicts are in, an interruption only ends the diagnosis.
     const isDiagnosed = onFailures !== undefined && this.#tally.failures > 0 && this.#ran.size > 0 && !signal.aborted;

@@ -5,6 +5,7 @@ import type { Trace } from "../../system/call-site.ts";
 import { counted } from "../../system/words.ts";
 import type { Attempt } from "../../worker/run/attempt.ts";
 import { compatOf } from "../conventions.ts";
+import { untilJestCounts } from "./count-delay.ts";
 import type { AssertionCount, WantedCount } from "./types.ts";
 
 interface Ledger extends AssertionCount {
@@ -43,7 +44,10 @@ export function wantCount(attempt: Attempt, wanted: WantedCount): void {
   builder[wanted.count === "some" ? "some" : "exact"] = wanted;
   if (builder.isDueAtEnd || !(wanted.includesHooks || builder.isPastBody)) return;
   builder.isDueAtEnd = true;
-  attempt.finishers.unshift(() => attempt.hasFailed || attempt.skipped || settle(attempt, true));
+  attempt.finishers.unshift(async () => {
+    if (wanted.includesHooks) await untilJestCounts(attempt);
+    if (!attempt.hasFailed && !attempt.skipped) settle(attempt, true);
+  });
 }
 
 export function verifyCountOfBody(attempt: Attempt): void {

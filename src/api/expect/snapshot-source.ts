@@ -1,7 +1,9 @@
 // Writes inline snapshots into one source file, and changes nothing else in it.
+import { withLineFeeds } from "../../project/snapshot-formats.ts";
 import type { Location } from "../../system/call-site.ts";
 import { type Argument, type Call, callsFrom, callsIn } from "./snapshot-calls.ts";
 import { readSnapshotFile, saveSnapshotFile, whileLocked, withLineEndsOf } from "./snapshot-files.ts";
+import { type Formatter, formatted } from "./snapshot-formatting.ts";
 
 export interface InlineSite {
   location: Location | undefined;
@@ -45,7 +47,7 @@ export class SnapshotSource {
 
   /** `source` is the text that ran, which the file may no longer hold. */
   constructor(
-    private readonly file: string,
+    readonly file: string,
     private readonly source: string,
     isCompiledByTools: boolean,
   ) {
@@ -107,10 +109,16 @@ export class SnapshotSource {
     });
   }
 
-  save(edits: Edit[]): Promise<void> {
+  save(edits: Edit[], format?: Formatter): Promise<void> {
+    const written = edits.map(({ text }) => text);
+    const plain = applied(this.source, edits);
+    // A formatter may take longer than a lock lasts.
+    const tidy = format ? formatted(this.file, plain, written, format) : plain;
     return whileLocked(this.file, () => {
       const current = readSnapshotFile(this.file) ?? "";
-      const text = applied(current, current === this.source ? edits : this.#moved(edits, current));
+      // Another project may have run the same file, and written the same.
+      if (withLineFeeds(current) === withLineFeeds(tidy)) return;
+      const text = current === this.source ? tidy : applied(current, this.#moved(edits, current));
       if (this.#calls && !callsIn(this.file, text))
         throw new Error(
           `${this.file} would not parse with its inline snapshots, so it is unchanged. Use toMatchSnapshot.`,

@@ -18,6 +18,7 @@ import {
   unpadded,
   withLineFeeds,
 } from "../../project/snapshot-formats.ts";
+import type { Formatter } from "./snapshot-formatting.ts";
 import { SnapshotOwners, isKnownFailure, stemOf } from "./snapshot-owners.ts";
 import { type Edit, type InlineSite, SnapshotSource } from "./snapshot-source.ts";
 
@@ -47,6 +48,8 @@ export interface Library {
   /** Otherwise a file's header outranks `format`. */
   isFormatFixed?: boolean;
   save(entries: Entries, format: SnapshotFormat): unknown;
+  /** For the test file alone: other workers may be writing into a helper, and go by its text. */
+  formatSource?: Formatter;
   /** Snapshots that plugins keep in files of their own. */
   otherCounts?(): { written: number; updated: number };
 }
@@ -224,7 +227,8 @@ export class SnapshotStore {
       else getOrCreate(edits, inline!.source, () => []).push(inline!.edit);
     }
     await this.#saveEntries(entries, removed, isOwnFile);
-    for (const [source, own] of edits) await source.save(own);
+    for (const [source, own] of edits)
+      await source.save(own, source.file === this.file.path ? this.library.formatSource : undefined);
   }
 
   #failOn(obsolete: string[]): void {

@@ -33,15 +33,22 @@ export function untilDone(
       outcome = () => (error ? reject(error) : resolve());
       if (hasReturned) outcome();
     };
-    const result = call(
-      Object.assign(done, { fail: (error: unknown) => done(error ?? new Error("done.fail() was called.")) }),
-    );
+    const failAfterDone = (error: unknown): void => attempt.fail(error, "after done() was called", "after-done");
+    let result: unknown;
+    try {
+      result = call(
+        Object.assign(done, { fail: (error: unknown) => done(error ?? new Error("done.fail() was called.")) }),
+      );
+    } catch (error) {
+      if (calls === 0 || attempt.test?.inherited("panics") !== undefined) throw error;
+      failAfterDone(error);
+    }
     if (isThenable(result)) {
-      result.then(undefined, (error) => (calls > 0 ? attempt.fail(error, "after done() was called") : reject(error)));
+      result.then(undefined, (error) => (calls > 0 ? failAfterDone(error) : reject(error)));
       if (forbidsPromise)
         throw new Error("The function both takes a done callback and returns a promise. Use one or the other.");
     }
-    // A throw after done() must still fail, so nothing settles before the function has returned.
+    // A throw after done() still counts, so nothing settles before the function has returned.
     hasReturned = true;
     outcome?.();
   });

@@ -6,6 +6,18 @@ import { getOrCreate } from "../../system/values.ts";
 import { toMilliseconds } from "../../system/words.ts";
 
 const contexts = new WeakMap<Suite, object>();
+const nodes = new WeakMap<object, Test | Suite>();
+let prototypes: Record<"suite" | "test", object> | undefined;
+
+export const nodeOfHandle = (handle: object): Test | Suite | undefined => nodes.get(handle);
+
+/** Makes handles instances of Mocha's classes, which its dialect has. */
+export const useHandlePrototypes = (given: typeof prototypes): void => void (prototypes = given);
+
+/** Lets an object that the user made stand for a node. */
+export function becomeHandle(target: object, node: Test | Suite): void {
+  nodes.set(Object.defineProperties(target, Object.getOwnPropertyDescriptors(handleOf(node))), node);
+}
 
 /** What `describe` has as its `this`, and what `describe` and `it` return. */
 export function handleOf(node: Test | Suite, attempt?: Attempt): object {
@@ -36,6 +48,8 @@ export function handleOf(node: Test | Suite, attempt?: Attempt): object {
       return node.parent && handleOf(node.parent);
     },
   };
+  if (prototypes) Object.setPrototypeOf(handle, prototypes[node instanceof Suite ? "suite" : "test"]);
+  nodes.set(handle, node);
   return handle;
 }
 

@@ -1,5 +1,5 @@
 // Pairs the verdicts of two runs.
-import type { Failure, FailureOrigin } from "../../explain/failure.ts";
+import type { Failure } from "../../explain/failure.ts";
 import { getOrCreate } from "../../system/values.ts";
 
 export interface Verdict {
@@ -102,23 +102,4 @@ export function differencesOf(allTheirs: Verdict[], allOurs: InquestVerdict[]): 
       });
   }
   return differences.toSorted((a, b) => a.file.localeCompare(b.file));
-}
-
-const STRAY = "Inquest fails the test whose code caused a stray error.";
-const LATE = "Inquest waits for what a test left running, and counts its errors.";
-const STRICTNESS: Record<FailureOrigin, string | undefined> = {
-  "uncaught-exception": STRAY,
-  "unhandled-rejection": STRAY,
-  "unawaited-assertion": LATE,
-  "leftover-work": LATE,
-  "each-hook": "Inquest counts a failed hook against its test.",
-  overrun: "Inquest holds synchronous code to its time limit too.",
-  "forbidden-only": "Inquest refuses .only when CI is set.",
-  "missing-package": undefined,
-};
-
-/** Why Inquest fails on purpose what another runner lets pass. */
-export function strictnessOf({ failure, failedThrough }: InquestVerdict): string | undefined {
-  if (failedThrough) return `Inquest fails a test that cannot run because ${failedThrough} failed.`;
-  return failure?.origin && STRICTNESS[failure.origin];
 }

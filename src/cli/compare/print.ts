@@ -2,7 +2,8 @@ import { oneLine } from "../../explain/text.ts";
 import type { OtherCommand } from "../../project/other-commands.ts";
 import { relativeTo } from "../../system/files.ts";
 import { counted, grouped } from "../../system/words.ts";
-import { type Difference, type Verdict, strictnessOf } from "./differences.ts";
+import type { Difference, Verdict } from "./differences.ts";
+import { explainDifference } from "./reasons.ts";
 
 export interface Side {
   title: string;
@@ -21,8 +22,9 @@ function totalsOf({ verdicts }: Side): string {
   return (counts.join(", ") || "no tests") + (errors > 0 ? `, ${counted(errors, "error")} outside tests` : "");
 }
 
-function linesOf({ file, names, theirs, ours }: Difference, title: string, root: string): string[] {
-  const detail = ours?.status === "failed" ? [ours.failure?.summary, strictnessOf(ours)] : [];
+function linesOf(difference: Difference, title: string, root: string, allOurs: Verdict[]): string[] {
+  const { file, names, theirs, ours } = difference;
+  const detail = [ours?.status === "failed" && ours.failure?.summary, ...explainDifference(difference, allOurs)];
   return [
     [relativeTo(root, file), ...(names.length > 0 ? names : ["outside any test"])].join(" › "),
     `  ${title}: ${theirs ?? "not run"}, Inquest: ${ours?.status ?? "not run"}`,
@@ -60,7 +62,7 @@ export function describeComparison(
         ? "The verdicts agree. Coverage and reporters were not compared."
         : `The tests agree, but only ${failing} fails the run. Run it alone to see why.`;
   return [
-    ...differences.flatMap((each) => linesOf(each, theirs.title, root)),
+    ...differences.flatMap((each) => linesOf(each, theirs.title, root, ours.verdicts)),
     ...sides.map(
       ({ durationMs }, row) => `${padded(titles, row)}  ${padded(totals, row)}  ${(durationMs / 1000).toFixed(2)} s`,
     ),

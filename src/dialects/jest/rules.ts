@@ -28,7 +28,7 @@ export const rules: DialectRules = {
       },
     },
   },
-  engine: { failsEmptyFiles: true },
+  engine: { failsEmptyFiles: true, filtersIgnoreCase: true, blockingTimeout: 30_000 },
   loadsLikeBundler: true,
   staysOutOfLinks: true,
 };

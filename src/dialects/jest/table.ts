@@ -32,7 +32,7 @@ const HARMLESS = words(`$schema _ all cacheDirectory changedFilesWithAncestor co
   dependencyExtractor detectOpenHandles displayName errorOnDeprecated expand extraGlobals forceCoverageMatch forceExit
   id json logHeapUsage name noStackTrace notify notifyMode onlyFailures openHandlesTimeout outputFile replname reporters
   sandboxInjectedGlobals showSeed skipFilter slowTestThreshold testFailureExitCode testLocationInResults
-  testResultsProcessor useStderr verbose waitForUnhandledRejections watch watchAll watchPathIgnorePatterns watchPlugins
+  testResultsProcessor useStderr verbose watch watchAll watchPathIgnorePatterns watchPlugins
   watchman workerGracefulExitTimeout workerIdleMemoryLimit workerThreads`);
 
 const isOtherThan = (pattern: RegExp, reason: string) => (value: unknown) => !pattern.test(String(value)) && reason;
@@ -62,7 +62,7 @@ const HONOURED_ALWAYS = words(`bail cache changedSince ci clearMocks collectCove
 
 /** Inquest's own compiler and resolver do the work of these. */
 const BUILT_IN = words(`extensionsToTreatAsEsm injectGlobals moduleFileExtensions prettierPath
-  transformIgnorePatterns unmockedModulePathPatterns skipNodeResolution`);
+  transformIgnorePatterns unmockedModulePathPatterns skipNodeResolution waitForUnhandledRejections`);
 const BUILT_IN_TOOL = /ts-jest|babel-jest|@swc(?:-node)?\/jest|esbuild|sucrase/;
 const NEEDS_JEST = "only works with Jest 26 or later installed, and in its dialect. Install it, or drop --dialect";
 

@@ -1,6 +1,6 @@
 // The arguments of `node --test`, sorted by whose they are.
 const TAKES_VALUE =
-  /^(?:-r|-C|--(?:require|import|(?:experimental-)?loader|experimental-config-file|conditions|env-file(?:-if-exists)?|disable-warning|test-(?:reporter(?:-destination)?|(?:name|skip)-pattern|concurrency|timeout|shard|global-setup|rerun-failures|isolation|coverage-\w+)))$/;
+  /^(?:-r|-C|--(?:require|import|(?:experimental-)?loader|experimental-(?:config-file|test-tag-filter)|conditions|env-file(?:-if-exists)?|disable-warning|test-(?:reporter(?:-destination)?|(?:name|skip)-pattern|concurrency|timeout|shard|global-setup|random-seed|rerun-failures|isolation|coverage-\w+)))$/;
 
 export interface NodeArguments {
   /** A flag that stands alone has no value. */

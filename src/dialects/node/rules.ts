@@ -7,5 +7,6 @@ export const rules: DialectRules = {
     program === "borp" || (/^(?:node|tsx)$/.test(program) && args.includes("--test")) ? args : undefined,
   mention: /\b(?:node|tsx)\b.* --test(?![\w-])|\bborp\b/,
   modules: ["node:test"],
+  globalStepNames: { setUp: ["globalSetup"], tearDown: ["globalTeardown"] },
   loader: { likeNode: true, entryIsMain: true },
 };

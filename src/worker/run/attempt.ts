@@ -12,6 +12,7 @@ import { counted } from "../../system/words.ts";
 import { ownTime } from "../ask.ts";
 import { type FileContext, abandon, currentFileIfAny, isAbandon } from "./file-context.ts";
 import { whenStuck } from "./idle.ts";
+import { isMissedByRunner } from "./missed-strays.ts";
 import { report } from "../journal.ts";
 import { openResources, untracked } from "../observe/resources.ts";
 import type { Suite, Test } from "./tree.ts";
@@ -27,6 +28,8 @@ export interface Step {
   /** Such as "The test" or "A beforeEach hook". */
   label: string;
   timeout: number;
+  /** A longer limit for code that never lets a timer fire. */
+  blockingTimeout?: number;
   trace: Trace;
   run(attempt: Attempt): unknown;
 }
@@ -130,23 +133,25 @@ export class Attempt implements Owner {
     report({ type: "failure", id: this.id, attempt: this.number, failure });
   }
 
-  recordThrown(thrown: unknown, context?: string, origin?: FailureOrigin): void {
+  recordThrown(thrown: unknown, context?: string, origin?: FailureOrigin, more?: Partial<Failure>): void {
     if (isAbandon(thrown) || (isObject(thrown) && this.#seen?.has(thrown))) return;
     if (isObject(thrown)) (this.#seen ??= new WeakSet()).add(thrown);
     this.lastThrown = thrown;
     if (!this.hasFailed) this.file.onThrown?.(thrown);
-    this.record(() => ({ ...describeThrown(thrown), context, ...(origin && { origin }) }));
+    this.record(() => ({ ...describeThrown(thrown), context, ...(origin && { origin }), ...more }));
   }
 
   #recordCheck(makeError: () => unknown): void {
     this.record(() => ({ ...describeThrown(makeError()), kind: "check", title: "Check failed" }));
   }
 
-  fail(error: unknown, context: string, origin?: FailureOrigin): void {
-    if (this.file.isExcused(error, origin)) return;
+  fail(error: unknown, context: string, origin?: FailureOrigin, promise?: unknown): void {
+    if (promise && this.file.holdRejection?.(this, promise, () => this.fail(error, context, origin))) return;
+    if (this.file.excuse(this.names, error, context, origin)) return;
+    const missed = isMissedByRunner(this.file, origin) ? { isMissedByRunner: true } : undefined;
     if (origin === "unhandled-rejection" && isAssertionFailure(error))
-      this.recordThrown(error, `an assertion that nobody awaited: ${context}`, "unawaited-assertion");
-    else this.recordThrown(error, context, origin);
+      this.recordThrown(error, `an assertion that nobody awaited: ${context}`, "unawaited-assertion", missed);
+    else this.recordThrown(error, context, origin, missed);
     const step = this.#step;
     if (!step?.end) return;
     clearTimeout(step.timer);
@@ -173,7 +178,7 @@ export class Attempt implements Owner {
   setTimeout(timeout: number): void {
     const step = this.#step;
     if (!step) return;
-    Object.assign(step, { timeout: this.#limit(timeout), started: ownTime() });
+    Object.assign(step, { timeout: this.#limit(timeout), blockingTimeout: undefined, started: ownTime() });
     report({ type: "step", id: this.id, label: step.label, timeout: step.timeout });
     if (step.end) this.#arm(step);
   }
@@ -222,8 +227,9 @@ export class Attempt implements Owner {
     const unheeded = result.how === "returned" && errorOfOutcome(result.value);
     if (unheeded) return { how: "threw", thrown: unheeded };
     const elapsed = ownTime() - step.started;
-    const isLate = result.how === "returned" && step.timeout > 0 && elapsed > step.timeout && !this.hasFailed;
-    return isLate ? this.#timedOut(step, `It took ${Math.ceil(elapsed)} ms.`, "overrun") : result;
+    const timeout = step.blockingTimeout ?? step.timeout;
+    const isLate = result.how === "returned" && timeout > 0 && elapsed > timeout && !this.hasFailed;
+    return isLate ? this.#timedOut({ ...step, timeout }, `It took ${Math.ceil(elapsed)} ms.`, "overrun") : result;
   }
 
   #await(step: RunningStep, pending: PromiseLike<unknown>): Promise<StepResult> {
@@ -255,12 +261,13 @@ export class Attempt implements Owner {
       trace,
       run,
       timeout: this.#limit(definition.timeout),
+      blockingTimeout: definition.blockingTimeout && this.#limit(definition.blockingTimeout),
       started: 0,
       timer: undefined,
       stopWatching: undefined,
       end: undefined,
     });
-    report({ type: "step", id: this.id, label: step.label, timeout: step.timeout });
+    report({ type: "step", id: this.id, label: step.label, timeout: step.blockingTimeout ?? step.timeout });
     stopwatch?.switchTo(run === this.test?.body ? "tests" : "hooks");
     step.started = ownTime();
     try {

@@ -9,6 +9,7 @@ import type { FileTask } from "../../runner/protocol.ts";
 import type { WorkerSettings } from "../../runner/settings.ts";
 import type { Attempt } from "./attempt.ts";
 import { note, report } from "../journal.ts";
+import { isMissedByRunner, warnOfStray } from "./missed-strays.ts";
 import { Suite } from "./tree.ts";
 import type { Recorder } from "../../inputs/recorder.ts";
 
@@ -59,6 +60,8 @@ export class FileContext implements Owner {
   readonly scopes: Scope[] = [this.scope];
   /** Lets a project's settings pass over an error that nothing caught. */
   excuses: ((error: unknown, origin: StrayOrigin) => boolean) | undefined;
+  /** Lets a dialect wait for a rejection to be handled after all. Returns whether it has taken charge of `report`. */
+  holdRejection: ((attempt: Attempt, promise: unknown, report: () => void) => boolean) | undefined;
   onOutput: ((text: string, stream: "stdout" | "stderr") => void) | undefined;
   /** For experiments: called before each test's body, and with whatever is thrown and counts as a failure. */
   beforeBody: ((attempt: Attempt) => void) | undefined;
@@ -71,6 +74,10 @@ export class FileContext implements Owner {
   mayDeclareLate = false;
   /** True from the end of loading until the callbacks that it set off get their first turn. */
   isAheadOfLoadWork = false;
+  /** A subtest was skipped, or ended in another way than by passing. */
+  hasLeftOutSubtests = false;
+  /** True while only the work that the tests left behind is running. */
+  isPastTests = false;
   #source: string | undefined;
   #errors = 0;
   readonly #state = new Map<unknown, unknown>();
@@ -103,14 +110,19 @@ export class FileContext implements Owner {
     if (++this.#errors <= MAX_ERRORS) report({ type: "error", error: { names, failure } });
   }
 
-  isExcused(error: unknown, origin: FailureOrigin | undefined): boolean {
-    return isStray(origin) && this.excuses?.(error, origin) === true;
+  /** Whether an error that nothing caught is to fail nothing. One that only gets a warning gets it here. */
+  excuse(names: string[], error: unknown, context: string, origin: FailureOrigin | undefined): boolean {
+    if (isStray(origin) && this.excuses?.(error, origin) === true) return true;
+    if (this.settings.strayErrors === "fail" || isAbandon(error) || !isMissedByRunner(this, origin)) return false;
+    if (current === this || this.settings.isolate === "none") warnOfStray(this, names, error, context);
+    return true;
   }
 
   fail(error: unknown, context: string, origin?: FailureOrigin): void {
     this.onThrown?.(error);
-    if (!isAbandon(error) && !this.isExcused(error, origin))
-      this.record(() => ({ ...describeThrown(error), context, ...(origin && { origin }) }));
+    if (isAbandon(error) || this.excuse([], error, context, origin)) return;
+    const missed = isMissedByRunner(this, origin) && { isMissedByRunner: true };
+    this.record(() => ({ ...describeThrown(error), context, ...(origin && { origin }), ...missed }));
   }
 
   record(describe: () => Failure): void {

@@ -41,10 +41,13 @@ const RULES: Record<FocusRule, (root: Suite) => Test[]> = {
   "nearest-mark": byNearestMark,
 };
 
-export function applyOnly(root: Suite): void {
-  if (!holdsOnly(root)) return;
+export function applyOnly(root: Suite, runsOnlyMarked = false): void {
+  const hasMarks = holdsOnly(root);
+  if (!hasMarks && !runsOnlyMarked) return;
   const rule = root.descendants.find(isOnly)?.options.focusRule ?? "live";
-  const focused = new Set(RULES[rule](root));
+  const focused = new Set(hasMarks ? RULES[rule](root) : []);
+  for (const node of root.descendants)
+    if (node instanceof Suite && node.tests.length === 0 && !isOnly(node)) node.options.drawsHooks = false;
   for (const test of root.tests.filter((each) => !focused.has(each))) {
     test.options.drawsHooks = false;
     if (!test.inherited("mode")) test.options.mode = "skip";

@@ -146,6 +146,7 @@ async function runToEnd(file: FileContext, isLoaded: boolean): Promise<boolean> 
   const hasMore = (): boolean => hasNewTests() || runner.needsTearDown(root);
   keepAheadOfLoadWork(file);
   for (;;) {
+    file.isPastTests = false;
     while (hasNewTests()) {
       declared = root.children.length;
       await runner.runDeclared();
@@ -154,6 +155,7 @@ async function runToEnd(file: FileContext, isLoaded: boolean): Promise<boolean> 
     if (isLoaded && file.mayDeclareLate) await waitForDeclarations(file, hasMore);
     if (hasMore()) continue;
     for (const step of file.afterTests.splice(0)) step();
+    file.isPastTests = true;
     stopwatch?.switchTo("cleaning up");
     const isIdle = await waitForPendingWork(file);
     if (hasMore()) continue;

@@ -156,6 +156,10 @@ class SuiteRunner {
     }
     await this.#prepare(suite);
     const children = this.#inOrder(suite);
+    let known = children.length;
+    // In Mocha, a hook may add tests to its suite, and any code may add suites that are still to come.
+    const mayGrow = this.file.settings.rules.runsTestsBeforeSuites;
+    if (mayGrow && children.some((each) => !(each instanceof Suite || each.publicId))) selectTests(this.file);
     const defersRetries = this.file.settings.rules.defersRetries && !this.file.task.resume && !suite.inherited("bail");
     const deferred: (() => Promise<unknown>)[] = [];
     for (let next = 0; next < children.length;) {
@@ -164,6 +168,8 @@ class SuiteRunner {
         if (defersRetries && child.inherited("retry") && !child.inherited("retriesAtOnce"))
           deferred.push(await this.#runUntilRetry(child));
         else await this.#runChild(child);
+        if (mayGrow) children.push(...suite.children.slice(known).filter((each) => each instanceof Suite));
+        known = suite.children.length;
         continue;
       }
       const work = async (): Promise<void> => {
@@ -202,6 +208,8 @@ class SuiteRunner {
       if (child instanceof Suite) select();
       await this.#prepare(subtests.suite);
       if ((await this.#runChild(child)) || subtests.suite.brokenBy) subtests.failed++;
+      const tests = testsOf(child);
+      if (tests.length === 0 || tests.some(({ id }) => !this.file.passed.has(id))) this.file.hasLeftOutSubtests = true;
     };
     const done = this.#isConcurrent(child) ? run() : (subtests.queue = subtests.queue.then(run));
     subtests.pending.push(done);
@@ -216,11 +224,11 @@ const createRunner = (file: FileContext): SuiteRunner => new SuiteRunner(file);
 export function subtestsOf(attempt: Attempt): NonNullable<Attempt["subtests"]> {
   if (attempt.subtests) return attempt.subtests;
   const { name, options, trace } = attempt.test!;
-  const { timeout, defaultTimeout, concurrency, runsAsTodo, fails, isKnownFailure, bail } = options;
+  const { tags, timeout, defaultTimeout, concurrency, runsAsTodo, fails, isKnownFailure, bail } = options;
   const suite = new Suite(
     name,
     attempt.suite,
-    { timeout, defaultTimeout, concurrency, runsAsTodo, fails, isKnownFailure, bail, retry: 0 },
+    { tags, timeout, defaultTimeout, concurrency, runsAsTodo, fails, isKnownFailure, bail, retry: 0 },
     trace,
     attempt,
   );

@@ -26,6 +26,9 @@ const DEFAULT_TIMEOUT_MS = 5000;
 const timeoutOf = ({ settings }: FileContext, node: Test | Suite): number =>
   node.inherited("timeout") ?? settings.timeout ?? node.inherited("defaultTimeout") ?? DEFAULT_TIMEOUT_MS;
 
+const blockingTimeoutOf = ({ settings }: FileContext, node: Test | Suite): number | undefined =>
+  (node.inherited("timeout") ?? settings.timeout) === undefined ? settings.rules.blockingTimeout : undefined;
+
 export function stepFor(file: FileContext, suite: Suite, label: string, hook: Hook): Step {
   const { hookTimeout } = file.settings;
   const inherited = suite.inherited("timeout");
@@ -35,7 +38,8 @@ export function stepFor(file: FileContext, suite: Suite, label: string, hook: Ho
       : inherited === undefined
         ? hookTimeout
         : inherited && Math.max(inherited, hookTimeout);
-  return { label, timeout: hook.timeout ?? usual, trace: hook.trace, run: hook.body };
+  const blockingTimeout = (hook.timeout ?? hookTimeout) === undefined ? blockingTimeoutOf(file, suite) : undefined;
+  return { label, timeout: hook.timeout ?? usual, blockingTimeout, trace: hook.trace, run: hook.body };
 }
 
 function judgePanic(attempt: Attempt, test: Test, expectation: Expectation, result: StepResult): void {
@@ -68,6 +72,7 @@ async function runBody(attempt: Attempt, test: Test): Promise<void> {
   const result = await attempt.runStep({
     label: "The test",
     timeout: timeoutOf(file, test),
+    blockingTimeout: blockingTimeoutOf(file, test),
     trace: test.trace,
     run: test.body,
   });
@@ -118,9 +123,10 @@ async function runWithHooks(attempt: Attempt, test: Test): Promise<void> {
   if (canRun) await runBody(attempt, test);
   const tearDown = (suite: Suite, hook: Hook): Promise<boolean> =>
     attempt.runHook(stepFor(file, suite, "An afterEach hook", hook), "in an afterEach hook", "each-hook");
-  // In node:test, a test's own `after` hooks hang on the suite of its subtests.
-  for (const hook of attempt.subtests?.suite.hooks.afterAll ?? []) await tearDown(test.parent, hook);
   for (const suite of lineage.toReversed()) for (const hook of suite.hooks.afterEach) await tearDown(suite, hook);
+  // In node:test, a test's own `after` hooks hang on the suite of its subtests.
+  for (const hook of attempt.subtests?.suite.hooks.afterAll ?? [])
+    await attempt.runHook(stepFor(file, test.parent, "An after hook", hook), "in an after hook", "each-hook");
   if (attempt.cleanUps.length + attempt.finishers.length > 0) await runCallbacks(attempt, test);
 }
 

@@ -28,12 +28,12 @@ export function selectTests(file: FileContext): void {
   const { namePattern, tagExpression } = file.settings;
   const { lines } = file.task;
   if (file.settings.forbidOnly) forbidOnly(file);
-  applyOnly(file.root);
+  applyOnly(file.root, file.settings.rules.runsOnlyMarked);
   nameTests(file, file.root.tests);
   if (!isFiltered(file)) return;
-  const { fullNameFilter } = file.settings.rules;
+  const { fullNameFilter, filtersIgnoreCase } = file.settings.rules;
   const isScripted = fullNameFilter !== undefined && fullNameFilter.pattern === namePattern;
-  const pattern = new RegExp(namePattern ?? "", isScripted ? fullNameFilter.flags : "");
+  const pattern = new RegExp(namePattern ?? "", isScripted ? fullNameFilter.flags : filtersIgnoreCase ? "i" : "");
   const spellingsOf = ({ name, names }: Test): string[] =>
     isScripted ? [names.join(" ")] : [name, ...[" ", " > ", " › "].map((separator) => names.join(separator))];
   const hasTags = tagExpression === undefined ? () => true : parseTagExpression(tagExpression);

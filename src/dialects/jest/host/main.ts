@@ -10,6 +10,7 @@ import { variablesNow, changesSince, serveCalls, unlessStalled } from "../../sha
 import { supervised } from "../../shared/host/steps.ts";
 import { JestPackages, defaultOf } from "../packages.ts";
 import type { HostMethods, Transformed } from "./protocol.ts";
+import { formatWithPrettier } from "./prettier.ts";
 import { resolveSettings } from "./resolve.ts";
 import { ToolInputs } from "../../shared/host/tool-inputs.ts";
 
@@ -116,7 +117,10 @@ const methods: HostMethods = {
       return getOrCreate(results, `${project} ${question.stamp} ${file}`, () =>
         transform(project, file, question.isModule),
       );
-    return (await loadTool(project, live.configs[project]!.snapshotResolver)).resolveSnapshotPath(file, ".snap");
+    const { prettierPath, snapshotResolver } = live.configs[project]!;
+    if (question.type === "format") return formatWithPrettier(packages, prettierPath, file, question.text);
+    const resolver = await loadTool(project, snapshotResolver);
+    return resolver[question.type === "test-path" ? "resolveTestPath" : "resolveSnapshotPath"](file, ".snap");
   },
 
   async setUp(project) {

@@ -40,7 +40,12 @@ export interface JestSettings {
 
 export type JestQuestion =
   | { type: "transform"; file: string; stamp: string; isModule: boolean }
-  | { type: "snapshot-path"; file: string };
+  | { type: "snapshot-path"; file: string }
+  | { type: "test-path"; file: string }
+  | { type: "format"; file: string; text: string };
+
+/** Nothing where the project has no Prettier. */
+export type Formatted = { text: string; indentation: string } | { fault: string } | undefined;
 
 export type Transformed = { code: string; mapFile?: string; inputs: Input[] } | { fault: string };
 

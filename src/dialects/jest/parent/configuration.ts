@@ -12,6 +12,7 @@ import type { HostMethods, JestSettings, JestQuestion } from "../host/protocol.t
 import { WRAPPERS } from "../rules.ts";
 import { FLAGS, TABLE } from "../table.ts";
 import { JestToolchain } from "../toolchain.ts";
+import { orphanSnapshotsOf } from "./orphan-snapshots.ts";
 import { translate } from "./translate.ts";
 import { globIn } from "../../../project/globs.ts";
 
@@ -92,6 +93,9 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
         installed!.major > 26 && /jasmine2/.test(config.testRunner)
           ? [{ setting: "testRunner", source, reason: "names jest-jasmine2, whose own API Inquest lacks" }]
           : [],
+      neverSharesBecause: "Jest gives each file an environment and modules of its own",
+      findOrphanSnapshots: () =>
+        orphanSnapshotsOf(config, (snapshot) => host.call("answer", index ?? 0, { type: "test-path", file: snapshot })),
       ownName: config.id ?? config.name,
       services: servicesFor(host, settings, index),
     };

@@ -13,25 +13,26 @@ const titleOf = (name: unknown): string => (typeof name === "function" ? name.na
 const ONLY: NodeOptions = { only: true, focusRule: "nearest-mark" };
 const createThis = (): object => ({});
 
-function call(fn: AnyFunction, attempt: Attempt, refusesValues: boolean): unknown {
+function call(fn: AnyFunction, attempt: Attempt, isStrict: boolean, refusesValues: boolean): unknown {
   const self = attempt.state(createThis);
   const checked = (result: unknown): unknown => {
     if (result === undefined || isThenable(result) || !refusesValues) return result;
     throw new Error(`A test may only return a promise, but this one returned ${print(result, 100)}.`);
   };
   if (Object.prototype.toString.call(fn) === "[object GeneratorFunction]") return callBody(fn, self, []);
-  return fn.length > 0 ? untilDone(attempt, (done) => checked(fn.call(self, done)), true) : checked(fn.call(self));
+  return fn.length > 0 ? untilDone(attempt, (done) => checked(fn.call(self, done)), isStrict) : checked(fn.call(self));
 }
 
 export interface DeclarationTools {
   /** Loads the installed jest-each. */
   each(): Foreign;
   wrapBody(body: Body): Body;
-  /** Jasmine, the default before Jest 27, does not mind what is returned. */
+  wrapHook(body: Body): Body;
+  /** Jasmine, the default before Jest 27, does not mind what is returned, even beside `done`. */
   isStrict: boolean;
 }
 
-export function createGlobals({ each, wrapBody, isStrict }: DeclarationTools): Foreign {
+export function createGlobals({ each, wrapBody, wrapHook, isStrict }: DeclarationTools): Foreign {
   let traceOfTable: Trace | undefined;
   const withEach = (declare: AnyFunction, supportsDone: boolean): AnyFunction =>
     Object.assign(declare, {
@@ -55,7 +56,7 @@ export function createGlobals({ each, wrapBody, isStrict }: DeclarationTools): F
         throw new TypeError(
           `The test "${titleOf(name)}" needs a function, but got ${print(fn)}. For a placeholder, use test.todo.`,
         );
-      const body = wrapBody((attempt) => call(fn!, attempt, isStrict));
+      const body = wrapBody((attempt) => call(fn!, attempt, isStrict, isStrict));
       addTest(openSuite("test()"), titleOf(name), { ...options, timeout: Number(timeout) || undefined }, body, trace);
     }, true);
   const withFailing = (options: NodeOptions): AnyFunction =>
@@ -85,7 +86,7 @@ export function createGlobals({ each, wrapBody, isStrict }: DeclarationTools): F
   const hook = (kind: HookKind): AnyFunction =>
     function declareHook(fn: AnyFunction, timeout?: unknown): void {
       if (typeof fn !== "function") throw new TypeError(`${kind}() needs a function, but got ${print(fn)}.`);
-      const body: Body = (attempt) => call(fn, attempt, false);
+      const body = wrapHook((attempt) => call(fn, attempt, isStrict, false));
       addHook(openSuite(`${kind}()`), kind, {
         body,
         timeout: Number(timeout) || undefined,

@@ -1,4 +1,5 @@
 // The installed `expect`. It keeps one state for the file, of which each test is given its own part here.
+import { untilJestCounts } from "../../../api/expect/count-delay.ts";
 import { type Attempt, activeAttempt } from "../../../worker/run/attempt.ts";
 import type { FileContext } from "../../../worker/run/file-context.ts";
 import type { Foreign } from "../../../project/definition.ts";
@@ -63,7 +64,10 @@ export class Expectations {
     const state = Object.assign(this.#betweenTests, { currentTestName, testFailing: test.inherited("fails") });
     this.#states.set(attempt, state);
     this.#betweenTests = createTestState(currentTestName);
-    attempt.finishers.push(() => this.#conclude(attempt));
+    attempt.finishers.push(() => {
+      const hasCount = state.expectedAssertionsNumber !== null || state.isExpectingAssertions;
+      return hasCount ? untilJestCounts(attempt).then(() => this.#conclude(attempt)) : this.#conclude(attempt);
+    });
   }
 
   #recordSuppressed(attempt: Attempt): void {

@@ -15,6 +15,7 @@ import { openEnvironment } from "./environment.ts";
 import { TestEvents } from "./events.ts";
 import { Expectations } from "./expect.ts";
 import { jestObjects } from "./jest-object.ts";
+import { allowLateHandlers } from "./late-handlers.ts";
 import { ModuleRegistry } from "./modules.ts";
 import { Realm } from "./realm.ts";
 
@@ -38,9 +39,11 @@ export async function loadFile(file: FileContext, settings: JestSettings, adopt:
   const realm = new Realm(environment, packages);
   const events = environment.handleTestEvent ? new TestEvents(file, environment) : undefined;
   const { expect } = new Expectations(file, realm, settings, toolchain);
-  const wrapBody = (body: Body): Body => events?.around(body) ?? body;
+  const waits = config.waitForUnhandledRejections || settings.global.waitForUnhandledRejections;
+  const wrapHook = waits ? allowLateHandlers(file) : (body: Body): Body => body;
+  const wrapBody = (body: Body): Body => wrapHook(events?.around(body) ?? body);
   const globals = {
-    ...createGlobals({ each: () => packages.load("jest-each"), wrapBody, isStrict: installed.major > 26 }),
+    ...createGlobals({ each: () => packages.load("jest-each"), wrapBody, wrapHook, isStrict: installed.major > 26 }),
     expect,
   };
 

@@ -9,9 +9,10 @@ import { type Attempt, activeAttempt } from "../../../worker/run/attempt.ts";
 import type { FileContext } from "../../../worker/run/file-context.ts";
 import type { Foreign } from "../../../project/definition.ts";
 import { type Entries, FORMATS, defaultSnapshotPath, withLineFeeds } from "../../../project/snapshot-formats.ts";
+import type { Formatter } from "../../../api/expect/snapshot-formatting.ts";
 import type { InlineSite } from "../../../api/expect/snapshot-source.ts";
 import { type Place, SnapshotStore } from "../../../api/expect/snapshot-store.ts";
-import type { JestSettings } from "../host/protocol.ts";
+import type { Formatted, JestSettings } from "../host/protocol.ts";
 import type { JestToolchain } from "../toolchain.ts";
 import type { Realm } from "./realm.ts";
 import { noteSnapshotFile } from "../../../api/expect/snapshot-files.ts";
@@ -39,6 +40,7 @@ export class JestSnapshots {
         format: FORMATS.jest,
         isFormatFixed: true,
         save: (entries) => this.#save(entries),
+        formatSource: (text) => this.#format(text),
         otherCounts: () => ({ written: this.#state?.added ?? 0, updated: this.#state?.updated ?? 0 }),
       }),
   );
@@ -50,7 +52,7 @@ export class JestSnapshots {
     private readonly file: FileContext,
     private readonly realm: Realm,
     private readonly settings: JestSettings,
-    toolchain: JestToolchain,
+    private readonly toolchain: JestToolchain,
   ) {
     this.#path = settings.config.snapshotResolver
       ? (toolchain.ask({ type: "snapshot-path", file: file.path }) as string)
@@ -144,6 +146,15 @@ export class JestSnapshots {
     const { passes, expected, obstacle } = this.#store().judge(attempt, place, actual);
     if (obstacle) throw new Error(`The snapshot \`${key}\` was not written. ${obstacle}`);
     return { pass: passes, actual, expected, key, count: Number(/\d+$/.exec(key)?.[0] ?? 1) };
+  }
+
+  #format(text: string): ReturnType<Formatter> {
+    const { file, settings, toolchain } = this;
+    if (!settings.config.prettierPath) return undefined;
+    const formatted = toolchain.ask({ type: "format", file: file.path, text }) as Formatted;
+    if (!formatted || "text" in formatted) return formatted;
+    file.warn(`The inline snapshots of ${file.path} are written without Prettier, which failed: ${formatted.fault}`);
+    return undefined;
   }
 
   /** The library has no public way to store a text. These two fields are the same in every version. */

@@ -1,7 +1,8 @@
 import path from "node:path";
+import fastGlob from "fast-glob";
 import { defaultLoaderOptions } from "../../../loader/options.ts";
 import { Resolver } from "../../../loader/resolver.ts";
-import { relativeTo, statOf } from "../../../system/files.ts";
+import { relativeTo, statOf, toPosix } from "../../../system/files.ts";
 import { toArray } from "../../../system/values.ts";
 import { byCodePoint, escapeRegExp, toMilliseconds } from "../../../system/words.ts";
 import { validateTranslation } from "../../../project/validate.ts";
@@ -15,7 +16,7 @@ import { findInstalled } from "../../../project/installed.ts";
 import { readOptions } from "./options.ts";
 import { patchesMocha } from "./patches.ts";
 import type { MochaSettings, MochaQuestion } from "../settings.ts";
-import { hasGlobalFixtures, sharingOf } from "./sharing.ts";
+import { declaresTests, hasGlobalFixtures, sharingOf } from "./sharing.ts";
 import { TABLE } from "../table.ts";
 
 /** What these make of a file can differ from what Inquest's compiler does, so they run where they are installed. */
@@ -45,6 +46,9 @@ function fromMocha(mocha: Foreign, base: string): ProjectDefinition {
     namePattern,
     rules: {
       fullNameFilter: { pattern: namePattern, flags: /^\/.*\/g?i$/.test(String(mocha.grep)) ? "i" : "" },
+      focusesAcrossFiles: !mocha.parallel,
+      // Mocha hands a rejection on to listeners that are not there.
+      missedStrays: ["unhandled-rejection", "after-done", ...(mocha.exit ? (["after-tests"] as const) : [])],
     },
     allowsOnly: mocha.forbidOnly ? false : undefined,
     config: {
@@ -75,6 +79,15 @@ function pathsOf(names: string[], base: string): string[] {
   return names.map((name) => find(path.resolve(base, name)) ?? find(name) ?? name);
 }
 
+/** What `--file` names is a test file if it has tests, whatever `spec` and `ignore` say. */
+function addLeadingTests(project: ProjectDefinition, leading: string[], plugins: string[]): void {
+  const { base, config } = project;
+  const isExcluded = matcherFor(config.exclude!, base);
+  const globs = leading.map((file) => fastGlob.escapePath(relativeTo(base, file)));
+  project.accepts = (file) => leading.some((each) => toPosix(each) === file) || !isExcluded(path.normalize(file));
+  Object.assign(config, { include: [...globs, ...config.include!], exclude: [], setup: plugins });
+}
+
 export async function configure(request: ConfigRequest): Promise<Configured> {
   const { cwd } = request.context;
   const { options, file, optsFile, nodeFlags } = await readOptions(request);
@@ -86,10 +99,16 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
 
   const isInstalled = (name: string): boolean => findInstalled(COMPILER.exec(name)?.[1] ?? "\0", cwd) !== undefined;
   const registers = toArray<string>(options.require).filter((name) => COMPILER.test(name) && isInstalled(name));
-  const plugins = pathsOf(toArray(project.config.setup), cwd);
-  const tests = testFilesOf(project, options.sort).filter((each) => !plugins.includes(each));
+  const leading = pathsOf(toArray(options.file), cwd).filter((each) => path.isAbsolute(each) && declaresTests(each));
+  const plugins = pathsOf(toArray(project.config.setup), cwd).filter((each) => !leading.includes(each));
+  const tests = [...new Set([...leading, ...testFilesOf(project, options.sort)])].filter(
+    (each) => !plugins.includes(each),
+  );
+  if (leading.length > 0) addLeadingTests(project, leading, plugins);
   const sharing =
-    options.parallel || !plugins.every((each) => path.isAbsolute(each)) ? undefined : sharingOf(plugins, tests, cwd);
+    options.parallel || !plugins.every((each) => path.isAbsolute(each))
+      ? undefined
+      : sharingOf(plugins, tests, leading, cwd);
   const { ui, delay, asyncOnly, forbidPending } = options;
   const settings: MochaSettings = {
     ui,

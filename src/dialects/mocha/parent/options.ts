@@ -5,10 +5,14 @@ import { toArray } from "../../../system/values.ts";
 import { parseArguments, settingNamed } from "../../../project/arguments.ts";
 import type { ConfigRequest, Foreign } from "../../../project/definition.ts";
 import { takeEnvFileFlags } from "../../../project/env/node-flags.ts";
+import { findInstalled } from "../../../project/installed.ts";
 import { firstFile, readConfigFile } from "../../../project/read.ts";
 import { isKnown } from "../../../project/table.ts";
 import { rules } from "../rules.ts";
 import { FLAGS, LISTS, TABLE } from "../table.ts";
+
+/** The last major version that reads mocha.opts. */
+const LAST_WITH_OPTS = 7;
 
 function fromArguments(args: string[]): Foreign {
   const { settings, operands } = parseArguments(args, FLAGS);
@@ -48,7 +52,10 @@ export async function readOptions(
   const file =
     request.configFile ?? named ?? (scripted.config === false ? undefined : firstFile(cwd, rules.configFiles));
   const optsFile = path.resolve(cwd, typeof scripted.opts === "string" ? scripted.opts : "test/mocha.opts");
-  const opts = (readTextIfPresent(optsFile) ?? "").replace(/^#.*/gm, "").match(/(?:[^\s"']|"[^"]*"|'[^']*')+/g) ?? [];
+  const readsOpts = (findInstalled("mocha", cwd)?.major ?? 0) <= LAST_WITH_OPTS;
+  const opts =
+    ((readsOpts && readTextIfPresent(optsFile)) || "").replace(/^#.*/gm, "").match(/(?:[^\s"']|"[^"]*"|'[^']*')+/g) ??
+    [];
   const options = merge([
     fromArguments(opts.map((word) => word.replace(/["']/g, ""))),
     (scripted.package !== false && request.manifest.mocha) || {},

@@ -5,6 +5,10 @@ import { readTextIfPresent } from "../../../system/files.ts";
 const ROOT_HOOK = /^(?:before|after|beforeEach|afterEach|setup|teardown|suiteSetup|suiteTeardown)\(/m;
 const SETS_GLOBAL = /^(?:(?:const|let|var) \w+ = )?\(?(?:global|globalThis)(?: as any\))?\.([\w$]+) *=[^=]/gm;
 
+const DECLARES = /^\s*(?:describe|context|suite|it|specify|test)(?:\.\w+)?\(/m;
+
+export const declaresTests = (file: string): boolean => DECLARES.test(readTextIfPresent(file) ?? "");
+
 export const hasGlobalFixtures = (file: string): boolean =>
   /mochaGlobal(?:Setup|Teardown)/.test(readTextIfPresent(file) ?? "");
 
@@ -37,11 +41,14 @@ function reasonInTest(file: string, sources: Map<string, string>): string | unde
   return name && `sets the global "${name}", which other files use`;
 }
 
-export function sharingOf(plugins: string[], tests: string[], base: string): Sharing | undefined {
+/** `leading` are the test files that `--file` puts first. */
+export function sharingOf(plugins: string[], tests: string[], leading: string[], base: string): Sharing | undefined {
   const sources = new Map(tests.map((file) => [file, readTextIfPresent(file) ?? ""]));
   const withReasons = (files: string[], reasonIn: (file: string) => string | undefined): [string, string][] =>
     files.flatMap((file) => [reasonIn(file)].flatMap((reason): [string, string][] => (reason ? [[file, reason]] : [])));
-  const providers = withReasons(tests, (file) => reasonInTest(file, sources));
+  const providers = withReasons(tests, (file) =>
+    leading.includes(file) ? "is loaded before the others by --file" : reasonInTest(file, sources),
+  );
   const [first] = [...withReasons(plugins, reasonInPlugin), ...providers];
   return (
     first && { reason: `${path.relative(base, first[0])} ${first[1]}`, providers: providers.map(([file]) => file) }

@@ -5,6 +5,7 @@ import type { FileContext } from "../../../worker/run/file-context.ts";
 import type { DialectAdapter } from "../../shared/adapter.ts";
 import { createDeclarations } from "../../../api/suites/declarations.ts";
 import { addChecks } from "./checks.ts";
+import { useClasses } from "./classes.ts";
 import { bddAndTdd, declareExported, qunit } from "./interfaces.ts";
 import { addRootHooks, joinSharedRun } from "./root-hooks.ts";
 import { settingsOf } from "../settings.ts";
@@ -13,7 +14,7 @@ import { compilersOf } from "../../shared/host/compilers-toolchain.ts";
 
 function createModule(): object {
   const api = createDeclarations(style);
-  return { ...api, ...bddAndTdd(api) };
+  return { ...api, ...bddAndTdd(api), ...useClasses() };
 }
 
 /** Tests that want an uncaught exception for themselves take Mocha's listener away, and so must find one. */
@@ -41,6 +42,7 @@ export const adapter: DialectAdapter = {
   onSetup: addRootHooks,
   declare,
   install(settings) {
+    useClasses();
     if (settingsOf(settings).ui === "qunit") Object.assign(globalThis, qunit());
   },
   prepare(file) {

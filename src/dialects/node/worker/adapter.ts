@@ -23,4 +23,7 @@ export const adapter: DialectAdapter = {
   style: GLOBAL_STYLE,
   globals: () => ({}),
   prepare,
+  install() {
+    process.env.NODE_TEST_WORKER_ID = process.env.INQUEST_WORKER_ID;
+  },
 };

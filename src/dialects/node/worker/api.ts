@@ -5,9 +5,11 @@ import { currentFile } from "../../../worker/run/file-context.ts";
 import { subtestsOf, suiteRunnerOf } from "../../../worker/run/run-suite.ts";
 import type { HookKind, NodeOptions, Suite, Test } from "../../../worker/run/tree.ts";
 import type { Trace } from "../../../system/call-site.ts";
-import { type AnyFunction, noop } from "../../../system/values.ts";
-import { type ContextHost, contextFor, fileMockTracker, registerAssertion, verifyPlan } from "./context.ts";
+import { type AnyFunction, getOrCreate, noop } from "../../../system/values.ts";
+import { type ContextHost, contextFor, diagnostic, fileMockTracker, registerAssertion, verifyPlan } from "./context.ts";
 import { readExpectedFailure } from "./expected-failure.ts";
+import { focusOptions } from "./only.ts";
+import { snapshotSettings } from "./snapshots.ts";
 import { callBody } from "../../../api/suites/generators.ts";
 import { untilDone } from "../../../api/suites/invoke.ts";
 import { unsupported } from "../../../api/unsupported.ts";
@@ -19,6 +21,7 @@ interface Options {
   skip?: boolean | string;
   todo?: boolean | string;
   only?: boolean;
+  tags?: string[];
   expectFailure?: unknown;
   timeout?: number;
   plan?: number;
@@ -38,8 +41,6 @@ interface Declaration {
 function readArguments(args: unknown[], flags: Options, api: AnyFunction): Declaration {
   const fn = args.find((arg) => typeof arg === "function") as AnyFunction | undefined;
   const options = { ...(args.find((arg) => typeof arg === "object") as Options | undefined), ...flags };
-  if (options.only)
-    currentFile().warn("node:test's `only` has no effect, as in Node without --test-only. Use a filter or -t.");
   return {
     name: (typeof args[0] === "string" && args[0]) || fn?.name || "<anonymous>",
     options,
@@ -48,17 +49,28 @@ function readArguments(args: unknown[], flags: Options, api: AnyFunction): Decla
   };
 }
 
-function toNodeOptions({ skip, todo, timeout, expectFailure, bail }: Options): NodeOptions {
+/** The test of which a declaration would be a subtest. */
+function runningTest(parent: Attempt | undefined): Attempt | undefined {
+  const attempt = parent ?? (enclosingSuite() ? undefined : currentAttempt());
+  return attempt?.test && attempt;
+}
+
+function toNodeOptions(
+  { skip, todo, timeout, expectFailure, bail, only, tags }: Options,
+  parent?: Attempt,
+): NodeOptions {
   const isSet = (flag: unknown): boolean => flag !== undefined && flag !== false && flag !== null;
   return {
     timeout,
     bail,
+    tags: tags?.map((tag) => tag.toLowerCase()),
     defaultTimeout: DEFAULT_TIMEOUT_MS,
     drawsHooks: true,
     ...readExpectedFailure(expectFailure),
     mode: skip ? "skip" : undefined,
     skipReason: typeof skip === "string" ? skip : undefined,
     runsAsTodo: isSet(todo) || undefined,
+    ...focusOptions(only, runningTest(parent)),
   };
 }
 
@@ -104,19 +116,39 @@ function declareTest({ name, options, fn = noop, trace }: Declaration, parent?: 
     return result;
   };
   return place(parent, (suite) =>
-    addTest(suite, name, { ...toNodeOptions(options), concurrency: widthOf(options) }, body, trace),
+    addTest(suite, name, { ...toNodeOptions(options, parent), concurrency: widthOf(options) }, body, trace),
   );
+}
+
+const suiteContexts = new WeakMap<Suite, object>();
+
+const suiteContextOf = (suite: Suite): object =>
+  getOrCreate(suiteContexts, suite, () => ({
+    name: suite.name,
+    fullName: suite.names.join(" > "),
+    filePath: currentFile().path,
+    signal: new AbortController().signal,
+    attempt: 0,
+    diagnostic,
+    log: diagnostic,
+  }));
+
+function getTestContext(): object | undefined {
+  const [suite, attempt] = [enclosingSuite(), currentAttempt()];
+  return suite ? suiteContextOf(suite) : attempt && contextFor(attempt, host);
+}
+
+/** In Node a hook has no limit from the test or suite around it, so a short one there must not cut it off. */
+function hookTimeoutIn(suite: Suite): number {
+  const { hookTimeout, timeout } = currentFile().settings;
+  const usual = hookTimeout ?? timeout ?? DEFAULT_TIMEOUT_MS;
+  return usual && Math.max(usual, suite.inherited("timeout") ?? 0);
 }
 
 function declareSuite({ name, options, fn = noop, trace }: Declaration): PromiseLike<void> {
   const width = widthOf(options);
   const body = (suite: Suite): unknown => {
-    const context = {
-      name,
-      fullName: suite.names.join(" > "),
-      filePath: currentFile().path,
-      signal: new AbortController().signal,
-    };
+    const context = suiteContextOf(suite);
     return options.skip ? undefined : fn.call(context, context);
   };
   return place(undefined, (parent) => {
@@ -128,7 +160,7 @@ function declareSuite({ name, options, fn = noop, trace }: Declaration): Promise
 
 function declareHook(kind: HookKind, fn: AnyFunction, options?: Options, parent?: Attempt): void {
   const attempt = parent ?? (enclosingSuite() ? undefined : currentAttempt());
-  const suite = attempt?.test ? subtestsOf(attempt).suite : (enclosingSuite() ?? currentFile().root);
+  const suite = attempt?.test ? subtestsOf(attempt).suite : (attempt?.suite ?? enclosingSuite() ?? currentFile().root);
   suite.options.defaultTimeout ??= DEFAULT_TIMEOUT_MS;
   if (kind === "beforeAll" && attempt?.test) {
     // The test is under way, so this runs at once, and its subtests wait for it.
@@ -138,7 +170,7 @@ function declareHook(kind: HookKind, fn: AnyFunction, options?: Options, parent?
   }
   addHook(suite, kind, {
     body: (each) => call(fn, each),
-    timeout: options?.timeout,
+    timeout: options?.timeout ?? hookTimeoutIn(suite),
     trace: traceDeclaration(declareHook),
   });
 }
@@ -163,7 +195,6 @@ export function createNodeTest(): object {
     (kind: HookKind) =>
     (fn: AnyFunction, options?: Options): void =>
       declareHook(kind, fn, options);
-  const noSnapshots = unsupported("node:test's snapshots", "Use expect(value).toMatchSnapshot().");
   Object.assign(test, {
     test,
     it: test,
@@ -174,7 +205,8 @@ export function createNodeTest(): object {
     beforeEach: hook("beforeEach"),
     afterEach: hook("afterEach"),
     assert: { register: registerAssertion },
-    snapshot: { setResolveSnapshotPath: noSnapshots, setDefaultSnapshotSerializers: noSnapshots },
+    snapshot: { ...snapshotSettings },
+    getTestContext,
     run: unsupported("run() from node:test", "Run the inquest command instead."),
   });
   return Object.defineProperty(test, "mock", { get: fileMockTracker, enumerable: true });

@@ -13,7 +13,8 @@ import { type AnyFunction, lazy, noop } from "../../../system/values.ts";
 import { counted } from "../../../system/words.ts";
 import { importerOfCall } from "../../../api/mocking/module-mocks.ts";
 import { waitFor, waitUntil } from "../../../api/mocking/wait.ts";
-import { unsupported } from "../../../api/unsupported.ts";
+import { runOnly } from "./only.ts";
+import { snapshotAssertions } from "./snapshots.ts";
 
 type MockTracker = typeof NodeTest.mock;
 
@@ -32,6 +33,8 @@ interface ModuleMockOptions {
   namedExports?: object;
   exports?: object;
 }
+
+export const diagnostic = (message: unknown): void => void process.stdout.write(`${String(message)}\n`);
 
 const createPlan = (): Plan => ({ made: 0 });
 const createAssertions = (): Map<string, AnyFunction> => new Map();
@@ -67,12 +70,15 @@ function countedAssertions(attempt: Attempt, context: object): object {
   const methods = Object.entries(boot.requireOwn<object>("node:assert")).filter(
     ([name, value]) => typeof value === "function" && name !== "strict" && name >= "a",
   );
-  const noSnapshots = unsupported("node:test's snapshots", "Use expect(value).toMatchSnapshot().");
-  const wrapped = [...methods, ...attempt.file.state(createAssertions)].map(([name, method]) => {
+  const wrapped = [
+    ...methods,
+    ...Object.entries(snapshotAssertions(attempt)),
+    ...attempt.file.state(createAssertions),
+  ].map(([name, method]) => {
     const assertion = (...args: unknown[]): unknown => (attempt.state(createPlan).made++, method.apply(context, args));
     return [name, Object.defineProperty(assertion, "name", { value: name })];
   });
-  return { snapshot: noSnapshots, fileSnapshot: noSnapshots, ...Object.fromEntries(wrapped) };
+  return Object.fromEntries(wrapped);
 }
 
 export async function verifyPlan(attempt: Attempt): Promise<void> {
@@ -134,6 +140,15 @@ export function contextFor(attempt: Attempt, host: ContextHost): NodeContext {
     get passed() {
       return !attempt.hasFailed;
     },
+    get error() {
+      // Node wraps what was thrown.
+      const { hasFailed, failures, lastThrown: cause } = attempt;
+      return hasFailed ? Object.assign(new Error(failures[0]?.summary, { cause }), { code: "ERR_TEST_FAILURE" }) : null;
+    },
+    get tags() {
+      return Object.freeze([...node.tags]);
+    },
+    workerId: Number(process.env.INQUEST_WORKER_ID),
     plan(count, options): void {
       const plan = attempt.state(createPlan);
       if (plan.wanted) throw new Error("t.plan() can only be called once in a test.");
@@ -148,8 +163,9 @@ export function contextFor(attempt: Attempt, host: ContextHost): NodeContext {
       node.options.runsAsTodo = true;
       attempt.divert = noop;
     },
-    diagnostic: (message: unknown) => void process.stdout.write(`${String(message)}\n`),
-    runOnly: noop,
+    diagnostic,
+    log: diagnostic,
+    runOnly: (isOn: unknown) => runOnly(attempt, isOn),
     waitFor: (condition: () => unknown, options?: object) => waitFor(condition, options),
   };
   contexts.set(attempt, context);
