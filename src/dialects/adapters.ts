@@ -60,7 +60,7 @@ function adapterFor(settings: WorkerSettings, ownModules: Adapter["served"]): Ad
   const conventions = { ...DEFAULT_CONVENTIONS, ...adapter.conventionsFor?.(settings) };
   const load = adapter.loaderFor?.(settings);
   return {
-    served: Object.assign({}, ownModules, ...all.map(({ modules }) => modules)),
+    served: Object.assign({}, ownModules, ...all.map(({ modules }) => modules), adapter.modulesFor?.(settings)),
     toolchain: adapter.createToolchain?.(settings),
     metaFor: adapter.metaFor,
     declare: adapter.declare,

@@ -29,6 +29,20 @@ export const importMetaEnv: object = new Proxy(
   },
 );
 
+/** Reads as `importMetaEnv`, and keeps what is written to itself. */
+export const overlayOfEnv = (): object =>
+  new Proxy<Record<PropertyKey, unknown>>(
+    {},
+    {
+      get: (own, name) => (Object.hasOwn(own, name) ? own[name] : read(name)),
+      has: (own, name) => Object.hasOwn(own, name) || read(name) !== undefined,
+      set: (own, name, value) => Reflect.set(own, name, value),
+      ownKeys: (own) => Object.keys({ ...importMetaEnv, ...own }),
+      getOwnPropertyDescriptor: (own, name) =>
+        Reflect.getOwnPropertyDescriptor(own, name) ?? Reflect.getOwnPropertyDescriptor(importMetaEnv, name),
+    },
+  );
+
 /** `find` gives a module's id, or nothing for a relative path that leads to no file. */
 export function createImportMeta(id: string, file: string, find: (specifier: string) => string | undefined): object {
   const url = urlOfId(id);

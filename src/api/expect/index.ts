@@ -20,6 +20,13 @@ let instance: { expect: Expect; guard: ObjectGuard; conventions: Conventions; is
 
 export const expectKit = (): typeof Kit => (kit ??= boot.load<typeof Kit>("expect"));
 
+/** As much of Jest's and Vitest's as add-ons read and count in. */
+function createSnapshotState(file: FileContext): object {
+  const [counters, counts] = [new Map<string, number>(), { added: 0, matched: 0, unmatched: 0, updated: 0 }];
+  file.beforeAttempt.push(() => counters.clear());
+  return { ...counts, _counters: counters, _updateSnapshot: file.settings.updateSnapshots };
+}
+
 function createHost(conventions: Conventions): ExpectHost {
   const { chaiConfig, poll } = currentFileIfAny() ? compatOf() : ({} as CompatSettings);
   return {
@@ -50,6 +57,7 @@ function createHost(conventions: Conventions): ExpectHost {
       currentTestName: assertingAttempt()?.test?.names.join(conventions.nameSeparator),
       testPath: currentFileIfAny()?.path,
     }),
+    snapshotState: () => currentFileIfAny()?.state(createSnapshotState),
     recordSoftly(error): void {
       const { owner } = currentScope();
       if (!owner?.recordCheck) throw error;

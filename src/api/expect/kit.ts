@@ -34,6 +34,8 @@ declare const expectGlobals: Record<symbol, unknown>;
 export const matchesSubset = (value: unknown, subset: unknown): boolean =>
   equals(value, subset, [contentEquality, iterableEquality, subsetEquality]);
 
+export const matchesCall = areEqual;
+
 export function createExpect(host: ExpectHost): Expect {
   for (const plugin of [JestExtend, JestChaiExpect, ChaiStyleAssertions, JestAsymmetricMatchers]) chai.use(plugin);
   addSnapshotMatchers(host);
@@ -58,7 +60,10 @@ export function createExpect(host: ExpectHost): Expect {
     host.want({ count, error: new chai.AssertionError(""), includesHooks: rules.countsHooks === true });
   const withTestName = (matcher: AnyFunction): AnyFunction =>
     function (this: object, ...args: unknown[]) {
-      return matcher.apply(Object.assign(this, host.currentTest(), { equals: equalsByContents }), args);
+      return matcher.apply(
+        Object.assign(this, host.currentTest(), { equals: equalsByContents, snapshotState: host.snapshotState() }),
+        args,
+      );
     };
 
   Object.assign(expect, chai.expect, {

@@ -1,4 +1,5 @@
 import { chai, wrapAssertion } from "@vitest/expect";
+import { propertiesFirst } from "./snapshot-arguments.ts";
 import type { ExpectHost, SnapshotMismatch, SnapshotRequest } from "./types.ts";
 
 type Request = Omit<SnapshotRequest, "received" | "error">;
@@ -23,10 +24,6 @@ function thrownBy(assertion: object): unknown {
   throw new chai.AssertionError("expected the function to throw, but it returned");
 }
 
-/** The first argument is optional, and holds matchers for properties that vary. */
-const withProperties = (args: unknown[]): [object | undefined, ...(string | undefined)[]] =>
-  (typeof args[0] === "string" ? [undefined, ...args] : args) as [object | undefined];
-
 export function addSnapshotMatchers(host: ExpectHost): void {
   const define = (name: string, toRequest: (...args: any[]) => Request): void => {
     function match(this: object, ...args: unknown[]): Promise<void> | undefined {
@@ -47,12 +44,12 @@ export function addSnapshotMatchers(host: ExpectHost): void {
   };
   for (const name of ["toMatchSnapshot", "matchSnapshot"]) {
     define(name, (...args) => {
-      const [properties, hint] = withProperties(args);
+      const [properties, hint] = propertiesFirst(args);
       return { kind: "file", properties, hint };
     });
   }
   define("toMatchInlineSnapshot", (...args) => {
-    const [properties, expected, hint] = withProperties(args);
+    const [properties, expected, hint] = propertiesFirst(args);
     return { kind: "inline", properties, expected, hint };
   });
   define("toMatchFileSnapshot", (expected, hint) => ({ kind: "raw", expected, hint }));

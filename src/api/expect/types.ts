@@ -129,6 +129,8 @@ export interface ExpectHost {
   /** Notes an asynchronous assertion, and returns what to call once it is awaited. Gives nothing outside a running test. */
   oweAwait(assertion: { error: Error; outcome?: Promise<unknown> }): (() => void) | undefined;
   currentTest(): { currentTestName: string | undefined; testPath: string | undefined };
+  /** For matchers that keep snapshots of their own, such as pictures. */
+  snapshotState(): object | undefined;
   recordSoftly(error: unknown): void;
   retry(attempt: () => unknown, options: PollOptions): Promise<unknown>;
   matchSnapshot(request: SnapshotRequest): SnapshotMismatch | undefined;

@@ -10,6 +10,8 @@ import type { Style } from "../../api/suites/style.ts";
 export interface DialectAdapter {
   /** Served in every project, as a file may be written for another runner than its neighbours. */
   modules: Record<string, () => unknown>;
+  /** Served in its own projects only. */
+  modulesFor?(settings: WorkerSettings): Record<string, () => unknown>;
   /** How the global `test` and the hooks behave. */
   style: Style;
   /** The globals beyond `test`, `describe`, the hooks and `expect`. */

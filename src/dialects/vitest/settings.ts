@@ -11,6 +11,8 @@ export interface VitestSettings extends CompatSettings {
   root?: string;
   /** Every module of the project goes through Vite, not only those that Inquest cannot compile. */
   usesVite?: boolean;
+  /** The console does not write through `process.stdout`. */
+  hasOwnConsole?: boolean;
   hidesGlobals?: boolean;
   /** Its files are checked for types, not run. */
   holdsTypeTests?: boolean;

@@ -12,10 +12,10 @@ export const TABLE: SettingsTable = {
     passWithNoTests allowOnly sequence maxConcurrency maxWorkers maxThreads fileParallelism singleThread threads poolOptions
     isolate execArgv clearMocks mockReset restoreMocks unstubGlobals unstubEnvs fakeTimers expect chaiConfig update
     snapshotFormat snapshotSerializers resolveSnapshotPath typecheck coverage changed shard forceRerunTriggers
-    silent onConsoleLog onUnhandledError dangerouslyIgnoreUnhandledErrors`),
+    silent disableConsoleIntercept onConsoleLog onUnhandledError dangerouslyIgnoreUnhandledErrors`),
   harmless: words(`
     reporters reporter outputFile hideSkippedTests color clearScreen logHeapUsage slowTestThreshold diff expandSnapshotDiff
-    onStackTrace printConsoleTrace disableConsoleIntercept includeTaskLocation attachmentsDir taskTitleValueFormatTruncate
+    onStackTrace printConsoleTrace includeTaskLocation attachmentsDir taskTitleValueFormatTruncate
     run watch watchExclude watchTriggerPatterns standalone ui uiBase open api inspect inspectBrk inspector
     cache clearCache fsModuleCache fsModuleCachePath sharedViteServer vmMemoryLimit minWorkers minThreads useAtomics segfaultRetry
     teardownTimeout detectAsyncLeaks injectCjsGlobals experimental benchmark compare outputJson viteDefine help version`),

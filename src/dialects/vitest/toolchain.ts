@@ -11,6 +11,11 @@ const VITE_QUERY = /[?&](?:url|worker|sharedworker|init|inline|no-inline)\b/;
 /** Vitest empties these unless it is told otherwise, as Inquest does. */
 const PLAIN_STYLE = /(?<!\.module)\.(?:css|less|s[ac]ss|styl|pcss)$/;
 
+/** Where there is a DOM, Vite turns this into an address on its server. */
+const ASSET_URL = /\bnew\s+URL\s*\(\s*["'`][^,]*,\s*import\.meta\.url/;
+const WEB_WORKER_ENTRY = /[\\/]@vitest[\\/]web-worker[\\/]dist[\\/]index\.js$/;
+const DEFINES_WEB_WORKERS = 'import { defineWebWorkers } from "@vitest/web-worker/pure"; defineWebWorkers();';
+
 export class ViteToolchain implements Toolchain {
   variant = "ssr";
   /** By variant and importer, for the modules that Vite compiled. */
@@ -56,6 +61,7 @@ export class ViteToolchain implements Toolchain {
   }
 
   takes(id: string): boolean {
+    if (WEB_WORKER_ENTRY.test(id)) return true;
     if (!this.#isInlined(id) || id.endsWith(".node")) return false;
     if (this.usesVite) return true;
     if (id !== fileOf(id)) return VITE_QUERY.test(id) || !isFile(fileOf(id));
@@ -63,7 +69,9 @@ export class ViteToolchain implements Toolchain {
   }
 
   compile(id: string, source: string): Compilation | undefined {
-    if (!this.takes(id) && !(source.includes("import.meta.glob") && this.#isInlined(id))) return undefined;
+    if (WEB_WORKER_ENTRY.test(id)) return { code: DEFINES_WEB_WORKERS, inputs: [], map: () => undefined };
+    const needsVite = source.includes("import.meta.glob") || (this.variant === "client" && ASSET_URL.test(source));
+    if (!this.takes(id) && !(needsVite && this.#isInlined(id))) return undefined;
     const request = { variant: this.variant, id, stamp: stampOf(fileOf(id)) };
     const compiled = this.#ask<CompiledByVite>({ type: "compile", ...request });
     if (!compiled) return undefined;

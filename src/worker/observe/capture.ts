@@ -68,20 +68,28 @@ export function endOutput(): void {
   writers.clear();
 }
 
+const streamFor = (name: "stdout" | "stderr"): Writable =>
+  new Writable({
+    decodeStrings: false,
+    highWaterMark: 2 ** 30,
+    write(chunk: string | Uint8Array, _encoding, done): void {
+      capture(name, chunk);
+      done();
+    },
+  });
+
+/** Keeps what the console prints from a spy on `process.stdout.write`. */
+export function separateConsole(): void {
+  for (const name of ["stdout", "stderr"] as const) Reflect.set(console, `_${name}`, streamFor(name));
+}
+
 /** The real streams are never opened, which also keeps their descriptors blocking for code that writes to them directly. */
 export function captureOutput(): void {
   for (const [name, fd] of [
     ["stdout", 1],
     ["stderr", 2],
   ] as const) {
-    const stream = new Writable({
-      decodeStrings: false,
-      highWaterMark: 2 ** 30,
-      write(chunk: string | Uint8Array, _encoding, done): void {
-        capture(name, chunk);
-        done();
-      },
-    });
+    const stream = streamFor(name);
     // As in plain Node, nothing can close it.
     const end = (chunk?: unknown): Writable => (typeof chunk === "string" && stream.write(chunk), stream);
     Object.assign(stream, { fd, _isStdio: true, end, destroy: () => stream });

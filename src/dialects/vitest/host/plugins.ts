@@ -47,6 +47,15 @@ function observed(plugin: Foreign, hook: string, call: () => unknown): unknown {
   return andThen(inputs.during({ ...work, remembered }, call), noteAnswer);
 }
 
+const ENV_REPLACER = "vitest:meta-env-replacer";
+const SHARED_ENV = "globalThis.__vitest_worker__?.metaEnv";
+
+/** From version 4, Vitest points the source's `import.meta.env` at its own state. The same length keeps the source map. */
+const withSharedEnv = (result: Foreign | null | undefined): Foreign | null =>
+  result?.code?.includes(SHARED_ENV)
+    ? { ...result, code: result.code.replaceAll(SHARED_ENV, "import.meta.sharedEnv".padEnd(SHARED_ENV.length)) }
+    : null;
+
 function watchHook(plugin: Foreign, name: string): void {
   const [owner, key] = typeof plugin[name] === "function" ? [plugin, name] : [plugin[name], "handler"];
   if (typeof owner?.[key] !== "function" || wrapped.has(owner[key])) return;
@@ -56,7 +65,8 @@ function watchHook(plugin: Foreign, name: string): void {
     key,
     (original) =>
       function (this: Foreign | undefined, ...args: unknown[]) {
-        if (isReplaced && moduleWork()) return null;
+        if (isReplaced && moduleWork())
+          return plugin.name === ENV_REPLACER ? withSharedEnv(original.apply(this, args)) : null;
         const id = args[MODULE_HOOKS[name] ?? -1];
         const subject =
           typeof id === "string"

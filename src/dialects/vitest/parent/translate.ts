@@ -60,6 +60,7 @@ function compatOf(project: ResolvedProject, top: Foreign, installed: Installed |
     usesVite,
     define,
     hidesGlobals: installed !== undefined && !test.globals,
+    hasOwnConsole: installed !== undefined && !(test.disableConsoleIntercept ?? top.disableConsoleIntercept),
     fakeTimers: test.fakeTimers,
     snapshotFormat: { escapeString: major < 1, ...top.snapshotFormat },
     snapshotSerializers: toArray<string>(test.snapshotSerializers).map((name) =>

@@ -16,6 +16,10 @@ import type { Declarations } from "../../../api/suites/types.ts";
 import { type Flags, retryOptions } from "../../../api/suites/options.ts";
 import type { Style } from "../../../api/suites/style.ts";
 import { unsupported } from "../../../api/unsupported.ts";
+import { separateConsole } from "../../../worker/observe/capture.ts";
+import { importMetaEnv, overlayOfEnv } from "../../../loader/import-meta.ts";
+import { Snapshots, sharedPackages } from "./add-ons.ts";
+import { toHaveBeenExhausted } from "./when.ts";
 import { openEnvironment } from "./environment.ts";
 import { loadInstalledSpies } from "./installed-packages.ts";
 import type { FunctionCall } from "../questions.ts";
@@ -92,6 +96,7 @@ function createModule(): object {
   const extras = {
     inject: (key: string) => compatOf().provided?.[key],
     TestRunner: createSuiteModule(),
+    Snapshots,
     recordArtifact: async (_: unknown, artifact: unknown) => artifact,
     bench: unsupported("Vitest's bench()", "Run benchmarks with Vitest."),
   };
@@ -108,12 +113,14 @@ const adaptToVersion2: ExpectAdapter = ({ override, addEqualityTesters }) => {
 };
 
 /** Since version 5, the empty string is in every message, and an assertion has to be awaited. */
-const adaptToVersion5: ExpectAdapter = ({ override, rules }) => {
+const adaptToVersion5: ExpectAdapter = ({ override, rules, extend }) => {
+  extend({ toHaveBeenExhausted });
   rules.requiresAwait = true;
   override(["toThrow", "toThrowError"], ({ proceed }, expected) => proceed(expected === "" ? undefined : expected));
 };
 
-function install(): void {
+function install(worker: WorkerSettings): void {
+  if (settingsOf(worker).hasOwnConsole) separateConsole();
   const id = process.env.INQUEST_WORKER_ID;
   Object.assign(process.env, { VITEST_POOL_ID: id, VITEST_WORKER_ID: id });
 }
@@ -157,8 +164,12 @@ function prepare(file: FileContext): void {
     file.excuses = (error, origin) => ignoresUnhandledErrors || isWavedThrough(error, origin);
 }
 
+const isCompiledByVite = (id: string): boolean =>
+  Boolean(currentFileIfAny()?.loader.compiler.loaded(id)?.mode.compilation);
+
 export const adapter: DialectAdapter = {
   modules: { vitest: createModule, "vitest/suite": createSuiteModule },
+  modulesFor: (worker) => sharedPackages(settingsOf(worker)),
   style,
   globals,
   install,
@@ -174,7 +185,8 @@ export const adapter: DialectAdapter = {
   metaFor: (id) => ({
     // In-source tests are declared only when their file is the one that runs.
     ...(id === currentFileIfAny()?.path && { vitest: currentFile().loader.importActual("vitest", id) }),
-    ...(currentFileIfAny()?.loader.resolver.toolchain?.variant === "client" &&
-      currentFile().loader.compiler.loaded(id)?.mode.compilation && { hot: HOT }),
+    ...(currentFileIfAny()?.loader.resolver.toolchain?.variant === "client" && isCompiledByVite(id) && { hot: HOT }),
+    // What the source spells has become `sharedEnv`. What a plugin adds to it is the module's own.
+    ...(isCompiledByVite(id) && installedMajor() >= 4 && { sharedEnv: importMetaEnv, env: overlayOfEnv() }),
   }),
 };

@@ -8,6 +8,7 @@ import { findManualMock, importerOfCall } from "../../../api/mocking/module-mock
 import { spies, spyOn } from "../../../api/mocking/spies.ts";
 import { envStubs, globalStubs, stubGroup } from "../../../api/mocking/stubs.ts";
 import { waitFor, waitUntil } from "../../../api/mocking/wait.ts";
+import { isWhenChain, when } from "./when.ts";
 import { mockModule } from "./installed-packages.ts";
 import { type VitestSettings, majorOf } from "../settings.ts";
 
@@ -121,6 +122,8 @@ const chained =
 export const vi: object = {
   fn: (implementation?: AnyFunction) => spies().fn(implementation),
   spyOn,
+  when,
+  isWhenChain,
   isMockFunction: (value: unknown) => peek(value, "_isMockFunction") === true,
   mocked: (value: unknown) => value,
   mockObject: (value: unknown, options?: { spy?: boolean }) => peek(mockModule({ value }, options?.spy), "value"),
