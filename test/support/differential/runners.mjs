@@ -64,7 +64,8 @@ import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test, vi 
     read: fromJestReport,
   },
   mocha: {
-    manifest: { scripts: { test: "mocha '*.test.js'" } },
+    // In parallel mode, Inquest keeps each `only` to its file, as the driver does.
+    manifest: { scripts: { test: "mocha --parallel '*.test.js'" } },
     packages: ["mocha"],
     helpers: { "driver.cjs": MOCHA_DRIVER },
     header: 'const fs = require("node:fs");\nconst [test, beforeAll, afterAll] = [it, before, after];',
