@@ -35,6 +35,7 @@ const BUNDLES = {
   spy: "src/api/mocking/spy-library.ts",
   "fake-timers": "src/api/mocking/timer-library.ts",
   watcher: "src/workspace/watcher-library.ts",
+  ci: "src/project/ci-library.ts",
   yaml: "src/project/yaml-library.ts",
 };
 const PUBLIC_ENTRIES = { index: "inquest", matchers: "inquest/matchers", panic: "inquest/panic" };

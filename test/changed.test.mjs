@@ -7,8 +7,9 @@ import { commitAll, git } from "./support/git.mjs";
 import { ON_POSIX, assertShows } from "./support/project.mjs";
 import { KINDS } from "./support/snapshots.mjs";
 import { filesOf, project } from "./support/vitest.mjs";
+import { NEEDS_GIT } from "./support/wine.mjs";
 
-const PASSING = 'test("passes", () => {});';
+const PASSING = 'test("passes", NEEDS_GIT, () => {});';
 const READS_SEED = 'import fs from "node:fs";\nfs.readFileSync("seed.json");';
 const importing = (...specifiers) => `${specifiers.map((each) => `import "${each}";\n`).join("")}${PASSING}`;
 
@@ -31,29 +32,29 @@ for (const [what, change, wanted] of [
   ["a document", { "README.md": "After" }, []],
   ["a new test with a new module", { "c.test.js": importing("./new.js"), "new.js": "" }, ["c.test.js"]],
 ]) {
-  test(`${what} selects only what it reaches`, async () => {
+  test(`${what} selects only what it reaches`, NEEDS_GIT, async () => {
     assert.deepEqual(await selectedIn(committed(project(NARROW)).write(change)), wanted);
   });
 }
 
-test("a module that only a test outside the filter imports selects nothing", async () => {
+test("a module that only a test outside the filter imports selects nothing", NEEDS_GIT, async () => {
   assert.deepEqual(await selectedIn(committed(project(NARROW)).write({ "lib.js": "" }), "b.test.js"), []);
 });
 
-test("a file of no known use runs everything, and is named", async () => {
+test("a file of no known use runs everything, and is named", NEEDS_GIT, async () => {
   const result = await committed(project(NARROW)).write({ "schema.sql": "" }).run(["--changed"]);
   assert.deepEqual(filesOf(result), ["a.test.js", "b.test.js"]);
   assertShows(result.output, "what depends on schema.sql");
 });
 
-test("a file that is renamed in a commit may have hidden another", async () => {
+test("a file that is renamed in a commit may have hidden another", NEEDS_GIT, async () => {
   const shop = committed(project({ "rate.ts": "", "rate/index.ts": "", "a.test.ts": importing("./rate") }));
   git(shop.root, "mv", "rate.ts", "rate.md");
   git(shop.root, "commit", "-m", "Rename");
   assert.deepEqual(filesOf(await shop.run(["--changed", "HEAD~1"])), ["a.test.ts"]);
 });
 
-test("a file that tsconfig.json extends affects more than the test that imports it", async () => {
+test("a file that tsconfig.json extends affects more than the test that imports it", NEEDS_GIT, async () => {
   const shop = project({
     "tsconfig.json": { extends: "./base.json" },
     "base.json": { compilerOptions: {} },
@@ -64,7 +65,7 @@ test("a file that tsconfig.json extends affects more than the test that imports 
   assert.deepEqual(await selectedIn(shop), ["a.test.ts", "b.test.ts"]);
 });
 
-test("a test whose package can load any module runs, until a run has seen what it loads", async () => {
+test("a test whose package can load any module runs, until a run has seen what it loads", NEEDS_GIT, async () => {
   const shop = project({
     ...NARROW,
     "node_modules/pure/inner.js": "module.exports = (name) => require(name);",
@@ -84,13 +85,13 @@ for (const [reader, files] of [
     },
   ],
 ]) {
-  test(`data that ${reader} reads affects more than the test that imports it`, async () => {
+  test(`data that ${reader} reads affects more than the test that imports it`, NEEDS_GIT, async () => {
     const shop = project({ ...files, "seed.json": "1", "a.test.js": importing("./seed.json"), "b.test.js": PASSING });
     assert.deepEqual(await selectedIn(committed(shop).write({ "seed.json": "2" })), ["a.test.js", "b.test.js"]);
   });
 }
 
-test("what Jest's set-up file imports affects every test, and other modules do not", async () => {
+test("what Jest's set-up file imports affects every test, and other modules do not", NEEDS_GIT, async () => {
   const shop = KINDS.jest.create({
     "jest.config.json": { transform: {}, setupFilesAfterEnv: ["./setup.js"] },
     "setup.js": 'require("./shared.js");',
@@ -103,7 +104,7 @@ test("what Jest's set-up file imports affects every test, and other modules do n
   assert.deepEqual(await selectedIn(shop.write({ "shared.js": "1;" })), ["a.test.js", "b.test.js"]);
 });
 
-test("an edited module selects narrowly in a Vitest project", async () => {
+test("an edited module selects narrowly in a Vitest project", NEEDS_GIT, async () => {
   const config =
     'import { defineConfig } from "vitest/config";\nexport default defineConfig({ test: { globals: true } });';
   const shop = committed(KINDS.vitest.create({ ...NARROW, "vitest.config.js": config }));
@@ -119,7 +120,7 @@ test("a link that leads elsewhere runs the tests that import through it", ON_POS
   assert.deepEqual(await selectedIn(shop), ["a.test.js"]);
 });
 
-test("an edit inside a submodule runs the tests that import it", async () => {
+test("an edit inside a submodule runs the tests that import it", NEEDS_GIT, async () => {
   const shop = project({ "vendor/lib.js": "", "a.test.js": importing("./vendor/lib.js") });
   for (const args of [["init"], ["add", "."], ["commit", "-m", "Start"]]) git(shop.path("vendor"), ...args);
   assert.deepEqual(await selectedIn(committed(shop).write({ "vendor/lib.js": "1;" })), ["a.test.js"]);

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { Project, assertNamedVerdicts, assertShows, assertUsageError, run } from "./support/project.mjs";
+import { BIN, Project, assertNamedVerdicts, assertShows, assertUsageError, run } from "./support/project.mjs";
 
 const shop = new Project({
   "test/cart.test.ts": `import { describe, test } from "inquest";
@@ -178,4 +178,9 @@ test("an unknown word in ASSERT2 gets one warning", async () => {
   const { output } = await mismatch.run([], { ASSERT2: "loud,pretty,loud" });
   assert.equal(output.match(/unknown word "loud"/g).length, 1);
   assertShows(output, /^ +< +n: 1,$/m);
+});
+
+test("Yarn's Plug'n'Play is refused by name", async () => {
+  const project = new Project({ "pnp.cjs": 'process.versions.pnp = "3";', "a.test.js": 'it("runs", () => {});' });
+  assertUsageError(await project.node(["-r", "./pnp.cjs", BIN]), "Plug'n'Play", "nodeLinker");
 });

@@ -66,7 +66,7 @@ test("a test that only one runner has is a difference", async () => {
 test("where Inquest is stricter, it says why", async () => {
   const suite = suiteFor("Mocha", { a: ['it.only("is focused", () => {});'] });
   const result = await suite.start(["--compare"], { env: { CI: "true" } }).ended;
-  assertEnded(result, 1, "Mocha: passed, Inquest: failed", "Inquest refuses .only when CI is set.");
+  assertEnded(result, 1, "Mocha: passed, Inquest: failed", "Inquest refuses .only in CI.");
 });
 
 for (const [filter, ...args] of [

@@ -4,6 +4,7 @@ import fs from "node:fs";
 import { test } from "node:test";
 import { KINDS } from "./support/snapshots.mjs";
 import { assertPassed, configOf, project } from "./support/vitest.mjs";
+import { NEEDS_LINKS } from "./support/wine.mjs";
 
 const PASSING = 'test("passes", () => {});';
 const FILES = { "tests/a.test.js": PASSING, "shared/b.test.js": PASSING };
@@ -17,23 +18,23 @@ function linked(shop, links) {
 const withLink = (settings) =>
   linked(project({ ...FILES, "inquest.config.js": configOf(settings) }), { "tests/linked": "shared" });
 
-test("exclude is tried on the path by which a test is found", async () => {
+test("exclude is tried on the path by which a test is found", NEEDS_LINKS, async () => {
   assertPassed(await withLink({ exclude: ["shared"] }).run(), BOTH);
   assertPassed(await withLink({ include: ["tests/**"], exclude: ["tests/linked"] }).run(), ["tests/a.test.js"]);
 });
 
 for (const filter of ["tests", "tests/**/*.test.js"]) {
-  test(`the filter ${filter} takes in a linked folder`, async () => {
+  test(`the filter ${filter} takes in a linked folder`, NEEDS_LINKS, async () => {
     assertPassed(await withLink({}).run([filter]), BOTH);
   });
 }
 
-test("cycles of links end, and no file runs twice", async () => {
+test("cycles of links end, and no file runs twice", NEEDS_LINKS, async () => {
   const links = { "tests/there": "shared", "tests/again": "shared", "shared/back": "tests", "tests/up": "." };
   assertPassed(await linked(project(FILES), links).run(), BOTH);
 });
 
-test("a Jest project's linked folders are not entered", async () => {
+test("a Jest project's linked folders are not entered", NEEDS_LINKS, async () => {
   const shop = KINDS.jest.create({ ...FILES, "jest.config.json": { transform: {}, roots: ["tests"] } });
   assertPassed(await linked(shop, { "tests/linked": "shared" }).run(), ["tests/a.test.js"]);
 });

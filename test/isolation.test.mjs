@@ -3,6 +3,10 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Project, SLEEP, assertNamedVerdicts, run } from "./support/project.mjs";
 import { project, testFile } from "./support/vitest.mjs";
+import { NEEDS_KEEP_ALIVE } from "./support/wine.mjs";
+
+/** Windows soon gives a new process the id of an old one. */
+const LOGS_PROCESS = `console.log(process.pid + " " + process.getBuiltinModule("perf_hooks").performance.timeOrigin);`;
 
 const marked = (owner, key = '"mark"') => [`${owner}[${key}] === undefined`, `${owner}[${key}] = 1`];
 
@@ -98,7 +102,7 @@ function filesFor(cases) {
   const files = Object.entries(cases).flatMap(([name, [isAbsent, leave]], index) =>
     ["a", "b"].map((copy) => [
       `${String(index).padStart(2, "0")}${copy}.test.js`,
-      `${SLEEP}\nit(${JSON.stringify(name)}, async () => { console.log(String(process.pid)); if (!(${isAbsent})) throw new Error("a trace is left"); ${leave}; });`,
+      `${SLEEP}\nit(${JSON.stringify(name)}, async () => { ${LOGS_PROCESS} if (!(${isAbsent})) throw new Error("a trace is left"); ${leave}; });`,
     ]),
   );
   return Object.fromEntries(files);
@@ -147,10 +151,9 @@ test("a module that an earlier file rewrote is loaded as it is now", async () =>
 
 /** Runs the statements as a test in each of two files, and checks that both pass in one worker. */
 async function assertWorkerIsKept(statements) {
-  const logsPid = "console.log(String(process.pid));";
   const result = await project({
-    "a.test.js": testFile("first", logsPid, ...statements),
-    "b.test.js": testFile("second", logsPid, ...statements),
+    "a.test.js": testFile("first", LOGS_PROCESS, ...statements),
+    "b.test.js": testFile("second", LOGS_PROCESS, ...statements),
   }).run(["--workers", "1"]);
   assertNamedVerdicts(result, 2);
   assert.equal(pidsOf(result).size, 1, "the number of workers used");
@@ -192,7 +195,7 @@ test("a dispatcher that a test puts in place of Node's does not reach the next f
   assert.deepEqual(Object.keys(result.verdicts), ["replaces it", "finds Node's"]);
 });
 
-test("a dispatcher that is set before fetch has loaded does not break the next file", async () => {
+test("a dispatcher that is set before fetch has loaded does not break the next file", NEEDS_KEEP_ALIVE, async () => {
   const dispatcher = 'globalThis[Symbol.for("undici.globalDispatcher.1")]';
   const result = await project({
     "a.test.js": testFile(

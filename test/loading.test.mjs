@@ -92,7 +92,7 @@ test("a tangled module graph evaluates as it does in Node", async () => {
   );
 });
 
-test("packages: exports, imports, conditions, workspace links, and require of an ES module", async () => {
+test("packages: exports, imports, conditions, workspace links, and require of an ES module", NEEDS_LINKS, async () => {
   const project = new Project({
     "package.json": '{ "name": "self", "imports": { "#db": "./db.ts" }, "exports": { "./db": "./db.ts" } }',
     "db.ts": "export const name: string = 'db';",
@@ -106,6 +106,7 @@ test("packages: exports, imports, conditions, workspace links, and require of an
 import { name } from "#db";
 import { Size } from "ui";
 import text from "./db.ts?raw";
+import { NEEDS_LINKS } from "./support/wine.mjs";
 it("conditions", () => expect([dual, require("dual")]).toEqual(["import", "require"]));
 it("imports and self-reference", () => expect([name, require("self/db").name]).toEqual(["db", "db"]));
 it("a linked package", () => expect(Size.S).toBe(0));

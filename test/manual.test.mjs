@@ -52,8 +52,8 @@ test("the README's diagnosis is what a real run prints", async () => {
   const names = ["checkout.test.ts", "prices.ts"];
   const files = Object.fromEntries(names.map((name) => [name, read(`examples/diagnosis/${name}`)]));
   const { output } = await run(files, ["--diagnose"]);
-  // A busy machine has time for fewer tries.
-  const withoutTries = (text) => text.replace(/(\d+) of \1 tries/, "all tries");
+  // A busy machine has time for fewer tries, and Windows has other quotes.
+  const withoutTries = (text) => text.replace(/(\d+) of \1 tries/, "all tries").replaceAll('"', "'");
   assertShows(withoutTries(output), withoutTries(/```text\n([^]*?)```/.exec(read("README.md"))[1]));
 });
 

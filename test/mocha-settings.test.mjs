@@ -60,7 +60,7 @@ test("--delay waits for run()", async () => {
 
 test("--check-leaks fails the test that leaves a global which --global does not allow", async () => {
   const result = await runFile(
-    "--check-leaks --global 'app*'",
+    '--check-leaks --global "app*"',
     `
     it("sets an allowed one", () => void (global.appName = "shop"));
     it("fails", () => void (global.total = 1));
@@ -83,7 +83,7 @@ test("--invert runs what --grep does not match", async () => {
   assert.equal(result.verdicts.quick, "passed");
 });
 
-for (const flags of ["--grep slow --invert", "--grep ^quick"]) {
+for (const flags of ["--grep slow --invert", '--grep "^quick"']) {
   test(`${flags} is tried on the full title`, async () => {
     const result = await runFile(
       flags,

@@ -5,6 +5,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
 import { CHECKOUT, Project, assertShows, cleanEnv, launch } from "./support/project.mjs";
+import { IS_WINE, unlessWine } from "./support/wine.mjs";
 
 const manifest = JSON.parse(fs.readFileSync(path.join(CHECKOUT, "package.json"), "utf8"));
 const sh = (command, cwd) => execSync(command, { cwd, env: cleanEnv(), encoding: "utf8", stdio: "pipe" });
@@ -16,10 +17,14 @@ function pack() {
   return source.path(sh("npm pack --silent", source.root).trim());
 }
 
-const tarball = pack();
+const tarball = IS_WINE ? undefined : pack();
 const home = new Project({}).link(...Object.keys(manifest.dependencies));
-fs.mkdirSync(home.path("node_modules/inquest"));
-sh(`tar -xzf "${tarball}" --strip-components=1`, home.path("node_modules/inquest"));
+// Wine has neither npm nor tar, and there `link` makes a copy.
+if (IS_WINE) home.link("inquest");
+else {
+  fs.mkdirSync(home.path("node_modules/inquest"));
+  sh(`tar -xzf "${tarball}" --strip-components=1`, home.path("node_modules/inquest"));
+}
 
 test("the tarball explains a failure in a project that has not installed it", async () => {
   const project = new Project({
@@ -46,7 +51,7 @@ for (const name of ["inquest", "inquest/matchers", "inquest/panic"]) {
   assert.equal((await home.node(["main.js"])).output, "true\ntrue\ntrue\n");
 });
 
-test("the package passes publint and arethetypeswrong", () => {
+test("the package passes publint and arethetypeswrong", unlessWine("it has no npm"), () => {
   const tool = (name) => `"${path.join(CHECKOUT, "node_modules/.bin", name)}"`;
   assertShows(sh(`${tool("publint")} run "${tarball}" --strict --level warning`, home.root), "All good");
   assertShows(sh(`${tool("attw")} "${tarball}" --no-definitely-typed`, home.root), "No problems found");

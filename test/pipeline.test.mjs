@@ -5,6 +5,7 @@ import { test } from "node:test";
 import { git as gitIn } from "./support/git.mjs";
 import { junitCases, parseXml } from "./support/junit.mjs";
 import { CHECKOUT, Project, assertShows, assertUsageError } from "./support/project.mjs";
+import { NEEDS_GIT } from "./support/wine.mjs";
 
 const FILES = {
   "a.test.js": 'it("passes", () => {});\nit.skip("skips", () => {});',
@@ -146,7 +147,7 @@ test("coverage maps to the source, and adds up across files, workers and shards"
   assertShows(low.output, "below the threshold of 70%");
 });
 
-test("--changed runs what a change can reach, and more when unsure", async () => {
+test("--changed runs what a change can reach, and more when unsure", NEEDS_GIT, async () => {
   const project = new Project({
     "lib.ts": "export const n = 1;",
     "via.ts": 'export * from "./lib";',

@@ -6,6 +6,7 @@ import { commitAll } from "./support/git.mjs";
 import { junitCases } from "./support/junit.mjs";
 import { assertNamedVerdicts, assertShows, assertUsageError } from "./support/project.mjs";
 import { FAILING, PASSING, assertPassed, configOf, filesOf, project, testFile, watch } from "./support/vitest.mjs";
+import { NEEDS_GIT } from "./support/wine.mjs";
 
 /** One file, which passes in the project "metric" and fails in "imperial". */
 const TWICE = {
@@ -248,7 +249,7 @@ test("--last-failed runs a file only in the project in which it failed", async (
   assert.deepEqual(filesOf(await twice.run(["--last-failed"])), ["[imperial] unit.test.js"]);
 });
 
-test("--changed follows imports with each project's own aliases", async () => {
+test("--changed follows imports with each project's own aliases", NEEDS_GIT, async () => {
   const aliased = project(ALIASED);
   commitAll(aliased);
   aliased.write({ "src/memory.js": "export const size = 2 - 1;" });

@@ -145,7 +145,7 @@ test("nothing else in the script is run", async () => {
   const result = await runScripts(
     {
       pretest: "node mark.js",
-      test: "node mark.js && npm run build && vitest run --dir unit > redirected.txt; node mark.js",
+      test: `node mark.js && npm run build && vitest run --dir unit > redirected.txt ${process.platform === "win32" ? "&" : ";"} node mark.js`,
       build: "node mark.js",
       posttest: "node mark.js",
     },

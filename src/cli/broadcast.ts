@@ -1,9 +1,17 @@
 import { describeThrown } from "../explain/thrown.ts";
 import type { NamedFailure, Reporter, RunEvent } from "../runner/events.ts";
-import { writeAtomically } from "../system/files.ts";
+import { type Pieces, concatenated } from "../system/pieces.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { isThenable, messageOf } from "../system/values.ts";
 import { ExplainedError } from "../project/user-modules.ts";
+import { writeReportFile } from "./report-file.ts";
+import { flushReports } from "./standard-output.ts";
+
+export interface ReportFile {
+  file: string;
+  parts: Pieces[];
+  onWritten?(): void;
+}
 
 /** Feeds one run's events to its reporters. One that throws is dropped, and fails the run. */
 export class Broadcast {
@@ -13,7 +21,7 @@ export class Broadcast {
 
   constructor(
     private readonly reporters: Map<Reporter, string>,
-    private readonly files: Map<string, string[]>,
+    private readonly files: ReportFile[],
   ) {}
 
   #fail(reporter: Reporter, error: unknown): void {
@@ -45,13 +53,17 @@ export class Broadcast {
   /** Writes the report files, after the last event. */
   async finish(): Promise<void> {
     const [late] = await this.failures();
-    const faults = [...this.files].flatMap(([file, parts]) => {
+    const written: ReportFile[] = [];
+    const faults = this.files.flatMap((each) => {
       try {
-        return (writeAtomically(file, parts.join("")), []);
+        writeReportFile(each.file, concatenated(each.parts));
+        return (written.push(each), []);
       } catch (error) {
-        return `Cannot write the report ${file}: ${messageOf(error)}.`;
+        return messageOf(error);
       }
     });
+    await flushReports();
+    for (const each of written) each.onWritten?.();
 
     if (late) throw new ExplainedError(`The ${late.names[0]} failed.`, late.failure);
     if (faults.length > 0) throw new UsageError(faults.join("\n"));

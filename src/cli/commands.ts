@@ -10,6 +10,7 @@ import { list } from "./list.ts";
 import { merge } from "./merge.ts";
 import { printError } from "./print-error.ts";
 import { anchored, enterProject } from "./project-root.ts";
+import { flushReports, statusOnceWritten } from "./standard-output.ts";
 import { refuseClashWithReplay } from "../workspace/replay.ts";
 import type { RanFile } from "../workspace/run.ts";
 
@@ -39,6 +40,13 @@ function refuseClashes({ command, flags }: Invocation): void {
   if (flags.replay !== undefined && command === "merge")
     throw new UsageError("--replay cannot be used with merge. Merge first, and replay the merged report.");
   if (flags.replay !== undefined) refuseClashWithReplay(flags);
+}
+
+function refusePlugAndPlay(): void {
+  if (process.versions.pnp)
+    throw new UsageError(
+      "Inquest cannot load packages through Yarn's Plug'n'Play. Set nodeLinker: node-modules in .yarnrc.yml, and run yarn install.",
+    );
 }
 
 /** Parses the command again, with the table of the project's runner, if all of it has one runner. */
@@ -118,6 +126,7 @@ export async function runCommand(
     const invocation = parseCommandLine(argv);
     if (!invocation) return ExitCode.passed;
     flags = invocation.flags;
+    if (invocation.command !== "merge") refusePlugAndPlay();
     // Reports are named from the folder of the command, and `merge` has no tests to find.
     if (invocation.command !== "merge") flags = enterProject(flags);
     // The workers that were started ahead are in the wrong folder.
@@ -127,8 +136,9 @@ export async function runCommand(
     return execute(await withoutCommandWord(meant, environment), argv, environment);
   };
   try {
-    return await Promise.race([start(), strayError]);
+    return await Promise.race([start().then(statusOnceWritten), strayError]);
   } catch (error) {
+    await flushReports();
     printError(error, flags);
     return error instanceof UsageError ? ExitCode.usage : ExitCode.failed;
   }

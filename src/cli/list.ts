@@ -3,15 +3,17 @@ import path from "node:path";
 import { oneLine } from "../explain/text.ts";
 import { caseOfError, fileTitleOf } from "../report/cases.ts";
 import { renderFailedCase } from "../report/failure-report.ts";
-import { toJsonText } from "../report/json.ts";
+import { jsonPieces } from "../report/json-text.ts";
 import { ExitCode } from "../runner/verdict.ts";
-import { writeAtomically } from "../system/files.ts";
+import { type Pieces, asLines, concatenated } from "../system/pieces.ts";
 import { UsageError } from "../system/usage-error.ts";
 import type { Listed, ListedTest } from "../workspace/events.ts";
 import type { Opened } from "./open.ts";
-import { writeReport } from "./standard-output.ts";
+import { writeReportFile } from "./report-file.ts";
+import { flushReports, writeReport } from "./standard-output.ts";
 
-const asLines = (lines: string[]): string => lines.map((line) => `${line}\n`).join("");
+/** From the listing down to one file. */
+const PIECE_DEPTH = 4;
 
 function lineOf(title: string, { location, names, tags }: ListedTest): string {
   const place = location ? `${title}:${location.line}` : title;
@@ -40,15 +42,16 @@ export async function list({ workspace, printer }: Opened, filters: string[]): P
   const places = (flags.reporter ?? [])
     .filter((each) => /^json(?:=|$)/.test(each))
     .map((each) => each.slice("json=".length));
-  const json = (): string => `${toJsonText({ format: "inquest-list", version: 1, ...listing })}\n`;
-  for (const file of places.filter(Boolean)) writeAtomically(path.resolve(root, file), json());
+  const json = (): Pieces =>
+    concatenated([jsonPieces({ format: "inquest-list", version: 1, ...listing }, PIECE_DEPTH), "\n"]);
+  for (const file of places.filter(Boolean)) writeReportFile(path.resolve(root, file), json());
   writeReport(places.includes("") ? json() : asLines(lines));
-  process.stderr.write(
-    asLines([
-      ...[...new Set(warnings)].map((message) => `warning: ${oneLine(message)}`),
-      ...failed.flatMap((each) => renderFailedCase(each, printer.layout(process.stderr.columns))),
-    ]),
-  );
+  await flushReports();
+  const remarks = [
+    ...[...new Set(warnings)].map((message) => `warning: ${oneLine(message)}`),
+    ...failed.flatMap((each) => renderFailedCase(each, printer.layout(process.stderr.columns))),
+  ];
+  for (const line of asLines(remarks)) process.stderr.write(line);
   if (lines.length + failed.length === 0 && !allowsNoTests && !mayBeEmpty)
     throw new UsageError("No tests were found. Check the filters, or use --pass-with-no-tests.");
   return failed.length > 0 ? ExitCode.failed : ExitCode.passed;

@@ -3,16 +3,19 @@ import path from "node:path";
 import fastGlob from "fast-glob";
 import { type JsonReport, readJsonReport } from "../report/json.ts";
 import type { RunEvent } from "../runner/events.ts";
+import { LogStore } from "../runner/log-store.ts";
 import { Tally } from "../runner/verdict.ts";
 import { statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
+import { isObject } from "../system/values.ts";
 import { listed } from "../system/words.ts";
 import { concludeCoverage } from "../coverage/verdict.ts";
 import type { Opened } from "./open.ts";
+import { portableGlob } from "../project/globs.ts";
 
 /** Not every shell expands a glob. */
 function expand(operand: string): string[] {
-  const matches = statOf(operand) ? [] : fastGlob.sync(operand).toSorted();
+  const matches = statOf(operand) ? [] : fastGlob.sync(portableGlob(operand)).toSorted();
   return matches.length > 0 ? matches : [operand];
 }
 
@@ -46,12 +49,13 @@ function requireOneSet(reports: JsonReport[]): void {
 }
 
 /** Each machine may have had the project in another folder. */
-function relocated<T>(value: T, from: string, to: string): T {
-  const move = (key: string, each: unknown): unknown =>
-    key === "file" && typeof each === "string" && each.startsWith(from) && /[\\/]/.test(each.charAt(from.length))
-      ? path.join(to, ...each.slice(from.length).split(/[\\/]/))
-      : each;
-  return from === to ? value : JSON.parse(JSON.stringify(value), move);
+function relocate(value: unknown, from: string, to: string): void {
+  if (!isObject(value)) return;
+  const { file } = value;
+  if (typeof file === "string" && file.startsWith(from) && /[\\/]/.test(file.charAt(from.length)))
+    value.file = path.join(to, ...file.slice(from.length).split(/[\\/]/));
+  // Logs name no place, and may be on disk.
+  for (const key in value) if (key !== "output") relocate(value[key], from, to);
 }
 
 /** Each shard counted its own workers, processes and time. */
@@ -66,11 +70,13 @@ function eventsOfShard({ events, started }: JsonReport): RunEvent[] {
 
 export async function merge({ workspace: { options }, printer }: Opened, operands: string[]): Promise<number> {
   const { reporters, emit } = printer;
-  const reports = operands.flatMap(expand).map(readJsonReport);
+  const logs = new LogStore();
+  const reports = operands.flatMap(expand).map((file) => readJsonReport(file, logs));
   requireOneSet(reports);
   reporters.refuseOverwriting(reports.map(({ file }) => file));
   const { root } = options;
-  const events: RunEvent[] = reports.flatMap((report) => relocated(eventsOfShard(report), report.started.root, root));
+  for (const { events, started } of reports) if (started.root !== root) relocate(events, started.root, root);
+  const events = reports.flatMap(eventsOfShard);
   const endings = events.filter((event) => event.type === "run-finished");
   const coverageParts = events.flatMap((event) => (event.type === "coverage" ? [event.files] : []));
   const isInterrupted = endings.some(({ outcome }) => outcome === "interrupted");

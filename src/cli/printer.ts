@@ -48,7 +48,8 @@ export class Printer {
         this.#coverageText = event.text ?? "";
         break;
       case "run-finished":
-        if (this.#coverageText) out.write(`${out.isTTY ? "\r\x1b[2K" : ""}\n${this.#coverageText}`);
+        if (this.#coverageText)
+          out.write(`${out === process.stdout && this.reporters.isLive ? "\r\x1b[2K" : ""}\n${this.#coverageText}`);
         this.#coverageText = "";
     }
     this.#broadcast?.emit(event);

@@ -7,6 +7,7 @@ import { foldersUpFrom, readTextIfPresent, relativeTo, statOf } from "../system/
 
 import type { Flags } from "../project/flags.ts";
 import { detectionRequestFor } from "../workspace/loaded-config.ts";
+import { portableGlob } from "../project/globs.ts";
 
 const WRITABLE_BY_ALL = 0o002;
 /** A package.json that only sets `type` marks a folder of a project, and no project. */
@@ -49,7 +50,9 @@ export function anchored(flags: Flags, start: string, root: string): Flags {
     return (/[./\\]/.test(name) ? absolute(name) : name) + (file === undefined ? "" : `=${file && absolute(file)}`);
   };
   const glob = (given: string): string =>
-    given.startsWith("**") || path.isAbsolute(given) ? given : path.posix.join(relativeTo(root, start), given);
+    given.startsWith("**") || path.isAbsolute(given)
+      ? given
+      : path.posix.join(relativeTo(root, start), portableGlob(given));
   return {
     ...flags,
     startFolder: start,

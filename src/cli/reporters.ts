@@ -13,17 +13,21 @@ import { createTapReporter } from "../report/tap.ts";
 import { createTerminalReporter } from "../report/terminal.ts";
 import type { Reporter } from "../runner/events.ts";
 import { boot } from "../system/bundles.ts";
-import { statOf, writeAtomically } from "../system/files.ts";
+import { statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { messageOf, peek, toArray } from "../system/values.ts";
 import { listed, nearest } from "../system/words.ts";
-import { Broadcast } from "./broadcast.ts";
+import { Broadcast, type ReportFile } from "./broadcast.ts";
 import type * as ReporterNames from "./foreign-flags/reporter-names.ts";
 import { type Options, isOn } from "../project/options.ts";
 import { type Project, findModule, loaderOptionsFor } from "../project/projects.ts";
 import { reserveStandardOutput, writeReport } from "./standard-output.ts";
 import { allShims } from "../dialects/rules.ts";
 import type { OutputSettings } from "../explain/output-settings.ts";
+import { writeAtomically } from "../system/atomic-write.ts";
+import type { Pieces } from "../system/pieces.ts";
+import { canRedraw } from "./live-output.ts";
+import { inRealFolder, realPath } from "../system/real-path.ts";
 
 const FOR_PEOPLE = ["terminal", "verbose", "dot"] as const;
 const FOR_PROGRAMS = ["junit", "json", "tap"];
@@ -85,7 +89,7 @@ function readChoices({ flags, top: project, root }: Options): Choice[] {
     if (file !== undefined) ensureWritable(path.resolve(folder, file), given);
     return {
       name: BUILT_IN.includes(name) ? name : path.resolve(folder, name),
-      file: file && path.resolve(folder, file),
+      file: file && inRealFolder(path.resolve(folder, file)),
       isFileImplied: file !== named,
     };
   });
@@ -118,6 +122,10 @@ export class Reporters {
     return this.#choices.some(({ name }) => !BUILT_IN.includes(name));
   }
 
+  get isLive(): boolean {
+    return canRedraw(process.stdout, this.options.variables) && !this.options.isDebugging;
+  }
+
   get files(): string[] {
     return this.#choices.flatMap(({ file }) => file ?? []);
   }
@@ -125,7 +133,7 @@ export class Reporters {
   /** A report that is being read may be written anew, but not replaced by another format. */
   refuseOverwriting(reports: string[]): void {
     const clash = this.#choices.find(
-      ({ name, file }) => name !== "json" && reports.some((each) => path.resolve(each) === file),
+      ({ name, file }) => file && name !== "json" && reports.some((each) => realPath(each) === realPath(file)),
     );
     if (clash)
       throw new UsageError(`--reporter: ${clash.file} is a report that this command reads. Write to another file.`);
@@ -144,7 +152,7 @@ export class Reporters {
       "The reporter",
       async (exports) => {
         const exported = peek(exports, "default") ?? exports;
-        const context = { write: (text: string) => sink.write(text) };
+        const context = { write: (text: string) => sink.write(String(text)) };
         const isClass = typeof peek(peek(exported, "prototype"), "onEvent") === "function";
         const reporter: unknown = isClass
           ? Reflect.construct(exported as never, [context])
@@ -189,22 +197,14 @@ export class Reporters {
   }
 
   async open(root = this.options.root): Promise<Broadcast> {
-    const [reporters, files] = [new Map<Reporter, string>(), new Map<string, string[]>()];
+    const [reporters, files] = [new Map<Reporter, string>(), [] as ReportFile[]];
     for (const choice of this.#choices) {
-      const parts: string[] = [];
-      if (choice.file) files.set(choice.file, parts);
-      const isLive =
-        !choice.file && process.stdout.isTTY === true && process.env.TERM !== "dumb" && !this.options.isDebugging;
-      const sink: Sink = {
-        isLive,
-        write: (text) => void (choice.file ? parts.push(text) : writeReport(text)),
-      };
+      const { file, isFileImplied } = choice;
+      const parts: Pieces[] = [];
+      const announce = (): void => void this.sideChannel.write(`HTML report: ${oneLine(file!)}\n`);
+      if (file) files.push({ file, parts, onWritten: isFileImplied ? announce : undefined });
+      const sink: Sink = { isLive: !file && this.isLive, write: file ? (text) => void parts.push(text) : writeReport };
       reporters.set(await this.#create(choice, sink, root), path.basename(choice.name));
-    }
-    const implied = this.#choices.find(({ isFileImplied }) => isFileImplied)?.file;
-    if (implied) {
-      const announce = (): void => void this.sideChannel.write(`HTML report: ${oneLine(implied)}\n`);
-      reporters.set({ onEvent: ({ type }) => (type === "run-finished" ? announce() : undefined) }, "html");
     }
     if (this.sideChannel === process.stderr) {
       reporters.set(

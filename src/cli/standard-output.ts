@@ -1,13 +1,33 @@
 // Keeps what the configuration and the global set-up print out of a report that programs read.
 import childProcess from "node:child_process";
+import { ExitCode } from "../runner/verdict.ts";
 import { wrapMethod } from "../system/internals.ts";
-import { type AnyFunction, isObject } from "../system/values.ts";
+import type { Pieces } from "../system/pieces.ts";
+import { type AnyFunction, isObject, peek } from "../system/values.ts";
+import { unwrittenReport } from "./report-file.ts";
+import { ReportStream } from "./report-stream.ts";
+
+const READER_HAS_GONE = ["EPIPE", "ECONNRESET", "EOF"];
 
 const { stdout, stderr } = process;
 const { write } = stdout;
 let isReserved = false;
 
-export const writeReport = (text: string): void => void write.call(stdout, text);
+const reports = new ReportStream(stdout);
+
+export const writeReport = (text: Pieces): void => reports.write(text);
+
+export const flushReports = (): Promise<void> => reports.flush();
+
+/** The status of a command whose reports may not have arrived. */
+export async function statusOnceWritten(status: number): Promise<number> {
+  await reports.flush();
+  if (!reports.fault) return status;
+  // Whoever pipes text for people into `head` has asked for no more, and needs no message.
+  if (!isReserved && READER_HAS_GONE.includes(peek(reports.fault, "code") as string))
+    return status || ExitCode.interrupted;
+  throw unwrittenReport("to standard output", reports.fault);
+}
 
 function awayFromStdout(options: unknown): unknown {
   if (!isObject(options) || !options.stdio) return options;

@@ -2,7 +2,7 @@
 import path from "node:path";
 import type * as Library from "./library.ts";
 import { SCRIPT } from "../project/file-names.ts";
-import { findFiles, matcherFor } from "../project/globs.ts";
+import { findFiles, matcherFor, portableGlob } from "../project/globs.ts";
 import { transformer } from "../loader/compiled-module.ts";
 import { SourceReader } from "../loader/source-reader.ts";
 import type { ScriptCoverage } from "../runner/protocol.ts";
@@ -80,9 +80,9 @@ export class CoverageCollector {
       ...globalSetup,
     ]);
     const takesAnyFile = projects.some(({ definition }) => definition.takesAnyFile);
-    const globs = coverage.include?.flatMap((glob) =>
-      /\*$|\.\w+$|[})]$/.test(glob) ? glob : path.posix.join(glob, "**"),
-    );
+    const globs = coverage.include
+      ?.map(portableGlob)
+      .flatMap((glob) => (/\*$|\.\w+$|[})]$/.test(glob) ? glob : path.posix.join(glob, "**")));
     const loaded = measures ? [...this.#counted.keys()].filter((file) => isInside(top.base, file)) : [];
     const found = onlyLoaded ? [] : findFiles(globs ?? ["**/*"], top.base, { takesAnyFile });
     const candidates = [...loaded, ...found.filter((file) => findsUnloaded(toPosix(file)))];

@@ -7,7 +7,7 @@ import libCoverage, { type CoverageMap, type FileCoverageData } from "istanbul-l
 import libReport from "istanbul-lib-report";
 import reports from "istanbul-reports";
 import type { ScriptCoverage } from "../runner/protocol.ts";
-import { writeAtomically } from "../system/files.ts";
+import { writeAtomically } from "../system/atomic-write.ts";
 
 export type CoverageFiles = Record<string, object>;
 
@@ -76,11 +76,16 @@ export type Metric = "lines" | "statements" | "functions" | "branches";
 
 export type Totals = Record<Metric, { total: number; covered: number; pct: number }>;
 
+export interface Report {
+  name: string;
+  options: object | undefined;
+}
+
 export interface MergedCoverage {
   byPath: Record<string, object>;
   totalsOf(files: string[]): Totals;
   /** Writes the report files, and returns what the text reports have to say. */
-  report(names: string[], folder: string, width: number): string;
+  report(wanted: Report[], folder: string, width: number): string;
 }
 
 export function mergeCoverage(parts: CoverageFiles[], root: string): MergedCoverage {
@@ -90,7 +95,7 @@ export function mergeCoverage(parts: CoverageFiles[], root: string): MergedCover
     totalsOf: (files) =>
       files.reduce((sum, file) => sum.merge(map.fileCoverageFor(file).toSummary()), libCoverage.createCoverageSummary())
         .data,
-    report(names, folder, width): string {
+    report(wanted, folder, width): string {
       let text = "";
       // Istanbul's own writers colour by rules of their own, and do not write atomically.
       const writeFile = (file: string | null | undefined): object => {
@@ -103,8 +108,8 @@ export function mergeCoverage(parts: CoverageFiles[], root: string): MergedCover
       const context = libReport.createContext({ dir: folder, coverageMap: map });
       const { writer } = context as unknown as { writer: { writeFile: unknown } };
       writer.writeFile = writeFile;
-      for (const name of names)
-        reports.create(name as "text", { projectRoot: root, maxCols: width } as object).execute(context);
+      for (const { name, options } of wanted)
+        reports.create(name as "text", { projectRoot: root, maxCols: width, ...options } as object).execute(context);
       return text;
     },
   };

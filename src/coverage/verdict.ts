@@ -50,6 +50,16 @@ function judge(threshold: Threshold, merged: Library.MergedCoverage, root: strin
     : misses(threshold, merged.totalsOf(files), label);
 }
 
+/** Inquest's `lcov` is one file. Where another runner's configuration lists it, it comes with pages, as in Istanbul. */
+function reportsFor({ coverage, top }: Options): Library.Report[] {
+  const given = top.coverage?.reportOptions ?? {};
+  return (coverage.reporters ?? ["text", "lcov", "html", "cobertura"]).flatMap((name): Library.Report[] => {
+    if (name !== "lcov") return [{ name, options: given[name] }];
+    const pages = given.lcov ? [{ name: "html", options: { ...given.lcov, subdir: "lcov-report" } }] : [];
+    return [{ name: "lcovonly", options: given.lcovonly ?? given.lcov }, ...pages];
+  });
+}
+
 /** A shard sees only part of the coverage, so its thresholds wait for `inquest merge`. */
 export function concludeCoverage(
   parts: Library.CoverageFiles[],
@@ -63,10 +73,7 @@ export function concludeCoverage(
   const errors = isWhole ? thresholds.flatMap((threshold) => judge(threshold, merged, root)) : [];
   let text = "";
   try {
-    const names = (coverage.reporters ?? ["text", "lcov", "html", "cobertura"]).map((name) =>
-      name === "lcov" ? "lcovonly" : name,
-    );
-    text = merged.report(names, coverageFolderOf(options), columns);
+    text = merged.report(reportsFor(options), coverageFolderOf(options), columns);
   } catch (error) {
     const advice = `${messageOf(error)}. Set coverage.directory to a writable folder.`;
     errors.push(failure("coverage reports", "Cannot write the coverage reports", advice));

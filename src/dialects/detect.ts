@@ -13,6 +13,7 @@ import { type Command, type Script, commandsOf, isRunnerCommand, outlineOf } fro
 import { type OtherCommand, otherCommandsAmong } from "../project/other-commands.ts";
 import { findInstalled, pnpmVariables } from "../project/installed.ts";
 import { CONFIGURERS } from "./configurations.ts";
+import { inRealFolder, realPath } from "../system/real-path.ts";
 
 const [OWN, ...OTHERS] = DIALECTS;
 /** The second is the name that some templates use. */
@@ -158,7 +159,7 @@ export class Detector {
   invocations(): Invocation[] {
     const { root, configFile: named } = this.request;
     const ownFile = this.request.skipsOwnConfig ? undefined : this.#firstFile(rulesOf(OWN).configFiles);
-    const configFile = named === undefined ? ownFile : path.resolve(root, named);
+    const configFile = named === undefined ? ownFile : inRealFolder(path.resolve(root, named));
     if (configFile === undefined) {
       const foreign = this.foreignInvocations();
       return foreign.length > 0 ? foreign : [{ runner: OWN }];
@@ -175,7 +176,8 @@ export class Detector {
     const { title, argumentsOf, package: name, configFiles, sharedConfigFiles = [] } = rulesOf(runner);
     const detected =
       dialect ?? (runner === OWN ? (this.#configuredRunner() ?? this.#installedRunner() ?? OWN) : runner);
-    const { cwd = root, variables, nodeFlags = [], files } = command ?? {};
+    const { variables, nodeFlags = [], files } = command ?? {};
+    const cwd = realPath(command?.cwd ?? root);
     if (!statOf(cwd)?.isDirectory())
       throw new UsageError(`The test script changes to ${cwd}, which is no folder. Correct the script.`);
     const installed = name === undefined ? undefined : findInstalled(name, cwd);

@@ -5,6 +5,7 @@ import { ExitCode } from "../runner/verdict.ts";
 import { boot } from "../system/bundles.ts";
 import { refuseExit, requestedStatusOf } from "../system/exit-request.ts";
 import { defer, noop } from "../system/values.ts";
+import { realPath } from "../system/real-path.ts";
 
 /** After an interruption, a teardown or a reporter that hangs gets this long. */
 const WIND_DOWN_MS = 5000;
@@ -34,10 +35,15 @@ function listenForInterruption(pool: Pool): AbortSignal {
   return controller.signal;
 }
 
-const flushed = (stream: NodeJS.WriteStream): Promise<unknown> =>
-  new Promise((resolve) => (stream.writableLength > 0 ? stream.write("", resolve) : resolve(undefined)));
+/** The stream's own `write` may have been diverted to the other stream. */
+function flushed(stream: NodeJS.WriteStream): Promise<unknown> {
+  const { write } = Object.getPrototypeOf(stream);
+  return new Promise((resolve) => (stream.writableLength > 0 ? write.call(stream, "", resolve) : resolve(undefined)));
+}
 
 export async function start(): Promise<void> {
+  // Only there does a process keep the spelling in which it was given its folder, such as z:\ for Z:\.
+  if (process.platform === "win32") process.chdir(realPath("."));
   const argv = process.argv.slice(2);
   const variables = { ...process.env };
   const pool = new Pool(variables);

@@ -1,11 +1,11 @@
 // What git says has changed, and what it cannot see.
 import { type ExecFileSyncOptions, execFileSync } from "node:child_process";
-import fs from "node:fs";
 import path from "node:path";
 import { foldersUpFrom, isDependency, isInside, lstatOf, statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { lazy, messageOf, peek } from "../system/values.ts";
 import type { PathChange } from "./affects.ts";
+import { realPath } from "../system/real-path.ts";
 
 const LISTING = ["-z", "--no-renames", "--ignore-submodules=none"];
 
@@ -27,7 +27,7 @@ export class Repository {
 
   /** Throws outside a repository. */
   constructor(root: string) {
-    this.top = fs.realpathSync(git(root, ["rev-parse", "--show-toplevel"]).toString().trim());
+    this.top = realPath(git(root, ["rev-parse", "--show-toplevel"]).toString().trim());
   }
 
   #text(...args: string[]): string {

@@ -24,6 +24,8 @@ export interface CoverageRules {
   /** Where such files are looked for, if not everywhere. */
   findsUnloaded?(file: string): boolean;
   thresholds: Threshold[];
+  /** The options of each reporter that the project lists, by Istanbul's name for it. */
+  reportOptions?: Record<string, Foreign>;
 }
 
 export const limitsFrom = (given: Foreign): Threshold["limits"] =>
@@ -39,3 +41,10 @@ export function reportersFrom(given: unknown): CoverageConfig["reporters"] {
   });
   return given === undefined ? undefined : COVERAGE_REPORTERS.filter((name) => names.includes(name));
 }
+
+export const reportOptionsFrom = (given: unknown): CoverageRules["reportOptions"] =>
+  Object.fromEntries(
+    toArray<unknown>(given)
+      .map((reporter) => toArray<unknown>(reporter))
+      .map(([name, options = {}]) => [name, options]),
+  );

@@ -4,6 +4,7 @@ import fastGlob from "fast-glob";
 import picomatch from "picomatch";
 import { foldersUpFrom, isFile, isScript, relativeTo, toPosix } from "../system/files.ts";
 import { getOrCreate } from "../system/values.ts";
+import { realPath } from "../system/real-path.ts";
 
 const ALWAYS_IGNORED = ["**/node_modules/**", "**/.git/**"];
 
@@ -22,9 +23,22 @@ export interface Found {
   foundAs: string;
 }
 
+/**
+ * On Windows a backslash parts folders. It only escapes a bracket in a glob that also escapes a closing one, since no
+ * name begins with that.
+ */
+export function portableGlob(glob: string): string {
+  if (path.sep === "/") return glob;
+  return /\\[)\]}]/.test(glob) ? glob.replace(/\\(?![()[\]{}!+@])/g, "/") : toPosix(glob);
+}
+
+/** As in Jest: on Windows, a backslash that escapes no special character of a regular expression parts folders. */
+export const portablePattern = (source: string): string =>
+  path.sep === "/" ? source : source.replace(/\\(?:\\|(?![[\]{}()*+?.^$|/]))/g, "/");
+
 function leadsBack(link: string): boolean {
-  const target = fs.realpathSync(link);
-  return [...foldersUpFrom(path.dirname(link))].some((folder) => fs.realpathSync(folder) === target);
+  const target = realPath(link);
+  return [...foldersUpFrom(path.dirname(link))].some((folder) => realPath(folder) === target);
 }
 
 /** The library asks this about links alone. One that closes a cycle stays a link, and so is not entered. */
@@ -36,9 +50,9 @@ function statOfLink(link: string): fs.Stats {
 export function search(globs: string[], cwd: string, { ignore = [], takesAnyFile, entersLinks }: FindOptions): Found[] {
   const links = new Set<string>();
   const statSync = (link: string): fs.Stats => (links.add(path.resolve(link)), statOfLink(link));
-  const entries = fastGlob.sync(globs, {
+  const entries = fastGlob.sync(globs.map(portableGlob), {
     cwd,
-    ignore: [...ALWAYS_IGNORED, ...ignore],
+    ignore: [...ALWAYS_IGNORED, ...ignore.map(portableGlob)],
     dot: true,
     followSymbolicLinks: entersLinks ?? false,
     fs: { statSync: statSync as typeof fs.statSync },
@@ -47,15 +61,14 @@ export function search(globs: string[], cwd: string, { ignore = [], takesAnyFile
     suppressErrors: true,
   });
   const realFolders = new Map<string, string>();
-  const realFolderOf = (folder: string): string => getOrCreate(realFolders, folder, () => fs.realpathSync(folder));
+  const realFolderOf = (folder: string): string => getOrCreate(realFolders, folder, () => realPath(folder));
   return entries.flatMap(({ path: name, dirent }) => {
     if (!takesAnyFile && !isScript(name)) return [];
     const foundAs = path.resolve(cwd, name);
     if (dirent.isSymbolicLink() || links.has(foundAs))
-      return isFile(foundAs) ? { file: fs.realpathSync(foundAs), foundAs } : [];
+      return isFile(foundAs) ? { file: realPath(foundAs), foundAs } : [];
     if (!dirent.isFile()) return [];
-    const file = entersLinks ? path.join(realFolderOf(path.dirname(foundAs)), path.basename(foundAs)) : foundAs;
-    return { file, foundAs };
+    return { file: path.join(realFolderOf(path.dirname(foundAs)), path.basename(foundAs)), foundAs };
   });
 }
 
@@ -65,10 +78,11 @@ export const findFiles = (globs: string[], cwd: string, options: FindOptions = {
 /** A pattern is a glob, or the literal path of a file or a folder. */
 export function matcherFor(patterns: string[], base: string): (file: string) => boolean {
   if (patterns.length === 0) return () => false;
-  const globs = patterns.map(
-    (pattern) =>
-      (path.isAbsolute(pattern) ? relativeTo(base, pattern) : toPosix(pattern)).replace(/^\.\/|\/$/g, "") || ".",
-  );
+  const spellingsOf = (pattern: string): string[] =>
+    path.isAbsolute(pattern)
+      ? [pattern, realPath(pattern)].map((each) => relativeTo(base, each))
+      : [portableGlob(pattern)];
+  const globs = patterns.flatMap(spellingsOf).map((glob) => glob.replace(/^\.\/|\/$/g, "") || ".");
   const matchesGlob = picomatch(
     globs.flatMap((glob) => [glob, `${glob}/**`]),
     { dot: true },
@@ -81,7 +95,9 @@ export function matcherFor(patterns: string[], base: string): (file: string) => 
 
 /** An absolute glob, whatever characters the folder's name has. */
 export const globIn = (folder: string, glob: string): string =>
-  path.isAbsolute(glob) ? toPosix(glob) : path.posix.join(fastGlob.posix.escapePath(toPosix(folder)), glob);
+  path.isAbsolute(glob)
+    ? toPosix(glob)
+    : path.posix.join(fastGlob.posix.escapePath(toPosix(folder)), portableGlob(glob));
 
 /** The source of a regular expression for the paths, with forward slashes, that an absolute glob matches. */
 export const patternOf = (glob: string): string => picomatch.makeRe(glob, { dot: true, windows: false }).source;

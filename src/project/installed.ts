@@ -1,7 +1,7 @@
 // The packages that a project has installed.
-import fs from "node:fs";
 import path from "node:path";
 import { foldersUpFrom, isFile, readText } from "../system/files.ts";
+import { realPath } from "../system/real-path.ts";
 
 export interface Installed {
   /** Its real folder, from which its own dependencies are found under any package manager. */
@@ -23,7 +23,7 @@ export function findInstalled(name: string, from: string): Installed | undefined
     if (!isFile(manifest)) continue;
     try {
       const version = String(JSON.parse(readText(manifest)).version);
-      return { folder: fs.realpathSync(path.dirname(manifest)), version, major: Number.parseInt(version) };
+      return { folder: realPath(path.dirname(manifest)), version, major: Number.parseInt(version) };
     } catch {
       return undefined;
     }

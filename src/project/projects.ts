@@ -1,5 +1,6 @@
 // The projects of a run, each with the settings that its workers get.
 import path from "node:path";
+import { isCi } from "./ci.ts";
 import type { Config } from "./config.ts";
 import { type ProjectDefinition, prefixAlias } from "./definition.ts";
 import { projectFilter } from "./project-filter.ts";
@@ -13,7 +14,8 @@ import { plainData, toArray } from "../system/values.ts";
 import { listed, nearest } from "../system/words.ts";
 import { handOverOf } from "./engine-choice.ts";
 import { launchOf } from "./launch.ts";
-import { type Options, isOn, lineageOf } from "./options.ts";
+import { type Options, lineageOf } from "./options.ts";
+import { realPath } from "../system/real-path.ts";
 
 const DEFAULT_INSPECT_PORT = 9229;
 const LOAD_TIMEOUT_MS = 10_000;
@@ -60,7 +62,7 @@ export function findModule(name: string, folder: string, option: string, loader:
   const importer = path.join(folder, "package.json");
   const file =
     resolver.resolve(path.resolve(folder, name), importer, "import") ?? resolver.resolve(name, importer, "import");
-  if (file !== undefined && path.isAbsolute(file)) return file;
+  if (file !== undefined && path.isAbsolute(file)) return realPath(file);
   throw new UsageError(`${option}: there is no file or package "${name}" in ${folder}. Check the path.`);
 }
 
@@ -71,7 +73,7 @@ function settingsFor(options: Options, definition: ProjectDefinition): WorkerSet
   const loader = { ...loaderOptionsFor(options, definition), hooks: launchOf(definition, options.variables).loaders };
   const modules = (names: string | string[] | undefined, option: string, folder: string): string[] =>
     toArray(names).map((name) => findModule(name, folder, option, loader));
-  const isCi = isOn(context!.variables.CI ?? process.env.CI);
+  const isInCi = isCi({ ...process.env, ...context!.variables });
   const timeout = flags.timeout ?? flags.testTimeout ?? config.timeout;
   const levels = flags.failOnConsole ?? inheritedBy(definition, "failOnConsole");
   const fullNameFilter = flags.fullName && {
@@ -112,13 +114,14 @@ function settingsFor(options: Options, definition: ProjectDefinition): WorkerSet
     failOnLeaks: flags.failOnLeaks ?? config.failOnLeaks ?? false,
     failOnConsole: levels === true ? USUAL_CONSOLE_LEVELS : toArray(levels || []),
     silent: flags.silent ?? inheritedBy(definition, "silent") ?? false,
-    forbidOnly: !(flags.allowOnly ?? definition.allowsOnly ?? !isCi),
+    forbidOnly: !(flags.allowOnly ?? definition.allowsOnly ?? !isInCi),
     allowsEmptyFiles: options.allowsNoTests || config.passWithNoTests === true,
     updateSnapshots: flags.frozenSnapshots
       ? "none"
       : flags.update
         ? "all"
-        : ((flags.ci === undefined ? definition.updateSnapshots : undefined) ?? ((flags.ci ?? isCi) ? "none" : "new")),
+        : ((flags.ci === undefined ? definition.updateSnapshots : undefined) ??
+          ((flags.ci ?? isInCi) ? "none" : "new")),
     collectsCoverage: options.coverage.enabled!,
 
     listsOnly: false,

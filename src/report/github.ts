@@ -4,12 +4,14 @@ import type { Failure } from "../explain/failure.ts";
 import type { Layout } from "../explain/layout.ts";
 
 import { neutralize, oneLine } from "../explain/text.ts";
-import type { Reporter } from "../runner/events.ts";
+import type { Reporter, RunFinished } from "../runner/events.ts";
 import { isFlaky } from "../runner/verdict.ts";
 import { isDependency, relativeTo } from "../system/files.ts";
+import { asLines } from "../system/pieces.ts";
 import { type Case, Results, casesOfOutcome, titleOf } from "./cases.ts";
+import { groupByCause } from "./causes.ts";
 import { renderExplanation } from "./failure-report.ts";
-import { type Sink, writeLines } from "./sink.ts";
+import type { Sink } from "./sink.ts";
 
 const escapeData = (text: string): string => neutralize(text).replace(/[%\n]/g, encodeURIComponent);
 const escapeProperty = (text: string): string => escapeData(oneLine(text)).replace(/[:,]/g, encodeURIComponent);
@@ -33,18 +35,22 @@ export function createGithubReporter(sink: Sink, layout: Layout, workspace: stri
     return `::${level} ${listed.join(",")}::${escapeData(renderExplanation([failure], failure === each.failures[0] ? each : {}, layout))}`;
   }
 
+  /** GitHub shows ten of each level for a step, so each cause has its turn before any has a second. */
+  function* annotations(event: RunFinished): Generator<string> {
+    const cases = [...results.cases, ...casesOfOutcome(event)];
+    const leaders = new Set(groupByCause(cases).map(([first]) => first));
+    for (const each of leaders) yield annotation("error", each, each.failures[0]!);
+    for (const each of cases) {
+      const [earlier] = isFlaky(each) ? each.retries.flat() : [];
+      if (earlier) yield annotation("warning", each, earlier);
+      for (const failure of each.failures.slice(leaders.has(each) ? 1 : 0)) yield annotation("error", each, failure);
+    }
+  }
+
   return {
     onEvent(event): void {
       results.add(event);
-      if (event.type !== "run-finished") return;
-      const annotate = (each: Case): string[] =>
-        isFlaky(each)
-          ? each.retries
-              .flat()
-              .slice(0, 1)
-              .map((failure) => annotation("warning", each, failure))
-          : each.failures.map((failure) => annotation("error", each, failure));
-      writeLines(sink, [...results.cases, ...casesOfOutcome(event)].flatMap(annotate));
+      if (event.type === "run-finished") sink.write(asLines(annotations(event)));
     },
   };
 }

@@ -1,8 +1,10 @@
 // The JSON report: a run's events under a version, so that reading one back is a replay.
-import type { Reporter, RunEvent, RunFinished, RunStarted } from "../runner/events.ts";
-import { readText } from "../system/files.ts";
+import type { Output, Reporter, RunEvent, RunFinished, RunStarted } from "../runner/events.ts";
+import type { LogStore } from "../runner/log-store.ts";
 import { UsageError } from "../system/usage-error.ts";
-import { messageOf, peek } from "../system/values.ts";
+import { isObject, messageOf, peek } from "../system/values.ts";
+import { readJsonFile } from "./json-file.ts";
+import { jsonPieces } from "./json-text.ts";
 import type { Sink } from "./sink.ts";
 
 const FORMAT = "inquest-report";
@@ -11,18 +13,25 @@ const VERSION = 1;
 /** These say how a run is getting on, and later events have the final word. */
 const PASSING_EVENTS = new Set<RunEvent["type"]>(["test-started", "test-finished", "progress", "diagnosing"]);
 
-/** JSON leaves these control characters as they are, and a terminal would act on them. */
-export const toJsonText = (value: object): string =>
-  JSON.stringify(value).replace(/[\x7f-\x9f]/g, (character) => `\\u00${character.charCodeAt(0).toString(16)}`);
+/** From an event down to one test, or to one table of a file's coverage. */
+const PIECE_DEPTH = 3;
+
+function* reportOf(events: RunEvent[]): Generator<string> {
+  yield `{"format":"${FORMAT}","version":${VERSION},"events":[`;
+  for (const [index, event] of events.entries()) {
+    yield index === 0 ? "\n" : ",\n";
+    yield* jsonPieces(event, PIECE_DEPTH);
+  }
+  yield "\n]}\n";
+}
 
 export function createJsonReporter(sink: Sink): Reporter {
-  const lines: string[] = [];
+  const events: RunEvent[] = [];
   return {
     onEvent(event): void {
       if (!PASSING_EVENTS.has(event.type))
-        lines.push(toJsonText(event.type === "coverage" ? { ...event, text: undefined } : event));
-      if (event.type === "run-finished")
-        sink.write(`{"format":"${FORMAT}","version":${VERSION},"events":[\n${lines.join(",\n")}\n]}\n`);
+        events.push(event.type === "coverage" ? { ...event, text: undefined } : event);
+      if (event.type === "run-finished") sink.write(reportOf(events));
     },
   };
 }
@@ -34,23 +43,31 @@ export interface JsonReport {
   finished: RunFinished;
 }
 
-function parse(file: string): unknown {
-  let text: string;
-  try {
-    text = readText(file);
-  } catch (error) {
-    throw new UsageError(`Cannot read the report ${file}: ${messageOf(error)}. Check the path.`);
-  }
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    throw new UsageError(
-      `${file} is truncated or is not JSON: ${messageOf(error)}. Write it again with --reporter json=FILE.`,
-    );
+const hasArrays = (value: unknown, ...keys: string[]): boolean => keys.every((key) => Array.isArray(peek(value, key)));
+
+const isOutput = (value: unknown): value is Output =>
+  hasArrays(value, "chunks") && (value as Output).chunks.every((chunk) => typeof chunk?.text === "string");
+
+/** A part of a report is the whole, an event, a file's result, a test, or a list of those. */
+function storeLogsIn(part: unknown, logs: LogStore | undefined): void {
+  if (Array.isArray(part)) for (const each of part) storeLogsIn(each, logs);
+  else if (isObject(part)) {
+    if (isOutput(part.output)) part.output = logs?.keep(part.output) ?? { chunks: [], dropped: 0 };
+    storeLogsIn([part.events, part.result, part.tests], logs);
   }
 }
 
-const hasArrays = (value: unknown, ...keys: string[]): boolean => keys.every((key) => Array.isArray(peek(value, key)));
+function parse(file: string, logs: LogStore | undefined): unknown {
+  try {
+    return readJsonFile(file, (part) => storeLogsIn(part, logs));
+  } catch (error) {
+    throw new UsageError(
+      peek(error, "syscall")
+        ? `Cannot read the report ${file}: ${messageOf(error)}. Check the path.`
+        : `${file} is truncated or is not JSON: ${messageOf(error)}. Write it again with --reporter json=FILE.`,
+    );
+  }
+}
 
 function isWellFormed(event: RunEvent): boolean {
   if (event?.type === "run-started") return typeof event.root === "string" && hasArrays(event, "files");
@@ -65,8 +82,9 @@ function isWellFormed(event: RunEvent): boolean {
   );
 }
 
-export function readJsonReport(file: string): JsonReport {
-  const report = parse(file);
+/** What tests logged is left out, unless there is a store for it. */
+export function readJsonReport(file: string, logs?: LogStore): JsonReport {
+  const report = parse(file, logs);
   const [version, events] = [peek(report, "version"), peek(report, "events") as RunEvent[]];
   if (peek(report, "format") !== FORMAT)
     throw new UsageError(`${file} is not an Inquest report. Write one with --reporter json=FILE.`);

@@ -2,11 +2,12 @@
 import type { Failure } from "../explain/failure.ts";
 import type { Layout } from "../explain/layout.ts";
 import { neutralize, oneLine } from "../explain/text.ts";
-import type { Output, Reporter } from "../runner/events.ts";
+import type { Output, Reporter, RunFinished } from "../runner/events.ts";
+import { asLines } from "../system/pieces.ts";
 import { type Case, Results, casesOfOutcome, failuresOf, fileTitleOf } from "./cases.ts";
 import { renderExplanation, renderFailures, repeatsNote } from "./failure-report.ts";
 import { outputText } from "./output.ts";
-import { type Sink, writeLines } from "./sink.ts";
+import type { Sink } from "./sink.ts";
 
 const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
 /** The suite of failures that belong to no file. */
@@ -26,10 +27,15 @@ function startTag(name: string, attributes: Attributes): string {
 const leaf = (name: string, attributes: Attributes, text: string): string =>
   `${startTag(name, attributes)}${text === "" ? "/>" : `>${escape(text)}</${name}>`}`;
 
-const branch = (name: string, attributes: Attributes, children: string[]): string[] =>
-  children.length === 0
-    ? [leaf(name, attributes, "")]
-    : [`${startTag(name, attributes)}>`, ...children.map((child) => `  ${child}`), `</${name}>`];
+function* branch(name: string, attributes: Attributes, children: Iterable<string>): Generator<string> {
+  let isEmpty = true;
+  for (const child of children) {
+    if (isEmpty) yield `${startTag(name, attributes)}>`;
+    isEmpty = false;
+    yield `  ${child}`;
+  }
+  yield isEmpty ? leaf(name, attributes, "") : `</${name}>`;
+}
 
 function outputElements(output: Output): string[] {
   const [out, err] = [outputText(output, "stdout"), outputText(output, "stderr")];
@@ -44,11 +50,11 @@ function verdictElements(each: Case, layout: Layout): string[] {
   const explanation = (failures: Failure[]): string => renderFailures(failures, layout).join("\n");
   if (each.status === "skipped" || each.status === "todo")
     return [leaf("skipped", { message: each.status === "todo" ? "todo" : each.skipReason }, "")];
-  const attempts = each.retries.flatMap((failures) =>
-    branch(each.status === "failed" ? "rerunFailure" : "flakyFailure", about(failures), [
+  const attempts = each.retries.flatMap((failures) => [
+    ...branch(each.status === "failed" ? "rerunFailure" : "flakyFailure", about(failures), [
       leaf("stackTrace", {}, explanation(failures)),
     ]),
-  );
+  ]);
   const failures = failuresOf(each);
   return each.status === "failed"
     ? [
@@ -84,43 +90,46 @@ export function createJunitReporter(sink: Sink, layout: Layout, withFileAttribut
   const results = new Results();
   let timestamp: string | undefined;
 
-  function suite(name: string, cases: Case[], durationMs: number, output?: Output): string[] {
+  function* contentsOfSuite(name: string, cases: Case[], output: Output | undefined): Generator<string> {
     const names = uniqueNames(cases);
-    const skipped = cases.filter(({ status }) => status === "skipped" || status === "todo").length;
-    const elements = cases.flatMap((each, index) => {
+    for (const [index, each] of cases.entries()) {
       const attributes = {
         classname: name,
         name: names[index],
         time: seconds(each.durationMs),
         file: (withFileAttribute && each.file) || undefined,
       };
-      return branch("testcase", attributes, [...verdictElements(each, layout), ...outputElements(each.output)]);
-    });
-    return branch("testsuite", { name, ...countsOf(cases), skipped, time: seconds(durationMs), timestamp }, [
-      ...elements,
-      ...(output ? outputElements(output) : []),
-    ]);
+      yield* branch("testcase", attributes, [...verdictElements(each, layout), ...outputElements(each.output)]);
+    }
+    if (output) yield* outputElements(output);
+  }
+
+  function suite(name: string, cases: Case[], durationMs: number, output?: Output): Iterable<string> {
+    const skipped = cases.filter(({ status }) => status === "skipped" || status === "todo").length;
+    const attributes = { name, ...countsOf(cases), skipped, time: seconds(durationMs), timestamp };
+    return branch("testsuite", attributes, contentsOfSuite(name, cases, output));
+  }
+
+  function* suites(ofRun: Case[]): Generator<string> {
+    for (const result of results.files) {
+      const output = result.errors.length > 0 ? undefined : result.output;
+      yield* suite(fileTitleOf(result), results.casesOf(result), result.durationMs, output);
+    }
+    if (ofRun.length > 0) yield* suite(RUN, ofRun, 0);
+  }
+
+  function* document(event: RunFinished): Generator<string> {
+    const ofRun = casesOfOutcome(event);
+    const attributes = { name: RUN, ...countsOf([...results.cases, ...ofRun]), time: seconds(event.durationMs) };
+    yield '<?xml version="1.0" encoding="UTF-8"?>';
+    yield* branch("testsuites", attributes, suites(ofRun));
   }
 
   return {
     onEvent(event): void {
       results.add(event);
       if (event.type === "run-started") timestamp = event.startedAt;
-      if (event.type !== "run-finished") return;
-      const ofRun = casesOfOutcome(event);
-      const suites = results.files.flatMap((result) =>
-        suite(
-          fileTitleOf(result),
-          results.casesOf(result),
-          result.durationMs,
-          result.errors.length > 0 ? undefined : result.output,
-        ),
-      );
-      const attributes = { name: RUN, ...countsOf([...results.cases, ...ofRun]), time: seconds(event.durationMs) };
-      writeLines(sink, [
-        '<?xml version="1.0" encoding="UTF-8"?>',
-        ...branch("testsuites", attributes, [...suites, ...(ofRun.length > 0 ? suite(RUN, ofRun, 0) : [])]),
-      ]);
+      if (event.type === "run-finished") sink.write(asLines(document(event)));
     },
   };
 }

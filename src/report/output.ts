@@ -22,26 +22,28 @@ const finalGapOf = ({ chunks, dropped }: Output): number => dropped - chunks.red
 
 /** For formats that keep the streams apart. */
 export function outputText(output: Output, stream: Stream): string {
+  const { chunks, dropped } = output;
   let [text, missing] = ["", 0];
   const noteGap = (): string =>
     missing > 0 ? `${text === "" || text.endsWith("\n") ? "" : "\n"}${gapNotice(missing)}\n` : "";
-  for (const chunk of output.chunks) {
+  for (const chunk of chunks) {
     missing += chunk.gap ?? 0;
     if (chunk.stream === stream) [text, missing] = [text + noteGap() + chunk.text, 0];
   }
-  missing += finalGapOf(output);
+  missing += finalGapOf({ chunks, dropped });
   return cleaned(stream === "stdout" ? text + noteGap() : text);
 }
 
-function rowsOf(output: Output): Row[] {
-  const rows = output.chunks.flatMap(({ stream, text, gap }): Row[] => [
+function rowsOf({ chunks, dropped }: Output): Row[] {
+  const finalGap = finalGapOf({ chunks, dropped });
+  const rows = chunks.flatMap(({ stream, text, gap }): Row[] => [
     ...(gap ? [{ gap }] : []),
     ...displayable(cleaned(text))
       .replace(/\n$/, "")
       .split("\n")
       .map((line) => ({ stream, text: line })),
   ]);
-  return finalGapOf(output) > 0 ? [...rows, { gap: finalGapOf(output) }] : rows;
+  return finalGap > 0 ? [...rows, { gap: finalGap }] : rows;
 }
 
 /** The start, the end, and the last of standard error in between. */

@@ -1,7 +1,9 @@
 // The cases that share a cause with one whose failure has just been explained.
+import { crc32 } from "node:zlib";
 import { type Layout, indented, narrowed } from "../explain/layout.ts";
 import { formatLocation } from "../explain/render.ts";
 import { oneLine, widthOf } from "../explain/text.ts";
+import type { Output } from "../runner/events.ts";
 import { getOrCreate } from "../system/values.ts";
 import { counted } from "../system/words.ts";
 import { type Case, titleOf } from "./cases.ts";
@@ -57,9 +59,15 @@ function listOf([first, ...others]: CauseGroup, layout: Layout): string[] {
   ];
 }
 
+/** All the logs together may not fit in memory. */
+function checksumOf({ chunks }: Output): string {
+  const text = JSON.stringify(chunks);
+  return `${crc32(text)}/${text.length}`;
+}
+
 function otherOutputs([first, ...others]: CauseGroup, layout: Layout): string[] {
-  const seen = new Set([JSON.stringify(first.output.chunks), "[]"]);
-  const distinct = others.filter(({ output }) => seen.size < seen.add(JSON.stringify(output.chunks)).size);
+  const seen = new Set([first.output, { chunks: [], dropped: 0 }].map(checksumOf));
+  const distinct = others.filter(({ output }) => seen.size < seen.add(checksumOf(output)).size);
   const rest = distinct.length - MAX_OUTPUTS;
   return [
     ...distinct

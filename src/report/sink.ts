@@ -1,8 +1,9 @@
-/** Where a reporter writes: the terminal, a pipe, or a buffer that becomes a file. */
+import type { Pieces } from "../system/pieces.ts";
+
+/** Where a reporter writes: the terminal, a pipe or a file. */
 export interface Sink {
-  write(text: string): void;
+  /** Pieces are asked for in order, but only when there is room for them, which may be later. */
+  write(text: Pieces): void;
   /** Whether a line can be redrawn in place. */
   readonly isLive: boolean;
 }
-
-export const writeLines = (sink: Sink, lines: string[]): void => sink.write(lines.map((line) => `${line}\n`).join(""));

@@ -60,7 +60,7 @@ function dependentsOf(result: FileResult, layout: Layout): string[] {
 }
 
 /** Each cause is explained once, with the first file that has it. */
-function failuresOf(results: Results, layout: Layout): string[] {
+function* failuresOf(results: Results, layout: Layout): Generator<string> {
   const { files } = results;
   const explained = files.map((result) => results.casesOf(result).filter(({ failures }) => failures.length > 0));
   const groups = new Map(groupByCause(explained.flat()).map((group) => [group[0], group]));
@@ -73,18 +73,16 @@ function failuresOf(results: Results, layout: Layout): string[] {
         chunks: [...output.chunks, ...first.output.chunks],
       };
   }
-  return files.flatMap((result, index) => {
+  for (const [index, result] of files.entries()) {
     const leaders = explained[index]!.filter((each) => groups.has(each));
     // A failure outside tests has the file's output as its own.
     const fileOutput = result.errors.length === 0 ? result.output : undefined;
-    return [
-      ...leaders.flatMap((each) => [
-        ...renderFailedCase(each, layout, each === leaders[0] ? fileOutput : undefined),
-        ...renderSharers(groups.get(each)!, layout),
-      ]),
-      ...dependentsOf(result, layout),
-    ];
-  });
+    for (const each of leaders) {
+      yield* renderFailedCase(each, layout, each === leaders[0] ? fileOutput : undefined);
+      yield* renderSharers(groups.get(each)!, layout);
+    }
+    yield* dependentsOf(result, layout);
+  }
 }
 
 function repeatLines(cases: Case[]): string[] {
@@ -165,7 +163,12 @@ function countLines(
   return rows.flatMap(([label, values]) => values.map((value) => `${style.muted(label.padEnd(width))}  ${value}`));
 }
 
-export function renderSummary(results: Results, event: RunFinished, remarks: Remarks, layout: Layout): string[] {
+export function* renderSummary(
+  results: Results,
+  event: RunFinished,
+  remarks: Remarks,
+  layout: Layout,
+): Generator<string> {
   const { style, root } = layout;
   const { files, cases } = results;
   const slowest = cases
@@ -178,8 +181,8 @@ export function renderSummary(results: Results, event: RunFinished, remarks: Rem
     interrupted: [style.warning("Interrupted.")],
     "no-tests": [style.failed("No tests were found. Check the filters, or use --pass-with-no-tests.")],
   };
-  return [
-    ...failuresOf(results, layout),
+  yield* failuresOf(results, layout);
+  yield* [
     ...casesOfRunErrors(event).flatMap((each) => renderFailedCase(each, layout)),
     ...block(
       style.warning("Leaked (--fail-on-leaks makes these fail):"),

@@ -1,12 +1,13 @@
 // TAP version 14: one test point for each case, with the explanation as YAML.
 import type { Layout } from "../explain/layout.ts";
 import { neutralize, oneLine } from "../explain/text.ts";
-import type { Reporter } from "../runner/events.ts";
+import type { Reporter, RunFinished } from "../runner/events.ts";
 import { relativeTo } from "../system/files.ts";
+import { asLines } from "../system/pieces.ts";
 import { type Case, Results, casesOfOutcome, failuresOf, fileTitleOf } from "./cases.ts";
 import { renderExplanation } from "./failure-report.ts";
 import { outputText } from "./output.ts";
-import { type Sink, writeLines } from "./sink.ts";
+import type { Sink } from "./sink.ts";
 
 const escape = (text: string): string => oneLine(text).replace(/[\\#]/g, "\\$&");
 
@@ -47,20 +48,22 @@ function testPoint(each: Case, number: number, layout: Layout): string[] {
   return each.status === "failed" ? [line, ...diagnostics(each, layout)] : [line];
 }
 
+function* pointsAndPlan(results: Results, event: RunFinished, layout: Layout): Generator<string> {
+  let count = 0;
+  for (const each of [...results.cases, ...casesOfOutcome(event)]) yield* testPoint(each, ++count, layout);
+  for (const each of results.files)
+    if (each.tests.length + each.errors.length === 0)
+      yield `ok ${++count} - ${escape(fileTitleOf(each))} # SKIP no tests`;
+  yield `1..${count}`;
+}
+
 export function createTapReporter(sink: Sink, layout: Layout): Reporter {
   const results = new Results();
   return {
     onEvent(event): void {
       results.add(event);
-      if (event.type === "run-started") writeLines(sink, ["TAP version 14"]);
-      if (event.type !== "run-finished") return;
-      const cases = [...results.cases, ...casesOfOutcome(event)];
-      const empty = results.files.filter(({ tests, errors }) => tests.length + errors.length === 0);
-      writeLines(sink, [
-        ...cases.flatMap((each, index) => testPoint(each, index + 1, layout)),
-        ...empty.map((each, index) => `ok ${cases.length + index + 1} - ${escape(fileTitleOf(each))} # SKIP no tests`),
-        `1..${cases.length + empty.length}`,
-      ]);
+      if (event.type === "run-started") sink.write("TAP version 14\n");
+      if (event.type === "run-finished") sink.write(asLines(pointsAndPlan(results, event, layout)));
     },
   };
 }

@@ -70,11 +70,14 @@ export function createTerminalReporter(sink: Sink, layout: Layout, options: Term
   let dots = 0;
   let hasWritten = false;
 
+  function* textOf(lines: Iterable<string>): Generator<string> {
+    for (const line of lines) yield `${isOnGitHub ? withoutWorkflowCommands(line) : line}\n`;
+  }
+
   function say(lines: string[]): void {
     if (lines.length === 0) return;
     progress?.clear();
-    const text = (dots % DOTS_PER_LINE > 0 ? "\n" : "") + lines.map((line) => `${line}\n`).join("");
-    sink.write(isOnGitHub ? withoutWorkflowCommands(text) : text);
+    sink.write((dots % DOTS_PER_LINE > 0 ? "\n" : "") + [...textOf(lines)].join(""));
     [dots, hasWritten] = [0, true];
   }
 
@@ -108,7 +111,8 @@ export function createTerminalReporter(sink: Sink, layout: Layout, options: Term
       case "warning":
         return say(paragraph(`warning: ${event.message}`, layout).map((line) => layout.style.warning(line)));
       case "run-finished":
-        return say([...logs.ending, ...(hasWritten ? [""] : []), ...renderSummary(results, event, remarks, layout)]);
+        say([...logs.ending, ...(hasWritten ? [""] : [])]);
+        return sink.write(textOf(renderSummary(results, event, remarks, layout)));
       case "diagnosing":
         if (progress || announced === event.number) return;
         announced = event.number;

@@ -6,6 +6,7 @@ import { relativeTo } from "../system/files.ts";
 import { explainCrash, explainHang, stackOfHang } from "./death.ts";
 import type { Execution, FileResult, RunEvent } from "./events.ts";
 import type { Observations } from "./experiment.ts";
+import type { LogStore } from "./log-store.ts";
 import { ResultBuilder, type TestListener } from "./result-builder.ts";
 import type { FileProfile } from "./profile.ts";
 import type { Target } from "./project.ts";
@@ -43,6 +44,7 @@ export class FileJob {
     private readonly emit: (event: RunEvent) => void,
     root: string,
     readonly reportsTests: boolean,
+    logs: LogStore | undefined,
   ) {
     this.#name = relativeTo(root, target.file);
     const place = { file: this.#name, project: target.project.label };
@@ -50,7 +52,7 @@ export class FileJob {
       onTestStart: ({ id, names }, attempt) => emit({ type: "test-started", ...place, id: id!, names, attempt }),
       onTestEnd: (test) => emit({ type: "test-finished", ...place, result: structuredClone(test) }),
     };
-    this.builder = new ResultBuilder(START_TIMEOUT_MS, reportsTests ? listener : undefined);
+    this.builder = new ResultBuilder(START_TIMEOUT_MS, reportsTests ? listener : undefined, logs);
     emit({ type: "file-started", ...place });
   }
 

@@ -57,6 +57,18 @@ export class Log {
   /** Left out before the first of `#errors`. */
   #beforeErrors = 0;
 
+  /** Takes up a log that had been closed. */
+  static from({ chunks, dropped }: Output): Log {
+    const log = new Log();
+    let missing = dropped;
+    for (const { stream, text, gap = 0 } of chunks) {
+      log.#tail.add({ stream, text, gap });
+      missing -= gap;
+    }
+    log.#tail.gap = missing;
+    return log;
+  }
+
   get size(): number {
     return this.#head.size + this.#errors.size + this.#tail.size;
   }

@@ -4,6 +4,7 @@ import { getOrCreate } from "../system/values.ts";
 import { CUT_SHORT, type FileResult, type NamedFailure, type Output, type TestResult } from "./events.ts";
 import type { JournalRecord, Resume } from "./protocol.ts";
 import { Log } from "./log.ts";
+import type { LogStore } from "./log-store.ts";
 
 /** Once a file's passing tests have written this much, the output of further passing tests is dropped. */
 const PASSING_OUTPUT_CAP = 200_000;
@@ -66,6 +67,7 @@ export class ResultBuilder {
   constructor(
     private readonly startTimeout: number,
     private readonly listener?: TestListener,
+    private readonly store?: LogStore,
   ) {
     this.#fileStep = this.#startingUp();
   }
@@ -89,18 +91,23 @@ export class ResultBuilder {
 
   #logOf(id: string | undefined): Log {
     const owner = (id === undefined ? undefined : this.#tests.get(id)) ?? this.#file;
-    return getOrCreate(this.#logs, owner, () => new Log());
+    return getOrCreate(this.#logs, owner, () => Log.from(owner.output));
   }
 
   addOutput(id: string | undefined, stream: "stdout" | "stderr", text: string): void {
     this.#logOf(id).add(stream, text);
   }
 
+  /** Late output opens it again. */
+  #closeLog(owner: { output: Output }): void {
+    const output = this.#logs.get(owner)?.toOutput();
+    if (output) owner.output = this.store?.keep(output) ?? output;
+    this.#logs.delete(owner);
+  }
+
   #withOutput<T extends { output: Output }>(owner: T): T {
-    const log = this.#logs.get(owner);
-    if (!log) return owner;
-    const { chunks, dropped } = log.toOutput();
-    return { ...owner, output: { chunks, dropped: dropped + owner.output.dropped } };
+    this.#closeLog(owner);
+    return owner;
   }
 
   #finalOf(test: TestResult): TestResult {
@@ -144,9 +151,10 @@ export class ResultBuilder {
     const output = this.#logs.get(test)?.toOutput();
     const size = output && status === "passed" ? this.#logs.get(test)!.size : 0;
     if (size > 0 && (this.#passingOutput += size) > PASSING_OUTPUT_CAP) {
-      test.output = { chunks: [], dropped: test.output.dropped + output!.dropped + size };
+      test.output = { chunks: [], dropped: output!.dropped + size };
       this.#logs.delete(test);
     }
+    this.#closeLog(test);
     this.listener?.onTestEnd(this.#finalOf(test));
   }
 

@@ -3,6 +3,7 @@ import { setMaxListeners } from "node:events";
 import { now } from "../system/clock.ts";
 import type { RunEvent } from "./events.ts";
 import { FileJob, type FileOutcome } from "./file-job.ts";
+import type { LogStore } from "./log-store.ts";
 import type { Slot, Pool } from "./pool.ts";
 import type { RunnerProject, Target } from "./project.ts";
 import type { JournalRecord, Resume, WorkerTask } from "./protocol.ts";
@@ -26,6 +27,8 @@ export interface Schedule<Project extends RunnerProject = RunnerProject> {
   bail?: number;
   /** Whether somebody listens for the start and the end of each test. */
   reportsTests?: boolean;
+  /** Without it, all logs stay in memory. */
+  logs?: LogStore;
   signal: AbortSignal;
   settingsOf(project: Project): WorkerSettings;
   emit(event: RunEvent): void;
@@ -74,7 +77,7 @@ class Dispatcher implements Follower {
   }
 
   #begin(target: Target, startMs: number): void {
-    const { emit, root } = this.schedule;
+    const { emit, root, logs } = this.schedule;
     const [worker, settings] = [this.#worker!, this.#settingsOf(target)];
     const execution = {
       worker: this.slot.id,
@@ -84,7 +87,7 @@ class Dispatcher implements Follower {
       isolate: settings.isolate,
       seed: settings.seed,
     };
-    this.job = new FileJob(target, settings, execution, emit, root, this.schedule.reportsTests ?? false);
+    this.job = new FileJob(target, settings, execution, emit, root, this.schedule.reportsTests ?? false, logs);
     this.schedule.onStart?.(target, this.#restart);
   }
 

@@ -1,6 +1,7 @@
 export type BundleName =
   | "launcher"
   | "cli"
+  | "ci"
   | "worker"
   | "library"
   | "transform"

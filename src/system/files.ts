@@ -2,23 +2,6 @@ import { isUtf8 } from "node:buffer";
 import fs from "node:fs";
 import path from "node:path";
 
-/** Replaces a file in one step, so that no reader or crash can see half of it. */
-export function writeAtomically(file: string, content: string | Uint8Array): void {
-  const existing = statOf(file);
-  // A rename would replace a device or a pipe, such as /dev/stdout, instead of writing to it.
-  if (existing && !existing.isFile()) return fs.writeFileSync(file, content);
-  const target = existing ? fs.realpathSync(file) : file;
-  const temporary = `${target}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
-  if (!existing) fs.mkdirSync(path.dirname(target), { recursive: true });
-  try {
-    fs.writeFileSync(temporary, content, { mode: existing?.mode });
-    fs.renameSync(temporary, target);
-  } catch (error) {
-    fs.rmSync(temporary, { force: true });
-    throw error;
-  }
-}
-
 export function statOf(file: string): fs.Stats | undefined {
   try {
     return fs.statSync(file, { throwIfNoEntry: false });

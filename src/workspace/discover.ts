@@ -1,9 +1,8 @@
 // Finds each project's test files, and applies the command line's filters to them.
-import fs from "node:fs";
 import path from "node:path";
 import fastGlob from "fast-glob";
 import { SCRIPT } from "../project/file-names.ts";
-import { type Found, findFiles, matcherFor, search } from "../project/globs.ts";
+import { type Found, findFiles, matcherFor, portablePattern, search } from "../project/globs.ts";
 import { targetKey } from "../runner/project.ts";
 import { isInside, readTextIfPresent, relativeTo, statOf, toPosix } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
@@ -11,6 +10,7 @@ import { lazy } from "../system/values.ts";
 import { byCodePoint } from "../system/words.ts";
 import type { Project, ProjectTarget } from "../project/projects.ts";
 import type { LoadedConfig } from "./loaded-config.ts";
+import { realPath } from "../system/real-path.ts";
 
 const DEFAULT_INCLUDE = [`**/*.{test,spec}.${SCRIPT}`, `**/__tests__/**/*.${SCRIPT}`];
 const IGNORED_BY_DEFAULT = ["**/dist/**", "**/__tests__/**/__mocks__/**"];
@@ -107,7 +107,7 @@ export class Discovery {
 
   #matchingPatterns(patterns: string[], start: string): ProjectTarget[] {
     const { root } = this.loaded.options;
-    const matchers = patterns.map((pattern) => new RegExp(pattern, "i"));
+    const matchers = patterns.flatMap((each) => [each, portablePattern(each)]).map((each) => new RegExp(each, "i"));
     const spellingsOf = (file: string): string[] => [toPosix(file), relativeTo(root, file), relativeTo(start, file)];
     return this.#below(start).filter(({ file }) =>
       spellingsOf(file).some((each) => matchers.some((matcher) => matcher.test(each))),
@@ -119,8 +119,7 @@ export class Discovery {
     // Reports name files from the root, and their commands must work wherever they are pasted.
     const literal = path.resolve(start !== root && statOf(path.resolve(start, filter)) ? start : root, filter);
     const stat = statOf(literal);
-    if (stat)
-      return stat.isDirectory() ? this.#inFolder(fs.realpathSync(literal)) : this.#named(fs.realpathSync(literal));
+    if (stat) return stat.isDirectory() ? this.#inFolder(realPath(literal)) : this.#named(realPath(literal));
     const [, name, line] = /^(.+?):(\d+)(?::\d+)?$/.exec(filter) ?? [];
     if (name !== undefined) return this.#matching(name, start).map((target) => ({ ...target, lines: [Number(line)] }));
     const piece = toPosix(filter);
@@ -174,7 +173,11 @@ export class Discovery {
     const isLeftOut = matcherFor(options.flags.exclude ?? [], options.root);
     const leftOut = new Set(options.flags.exclude?.length ? this.all(isLeftOut).map(({ file }) => file) : []);
     for (const { file } of ignoredPathPatterns ? targets.values() : [])
-      if (ignoredPathPatterns!.some((pattern) => new RegExp(pattern.replace("<rootDir>", "")).test(toPosix(file))))
+      if (
+        ignoredPathPatterns!.some((each) =>
+          new RegExp(portablePattern(each.replace("<rootDir>", ""))).test(toPosix(file)),
+        )
+      )
         leftOut.add(file);
     return [...targets.values()]
       .filter(({ file }) => !isLeftOut(file) && !leftOut.has(file))

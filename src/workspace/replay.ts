@@ -66,9 +66,16 @@ function guessWorkers({ events }: JsonReport): Map<string, number> {
   return workers;
 }
 
-function pinOf({ file, project, execution }: FileResult, guesses: Map<string, number>): Pin {
+/** `starts` counts the processes of each slot so far, since Windows soon gives a new one the id of an old one. */
+function pinOf(
+  { file, project, execution }: FileResult,
+  guesses: Map<string, number>,
+  starts: Map<string, number>,
+): Pin {
   const worker = execution?.worker ?? guesses.get(keyOf(file, project)) ?? 1;
-  return { worker, process: JSON.stringify([project, execution?.shard, worker, execution?.pid]) };
+  const process = JSON.stringify([project, execution?.shard, worker, execution?.pid]);
+  if (execution?.order === 0) starts.set(process, (starts.get(process) ?? 0) + 1);
+  return { worker, process: `${process}${starts.get(process) ?? 0}` };
 }
 
 /** A file that failed before it had any test runs whole. */
@@ -112,16 +119,17 @@ export function selectReplay(
   const wanted = discovery.targets(filters, true, options.root);
   const candidates = new Map(wanted.map((target) => [keyOfTarget(target), target]));
   const known = new Set([...candidates.keys(), ...discovery.all().map(keyOfTarget)]);
-  const guesses = guessWorkers(report);
+  const [guesses, starts] = [guessWorkers(report), new Map<string, number>()];
   // A worker finishes its files in the order in which it starts them.
   const targets = results.flatMap((result): ProjectTarget | [] => {
     const { execution } = result;
     const target = candidates.get(keyOf(result.file, result.project));
+    const pin = pinOf(result, guesses, starts);
     if (!target) return [];
     candidates.delete(keyOfTarget(target));
     const isolate = options.flags.isolate ?? execution?.isolate ?? target.project.settings.isolate;
     const overrides = { isolate, seed: execution ? execution.seed : report.started.seed };
-    return { ...target, tests: testsOf(result), pin: pinOf(result, guesses), overrides };
+    return { ...target, tests: testsOf(result), pin, overrides };
   });
   const absences = explainAbsence(
     results.filter((result) => !known.has(keyOf(result.file, result.project))),

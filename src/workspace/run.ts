@@ -5,6 +5,7 @@ import type { Options } from "../project/options.ts";
 import type { Project, ProjectTarget } from "../project/projects.ts";
 import type { NamedFailure, Rerun, RunFinished } from "../runner/events.ts";
 import type { FileOutcome } from "../runner/file-job.ts";
+import { LogStore } from "../runner/log-store.ts";
 import type { Pool } from "../runner/pool.ts";
 import { ProfileSum } from "../runner/profile.ts";
 import { type Schedule, runFiles } from "../runner/schedule.ts";
@@ -100,6 +101,7 @@ function unlessAborted(work: Promise<NamedFailure[]>, signal: AbortSignal): Prom
 export class Run {
   readonly #started: number;
   readonly #tally = new Tally();
+  readonly #logs = new LogStore();
   readonly #errors: NamedFailure[] = [];
   readonly #unfinished: Set<ProjectTarget>;
   readonly #projects: Project[];
@@ -200,6 +202,7 @@ export class Run {
           root,
           started: this.#started,
           reportsTests: this.request.reportsTests,
+          logs: this.#logs,
           bail,
           targets,
           workers: workersFor(phase[0]!, targets, config.options),

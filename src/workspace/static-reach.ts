@@ -1,5 +1,4 @@
 // What a project's files import, as far as that shows without running them.
-import fs from "node:fs";
 import path from "node:path";
 import { allRules } from "../dialects/rules.ts";
 import { SourceReader } from "../loader/source-reader.ts";
@@ -7,6 +6,7 @@ import { StaticGraph } from "../loader/static-graph.ts";
 import type { Project } from "../project/projects.ts";
 import { isDependency, isFile, isScript } from "../system/files.ts";
 import { isObject } from "../system/values.ts";
+import { realPath } from "../system/real-path.ts";
 
 export function staticGraphFor({ settings, tools }: Project): StaticGraph {
   const served = allRules().flatMap(({ modules }) => modules);
@@ -23,5 +23,5 @@ export function modulesNamedIn(settings: unknown, { definition }: Project): stri
   return stringsIn(settings)
     .map((name) => path.resolve(definition.base, name.replace(/^--[\w-]+=/, "")))
     .filter((file) => isScript(file) && !isDependency(file) && isFile(file))
-    .map((file) => fs.realpathSync(file));
+    .map((file) => realPath(file));
 }

@@ -2,9 +2,11 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import fs from "node:fs";
+import { createRequire } from "node:module";
 import os from "node:os";
 import path from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
+import { IS_WINE, installFromCheckout } from "./wine.mjs";
 
 export const CHECKOUT = path.resolve(import.meta.dirname, "../..");
 export const BIN = path.join(CHECKOUT, "bin/inquest.js");
@@ -13,17 +15,27 @@ export const ON_POSIX = { skip: process.platform === "win32" };
 
 const AMBIENT =
   /^(ASSERT2|NO_COLOR|FORCE_COLOR|CLICOLOR.*|CI|GITHUB_.*|GITLAB_CI|NODE_ENV|NODE_TEST_CONTEXT|NODE_EXTRA_CA_CERTS|INQUEST_.*|npm_.*)$/;
+/** Those by which ci-info knows a service, and those that it takes for any. */
+const CI_VARIABLES = new Set([
+  ...createRequire(import.meta.url)("ci-info/vendors.json")
+    .flatMap(({ env }) => env)
+    .flatMap((sign) => (typeof sign === "string" ? sign : (sign.any ?? sign.env ?? Object.keys(sign)))),
+  ..."BUILD_ID BUILD_NUMBER CI_APP_ID CI_BUILD_ID CI_BUILD_NUMBER CI_NAME CONTINUOUS_INTEGRATION RUN_ID".split(" "),
+]);
 const DEADLINE_MS = 90_000;
 
-const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "inquest-test-")));
+/** `npm run test:windows` gives this folder, and removes it. */
+const wineTemporary = process.env.INQUEST_WINE_TEMP;
+// On Windows the temporary folder may have a short name, such as RUNNER~1, which only the native call expands.
+const scratch = fs.realpathSync.native(fs.mkdtempSync(path.join(wineTemporary ?? os.tmpdir(), "inquest-test-")));
 const children = new Set();
 process.on("exit", () => {
   for (const child of children) child.kill("SIGKILL");
-  fs.rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
+  if (!wineTemporary) fs.rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
 });
 
 export const cleanEnv = (env) => ({
-  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !AMBIENT.test(name))),
+  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !AMBIENT.test(name) && !CI_VARIABLES.has(name))),
   INQUEST_CACHE_DIR: path.join(scratch, "cache"),
   ...env,
 });
@@ -84,6 +96,10 @@ export class Project {
   /** Makes one of the checkout's packages, or Inquest itself, a dependency. */
   link(...names) {
     for (const name of names) {
+      if (IS_WINE) {
+        installFromCheckout(CHECKOUT, name, this.root);
+        continue;
+      }
       fs.mkdirSync(path.dirname(this.path(`node_modules/${name}`)), { recursive: true });
       fs.symlinkSync(
         name === "inquest" ? CHECKOUT : path.join(CHECKOUT, "node_modules", name),

@@ -3,8 +3,9 @@ import path from "node:path";
 import { report } from "../../worker/journal.ts";
 import { type FileContext, currentFileIfAny } from "../../worker/run/file-context.ts";
 import { wallClock } from "../../system/clock.ts";
-import { encodingOf, isFile, readText, statOf, writeAtomically } from "../../system/files.ts";
+import { encodingOf, isFile, readText, statOf } from "../../system/files.ts";
 import { peek } from "../../system/values.ts";
+import { writeAtomically } from "../../system/atomic-write.ts";
 
 /** A lock this old was left by a worker that died. */
 const STALE_LOCK_MS = 3000;

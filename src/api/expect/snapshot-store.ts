@@ -232,7 +232,7 @@ export class SnapshotStore {
     if (file.settings.updateSnapshots !== "none" || !compatOf(file).failsOnObsoleteSnapshots) return;
     const keys = this.#owners.unexcusedAmong(obsolete).map((key) => JSON.stringify(key));
     if (keys.length === 0) return;
-    const text = `No test uses ${keys.join(", ")} in ${this.path}, which is an error when CI is set. Run inquest -u and commit the result.`;
+    const text = `No test uses ${keys.join(", ")} in ${this.path}, which is an error in CI. Run inquest -u and commit the result.`;
     file.addError(["obsolete snapshots"], plainFailure("usage", "Obsolete snapshots", text));
   }
 

@@ -18,7 +18,7 @@ import type { SnapshotRequest } from "./types.ts";
 
 type IsEqual = (value: unknown, subset: unknown) => boolean;
 
-const MISSING = "The snapshot is missing, and none is written when CI is set. Run inquest -u and commit the result.";
+const MISSING = "The snapshot is missing, and none is written in CI. Run inquest -u and commit the result.";
 
 const snapshotPathOf = (file: FileContext): string =>
   conventionsOf(file).snapshotPathOf?.(file.path) ?? defaultSnapshotPath(file.path);

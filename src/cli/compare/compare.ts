@@ -8,9 +8,8 @@ import { findInstalled, pnpmVariables } from "../../project/installed.ts";
 import type { OwnRunner, Wishes } from "../../dialects/shared/own-runner.ts";
 import { OTHER_COMMANDS } from "../../project/other-commands.ts";
 import { casesOf } from "../../report/cases.ts";
-import type { RunEvent } from "../../runner/events.ts";
 import { ExitCode } from "../../runner/verdict.ts";
-import { readTextIfPresent, relativeTo } from "../../system/files.ts";
+import { isFile, relativeTo } from "../../system/files.ts";
 import { UsageError } from "../../system/usage-error.ts";
 
 import { writeReport } from "../standard-output.ts";
@@ -24,6 +23,7 @@ import { runOwn } from "../../workspace/hand-over/own-run.ts";
 import { keepingSnapshotFiles } from "./snapshot-files.ts";
 import { type ForeignDialect, OWN_RUNNERS } from "../../dialects/own-runners.ts";
 import type { Dialect } from "../../project/dialects.ts";
+import { readJsonReport } from "../../report/json.ts";
 
 const WRITING_NOTHING: Wishes = { updateSnapshots: "none" };
 
@@ -71,9 +71,8 @@ class Comparison {
     ];
     const options = { cwd: this.host.flags.startFolder ?? this.#root, env: this.#envFrom(this.host.variables) };
     const run = await withProgress("Inquest", () => runChild(process.execPath, args, options, this.host.interruption));
-    const text = run.status === ExitCode.usage ? undefined : readTextIfPresent(report);
-    if (!text) throw cannotCompare("Inquest", run);
-    const events: RunEvent[] = JSON.parse(text).events;
+    if (run.status === ExitCode.usage || !isFile(report)) throw cannotCompare("Inquest", run);
+    const { events } = readJsonReport(report);
     const results = events.flatMap((event) => (event.type === "file-finished" ? event.result : []));
     const cases = results.flatMap((result) => casesOf(result).map((each) => ({ ...each, result })));
     const verdicts = cases.map(({ file, names, isTest, status, failures, failedThrough, result }): InquestVerdict => ({

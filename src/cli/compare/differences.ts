@@ -113,7 +113,7 @@ const STRICTNESS: Record<FailureOrigin, string | undefined> = {
   "leftover-work": LATE,
   "each-hook": "Inquest counts a failed hook against its test.",
   overrun: "Inquest holds synchronous code to its time limit too.",
-  "forbidden-only": "Inquest refuses .only when CI is set.",
+  "forbidden-only": "Inquest refuses .only in CI.",
   "missing-package": undefined,
 };
 

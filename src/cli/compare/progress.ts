@@ -1,5 +1,6 @@
 // A line of progress in place of a runner's output.
 import { now } from "../../system/clock.ts";
+import { canRedraw } from "../live-output.ts";
 
 const TICK_MS = 1000;
 /** In a log, a line is added this rarely. */
@@ -7,11 +8,11 @@ const TICKS_PER_LINE = 30;
 
 export async function withProgress<T>(label: string, work: () => Promise<T>): Promise<T & { durationMs: number }> {
   const { stderr } = process;
-  const started = now();
+  const [started, isLive] = [now(), canRedraw(stderr, process.env)];
   let ticks = 0;
   const show = (): void => {
     const text = `Running ${label}${ticks > 0 ? ` (${ticks} s)` : ""}`;
-    if (stderr.isTTY) stderr.write(`\r\x1b[2K${text}`);
+    if (isLive) stderr.write(`\r\x1b[2K${text}`);
     else if (ticks % TICKS_PER_LINE === 0) stderr.write(`${text}\n`);
     ticks++;
   };
@@ -21,6 +22,6 @@ export async function withProgress<T>(label: string, work: () => Promise<T>): Pr
     return { ...(await work()), durationMs: now() - started };
   } finally {
     clearInterval(timer);
-    if (stderr.isTTY) stderr.write("\r\x1b[2K");
+    if (isLive) stderr.write("\r\x1b[2K");
   }
 }

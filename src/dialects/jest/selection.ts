@@ -3,7 +3,7 @@ import path from "node:path";
 import picomatch from "picomatch";
 import { relativeTo, toPosix } from "../../system/files.ts";
 import { toArray } from "../../system/values.ts";
-import { type CoverageRules, type Threshold, limitsFrom } from "../../project/coverage.ts";
+import { type CoverageRules, type Threshold, limitsFrom, reportOptionsFrom } from "../../project/coverage.ts";
 import type { Foreign } from "../../project/definition.ts";
 
 /** The last glob that has a say decides. If all are negated, what none excludes is in. */
@@ -76,6 +76,7 @@ export function coverageRulesOf(global: Foreign, configs: Foreign[], cwd: string
     onlyLoaded: wanted.length === 0,
     findsUnloaded: (file) => configs.some(({ roots }) => roots.some((root: string) => file.startsWith(toPosix(root)))),
     measures: (file) => !/\/__mocks__\/|\.d\.[cm]?ts$/.test(file) && judges.some((judge) => judge(file)),
+    reportOptions: reportOptionsFrom(global.coverageReporters),
     thresholds: thresholdsOf(global.coverageThreshold ?? {}, cwd),
   };
 }

@@ -1,7 +1,9 @@
 // The one file: data, script and styles, under a policy that allows nothing else.
 import { createHash } from "node:crypto";
+import { inBatches } from "../../system/pieces.ts";
 import { counted, grouped } from "../../system/words.ts";
 import { titleOf } from "../cases.ts";
+import { jsonPieces } from "../json-text.ts";
 import { DATA_ELEMENT_ID, HEADLINES, type Report, STATES, textOf } from "./model.ts";
 import { withoutStyles } from "./styled-text.ts";
 
@@ -13,6 +15,9 @@ export interface Assets {
 const MAX_PLAIN_FAILURES = 50;
 
 const escape = (text: string): string => text.replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
+
+/** Without a "<", nothing in the data can end its element. */
+export const asScriptData = (json: string): string => json.replaceAll("<", "\\u003c");
 
 const hashOf = (text: string): string => `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
 
@@ -53,11 +58,9 @@ function plainText(report: Report): string {
   return [counts.join(", "), ...failures, ...(rest > 0 ? [`… ${counted(rest, "more failure")}`] : [])].join("\n\n");
 }
 
-export function renderDocument(report: Report, assets: Assets): string {
+export function* renderDocument(report: Report, assets: Assets): Generator<string> {
   const title = escape(`${HEADLINES[report.outcome]} · ${report.title}`);
-  // Without a "<", nothing in the data can end its element.
-  const data = JSON.stringify(report).replaceAll("<", "\\u003c");
-  return `<!doctype html>
+  yield `<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -68,7 +71,9 @@ export function renderDocument(report: Report, assets: Assets): string {
 <style>${assets.styles}</style>
 </head>
 <body>
-<script type="application/json" id="${DATA_ELEMENT_ID}">${data}</script>
+<script type="application/json" id="${DATA_ELEMENT_ID}">`;
+  for (const batch of inBatches(jsonPieces(report, 2))) yield asScriptData(batch);
+  yield `</script>
 <script>${assets.script}</script>
 <div class="without-script">
 <h1>${title}</h1>

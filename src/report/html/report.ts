@@ -7,6 +7,7 @@ import { hasFailed } from "../../runner/verdict.ts";
 import { type Results, casesOfRunErrors } from "../cases.ts";
 import { groupByCause } from "../causes.ts";
 import { Entries } from "./entries.ts";
+import { refuseTooManyLogs } from "./limit.ts";
 import type { Report, ReportFile } from "./model.ts";
 import { type Run, factsOf, noticesOf } from "./notices.ts";
 import { Texts } from "./texts.ts";
@@ -29,6 +30,7 @@ function describeFile(result: FileResult, texts: Texts): ReportFile {
 export function buildReport(run: Run, results: Results, layout: Layout): Report {
   const { started, finished } = run;
   const { files } = results;
+  refuseTooManyLogs(files);
   const texts = new Texts(layout);
   const entries = new Entries(texts, layout.root);
   const ofRun = casesOfRunErrors(finished);

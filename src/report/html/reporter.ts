@@ -1,7 +1,7 @@
 // `--reporter html`. It is a bundle of its own, so that other runs do not load it.
 import path from "node:path";
 import type { Layout } from "../../explain/layout.ts";
-import type { Reporter, RunStarted } from "../../runner/events.ts";
+import type { Reporter, RunFinished, RunStarted } from "../../runner/events.ts";
 import type { RunProfile } from "../../runner/profile.ts";
 import { readText } from "../../system/files.ts";
 import { Results } from "../cases.ts";
@@ -20,15 +20,18 @@ export function createHtmlReporter(sink: Sink, layout: Layout): Reporter {
   const warnings: string[] = [];
   let started: RunStarted;
   let profile: RunProfile | undefined;
+
+  function* page(finished: RunFinished): Generator<string> {
+    yield* renderDocument(buildReport({ started, finished, warnings, profile }, results, layout), readAssets());
+  }
+
   return {
     onEvent(event): void {
       results.add(event);
       if (event.type === "run-started") started = event;
       if (event.type === "warning") warnings.push(event.message);
       if (event.type === "profile") profile = event.profile;
-      if (event.type !== "run-finished") return;
-      const report = buildReport({ started, finished: event, warnings, profile }, results, layout);
-      sink.write(renderDocument(report, readAssets()));
+      if (event.type === "run-finished") sink.write(page(event));
     },
   };
 }

@@ -11,6 +11,8 @@ import { renderFailures } from "../failure-report.ts";
 import { renderOutput } from "../output.ts";
 import { rerunLine } from "../rerun.ts";
 import { renderProfile } from "../profile.ts";
+import { asScriptData } from "./document.ts";
+import { PageSize } from "./limit.ts";
 import type { Report, TextId } from "./model.ts";
 import { STYLES, type StyledText } from "./styled-text.ts";
 
@@ -21,6 +23,7 @@ export class Texts {
   readonly #textIds = new Map<string, TextId>();
   readonly #texts: number[][] = [];
   readonly #layout: Layout;
+  readonly #size = new PageSize();
 
   constructor(layout: Layout) {
     // The page wraps lines itself, at whatever width it has.
@@ -31,9 +34,20 @@ export class Texts {
     return { texts: this.#texts, lines: [...this.#lineIds.keys()] };
   }
 
+  #idOf(line: StyledText): number {
+    return getOrCreate(this.#lineIds, line, () => {
+      this.#size.add(asScriptData(JSON.stringify(line)));
+      return this.#lineIds.size;
+    });
+  }
+
   #add(lines: string[]): TextId {
-    const text = lines.map((line) => getOrCreate(this.#lineIds, line, () => this.#lineIds.size));
-    return getOrCreate(this.#textIds, text.join(), () => this.#texts.push(text) - 1);
+    const text = lines.map((line) => this.#idOf(line));
+    const key = text.join();
+    return getOrCreate(this.#textIds, key, () => {
+      this.#size.add(key);
+      return this.#texts.push(text) - 1;
+    });
   }
 
   failures(failures: Failure[]): TextId {

@@ -13,7 +13,7 @@ function forbidOnly(file: FileContext): void {
     const failure = plainFailure(
       "usage",
       "Forgotten .only",
-      ".only keeps the other tests from running, so it is not allowed when CI is set or the configuration forbids it. Remove it.",
+      ".only keeps the other tests from running, so it is not allowed in CI or the configuration forbids it. Remove it.",
       location,
     );
     if (location) failure.sections.push(...codeFrame(location, 0));

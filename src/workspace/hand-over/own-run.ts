@@ -8,6 +8,7 @@ import type { OwnRunRequest } from "../../dialects/shared/own-runner.ts";
 import type { OwnCommand } from "../../project/definition.ts";
 import { withLocalPrograms } from "../../project/installed.ts";
 import { readTextIfPresent } from "../../system/files.ts";
+import { realPath } from "../../system/real-path.ts";
 import { type Ending, runChild } from "./child.ts";
 
 const POLL_MS = 100;
@@ -51,7 +52,10 @@ export async function runOwn({ command, signal, onRecord, ...run }: OwnRun): Pro
   const drain = (): void => {
     for (const record of readLines().map((line): OwnRecord => JSON.parse(line))) {
       if (record.type === "end") isWhole = true;
-      else onRecord("file" in record && record.file ? { ...record, file: path.resolve(cwd, record.file) } : record);
+      else
+        onRecord(
+          "file" in record && record.file ? { ...record, file: realPath(path.resolve(cwd, record.file)) } : record,
+        );
     }
   };
   const poll = setInterval(drain, POLL_MS);

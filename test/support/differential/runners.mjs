@@ -64,7 +64,7 @@ import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test, vi 
     read: fromJestReport,
   },
   mocha: {
-    manifest: { scripts: { test: "mocha '*.test.js'" } },
+    manifest: { scripts: { test: 'mocha "*.test.js"' } },
     packages: ["mocha"],
     helpers: { "driver.cjs": MOCHA_DRIVER },
     header: 'const fs = require("node:fs");\nconst [test, beforeAll, afterAll] = [it, before, after];',

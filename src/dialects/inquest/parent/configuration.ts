@@ -8,7 +8,8 @@ import { readConfigFile } from "../../../project/read.ts";
 import type { ProjectConfig } from "../../../project/config.ts";
 import { validateConfig } from "../../../project/validate.ts";
 import { lineageOf } from "../../../project/options.ts";
-import { globIn } from "../../../project/globs.ts";
+import { globIn, portableGlob } from "../../../project/globs.ts";
+import { realPath } from "../../../system/real-path.ts";
 
 /** What a function that makes the configuration is called with, as in Vite. */
 const CONFIG_ARGUMENT = { command: "serve", mode: "test", isSsrBuild: false, isPreview: false };
@@ -19,7 +20,7 @@ function inlineProject(
   source: string,
 ): ProjectDefinition {
   const { globalSetup: _, projects: __, ...shared } = parent.config;
-  const base = path.resolve(parent.base, root);
+  const base = realPath(path.resolve(parent.base, root));
   if (!statOf(base)?.isDirectory())
     throw new UsageError(
       `${source}: the root of the project "${name}" is ${base}, which is no folder. Check the path.`,
@@ -47,7 +48,11 @@ async function folderProjects(
   source: string,
   request: ConfigRequest,
 ): Promise<ProjectDefinition[]> {
-  const folders = fastGlob.sync(glob, { cwd: parent.base, onlyDirectories: true, ignore: ["**/node_modules/**"] });
+  const folders = fastGlob.sync(portableGlob(glob), {
+    cwd: parent.base,
+    onlyDirectories: true,
+    ignore: ["**/node_modules/**"],
+  });
   (parent.searches ??= []).push(globIn(parent.base, glob));
   const inside = folders.map((each) => path.resolve(parent.base, each)).filter((folder) => folder !== parent.base);
   if (inside.length === 0)
@@ -55,7 +60,7 @@ async function folderProjects(
   const projects: ProjectDefinition[] = [];
   for (const folder of inside.toSorted()) {
     const family = relativeTo(parent.base, folder);
-    for (const project of await request.projectsOf(folder)) {
+    for (const project of await request.projectsOf(realPath(folder))) {
       let top = project;
       while (top.parent && top.parent !== parent) top = top.parent;
       top.parent = parent;

@@ -20,6 +20,7 @@ import { findInstalled } from "../../../project/installed.ts";
 import { rules } from "../rules.ts";
 import { TABLE_WITHOUT_JEST } from "../table.ts";
 import { translate } from "./translate.ts";
+import { realPath } from "../../../system/real-path.ts";
 
 const DEFAULT_MATCH = [`**/__tests__/**/*.${SCRIPT}`, `**/?(*.)+(spec|test).${SCRIPT}`];
 const EXTENSIONS = ["js", "mjs", "cjs", "jsx", "ts", "mts", "cts", "tsx"];
@@ -59,7 +60,7 @@ function fromJest(jest: Foreign, flags: Foreign, folder: string, cwd: string): P
     ...jest.testEnvironmentOptions,
   };
   const { "ts-jest": _, ...globals } = jest.globals ?? {};
-  const base = path.resolve(folder, jest.rootDir ?? ".");
+  const base = realPath(path.resolve(folder, jest.rootDir ?? "."));
   const expand = (text: string): string => text.replaceAll("<rootDir>", toPosix(base));
   const paths = (given: string | string[] | undefined): string[] => toArray(given).map(expand);
   const patterns = (given: unknown): string[] =>

@@ -6,6 +6,7 @@ import type { Foreign } from "../../../project/definition.ts";
 import { type Resolved, type ResolvedProject, splitDefinitions } from "../resolved.ts";
 import { TABLE } from "../table.ts";
 import { serverOf } from "./internals.ts";
+import { realPath } from "../../../system/real-path.ts";
 
 const SETTINGS = [...TABLE.honoured, ...Object.keys(TABLE.refused)].filter(
   (name) => !/^(?:projects|workspace|alias|server)$/.test(name),
@@ -56,7 +57,7 @@ function describeProject(
   ]);
   return {
     name: nameOf(project),
-    root: path.resolve(config.root),
+    root: realPath(config.root),
     configFile: vite.configFile ? path.resolve(vite.configFile) : undefined,
     test: settingsOf(config),
     written: Object.keys(vite.test ?? {}),

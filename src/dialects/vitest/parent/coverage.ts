@@ -4,7 +4,13 @@ import picomatch from "picomatch";
 import { relativeTo } from "../../../system/files.ts";
 import { toArray } from "../../../system/values.ts";
 import type { CoverageConfig } from "../../../project/config.ts";
-import { type CoverageRules, type Threshold, limitsFrom, reportersFrom } from "../../../project/coverage.ts";
+import {
+  type CoverageRules,
+  type Threshold,
+  limitsFrom,
+  reportOptionsFrom,
+  reportersFrom,
+} from "../../../project/coverage.ts";
 import type { Foreign } from "../../../project/definition.ts";
 import { matcherFor } from "../../../project/globs.ts";
 import { defaultCoverageExclude } from "./defaults.ts";
@@ -52,12 +58,13 @@ export function translateCoverage(
     coverage.thresholds ?? (major === 0 ? { ...limitsFrom(coverage), 100: coverage[100] } : {}),
     root,
   );
-  if (major === undefined) return { config: { ...config, exclude }, rules: { thresholds } };
+  const reportOptions = reportOptionsFrom(coverage.reporter);
+  if (major === undefined) return { config: { ...config, exclude }, rules: { thresholds, reportOptions } };
   const [isIncluded, isExcluded] = [matcherFor(include ?? ["**"], root), matcherFor(exclude, root)];
   const measures =
     major === 4
       ? picomatch(include ?? "**", { contains: true, dot: true, ignore: [...exclude, "vite?(st).config.*"] })
       : (file: string): boolean => isIncluded(path.normalize(file)) && !isExcluded(path.normalize(file));
   const onlyLoaded = major < 4 ? !(coverage.all ?? major > 0) : include === undefined;
-  return { config, rules: { thresholds, onlyLoaded, measures: (file) => measures(file) } };
+  return { config, rules: { thresholds, reportOptions, onlyLoaded, measures: (file) => measures(file) } };
 }

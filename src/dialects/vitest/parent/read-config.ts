@@ -16,6 +16,7 @@ import { CONFIG_FILES, VITE_FILES, WORKSPACE_FILES } from "../rules.ts";
 import { BUNDLED_MAJOR } from "../settings.ts";
 import { loaderOptionsOf, pluginsOf, settingsOnlyViteHas, settingsThatNeedVite } from "../vite-settings.ts";
 import { globIn } from "../../../project/globs.ts";
+import { realPath } from "../../../system/real-path.ts";
 
 /** Thrown where only the installed Vitest can tell what the configuration means. */
 export class NeedsVite extends Error {}
@@ -104,7 +105,7 @@ export class ConfigReader {
       const ofVite = { MODE: mode, BASE_URL: "/", DEV: isProduction ? "" : "1", PROD: isProduction ? "1" : "" };
       this.#inputs.push(...envFileNames(mode).map((each) => path.join(envDir, each)));
       return {
-        root,
+        root: realPath(root),
         configFile,
         test,
         define,

@@ -12,6 +12,7 @@ import { DEFAULT_INCLUDE, defaultExclude } from "./defaults.ts";
 import type { ResolvedProject } from "../resolved.ts";
 import { BUNDLED_MAJOR, type VitestSettings } from "../settings.ts";
 import { TABLE } from "../table.ts";
+import { realPath } from "../../../system/real-path.ts";
 
 /** The options of the pool that the project uses, which version 4 moved to the top. */
 function poolOptionsOf(test: Foreign, major: number): Foreign {
@@ -141,7 +142,7 @@ export function translate(
   const update = top.update === true ? "all" : top.update;
   return {
     base: root,
-    searchRoot: path.resolve(root, test.dir ?? ""),
+    searchRoot: realPath(path.resolve(root, test.dir ?? "")),
     config: { ...configOf(project, top, major), coverage: coverage.config },
     coverage: coverage.rules,
     compat: compatOf(project, top, installed),

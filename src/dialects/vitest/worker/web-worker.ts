@@ -29,7 +29,9 @@ function scopeGlobals(file: FileContext): void {
     stubs.define(globalThis, name, undefined);
     Object.defineProperty(globalThis, name, {
       get: () => (scopes.getStore() ?? outside)[name],
-      set: (value: unknown) => void ((scopes.getStore() ?? outside)[name] = value),
+      set(value: unknown): void {
+        (scopes.getStore() ?? outside)[name] = value;
+      },
     });
   }
 }
