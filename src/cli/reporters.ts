@@ -7,6 +7,8 @@ import { neutralize, oneLine } from "../explain/text.ts";
 import { createGithubReporter } from "../report/github.ts";
 import type * as HtmlReport from "../report/html/reporter.ts";
 import { createJsonReporter } from "../report/json.ts";
+import { createJestJsonReporter } from "../report/jest-json.ts";
+import type { JunitStyle } from "../runner/junit-style.ts";
 import { createJunitReporter } from "../report/junit.ts";
 import type { Sink } from "../report/sink.ts";
 import { createTapReporter } from "../report/tap.ts";
@@ -19,7 +21,7 @@ import { messageOf, peek, toArray } from "../system/values.ts";
 import { listed, nearest } from "../system/words.ts";
 import { Broadcast, type ReportFile } from "./broadcast.ts";
 import type * as ReporterNames from "./foreign-flags/reporter-names.ts";
-import { type Options, isOn } from "../project/options.ts";
+import { type Options, isOn, lineageOf } from "../project/options.ts";
 import { type Project, findModule, loaderOptionsFor } from "../project/projects.ts";
 import { reserveStandardOutput, writeReport } from "./standard-output.ts";
 import { allShims } from "../dialects/rules.ts";
@@ -36,6 +38,7 @@ const BUILT_IN = [...FOR_PEOPLE, "html", ...FOR_PROGRAMS, "github"];
 const DEFAULT_HTML_FILE = "inquest-report.html";
 
 interface Choice {
+  junit?: JunitStyle;
   name: string;
   file?: string;
   /** The user named no file, and so has to be told which it is. */
@@ -72,6 +75,15 @@ function withOneTerminal(choices: Choice[], isVerbose: boolean | undefined): Cho
   const terminals = choices.filter(({ name, file }) => !file && isForPeople(name));
   const name = isVerbose || terminals.some((each) => each.name === "verbose") ? "verbose" : terminals[0]?.name;
   return choices.flatMap((each) => (each === terminals[0] ? { name: name! } : terminals.includes(each) ? [] : each));
+}
+
+/** Those of the other runner's configuration. Inquest's own choice of a file wins, and `--compare` writes none. */
+function configuredChoices({ flags }: Options, projects: Project[], taken: Choice[]): Choice[] {
+  const reports = projects.flatMap(({ definition }) => lineageOf(definition)).flatMap(({ reports: own = [] }) => own);
+  const byFile = new Map(reports.map(({ format, file, junit }) => [inRealFolder(file), { name: format, junit }]));
+  return [...(flags.frozenSnapshots ? [] : byFile)]
+    .filter(([file]) => !taken.some((each) => each.file === file))
+    .map(([file, choice]) => ({ ...choice, file }));
 }
 
 function readChoices({ flags, top: project, root }: Options): Choice[] {
@@ -113,13 +125,14 @@ export class Reporters {
     private readonly projects: Project[],
     private readonly output: OutputSettings,
   ) {
-    this.#choices = readChoices(options);
+    const chosen = readChoices(options);
+    this.#choices = [...chosen, ...configuredChoices(options, projects, chosen)];
     if (this.#choices.some(({ name, file }) => !file && FOR_PROGRAMS.includes(name))) reserveStandardOutput();
   }
 
   /** No built-in reporter needs to hear of each test as it runs. */
   get followsTests(): boolean {
-    return this.#choices.some(({ name }) => !BUILT_IN.includes(name));
+    return this.#choices.some(({ name }) => path.isAbsolute(name));
   }
 
   get isLive(): boolean {
@@ -167,7 +180,7 @@ export class Reporters {
     );
   }
 
-  #create({ name, file }: Choice, sink: Sink, root: string): Reporter | Promise<Reporter> {
+  #create({ name, file, junit }: Choice, sink: Sink, root: string): Reporter | Promise<Reporter> {
     const { output, options } = this;
     const { flags, top: project } = options;
     const plain = (): Layout => createLayout({ ...output, color: false }, root);
@@ -186,7 +199,11 @@ export class Reporters {
           this.projects.find((each) => each.label === label)?.settings.silent ?? flags.silent ?? false,
       });
     if (name === "junit")
-      return createJunitReporter(sink, plain(), project.config.junit?.fileAttribute ?? isOn(env.GITLAB_CI));
+      return createJunitReporter(sink, plain(), {
+        ...junit,
+        hasFileAttribute: junit?.hasFileAttribute ?? project.config.junit?.fileAttribute ?? isOn(env.GITLAB_CI),
+      });
+    if (name === "jest-json") return createJestJsonReporter(sink, plain());
     if (name === "html") return boot.load<typeof HtmlReport>("html-report").createHtmlReporter(sink, plain());
     if (name === "github") return createGithubReporter(sink, plain(), env.GITHUB_WORKSPACE ?? root);
     return name === "tap"

@@ -3,17 +3,17 @@ import path from "node:path";
 import type * as Library from "./library.ts";
 import { SCRIPT } from "../project/file-names.ts";
 import { findFiles, matcherFor, portableGlob } from "../project/globs.ts";
-import { transformer } from "../loader/compiled-module.ts";
+import type { RanScript } from "./by-line.ts";
+import { ChildCoverage } from "./children.ts";
+import { coverageLibrary } from "./load-library.ts";
+import { LineSum, SyntaxSum } from "./sums.ts";
 import { SourceReader } from "../loader/source-reader.ts";
 import type { ScriptCoverage } from "../runner/protocol.ts";
-import { boot } from "../system/bundles.ts";
-import { isInside, isScript, relativeTo, toPosix } from "../system/files.ts";
-import { getOrCreate, lazy, messageOf, peek } from "../system/values.ts";
+import { isDependency, isInside, isScript, readTextIfPresent, relativeTo, toPosix } from "../system/files.ts";
+import { getOrCreate, messageOf, peek } from "../system/values.ts";
 
 import type { Options } from "../project/options.ts";
 import type { Project, ProjectTarget } from "../project/projects.ts";
-
-export const coverageLibrary = lazy(() => boot.load<typeof Library>("coverage"));
 
 const NEVER_MEASURED = [`**/*.{test,spec}.${SCRIPT}`, "**/{__tests__,__mocks__}/**"];
 const NOT_MEASURED_BY_DEFAULT = [
@@ -41,6 +41,8 @@ export interface CoverageScope {
   /** Every test file, and the global set-up, none of which is measured. */
   tests(): ProjectTarget[];
   globalSetup: string[];
+  /** Under `--changed`, the files that have changed. The tests of the others have not run. */
+  only?: ReadonlySet<string>;
 }
 
 export class CoverageCollector {
@@ -48,7 +50,22 @@ export class CoverageCollector {
   readonly #measured = new Map<string, object[]>();
   readonly #readers = new Map<Project, SourceReader>();
 
-  constructor(private readonly scope: CoverageScope) {}
+  readonly #children: ChildCoverage | undefined;
+
+  constructor(private readonly scope: CoverageScope) {
+    const rules = scope.options.top.coverage;
+    // Jest and Vitest do not count them.
+    if (!rules?.measures || rules.countsChildren) this.#children = new ChildCoverage();
+  }
+
+  /** For tests to pass on to the processes and threads that they start. */
+  get variables(): Record<string, string> {
+    return this.#children?.variables ?? {};
+  }
+
+  discard(): void {
+    this.#children?.remove();
+  }
 
   add(project: Project, scripts: ScriptCoverage[]): void {
     for (const script of scripts) {
@@ -65,7 +82,7 @@ export class CoverageCollector {
       getOrCreate(this.#measured, path.resolve(file), () => []).push(data);
   }
 
-  #sourceFiles(targets: ProjectTarget[]): string[] {
+  #sources(targets: ProjectTarget[]): { isMeasured(file: string): boolean; unloaded: string[] } {
     const { options, projects, globalSetup } = this.scope;
     const { top, coverage } = options;
     const { measures, onlyLoaded, findsUnloaded = () => true } = top.coverage ?? {};
@@ -83,13 +100,17 @@ export class CoverageCollector {
     const globs = coverage.include
       ?.map(portableGlob)
       .flatMap((glob) => (/\*$|\.\w+$|[})]$/.test(glob) ? glob : path.posix.join(glob, "**")));
-    const loaded = measures ? [...this.#counted.keys()].filter((file) => isInside(top.base, file)) : [];
     const found = onlyLoaded ? [] : findFiles(globs ?? ["**/*"], top.base, { takesAnyFile });
-    const candidates = [...loaded, ...found.filter((file) => findsUnloaded(toPosix(file)))];
-    return [...new Set(candidates)]
-      .filter((file) => isScript(file) || COMPONENT.test(file))
-      .filter((file) => !notSource.has(file) && !isExcluded(file) && (measures?.(toPosix(file)) ?? true))
-      .toSorted();
+    const included = new Set(found);
+    const isMeasured = (file: string): boolean =>
+      (isScript(file) || COMPONENT.test(file)) &&
+      (measures
+        ? isInside(top.base, file) && measures(toPosix(file))
+        : included.has(file) || (onlyLoaded === true && isInside(top.base, file))) &&
+      !notSource.has(file) &&
+      !isExcluded(file) &&
+      (this.scope.only?.has(file) ?? true);
+    return { isMeasured, unloaded: found.filter((file) => findsUnloaded(toPosix(file)) && isMeasured(file)) };
   }
 
   /** The innermost project that holds a file which no test loaded. */
@@ -99,35 +120,59 @@ export class CoverageCollector {
     return holders.toSorted((a, b) => b.definition.base.length - a.definition.base.length)[0] ?? projects[0]!;
   }
 
-  async #convertOne(file: string, { project, counters }: Counted): Promise<object | undefined> {
+  async #scriptOf(file: string, { project, counters }: Counted): Promise<RanScript> {
     const reader = getOrCreate(this.#readers, project, () => new SourceReader(project.settings.loader, project.tools));
-    const script = await reader.settle(() => {
+    return reader.settle(() => {
       const compiled = reader.compiler.get(file);
-      return { file, code: compiled.transformed.code, map: compiled.sourceMap(), headerLength: compiled.headerLength };
+      const script = {
+        file,
+        code: compiled.transformed.code,
+        map: compiled.sourceMap(),
+        headerLength: compiled.headerLength,
+      };
+      // A project's own compiler has followed the file's map already, or has chosen not to.
+      return compiled.mode.compilation ? script : coverageLibrary().withInputMap(script);
     }, counters?.variant);
-    return coverageLibrary().toIstanbul({ ...script, ast: transformer().parseScript(file, script.code) }, counters);
+  }
+
+  async #convertOwn(targets: ProjectTarget[], warn: (message: string) => void): Promise<Map<string, object[]>> {
+    const { options } = this.scope;
+    const { isMeasured, unloaded } = this.#sources(targets);
+    const sum = options.top.coverage?.countsLines ? new LineSum() : new SyntaxSum();
+    const guarded = (file: string, work: () => Promise<void>): Promise<void> =>
+      work().catch((error) =>
+        warn(`${relativeTo(options.root, file)} is left out of the coverage: ${messageOf(error)}`),
+      );
+    const mayCount = (file: string): boolean =>
+      isMeasured(file) || readTextIfPresent(file)?.includes("sourceMappingURL=") === true;
+    for (const [file, all] of this.#counted)
+      for (const counted of mayCount(file) ? all : [])
+        await guarded(file, async () => sum.add(await this.#scriptOf(file, counted), counted.counters));
+    const children = (this.#children?.take() ?? []).filter(({ url }) => mayCount(url));
+    for (const file of unloaded.filter((each) => !sum.has(each) && !this.#measured.has(each)))
+      await guarded(file, async () => sum.add(await this.#scriptOf(file, { project: this.#ownerOf(file) }), undefined));
+    for (const counters of children) {
+      const script = { file: counters.url, code: readTextIfPresent(counters.url)!, map: undefined, headerLength: 0 };
+      await guarded(counters.url, () => sum.add(coverageLibrary().withInputMap(script), counters, true));
+    }
+    // A compiled file that is measured passes that on to its sources.
+    return sum.results(
+      (source, compiled) =>
+        isMeasured(source) || (isMeasured(compiled) && isInside(options.top.base, source) && !isDependency(source)),
+    );
   }
 
   async convert(targets: ProjectTarget[], warn: (message: string) => void): Promise<Library.CoverageFiles[]> {
-    const parts: Library.CoverageFiles[] = [];
+    const { projects, options, only } = this.scope;
+    const isAllMeasured = this.#measured.size > 0 && projects.every(({ handOver }) => handOver);
+    const own =
+      projects.length > 0 && !isAllMeasured ? await this.#convertOwn(targets, warn) : new Map<string, object[]>();
     // Two tools need not find the same statements, so one that ran nothing of a file has no say about it.
     const hasRun = (data: object): boolean => Object.values(peek(data, "s") ?? {}).some(Boolean);
     for (const [file, all] of this.#measured)
-      for (const data of this.#counted.has(file) ? all.filter(hasRun) : all)
-        parts.push({ [relativeTo(this.scope.options.root, file)]: data });
-    const isAllMeasured = this.#measured.size > 0 && this.scope.projects.every(({ handOver }) => handOver);
-    for (const file of this.scope.projects.length > 0 && !isAllMeasured ? this.#sourceFiles(targets) : []) {
-      if (this.#measured.has(file) && !this.#counted.has(file)) continue;
-      const name = relativeTo(this.scope.options.root, file);
-      try {
-        for (const counted of this.#counted.get(file) ?? [{ project: this.#ownerOf(file) }]) {
-          const data = await this.#convertOne(file, counted);
-          if (data) parts.push({ [name]: data });
-        }
-      } catch (error) {
-        warn(`${name} is left out of the coverage: ${messageOf(error)}`);
-      }
-    }
-    return parts;
+      if (only?.has(file) ?? true) own.set(file, own.has(file) ? [...own.get(file)!, ...all.filter(hasRun)] : all);
+    return [...own.keys()]
+      .toSorted()
+      .flatMap((file) => own.get(file)!.map((data) => ({ [relativeTo(options.root, file)]: data })));
   }
 }

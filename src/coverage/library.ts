@@ -2,24 +2,23 @@
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { mergeScriptCovs } from "@bcoe/v8-coverage";
+import remapping from "@jridgewell/remapping";
 import convert from "ast-v8-to-istanbul";
-import libCoverage, { type CoverageMap, type FileCoverageData } from "istanbul-lib-coverage";
+import libCoverage, { type CoverageMap, type FileCoverageData, type Range } from "istanbul-lib-coverage";
 import libReport from "istanbul-lib-report";
 import reports from "istanbul-reports";
+import type { RanScript } from "./by-line.ts";
+import { inputMapOf, traceInputMap } from "../loader/input-map.ts";
+import { isFile, readTextIfPresent } from "../system/files.ts";
 import type { ScriptCoverage } from "../runner/protocol.ts";
 import { writeAtomically } from "../system/atomic-write.ts";
+
+export { inSourceTerms, linesToIstanbul } from "./by-line.ts";
+export { withoutHinted } from "./hints.ts";
 
 export type CoverageFiles = Record<string, object>;
 
 export const mergeScripts = (scripts: ScriptCoverage[]): ScriptCoverage => mergeScriptCovs(scripts)!;
-
-export interface CompiledScript {
-  file: string;
-  code: string;
-  map: string | undefined;
-  headerLength: number;
-  ast: unknown;
-}
 
 interface Node {
   type: string;
@@ -43,14 +42,27 @@ function ignoreNode(node: Node, type: string): boolean | "ignore-this-and-nested
   return isGeneratedName(node.expression?.left?.object?.name);
 }
 
-/** `counters` is absent for a file that no test loaded. */
+/** A compiled file counts for the sources that its own map names, if they are there. */
+export function withInputMap(script: RanScript): RanScript {
+  const given = inputMapOf(script.file, readTextIfPresent(script.file) ?? "");
+  const sources = given && traceInputMap(given)?.resolvedSources;
+  const own = script.map === undefined ? undefined : JSON.parse(script.map);
+  if (!sources?.some(isFile) || own?.sources.length > 1) return script;
+  const theirs = { ...JSON.parse(given!.text), sources, sourceRoot: undefined, sourcesContent: undefined };
+  return { ...script, map: JSON.stringify(own ? remapping([own, theirs], () => null) : theirs) };
+}
+
+/** By source. `counters` is absent for a file that no test loaded. */
 export async function toIstanbul(
-  { file, code, map, headerLength, ast }: CompiledScript,
+  { file, code, map, headerLength }: RanScript,
+  ast: unknown,
   counters: ScriptCoverage | undefined,
-): Promise<object | undefined> {
+): Promise<FileCoverageData[]> {
   const url = pathToFileURL(file).href;
   const parsed = map === undefined ? undefined : JSON.parse(map);
-  const sources = parsed?.sources.map((source: string) => (source === file ? url : `${url}.other`));
+  const sources = parsed?.sources.map((source: string) =>
+    path.isAbsolute(source) ? pathToFileURL(source).href : `${url}.other`,
+  );
   const converted = await convert({
     code,
     wrapperLength: headerLength,
@@ -59,9 +71,39 @@ export async function toIstanbul(
     ast: ast as never,
     ignoreNode: ignoreNode as never,
   });
-  return (
-    JSON.parse(JSON.stringify(Object.values(converted).find((each) => !each.path.endsWith(".other")) ?? null)) ??
-    undefined
+  return JSON.parse(JSON.stringify(Object.values(converted).filter((each) => !each.path.endsWith(".other"))));
+}
+
+/** Two compilations of a source agree on where a statement starts, but not always on its end. */
+export function addCounts(base: FileCoverageData, more: FileCoverageData): void {
+  const keyOf = ({ start }: Range): string => `${start.line}:${start.column}`;
+  const add = <Place>(
+    places: Record<string, Place>,
+    others: Record<string, Place>,
+    rangeOf: (place: Place) => Range,
+    sum: (own: string, other: string) => void,
+  ): void => {
+    const ids = new Map(Object.entries(others).map(([id, place]) => [keyOf(rangeOf(place)), id]));
+    for (const [id, place] of Object.entries(places))
+      if (ids.has(keyOf(rangeOf(place)))) sum(id, ids.get(keyOf(rangeOf(place)))!);
+  };
+  add(
+    base.statementMap,
+    more.statementMap,
+    (range) => range,
+    (own, other) => (base.s[own]! += more.s[other]!),
+  );
+  add(
+    base.fnMap,
+    more.fnMap,
+    ({ decl }) => decl,
+    (own, other) => (base.f[own]! += more.f[other]!),
+  );
+  add(
+    base.branchMap,
+    more.branchMap,
+    ({ loc }) => loc,
+    (own, other) => (base.b[own] = base.b[own]!.map((count, index) => count + (more.b[other]![index] ?? 0))),
   );
 }
 

@@ -5,7 +5,8 @@ import { plainFailure } from "../explain/failure.ts";
 import type { CoverageCollected, NamedFailure } from "../runner/events.ts";
 import { relativeTo, toPosix } from "../system/files.ts";
 import { messageOf } from "../system/values.ts";
-import { coverageFolderOf, coverageLibrary } from "./collector.ts";
+import { coverageFolderOf } from "./collector.ts";
+import { coverageLibrary } from "./load-library.ts";
 import type { Options } from "../project/options.ts";
 
 export interface CoverageOutcome {
@@ -70,7 +71,10 @@ export function concludeCoverage(
   const { root, coverage, top } = options;
   const merged = coverageLibrary().mergeCoverage(parts, root);
   const thresholds = top.coverage?.thresholds ?? [{ limits: coverage.thresholds ?? {} }];
-  const errors = isWhole ? thresholds.flatMap((threshold) => judge(threshold, merged, root)) : [];
+  // Under --changed only the changed files are measured, and a threshold may be about none of them.
+  const hasFiles = ({ covers = () => true }: Threshold): boolean =>
+    options.flags.changed === undefined || Object.keys(merged.byPath).some((file) => covers(toPosix(file)));
+  const errors = isWhole ? thresholds.filter(hasFiles).flatMap((threshold) => judge(threshold, merged, root)) : [];
   let text = "";
   try {
     text = merged.report(reportsFor(options), coverageFolderOf(options), columns);

@@ -8,6 +8,8 @@ import { DIALECTS, type Dialect } from "../project/dialects.ts";
 import { allRules, rulesOf } from "./rules.ts";
 import { within } from "../project/context.ts";
 import type { ConfigRequest, Context, Foreign, OwnCommand, ProjectDefinition } from "../project/definition.ts";
+import { coverageOfCalls } from "../project/coverage-tools.ts";
+import { lineageOf } from "../project/options.ts";
 import { firstFile, readData } from "../project/read.ts";
 import { type Command, type Script, commandsOf, isRunnerCommand, outlineOf } from "../project/script.ts";
 import { type OtherCommand, otherCommandsAmong } from "../project/other-commands.ts";
@@ -171,6 +173,16 @@ export class Detector {
     return [{ runner, configFile, command: command && { ...command, cwd: root, args: [] } }];
   }
 
+  #addToolCoverage({ tool, args }: NonNullable<Context["coverageTool"]>, cwd: string, top: ProjectDefinition): void {
+    const later = outlineOf(this.#script).filter(({ program }) => program === tool);
+    const { config, rules } = coverageOfCalls(tool, [args, ...later.map((each) => each.args)], cwd);
+    [top.config.coverage, top.coverage] = [config, rules];
+    if (tool === "nyc" && firstFile(cwd, ["nyc.config.js", "nyc.config.cjs", "nyc.config.mjs"]))
+      this.request.warn(
+        "Inquest does not read nyc.config.js, so its coverage thresholds and exclusions do not apply. Move them to .nycrc.json.",
+      );
+  }
+
   async #configure({ runner, command, configFile }: Invocation): Promise<Detected> {
     const { root, dialect, modules, ignored, toolTimeout, warn } = this.request;
     const { title, argumentsOf, package: name, configFiles, sharedConfigFiles = [] } = rulesOf(runner);
@@ -244,6 +256,7 @@ export class Detector {
       const ownCommand = { ...own, projectCount: projects.filter((each) => !each.staysOnEngine).length };
       for (const project of projects) project.ownCommand = ownCommand;
     }
+    if (command?.coverageTool) this.#addToolCoverage(command.coverageTool, cwd, lineageOf(projects[0]!)[0]!);
     const places = [
       ...sources.map((file) => relativeTo(root, file)),
       ...(command ? [`the ${command.script} script`] : []),

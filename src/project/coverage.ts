@@ -24,6 +24,12 @@ export interface CoverageRules {
   /** Where such files are looked for, if not everywhere. */
   findsUnloaded?(file: string): boolean;
   thresholds: Threshold[];
+  /** It counts lines and V8's blocks, and not statements and their branches. */
+  countsLines?: boolean;
+  /** What runs in the tests' child processes and threads counts. */
+  countsChildren?: boolean;
+  /** It comes from a tool in the test script, so a run of some of the tests is not held to its thresholds. */
+  isForWholeScript?: boolean;
   /** The options of each reporter that the project lists, by Istanbul's name for it. */
   reportOptions?: Record<string, Foreign>;
 }

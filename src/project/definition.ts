@@ -7,6 +7,8 @@ import type { MaybePromise } from "../system/values.ts";
 import { escapeRegExp } from "../system/words.ts";
 import type { Config } from "./config.ts";
 import type { CoverageRules } from "./coverage.ts";
+import type { ConfiguredReport } from "./reports.ts";
+import type { CoverageTool } from "./coverage-tools.ts";
 import type { Refusal } from "./table.ts";
 import type { UserModules } from "./user-modules.ts";
 import type { DialectRules } from "./dialect-rules.ts";
@@ -28,6 +30,8 @@ export interface Context {
   files?: string[];
   /** The names in `process.env` that only Inquest has set, so that the runner's command would not have found them. */
   defaults?: string[];
+  /** What measures the command's coverage, with its own arguments. */
+  coverageTool?: { tool: CoverageTool; args: string[] };
 }
 
 /** How the project's own runner is started. The projects of one command share it. */
@@ -105,6 +109,7 @@ export interface ProjectDefinition {
   /** Modules that only run at the end, as in Jest. */
   globalTeardown?: string[];
   coverage?: CoverageRules;
+  reports?: ConfiguredReport[];
   /** Files that the configuration was made from, or would be if they were there. */
   inputs?: string[];
   /** Globs of more files that affect every test. */

@@ -25,7 +25,7 @@ const NO_TESTS = new Set(
     markdownlint markdownlint-cli2 remark cspell knip depcheck publint attw lockfile-lint ls-lint eclint editorconfig-checker
     gts commitlint lint-staged npmPkgJsonLint sort-package-json
     tsc tsgo vue-tsc svelte-check flow babel swc esbuild rollup webpack tsup tsdown unbuild microbundle pkgroll tshy parcel
-    codecov coveralls tap-spec tap-min tap-dot tap-arc tap-mocha-reporter faucet`),
+    c8 nyc codecov coveralls tap-spec tap-min tap-dot tap-arc tap-mocha-reporter faucet`),
 );
 const BUILDS = /^(?:build|compile|lint|format|clean|generate|prepare|sync|typecheck|type-check)(?:$|:)/;
 const RUNNERS = new Set(

@@ -154,6 +154,11 @@ class ScriptReader {
     let start = 0;
     while (args[start]?.startsWith("-")) start += WRAPPERS[wrapper]!.test(args[start]!) ? 2 : 1;
     const command = wrapper === "cross-env" ? asCrossEnvReads(args, context) : args.slice(start);
+    if (wrapper === "c8" || wrapper === "nyc") {
+      if (/^(?:report|check-coverage|merge|instrument)$/.test(command[0] ?? ""))
+        return [{ ...context, program: wrapper, path: wrapper, args, script: trail.at(-1)!, step: UNPLACED }];
+      return this.#ofWords(command, { ...context, coverageTool: { tool: wrapper, args: args.slice(0, start) } }, trail);
+    }
     if (wrapper !== "node" || !this.#needsFilesFor(command, context, trail))
       return this.#ofWords(command, context, trail);
     const [flags, inner] = this.#withEnvFiles(args.slice(0, start), context);

@@ -1,4 +1,6 @@
 // JUnit XML, valid against the schema of the Jenkins xUnit plugin.
+import path from "node:path";
+import type { JunitStyle } from "../runner/junit-style.ts";
 import type { Failure } from "../explain/failure.ts";
 import type { Layout } from "../explain/layout.ts";
 import { neutralize, oneLine } from "../explain/text.ts";
@@ -69,8 +71,7 @@ function verdictElements(each: Case, layout: Layout): string[] {
 }
 
 /** GitLab drops a case whose class and name it has seen before. */
-function uniqueNames(cases: Case[]): string[] {
-  const plain = cases.map(({ names }) => oneLine(names.join(" > ")));
+function uniqueNames(plain: string[]): string[] {
   const [reserved, repeats] = [new Set(plain), new Map<string, number>()];
   return plain.map((name) => {
     let count = (repeats.get(name) ?? 0) + 1;
@@ -86,22 +87,40 @@ function countsOf(cases: Case[]): Attributes {
   return { tests: cases.length, failures, errors: failed.length - failures };
 }
 
-export function createJunitReporter(sink: Sink, layout: Layout, withFileAttribute: boolean): Reporter {
+export function createJunitReporter(sink: Sink, layout: Layout, style: JunitStyle): Reporter {
   const results = new Results();
+  const { separator = " > ", caseName = "{name}", filePrefix = "" } = style;
   let timestamp: string | undefined;
 
+  function filled(template: string, { file, project = "", names }: Pick<Case, "file" | "project" | "names">): string {
+    const values: Record<string, string> = {
+      file,
+      project,
+      path: path.resolve(layout.root, file),
+      basename: path.basename(file),
+      outermost: names.length > 1 ? names[0]! : file,
+      suites: names.slice(0, -1).join(separator),
+      title: names.at(-1) ?? "",
+      name: names.join(separator),
+    };
+    return oneLine(template.replace(/\{(\w+)\}/g, (spelled, key: string) => values[key] ?? spelled));
+  }
+
   function* contentsOfSuite(name: string, cases: Case[], output: Output | undefined): Generator<string> {
-    const names = uniqueNames(cases);
+    const names = uniqueNames(cases.map((each) => filled(caseName, each)));
     for (const [index, each] of cases.entries()) {
       const attributes = {
-        classname: name,
+        classname: style.classname ? filled(style.classname, each) : name,
         name: names[index],
         time: seconds(each.durationMs),
-        file: (withFileAttribute && each.file) || undefined,
+        file: (style.hasFileAttribute && each.file && filePrefix + each.file) || undefined,
       };
-      yield* branch("testcase", attributes, [...verdictElements(each, layout), ...outputElements(each.output)]);
+      yield* branch("testcase", attributes, [
+        ...verdictElements(each, layout),
+        ...(style.omitsOutput ? [] : outputElements(each.output)),
+      ]);
     }
-    if (output) yield* outputElements(output);
+    if (output && !style.omitsOutput) yield* outputElements(output);
   }
 
   function suite(name: string, cases: Case[], durationMs: number, output?: Output): Iterable<string> {
@@ -113,14 +132,21 @@ export function createJunitReporter(sink: Sink, layout: Layout, withFileAttribut
   function* suites(ofRun: Case[]): Generator<string> {
     for (const result of results.files) {
       const output = result.errors.length > 0 ? undefined : result.output;
-      yield* suite(fileTitleOf(result), results.casesOf(result), result.durationMs, output);
+      const name = style.suiteName
+        ? filled(style.suiteName, { ...result, names: result.tests[0]?.names ?? [] })
+        : fileTitleOf(result);
+      yield* suite(name, results.casesOf(result), result.durationMs, output);
     }
     if (ofRun.length > 0) yield* suite(RUN, ofRun, 0);
   }
 
   function* document(event: RunFinished): Generator<string> {
     const ofRun = casesOfOutcome(event);
-    const attributes = { name: RUN, ...countsOf([...results.cases, ...ofRun]), time: seconds(event.durationMs) };
+    const attributes = {
+      name: style.runName ?? RUN,
+      ...countsOf([...results.cases, ...ofRun]),
+      time: seconds(event.durationMs),
+    };
     yield '<?xml version="1.0" encoding="UTF-8"?>';
     yield* branch("testsuites", attributes, suites(ofRun));
   }

@@ -1,6 +1,7 @@
 // One run: from the selected files to the verdict.
 import { CoverageCollector } from "../coverage/collector.ts";
 import { concludeCoverage } from "../coverage/verdict.ts";
+import { gitChanges } from "../inputs/git.ts";
 import type { Options } from "../project/options.ts";
 import type { Project, ProjectTarget } from "../project/projects.ts";
 import type { NamedFailure, Rerun, RunFinished } from "../runner/events.ts";
@@ -118,11 +119,16 @@ export class Run {
   ) {
     const { config, isOneOfMany } = context;
     const { options, projects } = config;
+    const { changed } = options.flags;
     const scope = {
       options,
       projects,
       tests: () => new Discovery(config).all(),
       globalSetup: config.globalSetup.filesOf(),
+      only:
+        options.coverage.enabled && changed !== undefined
+          ? new Set(gitChanges(options.root, changed).changes.map(({ file }) => file))
+          : undefined,
     };
     this.#started = isOneOfMany ? now() : now() - process.uptime() * 1000;
     this.#unfinished = new Set(request.targets);
@@ -223,8 +229,11 @@ export class Run {
       signal,
     );
     this.#errors.push(...errors);
-    for (const project of this.#projects)
-      this.#settings.set(project, { ...config.globalSetup.settingsOf(project), ...this.request.overrides });
+    for (const project of this.#projects) {
+      const settings = config.globalSetup.settingsOf(project);
+      const env = { ...settings.env, ...this.#coverage?.variables };
+      this.#settings.set(project, { ...settings, env, ...this.request.overrides });
+    }
     return errors.length === 0;
   }
 
@@ -239,6 +248,7 @@ export class Run {
         reportsTests: this.request.reportsTests,
         settingsOf: (project) => this.#settings.get(project)!,
         onError: (error) => this.#errors.push(error),
+        coverageVariables: this.#coverage?.variables ?? {},
         onCoverage: (files) => this.#coverage?.addMeasured(files),
       });
     // The other runner runs the global set-up again, and two of those may need the same port or database.
@@ -295,9 +305,10 @@ export class Run {
 
   async #concludeCoverage(collector: CoverageCollector): Promise<void> {
     const { config, emit, isOneOfMany } = this.context;
-    const { targets, shard, columns } = this.request;
+    const { targets, shard, columns, isWholeScript } = this.request;
+    const isJudged = !shard && !isOneOfMany && (isWholeScript || !config.options.top.coverage?.isForWholeScript);
     const parts = await collector.convert(targets, this.#warn);
-    const { event, errors } = concludeCoverage(parts, config.options, !shard && !isOneOfMany, columns);
+    const { event, errors } = concludeCoverage(parts, config.options, isJudged, columns);
     this.#errors.push(...errors);
     emit(event);
   }
@@ -322,6 +333,7 @@ export class Run {
     if (this.request.isWholeScript && !signal.aborted && this.#tally.failures < (config.options.bail ?? Infinity))
       this.#errors.push(...(await runOtherCommands(config, signal, this.#warn)));
     if (this.#coverage && !isInterrupted()) await this.#concludeCoverage(this.#coverage);
+    this.#coverage?.discard();
     const finished = this.#tally.conclude({
       errors: [...this.#errors, ...((await listenerFailures?.()) ?? [])],
       unfinishedFiles: this.#namesOf(this.#unfinished),

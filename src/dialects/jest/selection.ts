@@ -74,6 +74,7 @@ export function coverageRulesOf(global: Foreign, configs: Foreign[], cwd: string
   });
   return {
     onlyLoaded: wanted.length === 0,
+    countsLines: global.coverageProvider === "v8",
     findsUnloaded: (file) => configs.some(({ roots }) => roots.some((root: string) => file.startsWith(toPosix(root)))),
     measures: (file) => !/\/__mocks__\/|\.d\.[cm]?ts$/.test(file) && judges.some((judge) => judge(file)),
     reportOptions: reportOptionsFrom(global.coverageReporters),

@@ -215,5 +215,22 @@ export function commonJsExportsOf(source: string): { exports: string[]; reexport
   }
 }
 
-export const parseScript = (file: string, code: string): unknown =>
-  parse(file, code, { lang: "js", sourceType: "commonjs", preserveParens: false }).program;
+export const parseScript = (file: string, code: string, sourceType: "commonjs" | "unambiguous"): unknown =>
+  parse(file, code, { lang: "js", sourceType, preserveParens: false }).program;
+
+/** For each offset at which syntax starts, the end of the largest such piece. A source that does not parse has none. */
+export function nodeEndsOf(file: string, source: string): Map<number, number> {
+  const ends = new Map<number, number>();
+  const visit = (node: unknown): void => {
+    if (typeof node !== "object" || node === null) return;
+    const { type, start, end } = node as { type?: string; start: number; end: number };
+    if (type && type !== "Program" && !ends.has(start)) ends.set(start, end);
+    Object.values(node).forEach(visit);
+  };
+  try {
+    visit(parse(file, source, { sourceType: "unambiguous", ...(/\.[cm]?js$/.test(file) && { lang: "jsx" }) }).program);
+  } catch {
+    // Its compiled form still has the hints that survived.
+  }
+  return ends;
+}

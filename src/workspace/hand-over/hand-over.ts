@@ -28,6 +28,8 @@ export interface HandOverContext extends Listeners {
   /** For a failure that belongs to no file. */
   onError(error: NamedFailure): void;
   onCoverage(files: Record<string, object>): void;
+  /** They have Node count for a runner that measures nothing itself. */
+  coverageVariables: Record<string, string>;
 }
 
 const titleOf = ({ definition }: Project): string => rulesOf(definition.ownCommand!.runner).title;
@@ -160,7 +162,7 @@ class HandOver {
   }
 
   async run(): Promise<void> {
-    const { config, signal, settingsOf, emit, onCoverage, onError } = this.context;
+    const { config, signal, settingsOf, onCoverage, onError } = this.context;
     const { options } = config;
     const wishes = wishesFor(this.targets, settingsOf(this.#projects[0]!), options, this.#runner);
     const ending = await runOwn({
@@ -170,16 +172,18 @@ class HandOver {
       allFiles: async () => this.#all.map(({ file }) => file),
       wishes: { ...wishes, projects: this.#selectors },
       measuresCoverage: options.coverage.enabled!,
-      variables: options.variables,
+      variables: { ...options.variables, ...(!this.#runner.measuresCoverage && this.context.coverageVariables) },
       onRecord: this.#onRecord,
     });
     this.#conclude(ending);
     if (ending.coverage) return onCoverage(ending.coverage);
-    if (!options.coverage.enabled || signal.aborted || !ending.isWhole) return;
-    const message = `${this.#title} measured no coverage, so what only its tests run counts as uncovered.`;
-    if (!this.#runner.measuresCoverage) emit({ type: "warning", message });
-    else if (ending.isSuccess)
-      onError({ names: [this.#title], failure: plainFailure("crash", "No coverage", message) });
+    if (!options.coverage.enabled || !this.#runner.measuresCoverage || !ending.isSuccess) return;
+    const failure = plainFailure(
+      "crash",
+      "No coverage",
+      `${this.#title} measured no coverage, so that of the run is not whole.`,
+    );
+    onError({ names: [this.#title], failure });
   }
 }
 

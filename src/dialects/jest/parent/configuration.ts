@@ -12,6 +12,7 @@ import type { HostMethods, JestSettings, JestQuestion } from "../host/protocol.t
 import { WRAPPERS } from "../rules.ts";
 import { FLAGS, TABLE } from "../table.ts";
 import { JestToolchain } from "../toolchain.ts";
+import { reportsOf } from "./reports.ts";
 import { translate } from "./translate.ts";
 import { globIn } from "../../../project/globs.ts";
 
@@ -55,10 +56,7 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
   Object.assign(context.variables, pnpmVariables(installed), resolved.variables);
   const source = file ? relativeTo(context.cwd, file) : "The test script";
 
-  if (global.coverageProvider === "v8" && global.collectCoverage && global.coverageThreshold)
-    request.warn(
-      `${source}: coverage is counted as by Jest's default provider, not by "v8", so thresholds may be judged differently.`,
-    );
+  const reports = reportsOf({ ...flags, ...global }, global.rootDir, request);
 
   function define(config: Foreign, index: number | undefined): ProjectDefinition {
     const { usesEsm, listings } = resolved;
@@ -78,6 +76,7 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
       config: { ...project.config, globalSetup: filesOf("globalSetup") },
       globalTeardown: filesOf("globalTeardown"),
       inputs,
+      reports,
       // The list of manual mocks and of the repository's packages.
       searches: config.roots.flatMap((root: string) =>
         ["**/__mocks__/**", "**/package.json"].map((glob) => globIn(root, glob)),

@@ -13,6 +13,7 @@ import { refusalsOf, warnOfUnknown } from "../../../project/table.ts";
 import { findFiles, matcherFor } from "../../../project/globs.ts";
 import { findInstalled } from "../../../project/installed.ts";
 import { readOptions } from "./options.ts";
+import { reportsOf } from "./reports.ts";
 import { patchesMocha } from "./patches.ts";
 import type { MochaSettings, MochaQuestion } from "../settings.ts";
 import { hasGlobalFixtures, sharingOf } from "./sharing.ts";
@@ -131,6 +132,7 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
       isInherited: loadingOnNode(request, [...nodeFlags, ...loaders, ...toArray<string>(options.import)]).isInherited,
     },
     refusals: refusalsOf(TABLE, options, source),
+    reports: reportsOf(options, cwd, request.warn),
     approximations: patcher ? [{ setting: "require", source: relativeTo(cwd, patcher), reason }] : [],
     compat: { mocha: settings },
     isOneProcess: sharing !== undefined,

@@ -4,6 +4,7 @@ import { isBuiltInLoader, loadingOnNode } from "../../../project/loaders.ts";
 import type { ConfigRequest, Configured, ProjectDefinition } from "../../../project/definition.ts";
 import { SCRIPT } from "../../../project/file-names.ts";
 import { readArguments, spell } from "../arguments.ts";
+import { coverageOf, reportsOf } from "./reports.ts";
 import { readBorp } from "./borp.ts";
 
 const INCLUDE = [`**/*{.,-,_}test.${SCRIPT}`, `**/test?(-*).${SCRIPT}`, `**/test/**/*.${SCRIPT}`];
@@ -54,6 +55,9 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
       isolate: valuesOf("--test-isolation", "--experimental-test-isolation").includes("none") ? "none" : undefined,
     },
   };
+  const coverage = coverageOf(flags, borp?.settings, cwd);
+  [project.config.coverage, project.coverage] = [coverage?.config, coverage?.rules];
+  project.reports = reportsOf(flags, borp?.settings, cwd, request.warn);
   if (unwanted) project.rules = { fullNameFilter: { pattern: project.namePattern, flags: "" } };
   return { projects: [project], sources: borp?.file ? [borp.file] : [] };
 }

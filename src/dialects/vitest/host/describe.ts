@@ -8,7 +8,7 @@ import { TABLE } from "../table.ts";
 import { serverOf } from "./internals.ts";
 import { realPath } from "../../../system/real-path.ts";
 
-const SETTINGS = [...TABLE.honoured, ...Object.keys(TABLE.refused)].filter(
+const SETTINGS = ["outputFile", ...TABLE.honoured, ...Object.keys(TABLE.refused)].filter(
   (name) => !/^(?:projects|workspace|alias|server)$/.test(name),
 );
 const OWN_SEQUENCERS = /^(?:Base|Random)Sequencer$/;
@@ -59,7 +59,8 @@ function describeProject(
     name: nameOf(project),
     root: realPath(config.root),
     configFile: vite.configFile ? path.resolve(vite.configFile) : undefined,
-    test: settingsOf(config),
+    // As resolved, the reporters are those that Inquest has started Vitest with.
+    test: { ...settingsOf(config), reporters: plainData(vite.test?.reporters) },
     written: Object.keys(vite.test ?? {}),
     variables: { ...changedEnv, ...Object.fromEntries(ofVite), ...variables },
     define: { ...define, ...Object.fromEntries(globals) },

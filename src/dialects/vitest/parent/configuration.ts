@@ -16,6 +16,7 @@ import { ToolHost } from "../../shared/host/client.ts";
 import type { HostMethods } from "../host/protocol.ts";
 import { ConfigReader } from "./read-config.ts";
 import type { ResolvedProject } from "../resolved.ts";
+import { reportsOf } from "./reports.ts";
 import { servicesFor } from "./services.ts";
 import { BUNDLED_MAJOR, type VitestSettings } from "../settings.ts";
 import { FLAGS, TABLE } from "../table.ts";
@@ -111,6 +112,11 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
   }
 
   const root = define(resolved.root);
+  root.reports = reportsOf(
+    { ...resolved.root.test, ...(flags.reporter && { reporter: flags.reporter }) },
+    resolved.root.root,
+    request.warn,
+  );
   // Vitest puts these in its own environment, where the global set-up and every project find them.
   for (const [name, value] of Object.entries(resolved.root.variables))
     request.context.variables[name] ??= process.env[name] ?? value;

@@ -2,7 +2,7 @@
 import path from "node:path";
 import picomatch from "picomatch";
 import { relativeTo } from "../../../system/files.ts";
-import { toArray } from "../../../system/values.ts";
+import { isObject, toArray } from "../../../system/values.ts";
 import type { CoverageConfig } from "../../../project/config.ts";
 import {
   type CoverageRules,
@@ -19,20 +19,21 @@ const FULL = { lines: 100, statements: 100, functions: 100, branches: 100 };
 
 const limitsOf = (given: Foreign): Threshold["limits"] => (given[100] ? FULL : limitsFrom(given));
 
-function thresholdsOf(given: Foreign, root: string): Threshold[] {
+/** Since version 5, a glob does not inherit `perFile`, which may also hold limits of its own for each file. */
+function thresholdsOf(given: Foreign, root: string, major: number): Threshold[] {
   const byGlob = Object.entries<Foreign>(given).filter(
     ([key, value]) => typeof value === "object" && key !== "perFile",
   );
+  const within = (limits: Foreign, perFile: unknown, scope: Pick<Threshold, "label" | "covers">): Threshold[] => [
+    { ...scope, limits: limitsOf(limits), isPerFile: perFile === true },
+    ...(isObject(perFile) ? [{ ...scope, limits: limitsOf(perFile), isPerFile: true }] : []),
+  ];
   return [
-    { limits: limitsOf(given), isPerFile: given.perFile === true },
-    ...byGlob.map(([glob, limits]): Threshold => {
+    ...within(given, given.perFile, {}),
+    ...byGlob.flatMap(([glob, limits]) => {
       const matches = picomatch(glob);
-      return {
-        limits: limitsOf(limits),
-        label: glob,
-        isPerFile: (limits.perFile ?? given.perFile) === true,
-        covers: (file) => matches(relativeTo(root, file)),
-      };
+      const covers = (file: string): boolean => matches(relativeTo(root, file));
+      return within(limits, limits.perFile ?? (major < 5 && given.perFile), { label: glob, covers });
     }),
   ];
 }
@@ -57,6 +58,7 @@ export function translateCoverage(
   const thresholds = thresholdsOf(
     coverage.thresholds ?? (major === 0 ? { ...limitsFrom(coverage), 100: coverage[100] } : {}),
     root,
+    major ?? 4,
   );
   const reportOptions = reportOptionsFrom(coverage.reporter);
   if (major === undefined) return { config: { ...config, exclude }, rules: { thresholds, reportOptions } };
@@ -66,5 +68,17 @@ export function translateCoverage(
       ? picomatch(include ?? "**", { contains: true, dot: true, ignore: [...exclude, "vite?(st).config.*"] })
       : (file: string): boolean => isIncluded(path.normalize(file)) && !isExcluded(path.normalize(file));
   const onlyLoaded = major < 4 ? !(coverage.all ?? major > 0) : include === undefined;
-  return { config, rules: { thresholds, reportOptions, onlyLoaded, measures: (file) => measures(file) } };
+  // Version 4 began to map V8's counters onto the syntax.
+  const countsLines = major < 4 && (coverage.provider ?? "v8") === "v8" && !coverage.experimentalAstAwareRemapping;
+  return {
+    config,
+    rules: {
+      thresholds,
+      reportOptions,
+      onlyLoaded,
+      countsLines,
+      countsChildren: coverage.autoAttachSubprocess,
+      measures: (file) => measures(file),
+    },
+  };
 }
