@@ -7,23 +7,29 @@ import { neutralize, oneLine } from "../explain/text.ts";
 import { createGithubReporter } from "../report/github.ts";
 import type * as HtmlReport from "../report/html/reporter.ts";
 import { createJsonReporter } from "../report/json.ts";
+import { createJestJsonReporter } from "../report/jest-json.ts";
+import type { JunitStyle } from "../runner/junit-style.ts";
 import { createJunitReporter } from "../report/junit.ts";
 import type { Sink } from "../report/sink.ts";
 import { createTapReporter } from "../report/tap.ts";
 import { createTerminalReporter } from "../report/terminal.ts";
 import type { Reporter } from "../runner/events.ts";
 import { boot } from "../system/bundles.ts";
-import { statOf, writeAtomically } from "../system/files.ts";
+import { statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { messageOf, peek, toArray } from "../system/values.ts";
 import { listed, nearest } from "../system/words.ts";
-import { Broadcast } from "./broadcast.ts";
+import { Broadcast, type ReportFile } from "./broadcast.ts";
 import type * as ReporterNames from "./foreign-flags/reporter-names.ts";
-import { type Options, isOn } from "../project/options.ts";
+import { type Options, isOn, lineageOf } from "../project/options.ts";
 import { type Project, findModule, loaderOptionsFor } from "../project/projects.ts";
 import { reserveStandardOutput, writeReport } from "./standard-output.ts";
 import { allShims } from "../dialects/rules.ts";
 import type { OutputSettings } from "../explain/output-settings.ts";
+import { writeAtomically } from "../system/atomic-write.ts";
+import type { Pieces } from "../system/pieces.ts";
+import { canRedraw } from "./live-output.ts";
+import { inRealFolder, realPath } from "../system/real-path.ts";
 
 const FOR_PEOPLE = ["terminal", "verbose", "dot"] as const;
 const FOR_PROGRAMS = ["junit", "json", "tap"];
@@ -32,6 +38,7 @@ const BUILT_IN = [...FOR_PEOPLE, "html", ...FOR_PROGRAMS, "github"];
 const DEFAULT_HTML_FILE = "inquest-report.html";
 
 interface Choice {
+  junit?: JunitStyle;
   name: string;
   file?: string;
   /** The user named no file, and so has to be told which it is. */
@@ -70,6 +77,15 @@ function withOneTerminal(choices: Choice[], isVerbose: boolean | undefined): Cho
   return choices.flatMap((each) => (each === terminals[0] ? { name: name! } : terminals.includes(each) ? [] : each));
 }
 
+/** Those of the other runner's configuration. Inquest's own choice of a file wins, and `--compare` writes none. */
+function configuredChoices({ flags }: Options, projects: Project[], taken: Choice[]): Choice[] {
+  const reports = projects.flatMap(({ definition }) => lineageOf(definition)).flatMap(({ reports: own = [] }) => own);
+  const byFile = new Map(reports.map(({ format, file, junit }) => [inRealFolder(file), { name: format, junit }]));
+  return [...(flags.frozenSnapshots ? [] : byFile)]
+    .filter(([file]) => !taken.some((each) => each.file === file))
+    .map(([file, choice]) => ({ ...choice, file }));
+}
+
 function readChoices({ flags, top: project, root }: Options): Choice[] {
   const folder = flags.reporter ? root : project.base;
   const choices = toArray(flags.reporter ?? project.config.reporters).map((given): Choice => {
@@ -85,7 +101,7 @@ function readChoices({ flags, top: project, root }: Options): Choice[] {
     if (file !== undefined) ensureWritable(path.resolve(folder, file), given);
     return {
       name: BUILT_IN.includes(name) ? name : path.resolve(folder, name),
-      file: file && path.resolve(folder, file),
+      file: file && inRealFolder(path.resolve(folder, file)),
       isFileImplied: file !== named,
     };
   });
@@ -109,13 +125,18 @@ export class Reporters {
     private readonly projects: Project[],
     private readonly output: OutputSettings,
   ) {
-    this.#choices = readChoices(options);
+    const chosen = readChoices(options);
+    this.#choices = [...chosen, ...configuredChoices(options, projects, chosen)];
     if (this.#choices.some(({ name, file }) => !file && FOR_PROGRAMS.includes(name))) reserveStandardOutput();
   }
 
   /** No built-in reporter needs to hear of each test as it runs. */
   get followsTests(): boolean {
-    return this.#choices.some(({ name }) => !BUILT_IN.includes(name));
+    return this.#choices.some(({ name }) => path.isAbsolute(name));
+  }
+
+  get isLive(): boolean {
+    return canRedraw(process.stdout, this.options.variables) && !this.options.isDebugging;
   }
 
   get files(): string[] {
@@ -125,7 +146,7 @@ export class Reporters {
   /** A report that is being read may be written anew, but not replaced by another format. */
   refuseOverwriting(reports: string[]): void {
     const clash = this.#choices.find(
-      ({ name, file }) => name !== "json" && reports.some((each) => path.resolve(each) === file),
+      ({ name, file }) => file && name !== "json" && reports.some((each) => realPath(each) === realPath(file)),
     );
     if (clash)
       throw new UsageError(`--reporter: ${clash.file} is a report that this command reads. Write to another file.`);
@@ -144,7 +165,7 @@ export class Reporters {
       "The reporter",
       async (exports) => {
         const exported = peek(exports, "default") ?? exports;
-        const context = { write: (text: string) => sink.write(text) };
+        const context = { write: (text: string) => sink.write(String(text)) };
         const isClass = typeof peek(peek(exported, "prototype"), "onEvent") === "function";
         const reporter: unknown = isClass
           ? Reflect.construct(exported as never, [context])
@@ -159,7 +180,7 @@ export class Reporters {
     );
   }
 
-  #create({ name, file }: Choice, sink: Sink, root: string): Reporter | Promise<Reporter> {
+  #create({ name, file, junit }: Choice, sink: Sink, root: string): Reporter | Promise<Reporter> {
     const { output, options } = this;
     const { flags, top: project } = options;
     const plain = (): Layout => createLayout({ ...output, color: false }, root);
@@ -178,7 +199,11 @@ export class Reporters {
           this.projects.find((each) => each.label === label)?.settings.silent ?? flags.silent ?? false,
       });
     if (name === "junit")
-      return createJunitReporter(sink, plain(), project.config.junit?.fileAttribute ?? isOn(env.GITLAB_CI));
+      return createJunitReporter(sink, plain(), {
+        ...junit,
+        hasFileAttribute: junit?.hasFileAttribute ?? project.config.junit?.fileAttribute ?? isOn(env.GITLAB_CI),
+      });
+    if (name === "jest-json") return createJestJsonReporter(sink, plain());
     if (name === "html") return boot.load<typeof HtmlReport>("html-report").createHtmlReporter(sink, plain());
     if (name === "github") return createGithubReporter(sink, plain(), env.GITHUB_WORKSPACE ?? root);
     return name === "tap"
@@ -189,22 +214,14 @@ export class Reporters {
   }
 
   async open(root = this.options.root): Promise<Broadcast> {
-    const [reporters, files] = [new Map<Reporter, string>(), new Map<string, string[]>()];
+    const [reporters, files] = [new Map<Reporter, string>(), [] as ReportFile[]];
     for (const choice of this.#choices) {
-      const parts: string[] = [];
-      if (choice.file) files.set(choice.file, parts);
-      const isLive =
-        !choice.file && process.stdout.isTTY === true && process.env.TERM !== "dumb" && !this.options.isDebugging;
-      const sink: Sink = {
-        isLive,
-        write: (text) => void (choice.file ? parts.push(text) : writeReport(text)),
-      };
+      const { file, isFileImplied } = choice;
+      const parts: Pieces[] = [];
+      const announce = (): void => void this.sideChannel.write(`HTML report: ${oneLine(file!)}\n`);
+      if (file) files.push({ file, parts, onWritten: isFileImplied ? announce : undefined });
+      const sink: Sink = { isLive: !file && this.isLive, write: file ? (text) => void parts.push(text) : writeReport };
       reporters.set(await this.#create(choice, sink, root), path.basename(choice.name));
-    }
-    const implied = this.#choices.find(({ isFileImplied }) => isFileImplied)?.file;
-    if (implied) {
-      const announce = (): void => void this.sideChannel.write(`HTML report: ${oneLine(implied)}\n`);
-      reporters.set({ onEvent: ({ type }) => (type === "run-finished" ? announce() : undefined) }, "html");
     }
     if (this.sideChannel === process.stderr) {
       reporters.set(

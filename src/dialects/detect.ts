@@ -8,11 +8,14 @@ import { DIALECTS, type Dialect } from "../project/dialects.ts";
 import { allRules, rulesOf } from "./rules.ts";
 import { within } from "../project/context.ts";
 import type { ConfigRequest, Context, Foreign, OwnCommand, ProjectDefinition } from "../project/definition.ts";
+import { coverageOfCalls } from "../project/coverage-tools.ts";
+import { lineageOf } from "../project/options.ts";
 import { firstFile, readData } from "../project/read.ts";
 import { type Command, type Script, commandsOf, isRunnerCommand, outlineOf } from "../project/script.ts";
 import { type OtherCommand, otherCommandsAmong } from "../project/other-commands.ts";
 import { findInstalled, pnpmVariables } from "../project/installed.ts";
 import { CONFIGURERS } from "./configurations.ts";
+import { inRealFolder, realPath } from "../system/real-path.ts";
 
 const [OWN, ...OTHERS] = DIALECTS;
 /** The second is the name that some templates use. */
@@ -158,7 +161,7 @@ export class Detector {
   invocations(): Invocation[] {
     const { root, configFile: named } = this.request;
     const ownFile = this.request.skipsOwnConfig ? undefined : this.#firstFile(rulesOf(OWN).configFiles);
-    const configFile = named === undefined ? ownFile : path.resolve(root, named);
+    const configFile = named === undefined ? ownFile : inRealFolder(path.resolve(root, named));
     if (configFile === undefined) {
       const foreign = this.foreignInvocations();
       return foreign.length > 0 ? foreign : [{ runner: OWN }];
@@ -170,12 +173,23 @@ export class Detector {
     return [{ runner, configFile, command: command && { ...command, cwd: root, args: [] } }];
   }
 
+  #addToolCoverage({ tool, args }: NonNullable<Context["coverageTool"]>, cwd: string, top: ProjectDefinition): void {
+    const later = outlineOf(this.#script).filter(({ program }) => program === tool);
+    const { config, rules } = coverageOfCalls(tool, [args, ...later.map((each) => each.args)], cwd);
+    [top.config.coverage, top.coverage] = [config, rules];
+    if (tool === "nyc" && firstFile(cwd, ["nyc.config.js", "nyc.config.cjs", "nyc.config.mjs"]))
+      this.request.warn(
+        "Inquest does not read nyc.config.js, so its coverage thresholds and exclusions do not apply. Move them to .nycrc.json.",
+      );
+  }
+
   async #configure({ runner, command, configFile }: Invocation): Promise<Detected> {
     const { root, dialect, modules, ignored, toolTimeout, warn } = this.request;
     const { title, argumentsOf, package: name, configFiles, sharedConfigFiles = [] } = rulesOf(runner);
     const detected =
       dialect ?? (runner === OWN ? (this.#configuredRunner() ?? this.#installedRunner() ?? OWN) : runner);
-    const { cwd = root, variables, nodeFlags = [], files } = command ?? {};
+    const { variables, nodeFlags = [], files } = command ?? {};
+    const cwd = realPath(command?.cwd ?? root);
     if (!statOf(cwd)?.isDirectory())
       throw new UsageError(`The test script changes to ${cwd}, which is no folder. Correct the script.`);
     const installed = name === undefined ? undefined : findInstalled(name, cwd);
@@ -242,6 +256,7 @@ export class Detector {
       const ownCommand = { ...own, projectCount: projects.filter((each) => !each.staysOnEngine).length };
       for (const project of projects) project.ownCommand = ownCommand;
     }
+    if (command?.coverageTool) this.#addToolCoverage(command.coverageTool, cwd, lineageOf(projects[0]!)[0]!);
     const places = [
       ...sources.map((file) => relativeTo(root, file)),
       ...(command ? [`the ${command.script} script`] : []),

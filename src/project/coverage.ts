@@ -24,6 +24,14 @@ export interface CoverageRules {
   /** Where such files are looked for, if not everywhere. */
   findsUnloaded?(file: string): boolean;
   thresholds: Threshold[];
+  /** It counts lines and V8's blocks, and not statements and their branches. */
+  countsLines?: boolean;
+  /** What runs in the tests' child processes and threads counts. */
+  countsChildren?: boolean;
+  /** It comes from a tool in the test script, so a run of some of the tests is not held to its thresholds. */
+  isForWholeScript?: boolean;
+  /** The options of each reporter that the project lists, by Istanbul's name for it. */
+  reportOptions?: Record<string, Foreign>;
 }
 
 export const limitsFrom = (given: Foreign): Threshold["limits"] =>
@@ -39,3 +47,10 @@ export function reportersFrom(given: unknown): CoverageConfig["reporters"] {
   });
   return given === undefined ? undefined : COVERAGE_REPORTERS.filter((name) => names.includes(name));
 }
+
+export const reportOptionsFrom = (given: unknown): CoverageRules["reportOptions"] =>
+  Object.fromEntries(
+    toArray<unknown>(given)
+      .map((reporter) => toArray<unknown>(reporter))
+      .map(([name, options = {}]) => [name, options]),
+  );

@@ -1,10 +1,12 @@
 // One run: from the selected files to the verdict.
 import { CoverageCollector } from "../coverage/collector.ts";
 import { concludeCoverage } from "../coverage/verdict.ts";
+import { gitChanges } from "../inputs/git.ts";
 import type { Options } from "../project/options.ts";
 import type { Project, ProjectTarget } from "../project/projects.ts";
 import type { NamedFailure, Rerun, RunFinished } from "../runner/events.ts";
 import type { FileOutcome } from "../runner/file-job.ts";
+import { LogStore } from "../runner/log-store.ts";
 import type { Pool } from "../runner/pool.ts";
 import { ProfileSum } from "../runner/profile.ts";
 import { type Schedule, runFiles } from "../runner/schedule.ts";
@@ -101,6 +103,7 @@ function unlessAborted(work: Promise<NamedFailure[]>, signal: AbortSignal): Prom
 export class Run {
   readonly #started: number;
   readonly #tally = new Tally();
+  readonly #logs = new LogStore();
   readonly #errors: NamedFailure[] = [];
   readonly #unfinished: Set<ProjectTarget>;
   readonly #projects: Project[];
@@ -119,11 +122,16 @@ export class Run {
   ) {
     const { config, isOneOfMany } = context;
     const { options, projects } = config;
+    const { changed } = options.flags;
     const scope = {
       options,
       projects,
       tests: () => new Discovery(config).all(),
       globalSetup: config.globalSetup.filesOf(),
+      only:
+        options.coverage.enabled && changed !== undefined
+          ? new Set(gitChanges(options.root, changed).changes.map(({ file }) => file))
+          : undefined,
     };
     this.#started = isOneOfMany ? now() : now() - process.uptime() * 1000;
     this.#unfinished = new Set(request.targets);
@@ -213,6 +221,7 @@ export class Run {
           root,
           started: this.#started,
           reportsTests: this.request.reportsTests,
+          logs: this.#logs,
           bail,
           targets,
           workers: workersFor(phase[0]!, targets, config.options),
@@ -225,7 +234,8 @@ export class Run {
   }
 
   #settingsOf(project: Project): WorkerSettings {
-    const settings = { ...this.context.config.globalSetup.settingsOf(project), ...this.request.overrides };
+    const own = this.context.config.globalSetup.settingsOf(project);
+    const settings = { ...own, env: { ...own.env, ...this.#coverage?.variables }, ...this.request.overrides };
     return this.#focused.has(project) ? { ...settings, rules: { ...settings.rules, runsOnlyMarked: true } } : settings;
   }
 
@@ -268,6 +278,7 @@ export class Run {
         reportsTests: this.request.reportsTests,
         settingsOf: (project) => this.#settings.get(project)!,
         onError: (error) => this.#errors.push(error),
+        coverageVariables: this.#coverage?.variables ?? {},
         onCoverage: (files) => this.#coverage?.addMeasured(files),
       });
     // The other runner runs the global set-up again, and two of those may need the same port or database.
@@ -325,9 +336,10 @@ export class Run {
 
   async #concludeCoverage(collector: CoverageCollector): Promise<void> {
     const { config, emit, isOneOfMany } = this.context;
-    const { targets, shard, columns } = this.request;
+    const { targets, shard, columns, isWholeScript } = this.request;
+    const isJudged = !shard && !isOneOfMany && (isWholeScript || !config.options.top.coverage?.isForWholeScript);
     const parts = await collector.convert(targets, this.#warn);
-    const { event, errors } = concludeCoverage(parts, config.options, !shard && !isOneOfMany, columns);
+    const { event, errors } = concludeCoverage(parts, config.options, isJudged, columns);
     this.#errors.push(...errors);
     emit(event);
   }
@@ -353,6 +365,7 @@ export class Run {
     if (this.request.isWholeScript && !signal.aborted && this.#tally.failures < (config.options.bail ?? Infinity))
       this.#errors.push(...(await runOtherCommands(config, signal, this.#warn)));
     if (this.#coverage && !isInterrupted()) await this.#concludeCoverage(this.#coverage);
+    this.#coverage?.discard();
     const finished = this.#tally.conclude({
       errors: [...this.#errors, ...((await listenerFailures?.()) ?? [])],
       unfinishedFiles: this.#namesOf(this.#unfinished),

@@ -18,7 +18,7 @@ const BY_ORIGIN: Record<FailureOrigin, Reason | undefined> = {
   "after-done": { why: "Inquest counts what a test throws after it has called done()." },
   "each-hook": { why: "Inquest counts a failed hook against its test." },
   overrun: { why: "Inquest holds synchronous code to its time limit too.", flag: "a larger --timeout" },
-  "forbidden-only": { why: "Inquest refuses .only when CI is set.", flag: "--allow-only" },
+  "forbidden-only": { why: "Inquest refuses .only in CI.", flag: "--allow-only" },
   "missing-package": undefined,
 };
 

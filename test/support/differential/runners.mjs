@@ -65,7 +65,7 @@ import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test, vi 
   },
   mocha: {
     // In parallel mode, Inquest keeps each `only` to its file, as the driver does.
-    manifest: { scripts: { test: "mocha --parallel '*.test.js'" } },
+    manifest: { scripts: { test: 'mocha --parallel "*.test.js"' } },
     packages: ["mocha"],
     helpers: { "driver.cjs": MOCHA_DRIVER },
     header: 'const fs = require("node:fs");\nconst [test, beforeAll, afterAll] = [it, before, after];',
