@@ -99,6 +99,23 @@ async function bundle() {
   return Object.keys(metafile.inputs);
 }
 
+/** Under Yarn's Plug'n'Play, `require` cannot load an ES module from an archive. These copies find the real bindings. */
+async function bundleForPlugAndPlay(name) {
+  const { metafile } = await build({
+    entryPoints: [name],
+    outfile: `dist/${name}-for-pnp.cjs`,
+    bundle: true,
+    format: "cjs",
+    platform: "node",
+    minifyWhitespace: true,
+    legalComments: "none",
+    metafile: true,
+    define: { "import.meta.url": "installedEntry" },
+    banner: { js: `const installedEntry = require.resolve(${JSON.stringify(name)});` },
+  });
+  return Object.keys(metafile.inputs);
+}
+
 /** What Istanbul's HTML report copies into its folder. */
 function copyAssets() {
   const folder = "node_modules/istanbul-reports/lib/html/assets";
@@ -161,6 +178,7 @@ function writeEntries() {
 
 fs.rmSync("dist", { recursive: true, force: true });
 const inputs = [...(await bundle()), ...(await bundlePage()), ...copyAssets()];
+for (const name of ["oxc-parser", "oxc-transform"]) inputs.push(...(await bundleForPlugAndPlay(name)));
 fs.writeFileSync("dist/THIRD-PARTY-LICENSES.md", licencesOf(inputs));
 writeEntries();
 if (!process.argv.includes("--no-types"))

@@ -179,8 +179,3 @@ test("an unknown word in ASSERT2 gets one warning", async () => {
   assert.equal(output.match(/unknown word "loud"/g).length, 1);
   assertShows(output, /^ +< +n: 1,$/m);
 });
-
-test("Yarn's Plug'n'Play is refused by name", async () => {
-  const project = new Project({ "pnp.cjs": 'process.versions.pnp = "3";', "a.test.js": 'it("runs", () => {});' });
-  assertUsageError(await project.node(["-r", "./pnp.cjs", BIN]), "Plug'n'Play", "nodeLinker");
-});

@@ -42,13 +42,6 @@ function refuseClashes({ command, flags }: Invocation): void {
   if (flags.replay !== undefined) refuseClashWithReplay(flags);
 }
 
-function refusePlugAndPlay(): void {
-  if (process.versions.pnp)
-    throw new UsageError(
-      "Inquest cannot load packages through Yarn's Plug'n'Play. Set nodeLinker: node-modules in .yarnrc.yml, and run yarn install.",
-    );
-}
-
 /** Parses the command again, with the table of the project's runner, if all of it has one runner. */
 function forOwnRunner(argv: string[], flags: Flags): Invocation {
   const [root, { startFolder }] = [process.cwd(), flags];
@@ -126,7 +119,6 @@ export async function runCommand(
     const invocation = parseCommandLine(argv);
     if (!invocation) return ExitCode.passed;
     flags = invocation.flags;
-    if (invocation.command !== "merge") refusePlugAndPlay();
     // Reports are named from the folder of the command, and `merge` has no tests to find.
     if (invocation.command !== "merge") flags = enterProject(flags);
     // The workers that were started ahead are in the wrong folder.

@@ -33,7 +33,7 @@ const KEPT: (keyof Flags)[] = [
 
 /** A package's command is only on the path within its scripts. */
 function programFor({ root, variables }: Options): string[] {
-  if (process.versions.pnp) return ["yarn", "inquest"];
+  if (process.versions.pnp && findInstalled("inquest", root)) return ["yarn", "inquest"];
   if (!findInstalled("inquest", root) && variables.npm_command !== "exec") return ["inquest"];
   return variables.npm_config_user_agent?.startsWith("pnpm/") ? ["pnpm", "exec", "inquest"] : ["npx", "inquest"];
 }

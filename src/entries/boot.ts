@@ -90,7 +90,8 @@ function asOwnCode<T>(work: () => T): T {
 }
 
 function requireOwn<T>(name: string): T {
-  const load = (): unknown => loadModule(name, module);
+  const isArchived = process.versions.pnp !== undefined && /^oxc-(?:parser|transform)$/.test(name);
+  const load = (): unknown => loadModule(isArchived ? `./${name}-for-pnp.cjs` : name, module);
   return (isBuiltin(name) ? (privateModules.get(name) ?? load()) : asOwnCode(load)) as T;
 }
 

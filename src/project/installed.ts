@@ -1,5 +1,7 @@
 // The packages that a project has installed.
+import Module from "node:module";
 import path from "node:path";
+import type { Foreign } from "./definition.ts";
 import { foldersUpFrom, isFile, readText } from "../system/files.ts";
 import { realPath } from "../system/real-path.ts";
 
@@ -17,9 +19,19 @@ export function pnpmVariables({ folder }: Installed): Record<string, string> {
   return store ? { NODE_PATH: [...new Set(folders)].join(path.delimiter) } : {};
 }
 
+function* placesOf(name: string, from: string): Generator<string> {
+  try {
+    const place = (Module as Foreign).findPnpApi?.(from)?.resolveToUnqualified(name, from + path.sep);
+    if (place) yield place;
+  } catch {
+    // Plug'n'Play throws for a package that is no dependency.
+  }
+  for (const folder of foldersUpFrom(from)) yield path.join(folder, "node_modules", name);
+}
+
 export function findInstalled(name: string, from: string): Installed | undefined {
-  for (const folder of foldersUpFrom(from)) {
-    const manifest = path.join(folder, "node_modules", name, "package.json");
+  for (const place of placesOf(name, from)) {
+    const manifest = path.join(place, "package.json");
     if (!isFile(manifest)) continue;
     try {
       const version = String(JSON.parse(readText(manifest)).version);

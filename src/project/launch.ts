@@ -35,7 +35,8 @@ export function launchOf(
   }
   const env = Object.entries(variables).filter(([name, value]) => READ_AT_START.test(name) && given[name] !== value);
   return {
-    loaders,
+    // Inquest's resolver reads Yarn's map itself.
+    loaders: loaders.filter((each) => !each.endsWith(".pnp.loader.mjs")),
     launch: nodeFlags.length + env.length > 0 ? { nodeFlags, env: Object.fromEntries(env) } : undefined,
   };
 }
