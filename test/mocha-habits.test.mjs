@@ -72,3 +72,7 @@ test("a current Mocha has no mocha.opts, and may turn off require of ES modules"
   });
   assertNamedVerdicts(await run(project), 2);
 });
+
+test("a test may read what process.env inherits", async () => {
+  assertNamedVerdicts(await run(mocha({ "test/a.js": 'it("reads", () => void process.env.__proto__);' })), 1);
+});

@@ -34,8 +34,8 @@ export class Present {
     if (kind === "search" || kind === "trigger") return "";
     const value =
       kind === "fact" ? this.facts.get(name) : kind === "variable" ? this.variables[name] : this.#allVariables();
-    // Without the length, as the value may be a secret.
-    return value === undefined ? "unset" : crc32(value).toString(36);
+    // Without the length, as the value may be a secret. A name such as `__proto__` gives what is no variable.
+    return typeof value === "string" ? crc32(value).toString(36) : "unset";
   }
 
   stampOf(file: string): string {
