@@ -50,6 +50,18 @@ export class HeldResources {
     for (const name of names) this.amend(owner, () => wrapMethod(owner, name, wrap));
   }
 
+  /** On a copy, since Node keeps its own hooks, and so Inquest's scopes, in the original. Each returns what stops its hook. */
+  #watchPromiseHooks(v8: object): void {
+    const hooks = { ...(peek(v8, "promiseHooks") as object) };
+    for (const name of Object.keys(hooks))
+      wrapMethod(hooks, name, (add) => (hook: unknown) => {
+        const stop = add(hook) as () => void;
+        this.#closers.set(stop, stop);
+        return stop;
+      });
+    this.amend(v8, () => void Reflect.set(v8, "promiseHooks", hooks));
+  }
+
   watchBuiltin(name: string, exports: unknown): void {
     const api = exports as object;
     if (name === "fs" || name === "fs/promises")
@@ -61,6 +73,7 @@ export class HeldResources {
       this.#onResult(api, ["open", "openSync"], (fd: number) => this.#descriptors.set(fd, undefined));
       this.#onCall(api, ["close", "closeSync"], (_, fd: number) => this.#descriptors.delete(fd));
     }
+    if (name === "v8") this.#watchPromiseHooks(api);
     if (name === "sqlite")
       this.#onCall(peek(peek(api, "DatabaseSync"), "prototype") as object, ["exec", "prepare"], (database) =>
         this.#closers.set(database, () => database.close()),

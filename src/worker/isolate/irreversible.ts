@@ -33,11 +33,7 @@ const IRREVERSIBLE: Record<string, string[]> = {
   stream: ["setDefaultHighWaterMark"],
   tls: ["setDefaultCACertificates"],
   trace_events: ["createTracing"],
-  v8: [
-    "setFlagsFromString",
-    "setHeapSnapshotNearHeapLimit",
-    ...["onInit", "onSettled", "onBefore", "onAfter", "createHook"].map((name) => `promiseHooks.${name}`),
-  ],
+  v8: ["setFlagsFromString", "setHeapSnapshotNearHeapLimit"],
   worker_threads: ["setEnvironmentData"],
 };
 export const IRREVERSIBLE_TO_LOAD = new Set(["domain", "inspector", "inspector/promises", "repl", "cluster"]);
