@@ -25,7 +25,7 @@ const BUNDLES = {
   "vite-host": "src/dialects/vitest/host/main.ts",
   "jest-host": "src/dialects/jest/host/main.ts",
   "compilers-host": "src/dialects/shared/host/compilers.ts",
-  "own-reporters": "src/entries/own-reporters.ts",
+  "own-reporters": "src/dialects/own-reporters.ts",
   "copy-runner": "src/diagnose/copy/runner.ts",
   "copy-remover": "src/diagnose/copy/remover.ts",
   coverage: "src/coverage/library.ts",

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { BIN, Project, assertNamedVerdicts, assertShows, assertUsageError, run } from "./support/project.mjs";
+import { Project, assertNamedVerdicts, assertShows, assertUsageError, run } from "./support/project.mjs";
 
 const shop = new Project({
   "test/cart.test.ts": `import { describe, test } from "inquest";
