@@ -6,6 +6,7 @@ import fc from "fast-check";
 import { applyTo, configurationOf, dependenciesFor, testFileOf } from "./support/dependencies.mjs";
 import { commitAll, git } from "./support/git.mjs";
 import { Project, until } from "./support/project.mjs";
+import { NEEDS_GIT } from "./support/wine.mjs";
 
 const EDITS = Number(process.env.AFFECTED_EDITS ?? 30);
 const SEED = Number(process.env.AFFECTED_SEED ?? 1);
@@ -47,7 +48,7 @@ for (let number = 0; number < EDITS / EDITS_PER_PROJECT; number++) {
   const generated = generate(number);
   const { dialect, dependencies, edits } = generated;
 
-  test(`${dialect} project ${number}: ${dependencies.map(({ name }) => name).join(", ")}`, async (t) => {
+  test(`${dialect} project ${number}: ${dependencies.map(({ name }) => name).join(", ")}`, NEEDS_GIT, async (t) => {
     const project = create(generated);
     const [cacheOf, variables] = [(name) => ({ INQUEST_CACHE_DIR: `${project.root}-${name}` }), {}];
     const runWith = async (cache, ...args) =>

@@ -5,8 +5,8 @@ import { test } from "node:test";
 import { BIN, Project, assertShows, assertUsageError } from "./support/project.mjs";
 
 const COUNT = 7000;
-/** Less than the logs take. Workers inherit it. */
-const SMALL_HEAP = "--max-old-space-size=100";
+/** Less than the logs take. Node 24 collects all the time unless its young generation is small too. */
+const SMALL_HEAP = ["--max-old-space-size=100", "--max-semi-space-size=4"];
 
 const project = new Project({
   "a.test.js": `it("logs late", () => { console.log("early words"); globalThis.late = new Promise((resolve) => (globalThis.go = resolve)).then(() => console.log("late words")); throw new Error("late"); });
@@ -16,7 +16,7 @@ for (let n = 0; n < ${COUNT}; n++) it("order " + n, () => {
 });
 it("lets it log", async () => { go(); await late; });`,
 });
-const inquest = (...args) => project.node([SMALL_HEAP, BIN, ...args]);
+const inquest = (...args) => project.node([...SMALL_HEAP, BIN, ...args]);
 const logsIn = (name) => new Set(fs.readFileSync(project.path(name), "latin1").match(/ ends \d+\./g)).size;
 const ran = await inquest(...["json=all.json", "junit=all.xml", "tap=all.tap"].flatMap((each) => ["--reporter", each]));
 

@@ -31,7 +31,7 @@ test("links lead somewhere, and every option is in the manual", async () => {
     for (const [, target, anchor] of read(page).matchAll(/\]\(([^)#]*)#?([^)]*)\)/g)) {
       const file = path.join(path.dirname(page), target || path.basename(page));
       assert(fs.existsSync(path.join(CHECKOUT, file)), `${page} links to ${target}`);
-      if (anchor) assert.match(read(file), new RegExp(`^#+ ${anchor.replaceAll("-", " ")}$`, "im"));
+      if (anchor) assert.match(read(file).replaceAll("'", ""), new RegExp(`^#+ ${anchor.replaceAll("-", " ")}$`, "im"));
     }
   }
   const { stdout } = await launch(process.execPath, [BIN, "--help"], CHECKOUT).ended;

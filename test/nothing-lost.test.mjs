@@ -9,6 +9,7 @@ import { DEEDS, IMPORTS, ROUTES } from "./support/file-deeds.mjs";
 import { commitAll } from "./support/git.mjs";
 import { BIN, Project, launch } from "./support/project.mjs";
 import { stateOf } from "./support/tree-state.mjs";
+import { NEEDS_GIT } from "./support/wine.mjs";
 
 const COUNT = Number(process.env.NOTHING_LOST_PROJECTS ?? 3);
 const SEED = Number(process.env.NOTHING_LOST_SEED ?? 1);
@@ -86,23 +87,27 @@ function stateBeyond(home, todaysDeeds) {
   return Object.fromEntries(Object.entries(stateOf(home.root, { hasDates: true })).filter(([name]) => !isTodays(name)));
 }
 
-test(`in ${COUNT} generated projects, nothing changes that today's tests would not have changed`, async (t) => {
-  let [searched, oldDeeds] = [0, 0];
-  for (const [index, each] of fc.sample(plan, { numRuns: COUNT, seed: SEED, unbiased: true }).entries()) {
-    const { home, run } = generate(each);
-    const report = new Project().path("report.json");
-    const before = stateBeyond(home, each.new);
-    for (const args of [["--diagnose", `--reporter=json=${report}`], ["--compare"], ["--replay", report]]) {
-      const { status, output } = await run(...args);
-      const context = `project ${index}, ${args[0]}:\n${codeOf(each.old, "old", "")}\n${output}`;
-      assert.deepEqual(stateBeyond(home, each.new), before, context);
-      assert.equal(status, args[0] === "--compare" ? 0 : 1, context);
-      if (args[0] !== "--diagnose") continue;
-      // Otherwise the old code might not have run.
-      assert.match(output, /It passes at HEAD[^]*\+ return 41;/, context);
-      [searched, oldDeeds] = [searched + 1, oldDeeds + each.old.length];
+test(
+  `in ${COUNT} generated projects, nothing changes that today's tests would not have changed`,
+  NEEDS_GIT,
+  async (t) => {
+    let [searched, oldDeeds] = [0, 0];
+    for (const [index, each] of fc.sample(plan, { numRuns: COUNT, seed: SEED, unbiased: true }).entries()) {
+      const { home, run } = generate(each);
+      const report = new Project().path("report.json");
+      const before = stateBeyond(home, each.new);
+      for (const args of [["--diagnose", `--reporter=json=${report}`], ["--compare"], ["--replay", report]]) {
+        const { status, output } = await run(...args);
+        const context = `project ${index}, ${args[0]}:\n${codeOf(each.old, "old", "")}\n${output}`;
+        assert.deepEqual(stateBeyond(home, each.new), before, context);
+        assert.equal(status, args[0] === "--compare" ? 0 : 1, context);
+        if (args[0] !== "--diagnose") continue;
+        // Otherwise the old code might not have run.
+        assert.match(output, /It passes at HEAD[^]*\+ return 41;/, context);
+        [searched, oldDeeds] = [searched + 1, oldDeeds + each.old.length];
+      }
+      fs.rmSync(home.root, { recursive: true });
     }
-    fs.rmSync(home.root, { recursive: true });
-  }
-  t.diagnostic(`${searched} projects, ${oldDeeds} deeds of old code, nothing lost`);
-});
+    t.diagnostic(`${searched} projects, ${oldDeeds} deeds of old code, nothing lost`);
+  },
+);
