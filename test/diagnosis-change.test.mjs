@@ -1,9 +1,8 @@
 // --diagnose finds the hunks that break a test, and leaves the repository alone.
 import assert from "node:assert/strict";
 import fs from "node:fs";
-import { test } from "node:test";
 import { diagnosed, hunksOf } from "./support/diagnosis.mjs";
-import { commitAll, git } from "./support/git.mjs";
+import { commitAll, git, test } from "./support/git.mjs";
 import { Project, assertShows } from "./support/project.mjs";
 
 const shop = ({ name = "rate", rounding = "round", label = "old" } = {}) => `const ${name} = 0.25;

@@ -2,9 +2,8 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
-import { test } from "node:test";
 import { diagnosed, hunksOf } from "./support/diagnosis.mjs";
-import { commitAll, git } from "./support/git.mjs";
+import { commitAll, git, test } from "./support/git.mjs";
 import { BIN, ON_POSIX, Project, assertShows, isAlive, launch, until } from "./support/project.mjs";
 import { stateOf } from "./support/tree-state.mjs";
 

@@ -2,9 +2,8 @@
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import fs from "node:fs";
-import { test } from "node:test";
 import { diagnosed, hunksOf } from "./support/diagnosis.mjs";
-import { commitAll, git } from "./support/git.mjs";
+import { commitAll, git, test } from "./support/git.mjs";
 import { Project, assertShows } from "./support/project.mjs";
 import { stateOf } from "./support/tree-state.mjs";
 

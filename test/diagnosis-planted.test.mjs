@@ -1,10 +1,9 @@
 // Polluters, flaky tests and breaking hunks are planted in seeded projects. The diagnosis must never name a wrong cause.
 import assert from "node:assert/strict";
 import { isDeepStrictEqual } from "node:util";
-import { test } from "node:test";
 import fc from "fast-check";
 import { culpritsOf, diagnosed, hunksOf } from "./support/diagnosis.mjs";
-import { commitAll } from "./support/git.mjs";
+import { commitAll, test } from "./support/git.mjs";
 import { Project } from "./support/project.mjs";
 
 const COUNT = Number(process.env.PLANTED_PROJECTS ?? 9);

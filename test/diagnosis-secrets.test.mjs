@@ -1,8 +1,7 @@
 // A diagnosis shows no secret, in any format, and leaves ordinary code readable.
 import assert from "node:assert/strict";
-import { test } from "node:test";
 import { diagnosed, variablesOf } from "./support/diagnosis.mjs";
-import { commitAll } from "./support/git.mjs";
+import { commitAll, test } from "./support/git.mjs";
 import { Project, assertShows } from "./support/project.mjs";
 
 const SECRET = "Walrus4471";

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { commitAll } from "./support/git.mjs";
 import { Project, assertShows } from "./support/project.mjs";
+import { NEEDS_GIT } from "./support/wine.mjs";
 
 const FEES = "exports.flat = () => 2;\nexports.share = (amount) => {\n  return amount / 50;\n};\n";
 const USES_FLAT = 'it("is flat", () => void require("../fees.js").flat());';
@@ -98,7 +99,7 @@ test("a hint above an export leaves it out, also in TypeScript", async () => {
   assert.deepEqual(countsOf(result, "tools.ts", "f"), [1]);
 });
 
-test("under --changed, only the changed files are held to the thresholds", async () => {
+test("under --changed, only the changed files are held to the thresholds", NEEDS_GIT, async () => {
   const project = commitAll(
     new Project({
       ".gitignore": "coverage",
