@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
 import { Project, assertNamedVerdicts, assertShows, assertUsageError, run } from "./support/project.mjs";
+import { NEEDS_LINKS } from "./support/wine.mjs";
 
 test("TypeScript in full", async () => {
   const result = await run({
@@ -106,7 +107,6 @@ test("packages: exports, imports, conditions, workspace links, and require of an
 import { name } from "#db";
 import { Size } from "ui";
 import text from "./db.ts?raw";
-import { NEEDS_LINKS } from "./support/wine.mjs";
 it("conditions", () => expect([dual, require("dual")]).toEqual(["import", "require"]));
 it("imports and self-reference", () => expect([name, require("self/db").name]).toEqual(["db", "db"]));
 it("a linked package", () => expect(Size.S).toBe(0));

@@ -86,3 +86,31 @@ test("borp's arguments and its file choose the tests", async () => {
   ).run();
   assert.deepEqual(result.verdicts, { "is quick": "passed" }, result.output);
 });
+
+for (const script of ["node --test || node checks/run.js", "node --test && npm run test:more || true"]) {
+  test(`in "${script}", the other command does not decide`, async () => {
+    const project = projectWith(
+      { test: script, "test:more": "node checks/run.js" },
+      { "checks/run.js": "process.exit(3);" },
+    );
+    const result = await project.run();
+    assertShows(warningsOf(result), 'did not run "node checks/run.js"');
+    assert.equal(result.status, 0);
+  });
+}
+
+test("a line that is given to sh is followed", async () => {
+  const { project } = await projectWith({ test: 'sh -c "node --test && node checks/run.js"' }, WITH_CHECKS[1]).run();
+  assert(project.has("ran"));
+});
+
+for (const second of ["MODE=b mocha test/m.js", "mocha -r ./mode.js test/m.js"]) {
+  test(`"${second}" repeats a file under other settings, so it runs too`, async () => {
+    const files = {
+      "mode.js": 'process.env.MODE = "b";',
+      "test/m.js": 'it("is not in mode b", () => require("node:assert").notEqual(process.env.MODE, "b"));',
+    };
+    const { tests } = await projectWith({ test: `mocha && ${second}` }, files).run();
+    assert.deepEqual(tests.map(({ status }) => status).toSorted(), ["failed", "passed"]);
+  });
+}

@@ -64,13 +64,12 @@ const spelled = ({ program, args }: Command): string => [program, ...args].join(
 
 /** Whether a command only repeats some files of another. */
 function isPartOf(part: Command, whole: Command): boolean {
-  const hasFilter = ({ args }: Command): boolean =>
-    args.some((word, index) => /^[^-].*[./]/.test(word) && !/^-[^=]*$/.test(args[index - 1] ?? ""));
-  const configOf = (command: Command): string | undefined => / (?:-c|--config)[ =](\S+)/.exec(spelled(command))?.[1];
-  const isAlike = part.program === whole.program && part.cwd === whole.cwd && configOf(part) === configOf(whole);
-  return (
-    isAlike && hasFilter(part) && !hasFilter(whole) && !whole.args.some((word) => /^--(?:dir|project|root)/.test(word))
-  );
+  const withoutFilters = ({ args }: Command): string[] =>
+    args.filter((word, index) => !/^[^-].*[./]/.test(word) || /^-[^=]*$/.test(args[index - 1] ?? ""));
+  const settingsOf = (command: Command): string =>
+    JSON.stringify([command.program, command.cwd, command.variables, command.nodeFlags, withoutFilters(command)]);
+  const hasFilter = (command: Command): boolean => withoutFilters(command).length < command.args.length;
+  return hasFilter(part) && !hasFilter(whole) && settingsOf(part) === settingsOf(whole);
 }
 
 export function ownCommandOf(

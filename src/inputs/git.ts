@@ -25,6 +25,14 @@ export class Repository {
   );
   readonly #tracked = lazy(() => this.#paths("ls-files", "-z"));
 
+  /** Git has been told not to look at these, by `--skip-worktree` or `--assume-unchanged`. */
+  readonly #overlooked = lazy(() => {
+    const entries = this.#text("ls-files", "-z", "-v").split("\0");
+    return new Set(
+      entries.filter((each) => /^[Sa-z] /.test(each)).map((each) => path.resolve(this.top, each.slice(2))),
+    );
+  });
+
   /** Throws outside a repository. */
   constructor(root: string) {
     this.top = realPath(git(root, ["rev-parse", "--show-toplevel"]).toString().trim());
@@ -46,7 +54,7 @@ export class Repository {
   /** Whether git would list a change of the path. */
   sees(file: string): boolean {
     if (file === this.top) return true;
-    if (!isInside(this.top, file)) return false;
+    if (!isInside(this.top, file) || this.#overlooked().has(file)) return false;
     if (isDependency(file + path.sep)) return this.tracks(file);
     return (
       ![...foldersUpFrom(file)].some((each) => this.#ignored().has(each)) &&

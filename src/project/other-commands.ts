@@ -63,7 +63,7 @@ export function otherCommandsAmong(all: Command[], scripts: Record<string, unkno
   const firstRunner = all.findIndex(({ step }) => !step);
   const found = new Map<object, OtherCommand>();
   for (const [index, command] of all.entries()) {
-    const { step, script, isWrapper } = command;
+    const { step, script, isWrapper, isOptional } = command;
     if (!step || isHarmless(command)) continue;
     const start = step.words.findIndex((word) => !ASSIGNMENT.test(word));
     const assigned = step.words.slice(0, start).map((word) => ASSIGNMENT.exec(word)!.slice(1));
@@ -76,7 +76,9 @@ export function otherCommandsAmong(all: Command[], scripts: Record<string, unkno
         .join(" "),
       context: { ...step.context, variables: { ...step.context.variables, ...Object.fromEntries(assigned) } },
       // Without a runner that is known, Inquest looks for the tests itself.
-      isTest: found.get(step)?.isTest || (firstRunner >= 0 && !isWrapper && isTest(command, index > firstRunner)),
+      isTest:
+        found.get(step)?.isTest ||
+        (firstRunner >= 0 && !isWrapper && !isOptional && isTest(command, index > firstRunner)),
     });
   }
   return [...found.values()];

@@ -9,7 +9,7 @@ import { takeEnvFileFlags } from "./env/node-flags.ts";
 import { type EnvCommand, envCommandOf } from "./env/tools.ts";
 import { stepsOf } from "./shell/choose.ts";
 import { cmdSteps } from "./shell/cmd.ts";
-import { ASSIGNMENT, type Step } from "./shell/posix.ts";
+import { ASSIGNMENT, type Step, posixSteps } from "./shell/posix.ts";
 
 export interface Command extends Context {
   /** Without its folder and its ending. */
@@ -23,6 +23,7 @@ export interface Command extends Context {
   step?: Pick<Step, "words" | "context">;
   /** It is unknown, and Inquest has gone on to the runner's command that it wraps. */
   isWrapper?: boolean;
+  isOptional?: boolean;
 }
 
 const PACKAGE_MANAGER = /^(?:npm|pnpm|yarn|bun)$/;
@@ -88,11 +89,13 @@ class ScriptReader {
   }
 
   #ofLine(line: string, extra: string[], context: Context, trail: string[], read = stepsOf): Command[] {
-    return read(line, context).flatMap(({ words, context: inner, doubt }, index, { length }) => {
+    return read(line, context).flatMap(({ words, context: inner, doubt, isOptional }, index, { length }) => {
       const step = { words: index === length - 1 ? [...words, ...extra] : words, context: inner };
-      const commands = this.#ofWords(step.words, inner, trail).map((each) =>
-        each.step === UNPLACED ? { ...each, step } : each,
-      );
+      const commands = this.#ofWords(step.words, inner, trail).map((each) => ({
+        ...each,
+        ...(each.step === UNPLACED && { step }),
+        isOptional: isOptional || each.isOptional,
+      }));
       const runner = commands.find(isRunnerCommand);
       if (!doubt || !runner || !this.outliner) return commands;
       throw new UsageError(
@@ -186,6 +189,8 @@ class ScriptReader {
         context,
         trail,
       );
+    if (/^(?:ba|z)?sh$/.test(program) && /^-\w*c$/.test(args[0] ?? ""))
+      return this.#ofLine(args[1] ?? "", [], context, trail, posixSteps);
     if (PACKAGE_MANAGER.test(program)) return this.#ofPackageManager(args, context, trail);
     if (program === "node" && args[0] === "--run") return this.#ofPackageManager(args.slice(1), context, trail);
     if (Object.hasOwn(WRAPPERS, program)) return this.#ofWrapper(program, args, context, trail);

@@ -1,7 +1,7 @@
 // The test files that some changed paths affect, going by records of earlier commands, or else by their imports.
 import { type Change, type PathChange, changeOf, differenceFrom, whyAffected } from "../inputs/affects.ts";
 import { gitChanges } from "../inputs/git.ts";
-import { type Input, type InputRecord, isPathKind } from "../inputs/record.ts";
+import { type Input, type InputRecord, UNKNOWN, isPathKind } from "../inputs/record.ts";
 import { matcherFor } from "../project/globs.ts";
 import type { Options } from "../project/options.ts";
 import type { ProjectTarget } from "../project/projects.ts";
@@ -44,7 +44,8 @@ export async function affectedAmong(
   const [affected, predicted] = [new Set<ProjectTarget>(), [] as ProjectTarget[]];
   for (const target of targets) {
     const { last, lastPassed } = store.of(targetKey(target)) ?? {};
-    if (isAffected(last, listed) || isAffected(last, unlisted) || isAffected(lastPassed, unlisted))
+    const isUnheardOf = !last && !isListed({ kind: "module", name: target.file, fingerprint: UNKNOWN });
+    if (isUnheardOf || isAffected(last, listed) || isAffected(last, unlisted) || isAffected(lastPassed, unlisted))
       affected.add(target);
     // A record from before a commit says what the file used then.
     else if (changes.length > 0 && (!last || isAffected(last, outdating))) predicted.push(target);

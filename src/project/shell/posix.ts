@@ -12,18 +12,20 @@ function variable(name: string, known: Record<string, string>): string {
 }
 
 /** The words of each simple command. Variables are filled in later, when they are known. */
-function split(line: string): string[][] {
-  const commands: string[][] = [[]];
+function split(line: string): Omit<Step, "context">[] {
+  const commands: Omit<Step, "context">[] = [{ words: [] }];
   let isRedirected = false;
   for (const token of parse(line, (name) => `\0${name}\0`)) {
-    const words = commands.at(-1)!;
+    const { words } = commands.at(-1)!;
     const word = typeof token === "string" ? token : "pattern" in token ? token.pattern : undefined;
     if (word !== undefined && !isRedirected) words.push(word);
     isRedirected = typeof token === "object" && "op" in token && /^[<>]/.test(token.op);
     if (isRedirected && /^[12]$/.test(words.at(-1) ?? "")) words.pop();
-    if (word === undefined && !isRedirected) commands.push([]);
+    const isOptional = typeof token === "object" && "op" in token && token.op === "||";
+    commands.at(-1)!.isOptional ||= isOptional;
+    if (word === undefined && !isRedirected) commands.push({ words: [], isOptional });
   }
-  return commands.filter((words) => words.length > 0);
+  return commands.filter(({ words }) => words.length > 0);
 }
 
 /** A simple command, with the folder and the variables that those before it have left. */
@@ -32,11 +34,13 @@ export interface Step {
   context: Context;
   /** What stands in the way of knowing how the command would run. */
   doubt?: string;
+  /** It stands beside `||`, so it may fail, or need not run. */
+  isOptional?: boolean;
 }
 
 export function posixSteps(line: string, start: Context): Step[] {
   let context = start;
-  return split(line).map((spelled) => {
+  return split(line).map(({ words: spelled, isOptional }) => {
     const words = spelled.map((word) =>
       word.replace(/\0(.*?)\0/gs, (_, name) => variable(name, environmentOf(context))),
     );
@@ -44,6 +48,6 @@ export function posixSteps(line: string, start: Context): Step[] {
     if (words[0] === "export" || words[0] === "set")
       for (const [, name, value] of words.map((word) => ASSIGNMENT.exec(word) ?? []))
         if (name) context = { ...context, variables: { ...context.variables, [name]: value! } };
-    return { words, context };
+    return { words, context, isOptional };
   });
 }
