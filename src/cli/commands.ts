@@ -1,24 +1,34 @@
 import path from "node:path";
-import { commitOf } from "../diagnose/work-tree-diff.ts";
+import type * as WorkTree from "../diagnose/work-tree-diff.ts";
 import { ExitCode } from "../runner/verdict.ts";
 import { statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
-import { compare } from "./compare/compare.ts";
-import { diagnoseRun } from "./diagnosis.ts";
+import type * as Compare from "./compare/compare.ts";
+import type * as Diagnosis from "./diagnosis.ts";
 import { type Invocation, parseCommandLine, parseWithForeignFlags } from "./flags.ts";
-import { list } from "./list.ts";
-import { merge } from "./merge.ts";
+import type * as List from "./list.ts";
+import type * as Merge from "./merge.ts";
 import { printError } from "./print-error.ts";
 import { anchored, enterProject } from "./project-root.ts";
 import { flushReports, statusOnceWritten } from "./standard-output.ts";
 import { refuseClashWithReplay } from "../workspace/replay.ts";
 import type { RanFile } from "../workspace/run.ts";
 
-import { watch } from "./watch/watch.ts";
+import type * as Watch from "./watch/watch.ts";
 import { type Host, type Opened, withWorkspace } from "./open.ts";
 import type { Flags } from "../project/flags.ts";
 import { Detector } from "../dialects/detect.ts";
 import { detectionRequestFor } from "../workspace/loaded-config.ts";
+
+/** A plain run evaluates none of these. */
+const onDemand = {
+  commitOf: () => (require("../diagnose/work-tree-diff.ts") as typeof WorkTree).commitOf,
+  compare: () => (require("./compare/compare.ts") as typeof Compare).compare,
+  diagnoseRun: () => (require("./diagnosis.ts") as typeof Diagnosis).diagnoseRun,
+  list: () => (require("./list.ts") as typeof List).list,
+  merge: () => (require("./merge.ts") as typeof Merge).merge,
+  watch: () => (require("./watch/watch.ts") as typeof Watch).watch,
+};
 
 /** Words that other runners have as commands. Here they are filters as well. */
 const WATCH_WORDS = ["watch", "dev"];
@@ -36,7 +46,7 @@ function refuseClashes({ command, flags }: Invocation): void {
     throw new UsageError(
       "--since is the commit that --diagnose compares with. Add --diagnose, or to select tests use --changed.",
     );
-  if (flags.since !== undefined) commitOf(process.cwd(), flags.since);
+  if (flags.since !== undefined) onDemand.commitOf()(process.cwd(), flags.since);
   if (flags.replay !== undefined && command === "merge")
     throw new UsageError("--replay cannot be used with merge. Merge first, and replay the merged report.");
   if (flags.replay !== undefined) refuseClashWithReplay(flags);
@@ -91,7 +101,9 @@ async function run(opened: Opened, filters: string[], signal: AbortSignal): Prom
     workspace.warn('"watch" matches test files here, so it is taken as a filter. To watch, use --watch.');
   if (replay !== undefined) printer.reporters.refuseOverwriting([replay]);
   const selection = await workspace.select(filters);
-  const onFailures = diagnose ? (files: RanFile[]) => diagnoseRun(workspace, files, printer.emit, signal) : undefined;
+  const onFailures = diagnose
+    ? (files: RanFile[]) => onDemand.diagnoseRun()(workspace, files, printer.emit, signal)
+    : undefined;
   return (await printer.report((listeners) => workspace.run({ ...selection, ...listeners, onFailures }))).exitCode;
 }
 
@@ -99,11 +111,11 @@ async function execute(invocation: Invocation, argv: string[], environment: Omit
   const { command, operands, flags } = invocation;
   const host = { ...environment, flags };
   refuseClashes(invocation);
-  if (flags.compare) return compare(host, argv, operands);
-  if (flags.watch) return watch(host, operands);
+  if (flags.compare) return onDemand.compare()(host, argv, operands);
+  if (flags.watch) return onDemand.watch()(host, operands);
   return withWorkspace(host, (opened) => {
-    if (command === "merge") return merge(opened, operands);
-    return command === "list" ? list(opened, operands) : run(opened, operands, host.interruption);
+    if (command === "merge") return onDemand.merge()(opened, operands);
+    return command === "list" ? onDemand.list()(opened, operands) : run(opened, operands, host.interruption);
   });
 }
 

@@ -68,6 +68,8 @@ export class Barrels implements Deferrals {
   #isRestored = false;
   /** Unset whenever the project's code may have run. */
   #globals: GlobalState | undefined;
+  /** Looking is slow, and the modules that run late, one after the other, are proven to add none. */
+  #areGlobalsChecked = false;
 
   constructor(
     private readonly host: BarrelsHost,
@@ -89,7 +91,7 @@ export class Barrels implements Deferrals {
   }
 
   #presentGlobals(): GlobalState {
-    if (this.#globals?.seemsCurrent) return this.#globals;
+    if (this.#globals && (this.#areGlobalsChecked ||= this.#globals.seemsCurrent)) return this.#globals;
     void Promise.resolve().then(() => (this.#globals = undefined));
     return (this.#globals = new GlobalState());
   }
@@ -114,6 +116,7 @@ export class Barrels implements Deferrals {
   }
 
   afterBody(module: EsModule): void {
+    if (!this.#isRestored) this.#areGlobalsChecked = false;
     if (!module.compiled.options.isDependency) this.#globals = undefined;
     const surroundings = this.#surroundings.get(module);
     // What the barrel has run in its turn may have added some, on which the rest relies.
@@ -187,6 +190,7 @@ export class Barrels implements Deferrals {
   }
 
   catchUp(): void {
+    if (!this.#isRestored) this.#areGlobalsChecked = false;
     if (this.#open.length === 0) return;
     this.#applyPatches();
     for (const module of this.#early) {

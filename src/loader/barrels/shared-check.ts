@@ -5,14 +5,18 @@ import type { Present } from "../../inputs/present.ts";
 import type { Input } from "../../inputs/record.ts";
 import { readCache, writeCache } from "../../system/cache.ts";
 import { wallClock } from "../../system/clock.ts";
+import { stampOf } from "../../system/files.ts";
 
 const PART_SIZE = 1000;
 /** What another worker has found since then, this one could have found itself. */
 const STARTED_AT = wallClock() - process.uptime() * 1000;
 const WORKER_NUMBER = Number(process.env.INQUEST_WORKER_ID) || 1;
 
-const allHold = (inputs: Input[], present: Present): boolean =>
-  whyAffected({ inputs, blindSpots: [] }, differenceFrom(present)) === undefined;
+function allHold(all: Input[], present: Present): boolean {
+  // Nearly all are untouched, and `present` would remember each of them.
+  const inputs = all.filter(({ name, stamp }) => stamp !== stampOf(name));
+  return whyAffected({ inputs, blindSpots: [] }, differenceFrom(present)) === undefined;
+}
 
 /** `nested` stands for a record in the cache. */
 export function holds(nested: Input, present: Present): boolean {
