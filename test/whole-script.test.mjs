@@ -53,10 +53,13 @@ test("--engine inquest cannot run it, and so does not pass", async () => {
   assert.deepEqual([result.status, result.project.has("ran")], [1, false]);
 });
 
-test("any other command is named, and not run", async () => {
-  const result = await projectWith({ test: "node test/reset-db.js && node --test" }, { "test/reset-db.js": "" }).run();
-  assertShows(warningsOf(result), 'did not run "node test/reset-db.js"');
-});
+for (const command of ["node test/reset-db.js", "node test/world.js", "dropdb test"]) {
+  test(`"${command}" is named, and not run`, async () => {
+    const result = await projectWith({ test: `${command} && node --test a.test.js` }).run();
+    assertShows(warningsOf(result), `did not run "${command}"`);
+    assert.equal(result.status, 0);
+  });
+}
 
 test("an unknown wrapper is named", async () => {
   assertShows(warningsOf(await projectWith({ test: "with-database -- node --test" }).run()), "with-database");

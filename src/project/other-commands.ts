@@ -35,20 +35,24 @@ const RUNNERS = new Set(
 const NAMES_TESTS = /(?<![a-z])(?:tests?|specs?|e2e|smoke|checks?|verify|assert)(?![a-z])/i;
 /** A script below `test` may only prepare for the tests. */
 const NAMES_CHORE =
-  /(?:^|[^a-z])(?:set-?up|tear-?down|prepare|build|clean(?:up)?|seed|reset|migrat\w+|generate|fixtures?|install|start|stop|serve|server\.[cm]?[jt]s|lint\w*)(?![a-z])/i;
+  /(?:^|[^a-z])(?:set-?up|tear-?down|prepare|build|clean(?:up)?|seed|reset|migrat\w+|generate|fixtures?|install|init|create|drop|db|database|copy|compile|transpile|download|wait|start|stop|serve|server\.[cm]?[jt]s|lint\w*)(?![a-z])/i;
 
 const isHarmless = ({ program, args }: Command): boolean => NO_TESTS.has(program) || BUILDS.test(args[0] ?? "");
 
+/** These have a command called `test`. With no name, it is a package manager's for a workspace. */
+const TESTING_TOOLS =
+  /^(?:|playwright|bun|deno|ng|nx|turbo|lerna|ember|hardhat|forge|tsdx|vue-cli-service|cargo|go|make)$/;
+
 function isTest({ program, path, args, script }: Command, isAfterRunner: boolean): boolean {
   const [subject = ""] = args.filter((word) => !word.startsWith("-"));
-  if (RUNNERS.has(program) || subject === "test" || (program === "cypress" && subject === "run")) return true;
+  if (RUNNERS.has(program) || (program === "cypress" && subject === "run")) return true;
+  if (subject === "test" && TESTING_TOOLS.test(program)) return true;
   const isOwnScript = /[\\/]|\.[cm]?[jt]s$/.test(path) || /^(?:tsx|ts-node|babel-node|bash|sh|bun|deno)$/.test(program);
   const spelled = `${path} ${subject}`;
   if (!isOwnScript || NAMES_CHORE.test(`${spelled} ${script}`) || script.startsWith("pre")) return false;
-  return (
-    NAMES_TESTS.test(spelled) ||
-    (script !== "test" && NAMES_TESTS.test(script) && (isAfterRunner || !script.startsWith("post")))
-  );
+  // Ahead of the runner, a script in the tests' folder may well prepare for them.
+  const telling = isAfterRunner ? spelled : spelled.replace(/\S*[\\/]/g, "");
+  return NAMES_TESTS.test(telling) || (script !== "test" && NAMES_TESTS.test(script));
 }
 
 /** A pattern stays bare if it was, for the shell to expand. */
