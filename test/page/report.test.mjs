@@ -125,6 +125,8 @@ test("the address keeps the search and the open test", async () => {
   await page.getByRole("searchbox").fill("database");
   await row(page, "loads").click();
   await shows(page, "loads");
+  // The driver hears of a new address a moment after the page has it.
+  await page.waitForURL(({ hash }) => hash.includes("database") && hash.includes("test="));
   const other = await open(shop, { hash: new URL(page.url()).hash });
   await shows(other, "loads");
   assert.deepEqual(await listed(other), ["cart › saves", "cart › loads"]);

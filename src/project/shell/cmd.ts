@@ -34,17 +34,22 @@ function withVariables(line: string, context: Context): string {
 }
 
 /** The text of each simple command, without escapes and redirections. */
-function split(line: string): string[] {
-  const commands = [""];
+function split(line: string): { text: string; isOptional: boolean }[] {
+  const commands = [{ text: "", isOptional: false }];
   let depth = 0;
-  for (const [token] of line.matchAll(TOKEN)) {
-    const opens = token === "(" && /^[\s@]*(?:(?:if|else|for)\b.*)?$/is.test(commands.at(-1)!);
+  for (const { 0: token, index } of line.matchAll(TOKEN)) {
+    const last = commands.at(-1)!;
+    const opens = token === "(" && /^[\s@]*(?:(?:if|else|for)\b.*)?$/is.test(last.text);
     const closes = token === ")" && depth > 0;
+    const isOptional = token.startsWith("|") && (line.startsWith("||", index) || line[index - 1] === "|");
     depth += Number(opens) - Number(closes);
-    if (opens || closes || /^[&|\n]/.test(token)) commands.push("");
-    else if (!/^\d?[<>]/.test(token)) commands.push(commands.pop() + token.replace(/^\^/, ""));
+    last.isOptional ||= isOptional;
+    if (opens || closes || /^[&|\n]/.test(token)) commands.push({ text: "", isOptional });
+    else if (!/^\d?[<>]/.test(token)) last.text += token.replace(/^\^/, "");
   }
-  return commands.map((text) => text.replace(/^[\s@]*(?:call\s+)?/i, "")).filter(Boolean);
+  return commands
+    .map((each) => ({ ...each, text: each.text.replace(/^[\s@]*(?:call\s+)?/i, "") }))
+    .filter(({ text }) => text);
 }
 
 /** Only double quotes group, and a backslash only escapes before one. */
@@ -94,7 +99,7 @@ function afterSet(text: string, context: Context): Context {
 export function cmdSteps(line: string, start: Context): Step[] {
   let context = start;
   let doubt: string | undefined;
-  return split(withVariables(line, start)).flatMap((text): Step[] => {
+  return split(withVariables(line, start)).flatMap(({ text, isOptional }): Step[] => {
     const [, builtIn = "", rest = ""] =
       /^(set|cd|chdir|pushd|popd|rem|if|else|for|start)(?![\w-])\s*(.*)$/is.exec(text) ?? [];
     const name = builtIn.toLowerCase();
@@ -113,7 +118,7 @@ export function cmdSteps(line: string, start: Context): Step[] {
             ? word
             : withSlashes(word, context.cwd),
       );
-      if (name === "") return [{ words, context, doubt }];
+      if (name === "") return [{ words, context, doubt, isOptional }];
       // Whether and how often the rest of the line runs is only known by running it. Any word may start a command.
       doubt = `uses cmd's "${name}"`;
       return words.slice(1).map((_, index) => ({ words: words.slice(index + 1), context, doubt }));
