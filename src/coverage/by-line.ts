@@ -5,6 +5,7 @@ import v8ToIstanbul from "v8-to-istanbul";
 import type { ScriptCoverage } from "../runner/protocol.ts";
 import { readTextIfPresent } from "../system/files.ts";
 import { getOrCreate } from "../system/values.ts";
+import { lineStartsOf } from "../explain/text.ts";
 
 type Counted = ScriptCoverage["functions"][number];
 
@@ -19,10 +20,6 @@ export interface RanScript {
 const MODULE_START = "(function*(__inquest_m)";
 /** The loader's and the assertion rewriter's own functions and blocks. */
 const GENERATED = /^[\s(){}?]*(?:catch\s*\(|throw\s*\(?)?__inquest_(?![it]\d)|^[\s;]*var __inquest_/;
-
-function lineStartsOf(text: string): number[] {
-  return [0, ...[...text.matchAll(/\n/g)].map(({ index }) => index + 1)];
-}
 
 /** Turns an offset in the code that ran into a source file and an offset there. */
 function offsetMapper({ code, map }: RanScript): (offset: number) => [file: string, offset: number] | undefined {

@@ -1,5 +1,6 @@
 // Comments that leave code out of the coverage. They are read in the source, since compiling moves or drops them.
 import type { FileCoverageData, Range } from "istanbul-lib-coverage";
+import { lineStartsOf } from "../explain/text.ts";
 
 const NEXT =
   /(?:\/\*+|\/\/)\s*(?:istanbul|[cv]8|node:coverage)\s+ignore\s+next\b(?!\s+\d)(?:(?:(?!\*\/).)*\*\/|.*)\s*/g;
@@ -21,7 +22,7 @@ export function withoutHinted(
     ...[...source.matchAll(DISABLED)].map(({ index, 0: text }) => [index, index + text.length]),
   ];
   if (spans.length === 0) return data;
-  const lineStarts = [0, ...[...source.matchAll(/\n/g)].map(({ index }) => index + 1)];
+  const lineStarts = lineStartsOf(source);
   const isHinted = ({ start }: Range): boolean => {
     const offset = (lineStarts[start.line - 1] ?? 0) + start.column;
     return spans.some(([from, to]) => from! <= offset && offset < to!);

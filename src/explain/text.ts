@@ -94,3 +94,6 @@ export function commonSuffixLength(a: ArrayLike<unknown>, b: ArrayLike<unknown>,
   while (length < limit && a[a.length - 1 - length] === b[b.length - 1 - length]) length++;
   return length;
 }
+
+/** The offset at which each line starts. */
+export const lineStartsOf = (text: string): number[] => [0, ...[...text.matchAll(/\n/g)].map(({ index }) => index + 1)];

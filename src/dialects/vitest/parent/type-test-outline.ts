@@ -3,6 +3,7 @@ import type { Failure } from "../../../explain/failure.ts";
 import { type Node, forEachChild, nameOf, parse, positionAt, stringValue } from "../../../loader/transform/syntax.ts";
 import { readText } from "../../../system/files.ts";
 import type { NodeOptions } from "../../../worker/run/tree.ts";
+import { lineStartsOf } from "../../../explain/text.ts";
 
 export interface TypeTestNode {
   name: string;
@@ -28,7 +29,7 @@ function chainOf(callee: Node): string[] {
 export function outlineOf(file: string, failures: Failure[]): TypeTestNode {
   const code = readText(file);
   const root: TypeTestNode = { name: "", isSuite: true, options: {}, line: 1, column: 1, children: [], failures: [] };
-  const lineStarts = [0, ...[...code.matchAll(/\n/g)].map(({ index }) => index + 1)];
+  const lineStarts = lineStartsOf(code);
   const offsetOf = ({ location }: Failure): number => lineStarts[location!.line - 1]! + location!.column - 1;
   const owners = new Map(failures.map((failure) => [failure, root]));
 
