@@ -36,6 +36,10 @@ const WATCH_WORDS = ["watch", "dev"];
 function refuseClashes({ command, flags }: Invocation): void {
   if (flags.watch && (command !== "run" || flags.shard))
     throw new UsageError(`--watch cannot be used with ${command === "run" ? "--shard" : command}. Drop one of them.`);
+  if (flags.related && (flags.changed ?? flags.replay ?? flags.compare) !== undefined)
+    throw new UsageError(
+      `related cannot be used with ${flags.compare ? "--compare" : flags.changed ? "--changed" : "--replay"}. Drop one of them.`,
+    );
   if (flags.compare && command !== "run")
     throw new UsageError(`--compare cannot be used with ${command}. Drop one of them.`);
   if (flags.diagnose && (command !== "run" || flags.compare || flags.inspectBrk !== undefined)) {

@@ -1,5 +1,5 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
-import { ENGINES, ENVIRONMENTS } from "../project/config.ts";
+import { ENGINES, ENVIRONMENTS, REUSE_MODES, type Reuse } from "../project/config.ts";
 import { DIALECTS } from "../project/dialects.ts";
 import { BACKTRACES, FORMATS } from "../explain/output-settings.ts";
 import { CONSOLE_LEVELS, type ConsoleLevel, ISOLATIONS, STRAY_ERROR_MODES, type Silence } from "../runner/settings.ts";
@@ -25,6 +25,7 @@ const OPTIONAL_VALUES = new Map([
   ["--bail", NUMBER],
   ["--shuffle", NUMBER],
   ["--inspect-brk", NUMBER],
+  ["--reuse", new RegExp(`^(?:${REUSE_MODES.join("|")})$`)],
   ["--silent", /^passed-only$/],
   ["--fail-on-console", new RegExp(`^${LEVEL}$|^${LEVEL},`)],
 ]);
@@ -77,6 +78,12 @@ function silence(text: string): Silence {
   throw new InvalidArgumentError("Give passed-only, or no value.");
 }
 
+function reuseMode(text: string): Reuse {
+  const mode = text === "" || REUSE_MODES.find((each) => each === text);
+  if (mode) return mode;
+  throw new InvalidArgumentError(`Give ${listed([...REUSE_MODES, "no value"], "or")}.`);
+}
+
 function oneReport(file: string, earlier: string | undefined): string {
   if (earlier !== undefined) throw new UsageError(ONE_REPORT);
   return file;
@@ -111,6 +118,9 @@ function createProgram(): Command {
     .option("--replay <json>", "run what a JSON report ran, in the same order and on the same workers", oneReport)
     .optionsGroup("Running:")
     .option("-w, --watch", "rerun what each change affects")
+    .option("--reuse [why|verify]", "do not run a file again that has passed, until what it used changes", reuseMode)
+    .option("--no-reuse", "run it, whatever the configuration says")
+    .option("--reuse-max-age <ms>", "how long a result lasts; 0 for no limit (default: a day)", wholeNumber(0))
     .option("--workers <n>", "processes to use (default: one per core)", wholeNumber(1))
     .addOption(choice("--isolate <level>", "what is fresh for each file (default: modules)", ISOLATIONS))
     .option("--timeout <ms>", "limit for a test; 0 for none (default: 5000)", wholeNumber(0))
@@ -184,6 +194,13 @@ function parse(argv: string[]): Invocation | undefined {
       void (invocation = { command, operands, flags: program.opts<Flags>() });
   program.action(accept("run"));
   program.command("list [filter...]").description("list tests without running them").action(accept("list"));
+  program
+    .command("related [file[:line]...]")
+    .description("run the tests that use these source files or lines")
+    .action(
+      (related: string[]) =>
+        void (invocation = { command: "run", operands: [], flags: { ...program.opts(), related } }),
+    );
   program.command("merge <json...>").description("combine the JSON reports of shards").action(accept("merge"));
   const words = argv.map((word, index) =>
     OPTIONAL_VALUES.get(word)?.test(argv[index + 1] ?? "") === false ? `${word}=` : word,
@@ -202,7 +219,10 @@ export function parseWithForeignFlags(argv: string[], audience: Translation.Audi
   const { translate, combine }: typeof Translation = require("./foreign-flags/translate.ts");
   const line = translate(argv, createProgram().options, audience);
   const invocation = parse(line.words);
-  return invocation && { ...invocation, hasForeignFlags: true, flags: combine(invocation.flags, line) };
+  if (!invocation) return undefined;
+  const [flags, { command, operands }] = [combine(invocation.flags, line), invocation];
+  if (flags.findsRelated) flags.related = [...(flags.related ?? []), ...operands.splice(0)];
+  return { command, operands, flags, hasForeignFlags: true };
 }
 
 /** Returns nothing when the help or the version was asked for, and printed. */

@@ -194,6 +194,7 @@ export class Reporters {
             : flags.watch
               ? "To find out why, press d."
               : "To find out why, run again with --diagnose.",
+        explainsRuns: options.reuse === "why",
         isOnGitHub: isOn(env.GITHUB_ACTIONS),
         silenceOf: (label) =>
           this.projects.find((each) => each.label === label)?.settings.silent ?? flags.silent ?? false,

@@ -30,10 +30,18 @@ export function realPathOf(file: string): string | undefined {
   }
 }
 
+/** It stays the same when the whole checkout moves. */
+function wayToRealPath(file: string): string | undefined {
+  const real = realPathOf(file);
+  return real === undefined ? undefined : real === file ? "." : path.relative(file, real);
+}
+
 function linkAt(file: string): string {
   const isLink = lstatOf(file)?.isSymbolicLink();
-  const real = realPathOf(file);
-  return isLink ? hashOf(`${fs.readlinkSync(file)} ${real}`) : real === undefined ? ABSENT : hashOf(real);
+  const way = wayToRealPath(file);
+  if (!isLink) return way === undefined ? ABSENT : hashOf(way);
+  const target = fs.readlinkSync(file);
+  return hashOf(`${path.isAbsolute(target) ? `/${path.relative(file, target)}` : target} ${way}`);
 }
 
 /** `cart.ts`, `cart.ios.js` and the folder `cart` all answer to `cart`. */
@@ -60,7 +68,7 @@ export class DiskView {
   #namesakesOf(file: string): string {
     const folder = path.dirname(file);
     const { real, byStem } = getOrCreate(this.#folders, folder, () => {
-      const found = { real: realPathOf(folder) ?? ABSENT, byStem: new Map<string, fs.Dirent[]>() };
+      const found = { real: wayToRealPath(folder) ?? ABSENT, byStem: new Map<string, fs.Dirent[]>() };
       for (const entry of statOf(folder)?.isDirectory() ? fs.readdirSync(folder, { withFileTypes: true }) : [])
         getOrCreate(found.byStem, stemOf(entry.name), () => []).push(entry);
       return found;
@@ -84,7 +92,9 @@ export class DiskView {
         return typeOf(statOf(file));
       case "size": {
         const stat = statOf(file);
-        return stat?.isFile() ? `${stat.size} bytes` : typeOf(stat);
+        return stat?.isFile()
+          ? `${stat.size} ${stat.mode & fs.constants.S_IXUSR ? "bytes of a program" : "bytes"}`
+          : typeOf(stat);
       }
       case "link":
         return linkAt(file);

@@ -15,7 +15,6 @@ type FileObserver = Pick<Observer, "noteRead" | "noteWrite">;
 const READERS: Record<string, PathKind> = {
   createReadStream: "content",
   openAsBlob: "content",
-  access: "presence",
   exists: "presence",
   stat: "size",
   readlink: "link",
@@ -80,6 +79,7 @@ function handlersFor(observer: FileObserver): Record<string, (...args: unknown[]
     ...Object.fromEntries(AMENDERS.map((name) => [name, (file) => write("amends", file)])),
     // Node's loader reads ES modules by their URL, and keeps them.
     readFile: (file) => read(file instanceof URL && /\.m?js$/.test(file.pathname) ? "module" : "content", file),
+    access: (file, mode) => read(typeof mode === "number" && mode & fs.constants.X_OK ? "size" : "presence", file),
     lstat: (file) => (read("size", file), read("link", file)),
     readdir: list,
     opendir: list,
@@ -126,7 +126,7 @@ export function observeFiles(api: object, observer: FileObserver): void {
     }
   }
   // The name of a temporary folder is only known afterwards.
-  const noteMade = <T>(folder: T): T => (folder && observer.noteWrite("replaces", pathOf(folder)!), folder);
+  const noteMade = <T>(folder: T): T => (folder && observer.noteWrite("made", pathOf(folder)!), folder);
   for (const form of formsOf("mkdtemp")) {
     wrapMethod(api, form, (original) => (...args: unknown[]) => {
       const callback = args.at(-1);

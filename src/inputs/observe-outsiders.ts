@@ -27,7 +27,7 @@ export function observePrograms(api: typeof ChildProcesses, onStart: (command: s
 }
 
 /** Calls `onPeer` for each connection that does not lead to a server of this process. */
-export function observePeers(onPeer: () => void): void {
+export function observePeers(onPeer: () => void, onServer?: () => void): void {
   const servers = new Set<net.Server>();
   const isServed = (port: unknown, host: unknown, file: unknown): boolean => {
     for (const server of servers) {
@@ -40,6 +40,7 @@ export function observePeers(onPeer: () => void): void {
   };
   function noteListen(this: net.Server): void {
     servers.add(this);
+    onServer?.();
   }
   function noteClose(this: net.Server): void {
     servers.delete(this);

@@ -2,7 +2,7 @@
 import { boot } from "../system/bundles.ts";
 import { type AnyFunction, isObject, peek } from "../system/values.ts";
 import { wrapMethod } from "../system/internals.ts";
-import type { Observer } from "./recorder.ts";
+import { ALL_NAMES, ALL_VALUES, type Observer } from "./recorder.ts";
 
 const { get, set, has, getOwnPropertyDescriptor, ownKeys } = Reflect;
 const targets = new WeakMap<object, object>();
@@ -20,17 +20,18 @@ export function observedVariables<T extends object>(
   };
   const view = new Proxy(env, {
     get(target, name): unknown {
-      if (listed[position] === name) position++;
-      else note(name);
+      if (listed[position] !== name) note(name);
+      else if (position++ === 0 && !boot.isLoadingOwnCode) observer.noteVariable(ALL_VALUES);
       return get(target, name);
     },
     has: (target, name) => (note(name), has(target, name)),
     getOwnPropertyDescriptor(target, name): PropertyDescriptor | undefined {
+      // A listing asks this too, to leave out what is not enumerable.
       if (!listed.includes(name)) note(name);
       return getOwnPropertyDescriptor(target, name);
     },
     ownKeys(target): (string | symbol)[] {
-      if (!boot.isLoadingOwnCode) observer.noteVariable(undefined);
+      if (!boot.isLoadingOwnCode) observer.noteVariable(ALL_NAMES);
       const names = ownKeys(target);
       [listed, position] = [names, 0];
       return names;
@@ -68,7 +69,7 @@ export function keepViewsCloneable(owner: object, name: string, observer: Pick<O
         let hasView = false;
         const value = peek(error, "name") === "TypeError" ? args[0] : withoutViews(args[0], () => (hasView = true));
         if (!hasView) throw error;
-        observer.noteVariable(undefined);
+        observer.noteVariable(ALL_VALUES);
         return clone.call(this, value, ...args.slice(1));
       }
     };

@@ -6,14 +6,14 @@
  * - `content`: the bytes of a file that was read.
  * - `setting`: the same, for a file that a process reads once and remembers.
  * - `presence`: whether a path is a file, a folder or nothing.
- * - `size`: that, and a file's size.
+ * - `size`: that, a file's size, and whether it may be executed.
  * - `link`: where a path leads.
  * - `listing`: the names in a folder.
  * - `namesakes`: the entries beside a path that answer to its name, whatever their endings.
  * - `search`: a regular expression for paths that were searched for. One that comes or goes counts.
  * - `trigger`: a regular expression for paths of which any change counts.
  * - `variable`: one variable of the environment.
- * - `variables`: all of them, apart from those that differ from one shell to the next.
+ * - `variables`: the `names` or the `values` of all of them, apart from those that differ from one shell to the next.
  * - `record`: the inputs of another record, which the cache holds under this name.
  * - `fact`: something about the run, such as Node's version.
  */

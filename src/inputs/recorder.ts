@@ -2,21 +2,26 @@
 import fs from "node:fs";
 import path from "node:path";
 import { foldersUpFrom, stampOf, statOf } from "../system/files.ts";
-import { DiskView, realPathOf } from "./fingerprint.ts";
+import { ABSENT, DiskView, FOLDER, realPathOf } from "./fingerprint.ts";
 import { type BlindSpot, type Input, type PathKind, type Recording, UNKNOWN, keyOfInput } from "./record.ts";
 
 const MAX_PATHS = 50_000;
 /** The system makes these up on each read. */
 export const SYNTHETIC = /^\/(?:proc|sys|dev)\//;
 
-/** `replaces` leaves nothing of what was at the path or below it, and `amends` may. */
-export type WriteKind = "replaces" | "amends";
+/** `replaces` leaves nothing of what was at the path or below it, and `amends` may. `made` is told afterwards. */
+export type WriteKind = "replaces" | "amends" | "made";
+
+/** A look at all variables. */
+export type Listed = { listed: "names" | "values" };
+
+export const ALL_NAMES: Listed = { listed: "names" };
+export const ALL_VALUES: Listed = { listed: "values" };
 
 export interface Observer {
   noteRead(kind: PathKind, file: string): void;
   noteWrite(kind: WriteKind, file: string): void;
-  /** With no name, all were read. */
-  noteVariable(name: string | undefined): void;
+  noteVariable(name: string | Listed): void;
   noteBlindSpot(spot: BlindSpot): void;
 }
 
@@ -34,9 +39,14 @@ export class Recorder implements Observer {
   #inputs = new Map<string, Input>();
   #writes = new Map<string, WriteKind>();
   #blindSpots = new Set<BlindSpot>();
-  #variables = new Set<string | undefined>();
+  #variables = new Set<string | Listed>();
+  /** What was at each path before it was first written to. */
+  #before = new Map<string, Input>();
   /** Spares hashing a fixture that one file after another reads. */
   readonly #contents = new Map<string, { stamp: string; fingerprint: string }>();
+
+  /** `tracksChanges` is needed for `changes`. */
+  constructor(private readonly tracksChanges = false) {}
 
   get hasWritten(): boolean {
     return this.#writes.size > 0;
@@ -83,10 +93,25 @@ export class Recorder implements Observer {
 
   noteWrite(kind: WriteKind, file: string): void {
     this.#contents.delete(file);
-    if (!SYNTHETIC.test(file) && !this.#isReplaced(file) && this.#hasRoom()) this.#writes.set(file, kind);
+    if (SYNTHETIC.test(file) || this.#isReplaced(file) || !this.#hasRoom()) return;
+    if (this.tracksChanges && !this.#writes.has(file) && kind !== "made")
+      this.#before.set(file, new DiskView().inputAt("content", file));
+    this.#writes.set(file, kind === "made" ? "replaces" : kind);
   }
 
-  noteVariable(name: string | undefined): void {
+  /** The first path that is not as it was found, or else how the paths that were written to were found. */
+  get changes(): string | Input[] {
+    const disk = new DiskView();
+    for (const [file, kind] of this.#writes) {
+      const before = this.#before.get(file)?.fingerprint ?? ABSENT;
+      // What was in the folder is not known.
+      if (before === FOLDER && kind === "replaces") return file;
+      if (before !== disk.inputAt("content", file).fingerprint) return file;
+    }
+    return [...this.#before.values()];
+  }
+
+  noteVariable(name: string | Listed): void {
     this.#variables.add(name);
   }
 
@@ -102,8 +127,8 @@ export class Recorder implements Observer {
   /** Variables are left for the parent to fingerprint. */
   complete(found: Iterable<Input> = []): Recording {
     const variables = [...this.#variables].map((name): Input => ({
-      kind: name === undefined ? "variables" : "variable",
-      name: name ?? "",
+      kind: typeof name === "string" ? "variable" : "variables",
+      name: typeof name === "string" ? name : name.listed,
       fingerprint: UNKNOWN,
     }));
     const written = [...this.#writes].flatMap(([file, kind]) =>
@@ -118,6 +143,7 @@ export class Recorder implements Observer {
   }
 
   reset(): void {
+    this.#before = new Map();
     [this.#inputs, this.#writes, this.#blindSpots, this.#variables] = [new Map(), new Map(), new Set(), new Set()];
   }
 }

@@ -2,7 +2,7 @@
 import { getOrCreate } from "../system/values.ts";
 import { type Input, type InputKind, type InputRecord, keyOfInput } from "./record.ts";
 
-export type Row = [kind: InputKind, name: string, fingerprint: string];
+export type Row = [kind: InputKind, name: string, fingerprint: string, stamp?: string];
 
 export type Packed<T extends InputRecord = InputRecord> = Omit<T, "inputs"> & { ids: number[] };
 
@@ -45,11 +45,13 @@ export class InputTable {
   takeRows(): Row[] {
     const added = this.#inputs.slice(this.#taken);
     this.#taken = this.#inputs.length;
-    return added.map(({ kind, name, fingerprint }) => [kind, name, fingerprint]);
+    return added.map(({ kind, name, fingerprint, stamp }) =>
+      stamp ? [kind, name, fingerprint, stamp] : [kind, name, fingerprint],
+    );
   }
 
   addRows(rows: Row[]): void {
-    for (const [kind, name, fingerprint] of rows) this.#inputs.push({ kind, name, fingerprint });
+    for (const [kind, name, fingerprint, stamp] of rows) this.#inputs.push({ kind, name, fingerprint, stamp });
   }
 
   unpack<T extends InputRecord>({ ids, ...rest }: Packed<T>): T {

@@ -7,6 +7,7 @@ import type { Location } from "../system/call-site.ts";
 import { isFile } from "../system/files.ts";
 import { chargedTo } from "../system/stopwatch.ts";
 import { type AnyFunction, lazy, messageOf, noop } from "../system/values.ts";
+import { CallMarks } from "./call-marks.ts";
 import { type InputMap, traceInputMap } from "./input-map.ts";
 import { syntaxError } from "./load-error.ts";
 import { type ModuleEntry, readModuleCache, writeModuleCache } from "./module-cache.ts";
@@ -64,10 +65,12 @@ export interface CompileMode {
   /** What the project's tools made of the file, and in which of their ways. */
   compilation?: Compilation;
   variant?: string;
+  onRun?(module: CompiledModule): void;
 }
 
 export class CompiledModule {
   readonly transformed: Transformed;
+  readonly marks: CallMarks | undefined;
   /** Node could run the file as it is. */
   readonly isPlainJavaScript: boolean;
   /** The revision of the graph in which its imports were found to exist. */
@@ -94,7 +97,7 @@ export class CompiledModule {
     const { compilation, variant, inputMap } = mode;
     this.isPlainJavaScript = !compilation && /\.[cm]?js$/.test(options.file);
     const input = (this.#input = compilation?.code ?? source);
-    this.#cacheKey = compilation ? `${variant}/${options.file}` : options.file;
+    this.#cacheKey = (options.listsFunctions ? "marked/" : "") + (compilation ? `${variant}/` : "") + options.file;
     this.#toInput = locatorFor(options.file, () => this.#ownMap());
     this.#toFile = inputMap
       ? inputLocatorFor(options.file, inputMap)
@@ -104,6 +107,8 @@ export class CompiledModule {
     const entry = isPlainCommonJs && input.length < SMALL_SOURCE ? undefined : this.#readEntry();
     const asItIs = { code: input.replace(/^#!/, "//"), requests: [], hasComputedRequests: false };
     this.transformed = entry?.transformed ?? (isPlainCommonJs ? asItIs : this.#transformOnce());
+    const { functions, code } = this.transformed;
+    this.marks = functions && new CallMarks(functions, code, options.file);
     this.#compiledCode = mode.usesCodeCache ? entry?.compiledCode : undefined;
     this.#wantsCodeSaved =
       mode.usesCodeCache && (entry !== undefined || (isPlainCommonJs && input.length >= SMALL_SOURCE));
@@ -171,15 +176,31 @@ export class CompiledModule {
     this.#wantsCodeSaved = false;
   }
 
+  /** Like the header of CommonJS, it has a line of its own. */
+  get #opening(): string {
+    return this.marks!.opening + (this.transformed.tables ? "\n" : "");
+  }
+
+  /** From an offset in the script that runs to the one that it would have without marks. */
+  unmarkedOffset(offset: number): number {
+    const inCode = offset - this.#opening.length - this.headerLength;
+    if (inCode <= 0) return Math.max(0, inCode + this.headerLength);
+    const end = this.transformed.code.length + (this.transformed.tables ? 0 : "\n})".length);
+    return Math.min(this.marks!.unmarkedOffset(inCode), end) + this.headerLength;
+  }
+
   #compile(): vm.Script {
-    const { code, tables } = this.transformed;
+    const { marks, transformed } = this;
+    const { tables } = transformed;
+    const code = marks?.markedCode ?? transformed.code;
     const map = this.mode.embedsMap && !this.options.isDependency ? this.sourceMap() : undefined;
-    const text = (tables ? code : `${this.#header}${code}\n})`) + (map ? inlineSourceMap(map) : "");
+    const plain = tables ? code : `${this.#header}${code}\n})`;
+    const text = (marks ? this.#opening + plain + CallMarks.closing : plain) + (map ? inlineSourceMap(map) : "");
     try {
       const cachedData = this.#compiledCode;
       const script = new Script(text, {
         filename: this.options.file,
-        lineOffset: tables ? 0 : -1,
+        lineOffset: tables && !marks ? 0 : -1,
         cachedData,
         importModuleDynamically: constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
       });
@@ -198,13 +219,19 @@ export class CompiledModule {
     return (this.#script ??= chargedTo("compiling", () => this.#compile()));
   }
 
+  #withMarks(evaluated: AnyFunction): AnyFunction {
+    return this.marks ? evaluated(this.marks.ran) : evaluated;
+  }
+
   get run(): AnyFunction {
-    return (this.#function ??= this.#compiled.runInThisContext() as AnyFunction);
+    this.mode.onRun?.(this);
+    return (this.#function ??= this.#withMarks(this.#compiled.runInThisContext()));
   }
 
   /** The same as `run`, with the globals of another context. */
   runIn(context: vm.Context): AnyFunction {
-    return this.#compiled.runInContext(context) as AnyFunction;
+    this.mode.onRun?.(this);
+    return this.#withMarks(this.#compiled.runInContext(context));
   }
 
   /** Where a line of the file came from, if the file names a source map. */
@@ -212,8 +239,14 @@ export class CompiledModule {
     return this.mode.inputMap && this.#toFile(line, 1);
   }
 
-  originalPosition(line: number, column: number): Location {
+  /** For a position in `transformed.code`. */
+  sourceOfCode(line: number, column: number): Location {
     const inInput = this.#toInput(line, column);
     return this.#toFile(inInput.line, inInput.column);
+  }
+
+  /** For a position in the script that runs. */
+  originalPosition(line: number, column: number): Location {
+    return this.sourceOfCode(line, this.marks?.unmarkedColumn(line, column) ?? column);
   }
 }

@@ -28,7 +28,12 @@ export class Compiler {
   /** Set when the project's tools refuse a module, for a reason that may lie in any file. */
   hasToolFault = false;
   usesCodeCache = false;
+  /** The project's modules note which of their functions run. */
+  marksCalls = false;
   onCompile: (() => void) | undefined;
+  /** Under `marksCalls`: the modules with marks that have been run, and the files of those without. */
+  readonly evaluated = new Set<CompiledModule>();
+  readonly unmarked = new Set<string>();
   readonly #modules = new Map<string, CompiledModule>();
   readonly #unsaved: CompiledModule[] = [];
   /** By file, and then by id. */
@@ -40,6 +45,9 @@ export class Compiler {
     private readonly resolver: Resolver,
     private readonly warn?: (message: string) => void,
   ) {}
+
+  readonly #noteRun = (module: CompiledModule): void =>
+    void (module.marks ? this.evaluated.add(module) : this.unmarked.add(fileOf(module.options.file)));
 
   transformOptions(file: string, source: string): TransformOptions {
     const [isModule, isForeign] = [this.#packageTypes.isModule(file), isDependency(file) && file !== this.entry];
@@ -104,7 +112,11 @@ export class Compiler {
     Object.assign(options, toolchain?.formatOf?.(id, this.#packageTypes.isModule(file)));
     const inputMap = compilation || options.isDependency ? undefined : inputMapOf(file, text);
     if (inputMap) options.inputMap = crc32(inputMap.text);
+    const isOwn = this.marksCalls && !options.isDependency;
+    // Comments in a test file can be settings. What a hook has made cannot be made again without it.
+    if (isOwn && file !== this.entry && source === undefined) options.listsFunctions = true;
     const compiled = new CompiledModule(text, options, stamp, {
+      onRun: isOwn ? this.#noteRun : undefined,
       inputMap,
       embedsMap: this.options.isDebugging,
       usesCodeCache: this.usesCodeCache,

@@ -38,6 +38,10 @@ export interface Config {
   globalSetup?: string | string[];
   /** Globs of all that the programs, threads and peers of the tests and the global set-up read. Without it, any file may be. */
   inputs?: string[];
+  /** Do not run a file again that has passed, while all that it used is as it was. */
+  reuse?: Reuse;
+  /** How long such a result lasts. By default a day. */
+  reuseMaxAge?: number;
   timeout?: number;
   hookTimeout?: number;
   /** How long a file may load without reaching another module. */
@@ -98,6 +102,8 @@ export interface Config {
 /** These are about the whole run, so a project cannot have its own. */
 export const RUN_SETTINGS = [
   "inputs",
+  "reuse",
+  "reuseMaxAge",
   "bail",
   "repeat",
   "diagnoseTimeout",
@@ -122,3 +128,7 @@ export const defineConfig = (config: Config): Config => config;
 
 export const ENGINES = ["inquest", "own"] as const;
 export type Engine = (typeof ENGINES)[number];
+
+/** `why` also says why each file ran. `verify` runs all, and fails if a wrong result would have been reused. */
+export const REUSE_MODES = ["why", "verify"] as const;
+export type Reuse = boolean | (typeof REUSE_MODES)[number];

@@ -63,6 +63,8 @@ export interface Services extends Tools {
   update?(changes: PathChange[]): MaybePromise<boolean>;
   /** What its tools have read on which any file may depend. */
   inputs?(): Promise<Recording | undefined>;
+  /** Called after a run, to keep what its tools have answered for later ones. */
+  remember?(): Promise<void>;
   close?(): void;
 }
 

@@ -1,7 +1,7 @@
 // What a command line, or another user of a workspace, can say. It outranks the configuration.
 import type { Backtrace, Format } from "../explain/output-settings.ts";
 import type { ConsoleLevel, Isolation, Silence, StrayErrorMode } from "../runner/settings.ts";
-import type { CoverageConfig, Engine, Environment } from "./config.ts";
+import type { CoverageConfig, Engine, Environment, Reuse } from "./config.ts";
 import type { Dialect } from "./dialects.ts";
 
 /** What only the flags of other runners can say. */
@@ -13,6 +13,8 @@ interface BorrowedFlags {
   /** Whether missing snapshots fail, whatever the variable CI says. */
   ci?: boolean;
   recursive?: boolean;
+  /** The operands are `related`. */
+  findsRelated?: boolean;
   allowOnly?: boolean;
   /** As the setting `timeout`. Unlike `--timeout`, it leaves a runner's own limit for hooks alone. */
   testTimeout?: number;
@@ -44,7 +46,11 @@ export interface Flags extends BorrowedFlags {
   project?: string[];
   exclude?: string[];
   changed?: string | true;
+  /** The source files, each perhaps with a line, whose tests are to run. */
+  related?: string[];
   inputs?: string[];
+  reuse?: Reuse;
+  reuseMaxAge?: number;
   lastFailed?: boolean;
   shard?: { index: number; count: number };
   shardTimings?: string[];

@@ -6,7 +6,8 @@ import { foldersUpFrom, isFile, isScript, relativeTo, toPosix } from "../system/
 import { getOrCreate } from "../system/values.ts";
 import { realPath } from "../system/real-path.ts";
 
-const ALWAYS_IGNORED = ["**/node_modules/**", "**/.git/**"];
+const PACKAGES = "**/node_modules/**";
+const GIT_DATA = "**/.git/**";
 
 export interface FindOptions {
   ignore?: string[];
@@ -14,6 +15,7 @@ export interface FindOptions {
   takesAnyFile?: boolean;
   /** Otherwise linked files are found, but linked folders are not entered. */
   entersLinks?: boolean;
+  entersPackages?: boolean;
 }
 
 export interface Found {
@@ -47,12 +49,13 @@ function statOfLink(link: string): fs.Stats {
   return stat.isDirectory() && leadsBack(link) ? fs.lstatSync(link) : stat;
 }
 
-export function search(globs: string[], cwd: string, { ignore = [], takesAnyFile, entersLinks }: FindOptions): Found[] {
+export function search(globs: string[], cwd: string, options: FindOptions): Found[] {
+  const { ignore = [], takesAnyFile, entersLinks, entersPackages } = options;
   const links = new Set<string>();
   const statSync = (link: string): fs.Stats => (links.add(path.resolve(link)), statOfLink(link));
   const entries = fastGlob.sync(globs.map(portableGlob), {
     cwd,
-    ignore: [...ALWAYS_IGNORED, ...ignore.map(portableGlob)],
+    ignore: [GIT_DATA, ...(entersPackages ? [] : [PACKAGES]), ...ignore.map(portableGlob)],
     dot: true,
     followSymbolicLinks: entersLinks ?? false,
     fs: { statSync: statSync as typeof fs.statSync },

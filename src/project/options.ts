@@ -1,12 +1,14 @@
 // The settings of the whole run: flags over configuration over defaults.
 import os from "node:os";
-import type { Config, CoverageConfig, Engine } from "./config.ts";
+import type { Config, CoverageConfig, Engine, Reuse } from "./config.ts";
 import type { ProjectDefinition } from "./definition.ts";
 
 import { parseTagExpression } from "../runner/tag-expression.ts";
 import { UsageError } from "../system/usage-error.ts";
 
 import { type Flags, SHARD_ADVICE, parseShard } from "./flags.ts";
+
+const DAY_MS = 24 * 3_600_000;
 
 export interface Options {
   root: string;
@@ -23,6 +25,8 @@ export interface Options {
   coverage: CoverageConfig;
   isDebugging: boolean;
   engine: Engine | undefined;
+  reuse: Reuse;
+  reuseMaxAge: number;
 }
 
 export const isOn = (value: string | undefined): boolean =>
@@ -58,6 +62,9 @@ export function resolveOptions(
     top,
     isDebugging,
     engine: flags.engine ?? config.engine,
+    // A debugger and a comparison are there to see the tests run.
+    reuse: !isDebugging && !flags.frozenSnapshots && (flags.reuse ?? config.reuse ?? false),
+    reuseMaxAge: (flags.reuseMaxAge ?? config.reuseMaxAge ?? DAY_MS) || Infinity,
     flags: withScriptFlags(flags, top),
     coverage: {
       ...coverage,

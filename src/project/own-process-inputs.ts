@@ -1,5 +1,6 @@
 // Records what the configuration and the global set-up use while they run in this process.
-import { observeTools, variablesForTools } from "../inputs/observe-tools.ts";
+import { observeTools } from "../inputs/observe-tools.ts";
+import { observedVariables } from "../inputs/observe-variables.ts";
 import type { Observer, Recorder } from "../inputs/recorder.ts";
 import { lazy } from "../system/values.ts";
 
@@ -18,7 +19,7 @@ const install = lazy(() => observeTools(observer));
 export async function recording<T>(recorder: Recorder, work: () => Promise<T>): Promise<T> {
   install();
   const { env } = process;
-  const view = (process.env = recorders.length > 0 ? env : variablesForTools(env, observer));
+  const view = (process.env = recorders.length > 0 ? env : observedVariables(env, observer));
   recorders.push(recorder);
   try {
     return await work();

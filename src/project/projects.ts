@@ -124,7 +124,7 @@ function settingsFor(options: Options, definition: ProjectDefinition): WorkerSet
         : ((flags.ci === undefined ? definition.updateSnapshots : undefined) ??
           ((flags.ci ?? isInCi) ? "none" : "new")),
     collectsCoverage: options.coverage.enabled!,
-
+    marksCalls: (options.reuse !== false || flags.related !== undefined) && !options.isDebugging,
     listsOnly: false,
     isProfiled: flags.profile === true,
     inspectPort: flags.inspectBrk === true ? DEFAULT_INSPECT_PORT : flags.inspectBrk,

@@ -4,7 +4,15 @@ import { CONSOLE_LEVELS, ISOLATIONS, STRAY_ERROR_MODES } from "../runner/setting
 import { UsageError } from "../system/usage-error.ts";
 import { listed, nearest } from "../system/words.ts";
 import { DIALECTS } from "./dialects.ts";
-import { ENGINES, COVERAGE_REPORTERS, type Config, type CoverageConfig, ENVIRONMENTS, RUN_SETTINGS } from "./config.ts";
+import {
+  ENGINES,
+  COVERAGE_REPORTERS,
+  type Config,
+  type CoverageConfig,
+  ENVIRONMENTS,
+  REUSE_MODES,
+  RUN_SETTINGS,
+} from "./config.ts";
 
 /** Returns what is wrong with a value, as a sentence that names `key`. */
 type Rule = (value: unknown, key: string) => string | undefined;
@@ -85,6 +93,8 @@ const SETTINGS: Record<keyof Config, Rule> = {
   reporters: textOrTexts,
   conditions: texts,
   inputs: texts,
+  reuse: rule('true, false, "why" or "verify"', (value) => typeof value === "boolean" || REUSE_MODES.includes(value)),
+  reuseMaxAge: time,
   timeout: time,
   hookTimeout: time,
   loadTimeout: time,

@@ -12,6 +12,8 @@ export interface Case extends TestResult {
   isTest: boolean;
   /** The run wrote snapshots for its file, and an inline one moves the lines below it. */
   mayHaveMoved?: boolean;
+  /** It did not run: the result is that of an earlier run. */
+  reused?: true;
   diagnosis?: Diagnosis;
   rerun?: Rerun;
 }
@@ -34,11 +36,11 @@ export function caseOfError(file: string, { names, failure, repeats }: NamedFail
   };
 }
 
-export function casesOf({ file, project, tests, errors, output, snapshots }: FileResult): Case[] {
+export function casesOf({ file, project, tests, errors, output, snapshots, reused }: FileResult): Case[] {
   const mayHaveMoved = snapshots && snapshots.written + snapshots.updated > 0;
   return [
     ...errors.map((error, index) => ({ ...caseOfError(file, error, index === 0 ? output : NO_OUTPUT), project })),
-    ...tests.map((test) => ({ ...test, file, project, isTest: true, mayHaveMoved })),
+    ...tests.map((test) => ({ ...test, file, project, isTest: true, mayHaveMoved, reused })),
   ];
 }
 

@@ -8,6 +8,7 @@ import type { Reporter, RunFinished } from "../runner/events.ts";
 import { isFlaky } from "../runner/verdict.ts";
 import { isDependency, relativeTo } from "../system/files.ts";
 import { asLines } from "../system/pieces.ts";
+import { counted } from "../system/words.ts";
 import { type Case, Results, casesOfOutcome, titleOf } from "./cases.ts";
 import { groupByCause } from "./causes.ts";
 import { renderExplanation } from "./failure-report.ts";
@@ -38,6 +39,9 @@ export function createGithubReporter(sink: Sink, layout: Layout, workspace: stri
   /** GitHub shows ten of each level for a step, so each cause has its turn before any has a second. */
   function* annotations(event: RunFinished): Generator<string> {
     const cases = [...results.cases, ...casesOfOutcome(event)];
+    const { reused } = event.counts;
+    if (reused)
+      yield `::notice title=Inquest::${counted(reused, "test")} did not run again, as their results were reused.`;
     const leaders = new Set(groupByCause(cases).map(([first]) => first));
     for (const each of leaders) yield annotation("error", each, each.failures[0]!);
     for (const each of cases) {

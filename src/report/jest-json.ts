@@ -18,6 +18,7 @@ export function createJestJsonReporter(sink: Sink, layout: Layout): Reporter {
     return {
       name: path.resolve(root, result.file),
       status: hasFailed(result) ? "failed" : "passed",
+      reused: result.reused,
       message: cases.flatMap((each) => (each.status === "failed" ? messagesOf(each) : [])).join("\n"),
       startTime: started,
       endTime: started + Math.round(result.durationMs),

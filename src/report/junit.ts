@@ -108,6 +108,7 @@ export function createJunitReporter(sink: Sink, layout: Layout, style: JunitStyl
 
   function* contentsOfSuite(name: string, cases: Case[], output: Output | undefined): Generator<string> {
     const names = uniqueNames(cases.map((each) => filled(caseName, each)));
+    if (cases[0]?.reused) yield* branch("properties", {}, [leaf("property", { name: "reused", value: "true" }, "")]);
     for (const [index, each] of cases.entries()) {
       const attributes = {
         classname: style.classname ? filled(style.classname, each) : name,

@@ -20,6 +20,7 @@ const MAX_LISTED = 20;
 /** What the last event does not say about a run. */
 export interface Remarks {
   offer?: string;
+  explainsRuns?: boolean;
   profile?: RunProfile;
   seed?: number;
   /** The rounds of `--repeat` that ran. */
@@ -35,7 +36,9 @@ const limited = (lines: string[]): string[] =>
 export function noteworthyPartOf(result: FileResult): FileResult {
   return {
     ...result,
-    tests: result.tests.filter((test) => test.status === "failed" || isFlaky(test) || test.durationMs >= SLOW_MS),
+    tests: result.tests.filter(
+      (test) => test.status === "failed" || isFlaky(test) || (test.durationMs >= SLOW_MS && !result.reused),
+    ),
   };
 }
 
@@ -111,6 +114,18 @@ function replacementBlock(files: FileResult[], layout: Layout): string[] {
   return block(layout.style.muted(`A worker had to be replaced ${times}, which is slow:`), lines, layout);
 }
 
+/** All of them, since they were asked for. */
+function reasonBlocks(files: FileResult[], layout: Layout): string[] {
+  const byReason = new Map<string, string[]>();
+  for (const result of files)
+    if (result.ranBecause) getOrCreate(byReason, result.ranBecause, () => []).push(oneLine(fileTitleOf(result)));
+  return [...byReason].flatMap(([reason, titles]) => [
+    ...paragraph(oneLine(`Ran because ${reason}:`), layout).map((line) => layout.style.muted(line)),
+    ...indented(titles),
+    "",
+  ]);
+}
+
 const flakyLine = (test: Case): string =>
   `${oneLine(titleOf(test))} passed on attempt ${test.retries.length + 1}, after: ${oneLine(shorten(test.retries.flat()[0]?.summary ?? "a subtest failed", 100))}`;
 
@@ -150,9 +165,16 @@ function countLines(
     ...part(outcome === "interrupted" ? 0 : files.length - counts.files, "with no test to run", style.muted),
     ...part(unfinishedFiles.length, "not finished", style.warning),
   ];
+  const reused = files.filter((each) => each.reused);
   const rows: [string, string[]][] = [
     ["Files", [fileParts.join(", ") || "none"]],
     ["Tests", [tests.join(", ") || "none"]],
+    [
+      "Reused",
+      reused.length > 0
+        ? [`${counted(counts.reused ?? 0, "test")} in ${counted(reused.length, "file")}, not run again`]
+        : [],
+    ],
     ["Errors", part(counts.errors, "outside tests", style.failed)],
     ["Snapshots", snapshotCounts(files)],
     ["Repeats", repeat === undefined ? [] : [`${counted(repeat, "run")} of each file`]],
@@ -198,6 +220,7 @@ export function* renderSummary(
       layout,
     ),
     ...replacementBlock(files, layout),
+    ...(remarks.explainsRuns ? reasonBlocks(files, layout) : []),
     ...(remarks.profile ? renderProfile(remarks.profile, layout) : []),
     ...countLines(event, files, remarks, layout),
     ...endings[event.outcome],

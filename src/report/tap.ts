@@ -45,6 +45,7 @@ function testPoint(each: Case, number: number, layout: Layout): string[] {
     todo: " # TODO",
   };
   const line = `${each.status === "failed" || each.status === "todo" ? "not ok" : "ok"} ${number} - ${description}${directives[each.status]}`;
+  if (each.reused) return [line, "  ---", field("reused", true), "  ..."];
   return each.status === "failed" ? [line, ...diagnostics(each, layout)] : [line];
 }
 

@@ -28,7 +28,7 @@ function fileLine(result: FileResult, { style }: Layout): string {
     ...(result.errors.length > 0 ? [counted(result.errors.length, "error")] : []),
   ];
   const mark = hasFailed(result) ? style.failed("fail") : isIdle ? style.warning("skip") : style.passed("pass");
-  return `${mark} ${oneLine(fileTitleOf(result))} ${style.muted(`(${facts.join(", ")}, ${duration(result.durationMs)})`)}`;
+  return `${mark} ${oneLine(fileTitleOf(result))} ${style.muted(`(${facts.join(", ")}, ${result.reused ? "reused" : duration(result.durationMs)})`)}`;
 }
 
 function testLines(result: FileResult, layout: Layout): string[] {
@@ -57,6 +57,8 @@ export interface TerminalOptions {
   isOnGitHub: boolean;
   /** The last line of a run that failed and was not diagnosed. */
   offer: string | undefined;
+  /** Whether the summary says why files were not reused. */
+  explainsRuns: boolean;
   silenceOf(project: string | undefined): Silence;
 }
 
@@ -65,7 +67,7 @@ export function createTerminalReporter(sink: Sink, layout: Layout, options: Term
   const logs = new Logs(layout);
   const results = new Results();
   const progress = sink.isLive && detail !== "dot" ? new ProgressLine(sink, layout) : undefined;
-  const remarks: Remarks = { offer: options.offer };
+  const remarks: Remarks = { offer: options.offer, explainsRuns: options.explainsRuns };
   let announced = 0;
   let dots = 0;
   let hasWritten = false;

@@ -145,6 +145,8 @@ export interface Counts {
   todo: number;
   /** Those of `passed` that needed a retry. */
   flaky: number;
+  /** The tests of files that did not run, as their results were reused. Unset if there are none. */
+  reused?: number;
   /** Failures outside tests. */
   errors: number;
   files: number;
@@ -165,7 +167,11 @@ export interface FileResult {
   snapshots?: SnapshotCounts;
   /** What the file did for which the next one needed a new process. */
   replacedWorker?: string;
-  /** Older reports lack it. Under `--repeat` it is that of the first round. */
+  /** Under `--reuse`: the file did not run, and this is the result of an earlier run, without its logs. */
+  reused?: true;
+  /** Under `--reuse`, why the file had to run: the end of a sentence that begins with "It ran because". */
+  ranBecause?: string;
+  /** Older reports and reused results lack it. Under `--repeat` it is that of the first round. */
   execution?: Execution;
 }
 

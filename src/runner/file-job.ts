@@ -14,6 +14,7 @@ import type { ScriptCoverage } from "./protocol.ts";
 import type { WorkerSettings } from "./settings.ts";
 import type { Death } from "./worker-process.ts";
 import type { Recording } from "../inputs/record.ts";
+import type { Usage } from "../inputs/usage.ts";
 
 const START_TIMEOUT_MS = 60_000;
 /** Bounds a file that kills its worker at a new place each time, for ever. */
@@ -23,6 +24,9 @@ export interface FileOutcome {
   result: FileResult;
   isComplete: boolean;
   inputs: Recording;
+  /** Set if its modules had marks. `leftChanged` is a path that it has not left as it found it. */
+  usage?: Usage & { leftChanged: string | undefined };
+  warnings?: string[];
   coverage?: ScriptCoverage[];
   observations?: Observations;
   profile?: FileProfile;
@@ -31,7 +35,7 @@ export interface FileOutcome {
 export class FileJob {
   readonly builder: ResultBuilder;
   /** What the last of its workers recorded. */
-  inputs: Recording | undefined;
+  recorded: Pick<FileOutcome, "inputs" | "usage"> | undefined;
   readonly #name: string;
   readonly #started = now();
   #deaths = 0;
@@ -71,7 +75,7 @@ export class FileJob {
 
   #stackOf(hang: Death): Promise<Frame[]> {
     const reader = new SourceReader(this.settings.loader, this.target.project.tools);
-    reader.compiler.entry = this.target.file;
+    Object.assign(reader.compiler, { entry: this.target.file, marksCalls: this.settings.marksCalls });
     return stackOfHang(hang, reader, this.builder.variant);
   }
 
@@ -96,10 +100,10 @@ export class FileJob {
         execution: this.execution,
       },
       isComplete,
-      inputs:
-        this.#deaths === 0 && this.inputs
-          ? this.inputs
-          : { inputs: [], writes: [], ...this.inputs, blindSpots: ["death"] },
+      ...(this.#deaths === 0 && this.recorded
+        ? this.recorded
+        : { inputs: { inputs: [], writes: [], ...this.recorded?.inputs, blindSpots: ["death"] } }),
+      warnings,
       coverage: done?.coverage,
       observations: done?.observations,
       profile: done?.profile,

@@ -7,6 +7,7 @@ import type { FileProfile } from "./profile.ts";
 import type { WorkerSettings } from "./settings.ts";
 import type { Recording } from "../inputs/record.ts";
 import type { Packed, Row } from "../inputs/table.ts";
+import type { PackedUsage, UsageRows } from "../inputs/usage.ts";
 
 /** Lets a spinning worker say where it is. */
 export const WORKER_FLAGS = ["--trace-sigint"];
@@ -62,7 +63,14 @@ export interface Resume {
 }
 
 /** The rows are those that the worker has not sent before. */
-export type SentRecording = Packed<Recording> & { rows: Row[] };
+export type SentRecording = Packed<Recording> & { rows: Row[]; usage?: SentUsage };
+
+export interface SentUsage {
+  packed: PackedUsage;
+  rows: UsageRows;
+  /** A path that the file has not left as it found it. */
+  leftChanged: string | undefined;
+}
 
 export interface ScriptCoverage {
   url: string;

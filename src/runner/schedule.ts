@@ -107,7 +107,7 @@ class Dispatcher implements Follower {
     this.job?.builder.apply(record);
     if (record.type !== "done" || !this.job) return;
     this.#mustReplace = record.mustReplace;
-    this.job.inputs = this.#worker!.unpack(record.inputs);
+    this.job.recorded = this.#worker!.unpack(record.inputs);
     // The last file stays open until the worker answers, to take the rest of its raw output.
     if (!record.goesOn) return;
     // The journal is read some time after it was written, so the clock would be late.

@@ -78,7 +78,8 @@ export interface WorkerSettings {
   unstubEnvs: boolean;
   unstubGlobals: boolean;
   collectsCoverage: boolean;
-
+  /** Records which functions of the project's modules each file runs. */
+  marksCalls: boolean;
   listsOnly: boolean;
   isProfiled: boolean;
   experiment?: Experiment;

@@ -28,6 +28,7 @@ export class Tally {
       counts[test.status]++;
       if (isFlaky(test)) counts.flaky++;
     }
+    if (result.reused) counts.reused = (counts.reused ?? 0) + result.tests.length;
     counts.errors += result.errors.length;
     if (result.tests.length + result.errors.length > 0) counts.files++;
     if (hasFailed(result)) counts.failedFiles++;

@@ -17,6 +17,8 @@ import {
 import { forgetProcess, reapIfOrphaned } from "./reaper.ts";
 import type { Recording } from "../inputs/record.ts";
 import { InputTable } from "../inputs/table.ts";
+import { UsageTable } from "../inputs/usage.ts";
+import type { FileOutcome } from "./file-job.ts";
 import { startWorker } from "./tinypool-worker.ts";
 
 export interface Death {
@@ -41,6 +43,7 @@ export class WorkerProcess {
   /** Bytes that bypassed capture, such as those of a child process. */
   onRawOutput: ((stream: "stdout" | "stderr", text: string) => void) | undefined;
   readonly #inputs = new InputTable();
+  readonly #usages = new UsageTable();
   readonly #pool: Tinypool;
   readonly #child: ChildProcess;
   readonly #death: Promise<Death>;
@@ -68,9 +71,13 @@ export class WorkerProcess {
     return this.#child.pid ?? 0;
   }
 
-  unpack({ rows, ...packed }: SentRecording): Recording {
+  unpack({ rows, usage, ...packed }: SentRecording): Pick<FileOutcome, "inputs" | "usage"> {
     this.#inputs.addRows(rows);
-    return this.#inputs.unpack<Recording>(packed);
+    if (usage) this.#usages.addRows(usage.rows);
+    return {
+      inputs: this.#inputs.unpack<Recording>(packed),
+      usage: usage && { ...this.#usages.unpack(usage.packed), leftChanged: usage.leftChanged },
+    };
   }
 
   #answerQuestions(channel: Socket | undefined): void {

@@ -20,9 +20,15 @@ export interface Trace {
   stack?: string;
 }
 
+class OwnTrace implements Trace {
+  declare stack?: string;
+}
+
+export const isOwnTrace = (holder: object): boolean => holder instanceof OwnTrace;
+
 /** `above` leaves out a function and all that it called, which saves the cost of their frames. */
 export function captureTrace(limit: number, above: Function = captureTrace): Trace {
-  const trace = {};
+  const trace = new OwnTrace();
   const before = Error.stackTraceLimit;
   Reflect.set(Error, "stackTraceLimit", limit);
   captureStackTrace(trace, above);

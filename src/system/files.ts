@@ -20,10 +20,12 @@ export function lstatOf(file: string): fs.Stats | undefined {
 
 export const isFile = (file: string): boolean => statOf(file)?.isFile() ?? false;
 
+export const stampFrom = ({ mtimeMs, ctimeMs, size }: fs.Stats): string => `${mtimeMs}:${ctimeMs}:${size}`;
+
 /** Changes whenever the file does; empty when it is missing. */
 export function stampOf(file: string): string {
   const stat = statOf(file);
-  return stat ? `${stat.mtimeMs}:${stat.ctimeMs}:${stat.size}` : "";
+  return stat ? stampFrom(stat) : "";
 }
 
 export type Encoding = "utf-8" | "utf-16le" | "utf-16be";

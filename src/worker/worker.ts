@@ -24,6 +24,7 @@ import { passLoaderOn } from "./children.ts";
 import { observe } from "./experiments/experiment.ts";
 import type { Adapter, Adapters } from "./adapter.ts";
 import { FileInputs } from "./observe/file-inputs.ts";
+import { unmarkedCoverage } from "./observe/module-use.ts";
 import { FileContext, currentFileIfAny, isAbandon, setCurrentFile } from "./run/file-context.ts";
 import { interceptIdle } from "./run/idle.ts";
 import { startCounting, waitForDebugger } from "./observe/inspector.ts";
@@ -82,6 +83,7 @@ class Worker {
     process.execArgv.push(
       ...(isInherited ? inheritanceFlags(settings.loader) : hooks.map((name) => `--loader=${name}`)),
     );
+    this.#loader.compiler.marksCalls = settings.marksCalls;
     this.#inputs = new FileInputs(this.#loader);
     this.#guard = new ProcessGuard(adapter.install);
     // Code that comes compiled from the cache has no counters.
@@ -164,7 +166,10 @@ class Worker {
     const inputs = this.#inputs.take(isShared);
     const coverage = this.#takeCoverage?.(
       (path) => path !== task.file && loader.compiler.loaded(path)?.options.isDependency === false,
-    ).map((script) => ({ ...script, variant: loader.compiler.loaded(script.url)!.mode.variant }));
+    ).map((script) => {
+      const compiled = loader.compiler.loaded(script.url)!;
+      return { ...unmarkedCoverage(script, compiled), variant: compiled.mode.variant };
+    });
 
     setCurrentFile(undefined);
     if (isShared) loader.forgetMocks();

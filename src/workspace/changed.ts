@@ -14,10 +14,15 @@ import type { FileRecord, RecordStore } from "./record-store.ts";
 import { presentOf } from "./records.ts";
 import { getOrCreate } from "../system/values.ts";
 
-/** The files that the user has declared to be all that code out of sight reads. */
-export function declaredInputsOf({ flags, top, root }: Options): ((file: string) => boolean) | undefined {
+/** The globs that the user has declared to be all that code out of sight reads. */
+export function declaredGlobsOf({ flags, top, root }: Options): { globs: string[]; base: string } | undefined {
   const globs = flags.inputs ?? top.config.inputs;
-  return globs && matcherFor(globs, flags.inputs ? root : top.base);
+  return globs && { globs, base: flags.inputs ? root : top.base };
+}
+
+export function declaredInputsOf(options: Options): ((file: string) => boolean) | undefined {
+  const declared = declaredGlobsOf(options);
+  return declared && matcherFor(declared.globs, declared.base);
 }
 
 const isAffected = (record: FileRecord | undefined, change: Change): boolean =>
@@ -25,13 +30,17 @@ const isAffected = (record: FileRecord | undefined, change: Change): boolean =>
 
 const pathsIn = ({ inputs }: InputRecord): string[] => inputs.map(({ name }) => name);
 
-/** `isListed` tells the inputs of which a change would be among `changes`. Others are held against their records. */
+/**
+ * `isListed` tells the inputs of which a change would be among `changes`. Others are held against their records. With
+ * `wantsUsers`, a file that no test is known to use selects none.
+ */
 export async function affectedAmong(
   targets: ProjectTarget[],
   changes: PathChange[],
   isListed: (input: Input) => boolean,
   config: LoadedConfig,
   store: RecordStore,
+  wantsUsers = false,
 ): Promise<ProjectTarget[]> {
   const listed = changeOf(changes, { isDeclared: declaredInputsOf(config.options) });
   const { alters } = differenceFrom(presentOf(config));
@@ -52,7 +61,7 @@ export async function affectedAmong(
   }
   for (const target of predicted) if (whyAffected(await prediction.recordOf(target), listed)) affected.add(target);
 
-  const undecided = predicted.filter((target) => !affected.has(target));
+  const undecided = wantsUsers ? [] : predicted.filter((target) => !affected.has(target));
   for (const target of undecided.length > 0 ? new Discovery(config).all() : []) {
     const own = store.of(targetKey(target))?.last.own;
     if (own && prediction.unaccounted.length > 0) prediction.account(pathsIn(own));

@@ -9,10 +9,11 @@ import type { LoadedConfig } from "./loaded-config.ts";
 import { RecordStore } from "./record-store.ts";
 import type { Flags } from "../project/flags.ts";
 
-const settingsFactOf = ({ label }: Project): string => (label ? `the settings of ${label}` : "the settings");
+export const settingsFactOf = ({ label }: Project): string => (label ? `the settings of ${label}` : "the settings");
 
 /** These choose tests or their order, or say what is shown. A dialect's own come from files and variables that are recorded. */
-const INDECISIVE = /^(?:namePattern|tagExpression|seed|silent|updateSnapshots|collectsCoverage|isProfiled|compat)$/;
+const INDECISIVE =
+  /^(?:namePattern|tagExpression|seed|silent|updateSnapshots|collectsCoverage|marksCalls|isProfiled|compat)$/;
 
 function decisiveSettingsOf({ settings, launch }: Project, { runnerFlags = [] }: Flags): string {
   const decisive = Object.entries(settings).filter(([name]) => !INDECISIVE.test(name));
@@ -24,14 +25,15 @@ function decisiveSettingsOf({ settings, launch }: Project, { runnerFlags = [] }:
   ]);
 }
 
-/** Where the run stands now, to hold records against. */
-export function presentOf({ options, projects }: LoadedConfig): Present {
+export function factsOf({ options, projects }: LoadedConfig): Map<string, string> {
   const facts = new Map(
     projects.map((project) => [settingsFactOf(project), decisiveSettingsOf(project, options.flags)]),
   );
-  facts.set("the version of Node", [process.version, process.platform, process.arch].join());
-  return new Present(options.variables, facts);
+  return facts.set("the version of Node", [process.version, process.platform, process.arch].join());
 }
+
+/** Where the run stands now, to hold records against. */
+export const presentOf = (config: LoadedConfig): Present => new Present(config.options.variables, factsOf(config));
 
 export interface Finished {
   target: ProjectTarget;

@@ -143,7 +143,7 @@ export function selectReplay(
   const { repeat } = report.started;
   if (isWhole(repeat) && options.flags.repeat === undefined)
     warnings.push(`${file} ran each file ${repeat} times. Add --repeat ${repeat} to do the same.`);
-  if (results.some(({ execution }) => !execution))
+  if (results.some(({ execution, reused }) => !execution && !reused))
     warnings.push(
       `${file} lacks the worker, the process and the isolation of each file, as an older Inquest wrote it. Files, tests, order and seed are replayed; the grouping on workers is a guess.`,
     );

@@ -28,7 +28,7 @@ export class RunHistory {
     return this.#files.get(targetKey(target));
   }
 
-  /** A run of some of a file's tests can show that it fails, but not that it passes . */
+  /** A run of some of a file's tests can show that it fails, but not that it passes. */
   record(target: Target, { result, isComplete }: FileOutcome, isPartial: boolean): void {
     const [file, before] = [targetKey(target), this.of(target)];
     if (!isComplete || isPartial)

@@ -23,6 +23,7 @@ import type { LoadedConfig } from "./loaded-config.ts";
 import { inOrder } from "./order.ts";
 import { orphanSnapshotsNear, removeOrphanSnapshots } from "./orphan-snapshots.ts";
 import type { Finished, Records } from "./records.ts";
+import type * as Reusing from "./reuse/reuse.ts";
 import { departuresOf } from "./replay.ts";
 import { type Listeners, runRounds } from "./rounds.ts";
 import type { RunHistory } from "./run-history.ts";
@@ -46,6 +47,8 @@ export interface RunRequest extends Selection {
   overrides?: Partial<WorkerSettings>;
   /** The keys of those that start before all others. */
   urgent?: ReadonlySet<string>;
+  /** The user wants to see these run, so no result is reused. */
+  isForced?: boolean;
   /** Asks for an event at the start and the end of each test. */
   reportsTests?: boolean;
   /** Is passed on to the reporters. */
@@ -115,6 +118,9 @@ export class Run {
   readonly #foundIds: string[] = [];
   readonly #coverage: CoverageCollector | undefined;
   #profiles: ProfileSum | undefined;
+  #reuse: Reusing.Reuse | undefined;
+  /** Those that have no result to reuse. */
+  #toRun: ProjectTarget[];
 
   constructor(
     private readonly context: RunContext,
@@ -135,6 +141,7 @@ export class Run {
     };
     this.#started = isOneOfMany ? now() : now() - process.uptime() * 1000;
     this.#unfinished = new Set(request.targets);
+    this.#toRun = request.targets;
     this.#projects = [...new Set(request.targets.map(({ project }) => project))];
     this.#coverage = options.coverage.enabled ? new CoverageCollector(scope) : undefined;
   }
@@ -180,12 +187,63 @@ export class Run {
       );
   }
 
+  #isFiltered({ project, lines }: ProjectTarget): boolean {
+    const { namePattern, tagExpression } = this.#settings.get(project)!;
+    return (namePattern ?? tagExpression ?? lines) !== undefined;
+  }
+
+  #isPartial(target: ProjectTarget): boolean {
+    return this.#isFiltered(target) || target.tests !== undefined || this.#focused.has(target.project);
+  }
+
+  #report(target: ProjectTarget, outcome: FileOutcome): void {
+    const { emit, isOneOfMany, onOutcome } = this.context;
+    const { result, warnings = [], coverage = [], inputs } = outcome;
+    const place = { file: result.file, project: result.project };
+    emit({ type: "file-started", ...place });
+    for (const test of this.request.reportsTests ? result.tests : []) {
+      if (test.status === "passed")
+        emit({ type: "test-started", ...place, id: test.id!, names: test.names, attempt: 0 });
+      emit({ type: "test-finished", ...place, result: test });
+    }
+    for (const message of warnings) this.#warn(message);
+    this.#unfinished.delete(target);
+    if (isOneOfMany) this.#finished.set(target, { target, recording: inputs, isWhole: false, hasFailed: false });
+    this.#coverage?.add(target.project, coverage);
+    onOutcome(target, outcome);
+    this.#tally.add(result);
+    emit({ type: "file-finished", result });
+  }
+
+  async #reuseResults(): Promise<void> {
+    const { config, history, pool, isOneOfMany } = this.context;
+    const { targets, isForced } = this.request;
+    const { reuse: mode, repeat } = config.options;
+    if (repeat > 1 || !this.#projects.some(({ settings }) => settings.marksCalls)) return;
+    const { Reuse }: typeof Reusing = require("./reuse/reuse.ts");
+    this.#reuse = await Reuse.open(config);
+    // These ask for something that only a run can give.
+    const isAskedToRun = (target: ProjectTarget): boolean => {
+      const { seed, updateSnapshots } = this.#settings.get(target.project)!;
+      return this.#isPartial(target) || target.pin !== undefined || seed !== undefined || updateSnapshots === "all";
+    };
+    if (!mode || isForced) return;
+    const reused = await this.#reuse.plan(
+      targets.filter((each) => !isAskedToRun(each)),
+      history,
+      isOneOfMany,
+    );
+    for (const [target, outcome] of reused) this.#report(target, outcome);
+    this.#toRun = targets.filter((target) => !reused.has(target));
+    if (this.#toRun.length === 0) pool.prepare(0, 0);
+  }
+
   readonly #onOutcome = (target: ProjectTarget, outcome: FileOutcome): void => {
     const { result, isComplete, inputs } = outcome;
     const settings = this.#settings.get(target.project)!;
-    const isFiltered = (settings.namePattern ?? settings.tagExpression ?? target.lines) !== undefined;
-    const isPartial = isFiltered || target.tests !== undefined || this.#focused.has(target.project);
-    if (isComplete && !isFiltered && target.pin)
+    const isPartial = this.#isPartial(target);
+    this.#reuse?.add(target, outcome, isComplete && !isPartial && !target.pin);
+    if (isComplete && !this.#isFiltered(target) && target.pin)
       for (const message of departuresOf(target, result)) this.#warn(message);
     if (target.tests) for (const { id } of result.tests) this.#foundIds.push(id!);
     if (isComplete) this.#unfinished.delete(target);
@@ -214,8 +272,9 @@ export class Run {
   async #runOnEngine(tally: Tally, listeners: Listeners): Promise<void> {
     const { config, pool, history, signal, onStart } = this.context;
     const { root, bail } = config.options;
-    for (const phase of phasesOf(this.#projects.filter(isHosted))) {
-      for (const targets of await inOrder(phase, this.request.targets, this.request.urgent, root, history)) {
+    const waiting = new Set(this.#toRun.map(({ project }) => project));
+    for (const phase of phasesOf([...waiting].filter(isHosted))) {
+      for (const targets of await inOrder(phase, this.#toRun, this.request.urgent, root, history)) {
         await runFiles<Project>(pool, tally, {
           ...listeners,
           root,
@@ -311,6 +370,7 @@ export class Run {
     const { repeat, bail, flags } = config.options;
     if (!(await this.#setUp())) return;
     await this.#findFocus();
+    await this.#reuseResults();
     const ready = this.#projects.filter(isHosted);
     this.#profiles = flags.profile ? new ProfileSum(now() - this.#started, isOneOfMany) : undefined;
 
@@ -353,15 +413,19 @@ export class Run {
     // Once the verdicts are in, an interruption only ends the diagnosis.
     const isDiagnosed = onFailures !== undefined && this.#tally.failures > 0 && this.#ran.size > 0 && !signal.aborted;
     const isInterrupted = (): boolean => signal.aborted && !isDiagnosed;
-    await unlessAborted(
-      records.add([...this.#finished.values()], config).then(() => []),
-      signal,
-    );
+    const hasRecords = isOneOfMany || this.#finished.size > 0;
+    if (hasRecords)
+      await unlessAborted(
+        records.add([...this.#finished.values()], config).then(() => []),
+        signal,
+      );
     if (isDiagnosed && (await this.#setUp())) await onFailures([...this.#ran.values()]);
     if (!isOneOfMany) {
       pool.close();
       this.#errors.push(...(await config.globalSetup.tearDown()));
     }
+    if (this.#reuse && !signal.aborted) await this.#reuse.keep(this.#errors.length > 0);
+    this.#errors.push(...(this.#reuse?.errors ?? []));
     if (this.request.isWholeScript && !signal.aborted && this.#tally.failures < (config.options.bail ?? Infinity))
       this.#errors.push(...(await runOtherCommands(config, signal, this.#warn)));
     if (this.#coverage && !isInterrupted()) await this.#concludeCoverage(this.#coverage);
@@ -375,7 +439,8 @@ export class Run {
     });
     emit(finished);
     history.save();
-    records.save();
+    if (hasRecords) records.save();
+    if (!signal.aborted) await Promise.all(config.services.map((each) => each.remember?.()));
     return finished;
   }
 }

@@ -6,13 +6,24 @@ import { selectChanged } from "./changed.ts";
 import { Discovery, type FilteredTarget } from "./discover.ts";
 import { refuseUnhonoured } from "../project/engine-choice.ts";
 import type { ProjectTarget } from "../project/projects.ts";
+import type * as Related from "./related.ts";
 import { selectReplay } from "./replay.ts";
 import { selectShard } from "./shard.ts";
 import type { LoadedConfig } from "./loaded-config.ts";
 import type { Records } from "./records.ts";
 import type { RunHistory } from "./run-history.ts";
 
-const NARROWING = ["name", "test", "tag", "project", "lastFailed", "pathPatterns", "startFolder", "watch"] as const;
+const NARROWING = [
+  "name",
+  "test",
+  "tag",
+  "project",
+  "lastFailed",
+  "pathPatterns",
+  "startFolder",
+  "watch",
+  "related",
+] as const;
 
 export interface Selection {
   targets: FilteredTarget[];
@@ -63,6 +74,14 @@ export async function selectFiles(
   const split = flags.shard ? selectShard(targets, flags.shard, options) : { targets };
   const isWholeScript =
     filters.length === 0 && (flags.shard?.index ?? 1) === 1 && NARROWING.every((name) => flags[name] === undefined);
+  if (flags.related) {
+    const { selectRelated }: typeof Related = require("./related.ts");
+    return {
+      ...split,
+      targets: await selectRelated(split.targets, flags.related, loaded, records.store),
+      mayBeEmpty: true,
+    };
+  }
   if (flags.changed === undefined) return { ...split, isWholeScript, mayBeEmpty: flags.shard !== undefined };
   targets = await selectChanged(split.targets, flags.changed, loaded, records.store);
   if (targets.length === 0) warnings.push("No test file is affected by the changes.");

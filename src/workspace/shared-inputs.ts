@@ -2,6 +2,7 @@
 import path from "node:path";
 import { configFileNames } from "../dialects/detect.ts";
 import { DiskView } from "../inputs/fingerprint.ts";
+import { isTransientVariable } from "../inputs/present.ts";
 import { type Input, type InputRecord, type Recording, UNKNOWN, joinRecords } from "../inputs/record.ts";
 import type { ProjectDefinition, Services } from "../project/definition.ts";
 import { globIn, patternOf } from "../project/globs.ts";
@@ -101,7 +102,9 @@ export class SharedInputs {
     const writes = [modules.inputs, ...recordings].flatMap((each) => each.writes);
     const written = new Set(writes.map(([file]) => file));
     const { inputs, blindSpots } = joinRecords(await (this.#fixed ??= this.#gatherFixed()), ...recordings);
-    // A tool that writes a file reads it to see whether it has to.
-    return { inputs: inputs.filter(({ name }) => !written.has(name)), blindSpots, writes };
+    // A tool reads a file to see whether it has to write it, and looks at the terminal and the like to choose how it prints.
+    const counts = ({ kind, name }: Input): boolean =>
+      kind === "variable" ? !isTransientVariable(name) : !written.has(name);
+    return { inputs: inputs.filter(counts), blindSpots, writes };
   }
 }

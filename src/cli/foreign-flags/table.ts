@@ -68,6 +68,7 @@ const SELECTION: Record<string, ForeignFlag> = {
   "onlyChanged o": whenOn("--changed="),
   changedSince: renamed("--changed"),
   lastCommit: whenOn("--changed=HEAD~1"),
+  "findRelatedTests related": toggle((isOn, { flags }) => (flags.findsRelated = isOn)),
   onlyFailures: whenOn("--last-failed"),
   selectProjects: renamed("--project", "many"),
   ignoreProjects: valued((name, line) => line.words.push(`--project=!${name}`), "many"),
@@ -187,9 +188,7 @@ const setting = (own: string): ForeignFlag => advise(`${IN_SETTINGS}. In inquest
 
 const ADVICE: Record<string, ForeignFlag> = {
   "listTests collectTests dryRun listTags": advise('"inquest list" prints the tests and their tags, and runs none.'),
-  "findRelatedTests related changedFilesWithAncestor coverage.changed": advise(
-    "--changed [ref] runs the tests that changed files affect.",
-  ),
+  "changedFilesWithAncestor coverage.changed": advise("--changed [ref] runs the tests that changed files affect."),
   json: advise("--reporter json[=FILE] writes a JSON report, in a format of Inquest's own."),
   testResultsProcessor: advise("--reporter ./module.js hands the results to a module of yours."),
   mergeReports: advise('"inquest merge" combines the reports that --reporter json=FILE writes.'),

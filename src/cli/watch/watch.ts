@@ -28,6 +28,8 @@ interface Request {
   files?: Set<string> | ProjectTarget[];
   reason?: string[];
   overrides?: Partial<WorkerSettings>;
+  /** A key has asked for it. */
+  isForced?: boolean;
   /** In place of a run. */
   diagnoses?: RanFile[];
 }
@@ -108,7 +110,7 @@ class Watcher {
 
   #request(request: Request): void {
     this.#diagnosis?.abort();
-    this.#requests = [request];
+    this.#requests = [{ ...request, isForced: true }];
     this.#wakeUp.resolve();
   }
 
@@ -165,7 +167,7 @@ class Watcher {
     if (!signal.aborted) this.#say(IDLE);
   }
 
-  async #run({ files, reason, overrides }: Request): Promise<void> {
+  async #run({ files, reason, overrides, isForced }: Request): Promise<void> {
     const { workspace, printer } = this.opened;
     const namePattern = this.#namePattern;
     const targets = Array.isArray(files)
@@ -184,6 +186,7 @@ class Watcher {
         ...listeners,
         targets,
         onFailures,
+        isForced,
         mayBeEmpty: true,
         urgent: new Set(this.#failed),
         overrides: { ...(namePattern !== undefined && { namePattern }), ...overrides },

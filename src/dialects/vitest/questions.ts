@@ -10,11 +10,11 @@ export interface FunctionCall {
 }
 
 /** `variant` is the name of one of Vite's environments: `client` for a DOM, and otherwise `ssr`. */
-export type VitestQuestion =
+export type ModuleQuestion =
   | { type: "resolve"; variant: string; specifier: string; importer: string }
-  | { type: "compile" | "map"; variant: string; id: string; stamp: string }
-  | FunctionCall
-  | { type: "type-tests"; file: string };
+  | { type: "compile" | "map"; variant: string; id: string; stamp: string };
+
+export type VitestQuestion = ModuleQuestion | FunctionCall | { type: "type-tests"; file: string };
 
 export interface Resolution {
   id: string;

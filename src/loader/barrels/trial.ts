@@ -1,5 +1,6 @@
 // Watches packages' barrels as they load whole, to learn whether their modules are as free of effects as they claim.
 import { types } from "node:util";
+import type { Listed } from "../../inputs/recorder.ts";
 import { observedVariables } from "../../inputs/observe-variables.ts";
 import { getOrCreate, isObject } from "../../system/values.ts";
 import { EsModule } from "../es-module.ts";
@@ -38,8 +39,8 @@ export class Trial {
   #hasSetVariable = false;
 
   constructor() {
-    const noteVariable = (name: string | undefined): void => {
-      if (name !== undefined && !this.variables.has(name)) this.variables.set(name, this.#env[name]);
+    const noteVariable = (name: string | Listed): void => {
+      if (typeof name === "string" && !this.variables.has(name)) this.variables.set(name, this.#env[name]);
     };
 
     process.env = this.#view = observedVariables(this.#env, {

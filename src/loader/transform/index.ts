@@ -6,6 +6,7 @@ import MagicString from "magic-string";
 import picomatch from "picomatch";
 import { mayHoldAssertions, rewriteAssertions } from "./assertions.ts";
 import { lowerDecorators } from "./esbuild.ts";
+import { functionTableOf } from "./functions.ts";
 import { isInert } from "./inert.ts";
 import { escapeSeparators, hasSeparators, withoutLoneReturns } from "./line-breaks.ts";
 import { type Language, type Stage, hasDecorators, lower, needsLowering } from "./lower.ts";
@@ -14,7 +15,9 @@ import { ParseError, parse, positionAt } from "./syntax.ts";
 import { HOST, type Locate, type SyntaxFault, type TransformOptions, type Transformed } from "./types.ts";
 
 export { bundlePackage } from "./esbuild.ts";
+export { unitsOf } from "./functions.ts";
 export { specifiersBinding } from "./imports.ts";
+export { positionAt } from "./syntax.ts";
 export { skim } from "./skim.ts";
 export const globMatcher = (globs: string[]): ((name: string) => boolean) => picomatch(globs, { dot: true });
 
@@ -161,7 +164,9 @@ export function transform(
     });
     if (facts.tables && !options.isDependency && isInert(pipeline.parsed.program)) facts.tables.isInert = true;
     pipeline.apply(edits);
-    return { ...facts, code: pipeline.code, map: pipeline.map };
+    const transformed = { ...facts, code: pipeline.code, map: pipeline.map };
+    if (!options.listsFunctions || withMap) return transformed;
+    return { ...transformed, functions: functionTableOf(transformed, options) };
   } catch (error) {
     return pipeline.faultOf(error);
   }

@@ -38,6 +38,8 @@ export interface TransformOptions {
   isFinal?: boolean;
   /** A variable that a script gets from an outer function, which `run` then is. */
   wrapperName?: string;
+  /** Asks for the table of its functions. */
+  listsFunctions?: boolean;
 }
 
 export interface ImportRequest {
@@ -84,6 +86,12 @@ export const emptyTables = (): ModuleTables => ({
   hasHoistedCalls: false,
 });
 
+/** The module's outline, and then each of its functions, as in `Unit`. */
+export interface FunctionTable {
+  ids: number[];
+  entries: number[];
+}
+
 export interface Transformed {
   code: string;
   /** Absent for CommonJS. */
@@ -92,6 +100,7 @@ export interface Transformed {
   requests: string[];
   /** Whether it also loads modules by names that are computed. */
   hasComputedRequests: boolean;
+  functions?: FunctionTable;
   map?: string;
 }
 

@@ -13,6 +13,8 @@ const MAX_SUMMARY_LENGTH = 300;
 /** An attempt has no failure of its own when only a subtest failed. */
 const FAILED_SUBTEST = plainFailure("error", "Failed", "A subtest failed.");
 
+const REUSED = "Reused from an earlier run";
+
 const idOf = ({ project, file, names }: Pick<Case, "project" | "file" | "names">): string =>
   createHash("sha256")
     .update(JSON.stringify([project, file, names]))
@@ -44,7 +46,7 @@ export class Entries {
     const { location, diagnosis } = each;
     const failures = failuresOf(each);
     const attempts = each.retries.map((attempt) => unlessEmpty(attempt) ?? [FAILED_SUBTEST]);
-    const summary = (failures[0] ?? attempts[0]?.[0])?.summary ?? each.skipReason;
+    const summary = (failures[0] ?? attempts[0]?.[0])?.summary ?? each.skipReason ?? (each.reused && REUSED);
     return {
       id: this.#uniqueId(each),
       file,

@@ -73,7 +73,7 @@ export interface Entry {
   durationMs: number;
   line?: number;
   tags?: string[];
-  /** One line on why it failed, or was skipped. */
+  /** One line on why it failed, was skipped or did not run again. */
   summary?: string;
   repeats?: { runs: number; failed: number };
   failure?: TextId;

@@ -28,6 +28,7 @@ export function factsOf({ started, finished }: Run, files: FileResult[]): Fact[]
   const { counts, exitCode } = finished;
   const values: Record<string, string | number | undefined> = {
     Files: grouped(counts.files) + (counts.failedFiles > 0 ? ` (${grouped(counts.failedFiles)} failed)` : ""),
+    "Reused tests": counts.reused && grouped(counts.reused),
     "Exit status": exitCode,
     Shard: shard && `${shard.index} of ${shard.count}`,
     "Shuffled with seed": seed,
@@ -53,6 +54,9 @@ const obsoleteLines = (result: FileResult): string[] =>
 const replacementLines = (result: FileResult): string[] =>
   result.replacedWorker ? [oneLine(`${fileTitleOf(result)}: ${result.replacedWorker}`)] : [];
 
+const reasonLines = (result: FileResult): string[] =>
+  result.ranBecause ? [oneLine(`${fileTitleOf(result)}: ${result.ranBecause}`)] : [];
+
 export function noticesOf({ started, finished, warnings }: Run, files: FileResult[]): Notice[] {
   return [
     { title: "Unfinished files", lines: finished.unfinishedFiles.map(oneLine), isWarning: true },
@@ -63,6 +67,7 @@ export function noticesOf({ started, finished, warnings }: Run, files: FileResul
       isWarning: true,
     },
     { title: "Obsolete snapshots", lines: files.flatMap(obsoleteLines), isWarning: true },
+    { title: "Why files were not reused", lines: files.flatMap(reasonLines), isWarning: false },
     { title: "Replaced workers", lines: files.flatMap(replacementLines), isWarning: false },
   ].filter(({ lines }) => lines.length > 0);
 }

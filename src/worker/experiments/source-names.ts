@@ -21,7 +21,7 @@ function wordAtFirstUse(
   for (let index = Math.max(0, startLocation?.lineNumber ?? 0); index < lines.length; index++) {
     const column = use.exec(lines[index]!)?.index;
     if (column === undefined) continue;
-    const original = compiled.originalPosition(index + 1, column + 1);
+    const original = compiled.sourceOfCode(index + 1, column + 1);
     const rest = source.split(/\r\n|[\n\r]/)[original.line - 1]?.slice(original.column - 1) ?? "";
     const [word] = rest.match(wordPattern()) ?? [];
     return word !== undefined && rest.startsWith(word) ? word : undefined;

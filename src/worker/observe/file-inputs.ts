@@ -5,22 +5,26 @@ import { observePeers, observePrograms } from "../../inputs/observe-outsiders.ts
 import { keepViewsCloneable, observedVariables } from "../../inputs/observe-variables.ts";
 import type { Input, Recording } from "../../inputs/record.ts";
 import { type Observer, Recorder } from "../../inputs/recorder.ts";
-import { InputTable, type Packed } from "../../inputs/table.ts";
+import { InputTable } from "../../inputs/table.ts";
+import { UsageTable } from "../../inputs/usage.ts";
 import { Module } from "../../loader/commonjs.ts";
 import type { Loader } from "../../loader/loader.ts";
 import { ModuleInputs } from "../../loader/module-inputs.ts";
-import type { SentRecording } from "../../runner/protocol.ts";
+import type { SentRecording, SentUsage } from "../../runner/protocol.ts";
 import { isOwnFile } from "../../system/call-site.ts";
 import { isDependency } from "../../system/files.ts";
 import { peek } from "../../system/values.ts";
 import { wrapMethod } from "../../system/internals.ts";
 import type { Amend } from "../isolate/irreversible.ts";
+import { ModuleUses, hideMarksIn } from "./module-use.ts";
 
 /** These built-in modules reach files or peers without passing through anything that is observed. */
 const OUT_OF_SIGHT = { sqlite: "native", wasi: "native", dgram: "peer" } as const;
 
 export class FileInputs {
-  readonly recorder = new Recorder();
+  readonly recorder: Recorder;
+  readonly #uses: ModuleUses;
+  readonly #usageTable = new UsageTable();
   readonly #modules: ModuleInputs;
   readonly #table = new InputTable();
   readonly #observed = new Set<unknown>();
@@ -36,7 +40,9 @@ export class FileInputs {
 
   /** Changes the process, so it comes before that is taken as clean. */
   constructor(private readonly loader: Loader) {
-    const { recorder } = this;
+    const recorder = (this.recorder = new Recorder(loader.compiler.marksCalls));
+    this.#uses = new ModuleUses(loader.compiler);
+    hideMarksIn(globalThis, loader.compiler);
     this.#modules = new ModuleInputs(loader.compiler, loader.resolver);
     process.env = observedVariables(process.env, recorder);
     keepViewsCloneable(globalThis, "structuredClone", recorder);
@@ -77,25 +83,47 @@ export class FileInputs {
     return files.map((file) => this.#modules.inputAt("setting", file));
   }
 
-  #complete(): Packed<Recording> {
+  /** `byFunction` are the files whose text is left out. */
+  #foundAfterwards(byFunction?: ReadonlyMap<string, unknown>): Input[][] {
+    const { files, barrels } = this.loader;
+    const found = [...this.#modules.of(files, byFunction), [...barrels.inputs, ...this.#lastingModules()]];
+    return this.recorder.hasWritten ? [this.recorder.withoutOwn(found.flat())] : found;
+  }
+
+  #usage({ inputs }: Recording, keeps: boolean): SentUsage {
+    const { changes } = this.recorder;
+    const uses = this.#uses.take(this.loader.files, keeps);
+    const modules = [...uses.values()]
+      .flat()
+      .filter(({ version }) => this.recorder.withoutOwn(version.sources.slice(0, 1)).length > 0);
+    const usage = { inputs: typeof changes === "string" ? inputs : [...inputs, ...changes], modules };
+    return {
+      packed: this.#usageTable.pack(usage, this.#foundAfterwards(uses)),
+      rows: this.#usageTable.takeRows(),
+      leftChanged: typeof changes === "string" ? changes : undefined,
+    };
+  }
+
+  #complete(): Recording {
     const { recorder } = this;
     const { files, compiler, hooks, hasMissedModule } = this.loader;
     if (hasMissedModule || compiler.hasToolFault) recorder.noteBlindSpot("load");
     if (hooks.appliesTo("import")) recorder.noteBlindSpot("thread");
     for (const file of files) if (file.endsWith(".node")) recorder.noteBlindSpot("native");
-    const found = [...this.#modules.of(files), [...this.loader.barrels.inputs, ...this.#lastingModules()]];
-    return this.#table.pack(recorder.complete(), recorder.hasWritten ? [recorder.withoutOwn(found.flat())] : found);
+    return recorder.complete();
   }
 
   /** Without isolation a file finds what the earlier ones have read, so `keeps` makes that a part of the next record. */
   take(keeps: boolean): SentRecording {
     const { recorder } = this;
     const { compiler } = this.loader;
-    const packed = this.#complete();
+    const recording = this.#complete();
+    const packed = this.#table.pack(recording, this.#foundAfterwards());
+    const usage = compiler.marksCalls ? this.#usage(recording, keeps) : undefined;
     const mayHaveWritten = recorder.hasWritten || recorder.isBlindTo("program", "thread");
     if (mayHaveWritten || compiler.diskVersion !== this.#settledDiskVersion) compiler.doubtDisk();
     this.#settledDiskVersion = compiler.diskVersion;
     if (!keeps) recorder.reset();
-    return { ...packed, rows: this.#table.takeRows() };
+    return { ...packed, rows: this.#table.takeRows(), usage };
   }
 }

@@ -177,6 +177,7 @@ export function trackResources(onOutsider: (spot: BlindSpot) => void): void {
   const init = (id: number, type: string, trigger: number, native: object): void => {
     if (type === "PROMISE" || isRunnersOwn || boot.isLoadingOwnCode) return;
     if (type === "TickObject") return void (hasQueuedTick = true);
+    if (type === "QUERYWRAP") onOutsider("peer");
     if (type === "Test") noteNativeTest();
     if (type !== "Timeout" && type !== "Immediate" && type !== "Microtask") hasUsedIo = true;
     if (type !== "Timeout" && HANDLE_KINDS[type] === undefined) {

@@ -20,7 +20,6 @@ export interface Listing {
 }
 
 export interface Resolved extends ResolvedSettings {
-  listings: Listing[];
   file: string | undefined;
   inputs: string[];
   variables: Record<string, string>;

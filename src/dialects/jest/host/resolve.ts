@@ -1,20 +1,18 @@
-// Has the installed Jest resolve the configuration, and lists what it finds by name.
+// Has the installed Jest resolve the configuration.
 import Module, { createRequire } from "node:module";
 import os from "node:os";
 import path from "node:path";
 import vm from "node:vm";
-import { isDependency, isFile, readTextIfPresent, toPosix } from "../../../system/files.ts";
+import { isDependency, isFile, readTextIfPresent } from "../../../system/files.ts";
 import { defer, plainData } from "../../../system/values.ts";
 import { parseArguments } from "../../../project/arguments.ts";
 import type { Foreign } from "../../../project/definition.ts";
 import { firstFile } from "../../../project/read.ts";
-import { findFiles } from "../../../project/globs.ts";
 import { variablesNow, changesSince } from "../../shared/host/serve.ts";
 import type { JestPackages } from "../packages.ts";
 import { rules } from "../rules.ts";
-import { patternMatcher } from "../selection.ts";
 import { FLAGS } from "../table.ts";
-import type { Listing, Opening, Resolved } from "./protocol.ts";
+import type { Opening, Resolved } from "./protocol.ts";
 import type { ToolInputs } from "../../shared/host/tool-inputs.ts";
 
 /** Runs a wrapper's script up to the point at which it would start Jest. */
@@ -31,27 +29,6 @@ async function argumentsThrough(scripts: string[], args: string[]): Promise<stri
   } finally {
     loader._load = load;
   }
-}
-
-function nameOfPackage(manifest: string): unknown {
-  try {
-    return JSON.parse(readTextIfPresent(manifest) ?? "").name;
-  } catch {
-    return undefined;
-  }
-}
-
-function listingOf({ roots, moduleFileExtensions, modulePathIgnorePatterns }: Foreign): Listing {
-  const isIgnored = patternMatcher(modulePathIgnorePatterns);
-  const globs = [`**/__mocks__/**/*.@(${moduleFileExtensions.join("|")})`, "**/package.json"];
-  const listing: Listing = { mocks: {}, packages: {} };
-  for (const file of roots.flatMap((root: string) => findFiles(globs, root, { takesAnyFile: true })).toSorted()) {
-    if (isIgnored(file)) continue;
-    const mock = /\/__mocks__\/(.*)\.[^./]+$/.exec(toPosix(file))?.[1];
-    const name = mock ?? nameOfPackage(file);
-    if (typeof name === "string") listing[mock ? "mocks" : "packages"][name] = file;
-  }
-  return listing;
 }
 
 function configFileOf(flags: Foreign): string | undefined {
@@ -88,7 +65,6 @@ export async function resolveSettings(
     global: plainData(global),
     configs: plainData(configs),
     workers: isChosen ? global.maxWorkers : undefined,
-    listings: inputs.during({ isSearch: true }, () => configs.map(listingOf)),
     inputs: [file, ...manifests].filter((each) => each !== undefined && !isDependency(each)),
     variables: changesSince(before),
     usesEsm: typeof vm.SyntheticModule === "function",

@@ -6,12 +6,14 @@ import { parseArguments } from "../../../project/arguments.ts";
 import type { ConfigRequest, Configured, Foreign, ProjectDefinition, Services } from "../../../project/definition.ts";
 import { refusalsOf } from "../../../project/table.ts";
 import { ToolHost } from "../../shared/host/client.ts";
+import { RememberedAnswers } from "../../shared/host/remembered.ts";
 import { findInstalled, pnpmVariables } from "../../../project/installed.ts";
 import { configureWithoutJest } from "./without-jest.ts";
-import type { HostMethods, JestSettings, JestQuestion } from "../host/protocol.ts";
+import type { HostMethods, JestSettings, JestQuestion, Transformed } from "../host/protocol.ts";
 import { WRAPPERS } from "../rules.ts";
 import { FLAGS, TABLE } from "../table.ts";
 import { JestToolchain } from "../toolchain.ts";
+import { listingOf } from "./listing.ts";
 import { orphanSnapshotsOf } from "./orphan-snapshots.ts";
 import { reportsOf } from "./reports.ts";
 import { translate } from "./translate.ts";
@@ -22,8 +24,21 @@ const OLDEST_MAJOR = 26;
 /** `index` is that of the project in Jest's list, and unset for the configuration around several. */
 function servicesFor(host: ToolHost<HostMethods>, settings: JestSettings, index: number | undefined): Services {
   const { testSequencer } = settings.global;
+  const remembered = new RememberedAnswers(settings.config.cache ? host.memory : undefined, settings.config.rootDir);
+  host.onUpdate.push(() => remembered.doubt());
+  async function answer(question: JestQuestion): Promise<unknown> {
+    const ask = (): Promise<unknown> => host.call("answer", index ?? 0, question);
+    if (question.type !== "transform") return ask();
+    const { value } = await remembered.of({
+      key: [index, question.file, question.isModule],
+      file: question.file,
+      ask: ask as () => Promise<Transformed>,
+      inputsOf: ({ inputs, mapFile }, { disk }) => [...inputs, ...(mapFile ? [disk.inputAt("presence", mapFile)] : [])],
+    });
+    return value;
+  }
   return {
-    answer: (question) => host.call("answer", index ?? 0, question as JestQuestion),
+    answer: (question) => answer(question as JestQuestion),
     createToolchain: (ask) => new JestToolchain(ask, settings),
     setUp: () => host.call("setUp", index).catch((error) => ({ errors: [host.asFailure("global set-up", error)] })),
     tearDown: () => host.call("tearDown", index).catch((error) => [host.asFailure("global teardown", error)]),
@@ -57,10 +72,13 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
   Object.assign(context.variables, pnpmVariables(installed), resolved.variables);
   const source = file ? relativeTo(context.cwd, file) : "The test script";
 
+  const listings = configs.map(listingOf);
+  // The configuration may have been resolved in an earlier run.
+  if (flags.seed === undefined && global.seed !== undefined) global.seed = Math.floor(Math.random() * 2 ** 31);
   const reports = reportsOf({ ...flags, ...global }, global.rootDir, request);
 
   function define(config: Foreign, index: number | undefined): ProjectDefinition {
-    const { usesEsm, listings } = resolved;
+    const { usesEsm } = resolved;
     const { prefersOwnCompiler } = request;
     const settings: JestSettings = {
       installed: installed!,

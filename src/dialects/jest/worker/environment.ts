@@ -8,6 +8,7 @@ import { currentScope } from "../../../panic/scope.ts";
 import { isDependency } from "../../../system/files.ts";
 import { getOrCreate, noop } from "../../../system/values.ts";
 import { guardConsole } from "../../../worker/observe/console-guard.ts";
+import { hideMarksIn } from "../../../worker/observe/module-use.ts";
 import type { FileContext } from "../../../worker/run/file-context.ts";
 import type { Foreign } from "../../../project/definition.ts";
 import type { JestSettings } from "../host/protocol.ts";
@@ -98,6 +99,7 @@ export async function openEnvironment(
   }
   const { global } = environment;
   global.console = console;
+  if (global.Function !== Function) hideMarksIn(global, file.loader.compiler);
   global.process.env = observedVariables(global.process.env, file.inputs);
   // Up to version 27, Jest hands it to each module instead.
   global.global ??= global;

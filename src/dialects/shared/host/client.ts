@@ -10,16 +10,32 @@ import { forgetProcess, reapIfOrphaned } from "../../../runner/reaper.ts";
 import { keepAliveFor } from "../../../system/child.ts";
 import { createScratchFile } from "../../../system/scratch.ts";
 import { UsageError } from "../../../system/usage-error.ts";
-import { type AnyFunction, type Deferred, defer, messageOf, noop } from "../../../system/values.ts";
-import { MAX_DELAY_MS } from "../../../system/clock.ts";
+import { type AnyFunction, type Deferred, defer, messageOf, noop, peek, toArray } from "../../../system/values.ts";
+import { MAX_DELAY_MS, now } from "../../../system/clock.ts";
 import type { ConfigRequest, Services } from "../../../project/definition.ts";
 import { ExplainedError } from "../../../project/user-modules.ts";
-import { type Call, LAST_WORDS_OFFSET, POLL_MS, type Return, STATUS_BYTES, overdueMessage } from "./protocol.ts";
-import type { Recording } from "../../../inputs/record.ts";
+import { ToolMemory } from "./memory.ts";
+import {
+  type Call,
+  type HostRecording,
+  LAST_WORDS_OFFSET,
+  POLL_MS,
+  type Return,
+  STATUS_BYTES,
+  overdueMessage,
+} from "./protocol.ts";
+import { TYPES } from "../../../project/typed-sources.ts";
+import { type Recording, UNKNOWN, joinRecords } from "../../../inputs/record.ts";
 import type { PathChange } from "../../../inputs/affects.ts";
 
 /** The host ends an overdue hook itself while it can. This is how long the parent waits for that. */
 const GRACE_MS = 2000;
+
+/** A configuration that resolves sooner is not worth the risk that it depends on something unseen, such as the clock. */
+const SLOW_OPENING_MS = 1000;
+const TYPESCRIPT = /[\\/]typescript[\\/]lib[\\/]typescript\.js$/;
+
+type Opened<Methods extends Record<"open", AnyFunction>> = Awaited<ReturnType<Methods["open"]>>;
 
 function readLastWords(descriptor: number): Failure | undefined {
   const bytes = Buffer.alloc(Math.max(0, fs.fstatSync(descriptor).size - LAST_WORDS_OFFSET));
@@ -31,6 +47,13 @@ function readLastWords(descriptor: number): Failure | undefined {
 }
 
 export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction>> {
+  /** Unset where the user has turned the tool's own cache off. */
+  readonly memory: ToolMemory | undefined;
+  /** Called when files may have changed. */
+  readonly onUpdate: (() => void)[] = [];
+  /** Set if it took long. */
+  #opening: { value: unknown } | undefined;
+  #configFiles: string[] = [];
   #child: ChildProcess | undefined;
   #opened: Promise<any> | undefined;
   /** Why it is out of order. */
@@ -39,6 +62,7 @@ export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction
   #lastWords: Failure | undefined;
   #isClosed = false;
   #isCheckedInRun = false;
+  #isRemembered = false;
   #calls = 0;
   #stopWatching = noop;
   readonly #pending = new Map<number, Deferred<any>>();
@@ -48,7 +72,12 @@ export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction
     private readonly tool: "Vite" | "Jest" | "compilers",
     private readonly opening: Parameters<Methods["open"]>[0],
     private readonly request: ConfigRequest,
-  ) {}
+    /** Tells a configuration that is meant to come out differently each time. */
+    private readonly isRandom: (opened: Opened<Methods>) => boolean = () => false,
+  ) {
+    const isOff = request.args.some((word) => /^--(?:no-cache|cache=false)$/.test(word));
+    this.memory = isOff ? undefined : new ToolMemory(tool, opening, request.context, this.#env);
+  }
 
   #fail(message: string): void {
     this.#fault ??= new UsageError(message);
@@ -126,19 +155,31 @@ export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction
     return call.promise;
   }
 
-  open(): Promise<Awaited<ReturnType<Methods["open"]>>> {
+  #open(): Promise<Opened<Methods>> {
     if (this.#opened) return this.#opened;
+    const began = now();
     this.#start();
-    this.#opened = this.#send("open", [this.opening]);
+    this.#opened = this.#send("open", [this.opening]).then((value) => {
+      this.#configFiles = toArray(peek(value, "inputs")) as string[];
+      // Its user may change it.
+      if (now() - began > SLOW_OPENING_MS && !this.isRandom(value)) this.#opening = { value: structuredClone(value) };
+      return value;
+    });
     this.#opened.catch(() => this.close());
     return this.#opened;
+  }
+
+  /** What the configuration resolves to. If that is remembered, the process only starts when it is asked something new. */
+  async open(): Promise<Opened<Methods>> {
+    const known = this.memory?.opening;
+    return known ? structuredClone(known.value as Opened<Methods>) : this.#open();
   }
 
   async call<Name extends keyof Methods & string>(
     method: Name,
     ...args: Parameters<Methods[Name]>
   ): Promise<Awaited<ReturnType<Methods[Name]>>> {
-    await this.open();
+    await this.#open();
     return this.#send(method, args);
   }
 
@@ -160,9 +201,10 @@ export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction
   }
 
   /** Fails each run in which the process has broken down, once for all the projects that share it. */
-  aroundRuns(): Required<Pick<Services, "beforeRun" | "afterRun">> {
+  aroundRuns(): Required<Pick<Services, "beforeRun" | "afterRun" | "remember">> {
     return {
-      beforeRun: () => void (this.#isCheckedInRun = false),
+      remember: () => this.#remember(),
+      beforeRun: () => void (this.#isCheckedInRun = this.#isRemembered = false),
       afterRun: async () => {
         if (!this.#opened || this.#isClosed || this.#isCheckedInRun) return [];
         this.#isCheckedInRun = true;
@@ -174,14 +216,31 @@ export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction
     };
   }
 
-  /** What its tools have read for all files, if it has been started. */
+  async #liveInputs(): Promise<HostRecording | undefined> {
+    const lost: HostRecording = { inputs: [], writes: [], blindSpots: ["death"], hasAskedGit: false, hasServer: false };
+    const live: HostRecording | undefined = await this.#opened?.then(() => this.#send("inputs", [])).catch(() => lost);
+    // Vite's plugins that check types read them all as they start.
+    if (this.tool !== "Vite" && live?.inputs.some(({ name }) => TYPESCRIPT.test(name)))
+      live.inputs.push({ kind: "fact", name: TYPES, fingerprint: UNKNOWN });
+    return live;
+  }
+
+  /** What its tools have read for all files, in this run or for the answers that are remembered. */
   async inputs(): Promise<Recording | undefined> {
-    const lost: Recording = { inputs: [], writes: [], blindSpots: ["death"] };
-    return this.#opened?.then(() => this.#send("inputs", [])).catch(() => lost);
+    const all = [this.memory?.shared, await this.#liveInputs()].filter((each) => each !== undefined);
+    return all.length > 0 ? { ...joinRecords(...all), writes: all.flatMap(({ writes }) => writes) } : undefined;
+  }
+
+  async #remember(): Promise<void> {
+    if (!this.memory || !this.#opened || this.#isClosed || this.#isRemembered) return;
+    this.#isRemembered = true;
+    this.memory.keep((await this.#liveInputs())!, this.#configFiles, this.#opening);
   }
 
   /** Returns false if it is out of order. */
   async update(changes: PathChange[]): Promise<boolean> {
+    this.memory?.doubt();
+    for (const listener of this.onUpdate) listener();
     return (
       !this.#opened ||
       this.#opened

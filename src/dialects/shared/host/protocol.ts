@@ -1,7 +1,14 @@
 // What the parent and a process that holds a project's own tools tell each other.
 import type { Failure } from "../../../explain/failure.ts";
+import type { Recording } from "../../../inputs/record.ts";
 
 export const POLL_MS = 500;
+
+export interface HostRecording extends Recording {
+  hasAskedGit: boolean;
+  /** Tests may need the process to be there. */
+  hasServer: boolean;
+}
 
 export interface Call {
   id: number;

@@ -3,14 +3,16 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import NodeModule from "node:module";
 import path from "node:path";
 import { DiskView } from "../../../inputs/fingerprint.ts";
-import { observeTools, variablesForTools } from "../../../inputs/observe-tools.ts";
-import type { BlindSpot, Input, PathKind, Recording } from "../../../inputs/record.ts";
-import { type Observer, Recorder, type WriteKind } from "../../../inputs/recorder.ts";
+import { type ToolObserver, observeTools } from "../../../inputs/observe-tools.ts";
+import { observedVariables } from "../../../inputs/observe-variables.ts";
+import type { BlindSpot, Input, PathKind } from "../../../inputs/record.ts";
+import { type Listed, Recorder, type WriteKind } from "../../../inputs/recorder.ts";
 import { Module } from "../../../loader/commonjs.ts";
 import { isOwnFile, toFilePath } from "../../../system/call-site.ts";
 import { wallClock } from "../../../system/clock.ts";
 import { isDependency, isFile, isInside, isScript } from "../../../system/files.ts";
 import type { AnyFunction } from "../../../system/values.ts";
+import type { HostRecording } from "./protocol.ts";
 
 const CACHE_OF_TOOL = /[\\/]node_modules[\\/]\.(?:cache|vite|vite-temp|vitest|tmp)(?:[\\/]|$)/;
 
@@ -25,16 +27,18 @@ export interface Work {
   isSearch?: boolean;
 }
 
-export class ToolInputs implements Observer {
+export class ToolInputs implements ToolObserver {
   readonly #shared = new Recorder();
   readonly #work = new AsyncLocalStorage<Work>();
   readonly #loaded = new Set<string>();
   readonly #caches: string[] = [];
   readonly #disk = new DiskView(wallClock());
+  #hasAskedGit = false;
+  #hasServer = false;
 
   install(): void {
     observeTools(this);
-    process.env = variablesForTools(process.env, this);
+    process.env = observedVariables(process.env, this);
     NodeModule.syncBuiltinESMExports();
     // Before it had these hooks, Node read each ES module through `fs`.
     (NodeModule as { registerHooks?(hooks: object): void }).registerHooks?.({
@@ -85,7 +89,7 @@ export class ToolInputs implements Observer {
     if (!this.#isIgnored(file)) this.#shared.noteWrite(kind, file);
   }
 
-  noteVariable(name: string | undefined): void {
+  noteVariable(name: string | Listed): void {
     this.#shared.noteVariable(name);
   }
 
@@ -93,11 +97,20 @@ export class ToolInputs implements Observer {
     this.#shared.noteBlindSpot(spot);
   }
 
+  noteGit(): void {
+    this.#hasAskedGit = true;
+  }
+
+  noteServer(): void {
+    this.#hasServer = true;
+  }
+
   /** What every file may depend on, so far. */
-  get shared(): Recording {
+  get shared(): HostRecording {
     const loaded = [...this.#loaded, ...Object.keys(Module._cache)].filter(
       (file) => !isOwnFile(file) && !this.#isIgnored(file) && !this.#shared.has("setting", file) && isFile(file),
     );
-    return this.#shared.complete(loaded.map((file) => this.#disk.inputAt("setting", file)));
+    const recording = this.#shared.complete(loaded.map((file) => this.#disk.inputAt("setting", file)));
+    return { ...recording, hasAskedGit: this.#hasAskedGit, hasServer: this.#hasServer };
   }
 }

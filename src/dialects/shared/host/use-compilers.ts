@@ -1,6 +1,7 @@
 import { ToolHost } from "./client.ts";
 import { compilersOf } from "./compilers-toolchain.ts";
-import type { CompileQuestion, Compilers, HostMethods } from "./compilers.ts";
+import type { CompileQuestion, Compiled, Compilers, HostMethods } from "./compilers.ts";
+import { RememberedAnswers } from "./remembered.ts";
 import type { ConfigRequest, ProjectDefinition } from "../../../project/definition.ts";
 
 /** Has the project's own compilers make its modules. */
@@ -13,11 +14,18 @@ export async function useCompilers(
   const host = new ToolHost<HostMethods>("compilers", compilers, request);
   const { services: others } = project;
   const compat = (project.compat = { ...project.compat, compiledExtensions: await host.open() });
+  const remembered = new RememberedAnswers(host.memory, request.context.cwd);
+  host.onUpdate.push(() => remembered.doubt());
+  async function compile(question: CompileQuestion): Promise<unknown> {
+    const { file } = question;
+    const ask = (): Promise<Compiled> => host.call("compile", question);
+    return (await remembered.of({ key: [file], file, ask, inputsOf: ({ inputs }) => inputs })).value;
+  }
   project.services = {
     ...others,
     answer: (question) =>
       (question as CompileQuestion).type === "compile"
-        ? host.call("compile", question as CompileQuestion)
+        ? compile(question as CompileQuestion)
         : others!.answer(question),
     createToolchain: (ask) => compilersOf(compat, ask)!,
     update: (changes) => host.update(changes),

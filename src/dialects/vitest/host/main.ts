@@ -79,7 +79,7 @@ const methods: HostMethods = {
     );
     return question.type === "resolve"
       ? own.resolve(question.specifier, question.importer).catch((error) => faultOf(error, question.importer))
-      : own[question.type](question.id, question).catch((error) => faultOf(error, question.id));
+      : own.compile(question.id, question).catch((error) => faultOf(error, question.id));
   },
 
   async setUp(name) {

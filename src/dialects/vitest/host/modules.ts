@@ -52,7 +52,11 @@ function toWorkerId(id: string, root: string): string {
   return workerId;
 }
 
-const toViteId = (id: string): string => viteIds.get(id) ?? toPosix(id);
+/** The id may come from an earlier run. */
+function toViteId(id: string): string {
+  const virtual = /[\\/]@virtual\?(.*)$/s.exec(id)?.[1];
+  return viteIds.get(id) ?? (virtual === undefined ? toPosix(id) : decodeURIComponent(virtual));
+}
 
 /** Vite 8 tells its own plugins what kind of module they are given. */
 const moduleTypeOf = (id: string): string | undefined => /\.[cm]?(tsx?|jsx|json|css)$/.exec(id)?.[1];
@@ -158,9 +162,9 @@ export class ModuleCompiler {
     });
   }
 
-  async compile(id: string, version: Version): Promise<CompiledByVite | null> {
+  async compile(id: string, version: Version): Promise<(CompiledByVite & { map: string | null }) | null> {
     const { result, work } = this.#entryOf(id, version);
-    const { code } = (await result) ?? {};
+    const { code, map } = (await result) ?? {};
     if (code === undefined) return null;
     const specifiers = importsToResolveAhead(id, code);
     // An import that fails is asked about again when its turn comes.
@@ -168,14 +172,10 @@ export class ModuleCompiler {
     const imports = specifiers.flatMap((each, index): CompiledByVite["imports"] =>
       found[index] === undefined ? [] : [[each, found[index]]],
     );
-    return { code, imports, inputs: inputsOf(work) };
-  }
-
-  async map(id: string, version: Version): Promise<string | null> {
-    const { map } = (await (this.#entries.get(id) ?? this.#entryOf(id, version)).result) ?? {};
-    return peek(map, "mappings")
+    const mapText = peek(map, "mappings")
       ? JSON.stringify({ version: 3, names: [], ...(map as object), sourcesContent: undefined })
       : null;
+    return { code, imports, inputs: inputsOf(work), map: mapText };
   }
 
   async update(changes: PathChange[]): Promise<void> {

@@ -15,7 +15,7 @@ import { TYPE_TEST_INCLUDE, defaultExclude } from "./defaults.ts";
 import { ToolHost } from "../../shared/host/client.ts";
 import type { HostMethods } from "../host/protocol.ts";
 import { ConfigReader } from "./read-config.ts";
-import type { ResolvedProject } from "../resolved.ts";
+import type { Resolved, ResolvedProject } from "../resolved.ts";
 import { reportsOf } from "./reports.ts";
 import { servicesFor } from "./services.ts";
 import { BUNDLED_MAJOR, type VitestSettings } from "../settings.ts";
@@ -76,11 +76,15 @@ function typeTestsOf(
   };
 }
 
+const isShuffled = ({ root, projects = [] }: Resolved): boolean =>
+  [root, ...projects].some(({ test }) => test.sequence.shuffle || test.sequence.shufflesFiles);
+
 export async function configure(request: ConfigRequest): Promise<Configured> {
   const { cwd } = request.context;
   const { flags, filters } = readFlags(request);
   const installed = findInstalled("vitest", cwd);
-  const host = installed && new ToolHost<HostMethods>("Vite", { installed, flags, args: request.args }, request);
+  const host =
+    installed && new ToolHost<HostMethods>("Vite", { installed, flags, args: request.args }, request, isShuffled);
   // A configuration that fails here may count on something that only Vite has.
   const resolved = await new ConfigReader(request, flags, installed)
     .read()

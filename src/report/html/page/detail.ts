@@ -110,6 +110,7 @@ export function detailView(entry: Entry, catalog: Catalog): HTMLElement {
     {},
     heading(entry, catalog),
     (state === "skipped" || state === "todo") && summary && card("Reason", undefined, textView(summary)),
+    state === "passed" && summary && card("Not run", undefined, textView(summary)),
     textCard("Failure", entry.failure),
     diagnosisCard(entry, catalog),
     attemptViews(entry, catalog),
