@@ -1,8 +1,10 @@
 // Notes what takes work out of a record's sight: another program, or a peer on the network.
 import type * as ChildProcesses from "node:child_process";
 import net from "node:net";
+import { lstatOf } from "../system/files.ts";
 import { type AnyFunction, isObject, peek } from "../system/values.ts";
 import { wrapMethod } from "../system/internals.ts";
+import type { Observer } from "./recorder.ts";
 
 const OWN_HOST = /^(?:localhost|127\.[\d.]+|0\.0\.0\.0|\[?::1?\]?|::ffff:127\.[\d.]+)$/i;
 
@@ -26,8 +28,8 @@ export function observePrograms(api: typeof ChildProcesses, onStart: (command: s
     );
 }
 
-/** Calls `onPeer` for each connection that does not lead to a server of this process. */
-export function observePeers(onPeer: () => void, onServer?: () => void): void {
+/** Each connection that does not lead to a server of this process is a blind spot. */
+export function observePeers(observer: Pick<Observer, "noteRead" | "noteBlindSpot">, onServer?: () => void): void {
   const servers = new Set<net.Server>();
   const isServed = (port: unknown, host: unknown, file: unknown): boolean => {
     for (const server of servers) {
@@ -51,7 +53,11 @@ export function observePeers(onPeer: () => void, onServer?: () => void): void {
     const isOwn = isObject(first)
       ? isServed(first.port, first.host, first.path)
       : isServed(first, typeof second === "string" ? second : undefined, first);
-    if (!isOwn) onPeer();
+    const socket = isObject(first) ? first.path : first;
+    // Nobody answers at a socket that is not there.
+    const isAbsent = typeof socket === "string" && socket.startsWith("/") && !lstatOf(socket);
+    if (isAbsent) observer.noteRead("presence", socket);
+    else if (!isOwn) observer.noteBlindSpot("peer");
   }
   wrapMethod(net.Server.prototype, "listen", before(noteListen));
   wrapMethod(net.Server.prototype, "close", before(noteClose));

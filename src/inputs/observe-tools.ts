@@ -9,6 +9,8 @@ import type { Observer } from "./recorder.ts";
 
 /** These look at the machine or at git's own data, or else they say which files they read. */
 const TRANSPARENT_PROGRAM = /(?:^|[\s\\/"])(?:git|esbuild|ldd|getconf|uname|net use|dart|sass)(?:\.exe)?(?:[\s"]|$)/;
+/** As in counting the cores. */
+const LOOKS_AT_MACHINE = /^(?:cat \/proc\/cpuinfo\b|sysctl\b|wmic cpu\b|nproc\b|lscpu\b)/i;
 
 export interface ToolObserver extends Observer {
   noteGit?(): void;
@@ -20,11 +22,12 @@ export function observeTools(observer: ToolObserver): void {
   const fs = boot.requireOwn<object>("fs");
   for (const api of [fs, peek(fs, "promises") as object]) observeFiles(api, observer);
   observePrograms(boot.requireOwn<typeof ChildProcesses>("child_process"), (command) => {
+    if (LOOKS_AT_MACHINE.test(command)) return;
     if (!TRANSPARENT_PROGRAM.test(command)) observer.noteBlindSpot("program");
     else if (/\bgit\b/.test(command)) observer.noteGit?.();
   });
   observePeers(
-    () => observer.noteBlindSpot("peer"),
+    observer,
     () => observer.noteServer?.(),
   );
   keepViewsCloneable(globalThis, "structuredClone", observer);

@@ -38,6 +38,7 @@ export const BLIND_SPOTS = {
   thread: "starts a thread",
   native: "uses native code",
   peer: "talks to a peer that it did not start",
+  opening: "starts a program, or talks to a peer, to resolve the configuration",
   death: "lost its worker",
   handed: "runs under its own runner",
   load: "has a module that did not load",
@@ -51,7 +52,7 @@ export type BlindSpot = keyof typeof BLIND_SPOTS;
 
 /** Code out of sight, which may read and write any file. */
 export const isOutsider = (spot: BlindSpot): boolean =>
-  /^(?:program|thread|native|peer|preload|death|handed)$/.test(spot);
+  /^(?:program|thread|native|peer|preload|opening|death|handed)$/.test(spot);
 
 export interface InputRecord {
   inputs: Input[];

@@ -114,6 +114,8 @@ export interface ProjectDefinition {
   reports?: ConfiguredReport[];
   /** Files that the configuration was made from, or would be if they were there. */
   inputs?: string[];
+  /** All that its runner has made of the configuration, where that is plain data. */
+  resolvedSettings?: string;
   /** Globs of more files that affect every test. */
   triggers?: string[];
   /** Absolute globs by which the configuration has found something, such as its projects. */

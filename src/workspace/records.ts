@@ -15,11 +15,12 @@ export const settingsFactOf = ({ label }: Project): string => (label ? `the sett
 const INDECISIVE =
   /^(?:namePattern|tagExpression|seed|silent|updateSnapshots|collectsCoverage|marksCalls|isProfiled|compat)$/;
 
-function decisiveSettingsOf({ settings, launch }: Project, { runnerFlags = [] }: Flags): string {
+function decisiveSettingsOf({ settings, launch, definition }: Project, { runnerFlags = [] }: Flags): string {
   const decisive = Object.entries(settings).filter(([name]) => !INDECISIVE.test(name));
   return JSON.stringify([
     decisive,
     launch,
+    definition.resolvedSettings,
     runnerFlags.filter(({ decidesRun }) => decidesRun),
     settings.updateSnapshots === "none",
   ]);

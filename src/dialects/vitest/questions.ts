@@ -34,5 +34,10 @@ export interface CompiledByVite {
   imports: [specifier: string, Resolution | null][];
 }
 
+/** As the host gives it. A worker only gets the map when it asks. */
+export interface Compilation extends CompiledByVite {
+  map: string | null;
+}
+
 export const isFault = (answer: unknown): answer is Fault =>
   typeof answer === "object" && answer !== null && "fault" in answer;

@@ -47,7 +47,7 @@ export class FileInputs {
     process.env = observedVariables(process.env, recorder);
     keepViewsCloneable(globalThis, "structuredClone", recorder);
     keepViewsCloneable(MessagePort.prototype, "postMessage", recorder);
-    observePeers(() => recorder.noteBlindSpot("peer"));
+    observePeers(recorder);
     wrapMethod(process, "loadEnvFile", (load) => (file: unknown) => {
       recorder.noteRead("content", pathOf(file ?? ".env") ?? "");
       return load(file);

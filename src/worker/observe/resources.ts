@@ -41,7 +41,9 @@ interface Native {
   close?(): void;
   _destroyed?: boolean;
   _repeat?: number | null;
+  _idleStart?: number;
   _idleTimeout?: number;
+  refresh?(): void;
 }
 
 const { getActiveResourcesInfo } = process;
@@ -52,6 +54,8 @@ export class Resource {
   readonly createdAt = now();
   /** Left by an earlier file. */
   isInherited = false;
+  /** Set once a timer has been brought forward. */
+  #dueAt: number | undefined;
 
   constructor(
     private readonly type: string,
@@ -84,11 +88,28 @@ export class Resource {
 
   /** Whether waiting could bring it to an end, or an interval to its first tick. */
   mayEndBy(deadline: number): boolean {
-    const dueAt = this.createdAt + (this.native._idleTimeout ?? 0);
+    const dueAt = this.#dueAt ?? this.createdAt + (this.native._idleTimeout ?? 0);
     if (this.isTimer) return dueAt < deadline && (this.kind === "timer" || dueAt + TIMER_LAG_MS > now());
     // A socket with no line of its own was accepted by a server, and is idling in keep-alive.
     if (this.kind === "socket") return locationOf(this.trace) !== undefined;
     return !["server", "file watcher", "message port", "broadcast channel"].includes(this.kind);
+  }
+
+  /** For a timer, by the clock of Node's loop. */
+  get firesAt(): number {
+    return this.native._idleStart! + this.native._idleTimeout!;
+  }
+
+  /** For a timer. One that is not `isAwaited` does not become so. */
+  bringForward(ms: number, loopTime: number, isAwaited: boolean): void {
+    this.#dueAt = (this.#dueAt ?? this.createdAt + this.native._idleTimeout!) - (isAwaited ? ms : 0);
+    this.native._idleTimeout = Math.max(1, this.firesAt - loopTime - ms);
+    this.native.refresh!();
+  }
+
+  setReferenced(isReferenced: boolean): void {
+    if (isReferenced) this.native.ref?.();
+    else this.native.unref?.();
   }
 
   get keepsProcessAlive(): boolean {

@@ -17,6 +17,7 @@ import {
   openResources,
   ownersOfPendingRequests,
 } from "../observe/resources.ts";
+import { SkipAhead } from "./skip-ahead.ts";
 
 const TICK_MS = 25;
 const MAX_LEAKS = 20;
@@ -36,13 +37,20 @@ export async function waitForPendingWork(file: FileContext): Promise<boolean> {
   // Before Node emits `beforeExit` it waits for its compiler and collector threads, which takes milliseconds.
   if (isSurelyIdle()) return true;
   const deadline = now() + MAX_WAIT_MS;
-  while (!(await becomesIdleWithin(TICK_MS))) {
-    const active = openResources().filter((resource) => resource.keepsProcessAlive);
-    const isHopeless =
-      active.length > 0 && !hasPendingRequests() && !active.some((resource) => resource.mayEndBy(deadline));
-    if (isHopeless || now() > deadline) return false;
+  // Without isolation, later files would find their clock going backwards.
+  const skip = file.settings.isolate === "none" ? undefined : new SkipAhead([globalThis, file.globalObject], deadline);
+  try {
+    while (!(await becomesIdleWithin(TICK_MS))) {
+      const active = openResources().filter((resource) => resource.keepsProcessAlive);
+      const isHopeless =
+        active.length > 0 && !hasPendingRequests() && !active.some((resource) => resource.mayEndBy(deadline));
+      if (isHopeless || now() > deadline) return false;
+      await skip?.toNextTimer(deadline);
+    }
+    return true;
+  } finally {
+    skip?.end();
   }
-  return true;
 }
 
 /** Waits for work that loading began, until it has declared something or cannot end in time. */

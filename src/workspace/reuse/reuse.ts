@@ -195,8 +195,10 @@ export class Reuse {
 
   /** `hasErrors` says that the run has failed outside its files, for which any of them may be to blame. */
   async keep(hasErrors: boolean): Promise<void> {
-    const { inputs, blindSpots } =
+    const { inputs, blindSpots: all } =
       this.#ran.size > 0 ? await this.config.sharedInputs.gather() : { inputs: [], blindSpots: [] };
+    // Such a configuration is resolved anew in each run, and what comes out is among the settings.
+    const blindSpots = all.filter((spot) => spot !== "opening");
     const shared = this.#completed([
       ...inputs,
       ...[...SHARED_FACTS, ...(blindSpots.length > 0 ? [DECLARED] : [])].map(fact),

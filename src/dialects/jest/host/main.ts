@@ -106,7 +106,10 @@ async function runGlobalStep(project: number | undefined, key: string, phase: st
 const methods: HostMethods = {
   async open(opening) {
     packages = new JestPackages(opening.installed);
-    const { live: settings, ...resolved } = await unlessStalled(resolveSettings(opening, packages, inputs), STALLED);
+    const { live: settings, ...resolved } = await unlessStalled(
+      inputs.during({ isOpening: true }, () => resolveSettings(opening, packages, inputs)),
+      STALLED,
+    );
     [live, usesEsm] = [settings as typeof live, resolved.usesEsm];
     return resolved;
   },

@@ -1,5 +1,6 @@
 // A Jest project's configuration, as its own Jest resolves it.
 import path from "node:path";
+import { crc32 } from "node:zlib";
 import { relativeTo } from "../../../system/files.ts";
 import { toArray } from "../../../system/values.ts";
 import { parseArguments } from "../../../project/arguments.ts";
@@ -21,16 +22,28 @@ import { globIn } from "../../../project/globs.ts";
 
 const OLDEST_MAJOR = 26;
 
+/** These differ from one machine or command to the next, and change no result. */
+const INCIDENTAL = /^(?:id|name|cache|cacheDirectory|collectCoverageFrom|coverage\w+|slowTestThreshold)$/;
+
+const resolvedSettingsOf = (config: Foreign, variables: object): string =>
+  JSON.stringify([Object.entries(config).filter(([name]) => !INCIDENTAL.test(name)), variables]);
+
 /** `index` is that of the project in Jest's list, and unset for the configuration around several. */
-function servicesFor(host: ToolHost<HostMethods>, settings: JestSettings, index: number | undefined): Services {
+function servicesFor(
+  host: ToolHost<HostMethods>,
+  settings: JestSettings,
+  index: number | undefined,
+  variables: object,
+): Services {
   const { testSequencer } = settings.global;
   const remembered = new RememberedAnswers(settings.config.cache ? host.memory : undefined, settings.config.rootDir);
   host.onUpdate.push(() => remembered.doubt());
+  const digest = crc32(resolvedSettingsOf(settings.config, variables));
   async function answer(question: JestQuestion): Promise<unknown> {
     const ask = (): Promise<unknown> => host.call("answer", index ?? 0, question);
     if (question.type !== "transform") return ask();
     const { value } = await remembered.of({
-      key: [index, question.file, question.isModule],
+      key: [digest, question.file, question.isModule],
       file: question.file,
       ask: ask as () => Promise<Transformed>,
       inputsOf: ({ inputs, mapFile }, { disk }) => [...inputs, ...(mapFile ? [disk.inputAt("presence", mapFile)] : [])],
@@ -95,6 +108,7 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
       config: { ...project.config, globalSetup: filesOf("globalSetup") },
       globalTeardown: filesOf("globalTeardown"),
       inputs,
+      resolvedSettings: resolvedSettingsOf(config, resolved.variables),
       reports,
       // The list of manual mocks and of the repository's packages.
       searches: config.roots.flatMap((root: string) =>
@@ -114,7 +128,7 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
       findOrphanSnapshots: () =>
         orphanSnapshotsOf(config, (snapshot) => host.call("answer", index ?? 0, { type: "test-path", file: snapshot })),
       ownName: config.id ?? config.name,
-      services: servicesFor(host, settings, index),
+      services: servicesFor(host, settings, index, resolved.variables),
     };
   }
 

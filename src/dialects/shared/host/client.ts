@@ -217,7 +217,13 @@ export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction
   }
 
   async #liveInputs(): Promise<HostRecording | undefined> {
-    const lost: HostRecording = { inputs: [], writes: [], blindSpots: ["death"], hasAskedGit: false, hasServer: false };
+    const lost: HostRecording = {
+      inputs: [],
+      writes: [],
+      blindSpots: ["death"],
+      hasAskedGit: false,
+      hasServer: false,
+    };
     const live: HostRecording | undefined = await this.#opened?.then(() => this.#send("inputs", [])).catch(() => lost);
     // Vite's plugins that check types read them all as they start.
     if (this.tool !== "Vite" && live?.inputs.some(({ name }) => TYPESCRIPT.test(name)))

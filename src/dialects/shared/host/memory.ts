@@ -167,8 +167,8 @@ export class ToolMemory {
     const checksTypes = (this.#checksTypes =
       live.inputs.some(({ name }) => name === TYPES) || before?.checksTypes === true);
     if (checksTypes && this.#hasTypesChanged) return this.#answers().clear();
-    if (live.blindSpots.length > 0) return;
-    const kept = live.hasServer ? undefined : (opening ?? before?.opening);
+    if (live.blindSpots.some((spot) => spot !== "opening")) return;
+    const kept = live.hasServer || live.blindSpots.includes("opening") ? undefined : (opening ?? before?.opening);
     if (!this.#hasLearned && (kept === undefined || before?.opening !== undefined)) return;
     const writes = [...new Map([...(before?.writes ?? []), ...live.writes])];
     const written = new Set(writes.map(([file]) => file));
@@ -183,7 +183,13 @@ export class ToolMemory {
       inputs: this.#completed([...inputs.values()].filter(({ name }) => !written.has(name))),
       blindSpots: [],
     });
-    const head: Head = { token: String(Math.random()), rows: table.takeRows(), writes, checksTypes, opening: kept };
+    const head: Head = {
+      token: String(Math.random()),
+      rows: table.takeRows(),
+      writes,
+      checksTypes,
+      opening: kept,
+    };
     writeCache(`${this.#key}-answers`, this.#tokenOf(head), v8().serialize(this.#packedAnswers()));
     writeCache(this.#key, this.#input, v8().serialize(head));
     this.#hasLearned = false;

@@ -1,6 +1,6 @@
 // Asks a project's tools about a module, unless their answer from an earlier run still holds.
 import { DiskView } from "../../../inputs/fingerprint.ts";
-import type { Input } from "../../../inputs/record.ts";
+import { type Input, UNKNOWN } from "../../../inputs/record.ts";
 import { LookUps } from "../../../loader/look-ups.ts";
 import { type LoaderOptions, defaultLoaderOptions } from "../../../loader/options.ts";
 import { Resolver } from "../../../loader/resolver.ts";
@@ -46,7 +46,8 @@ export class RememberedAnswers {
     const source = (): Input => new DiskView().inputAt("module", file);
     const [before, value] = [source(), await ask()];
     const isFault = isObject(value) && "fault" in value;
-    if (!this.memory || isFault || before.fingerprint !== source().fingerprint) return { value, inputs: [] };
+    if (!this.memory || isFault || before.fingerprint !== source().fingerprint)
+      return { value, inputs: [{ ...before, fingerprint: UNKNOWN }] };
     const lookUps = this.#lookUps;
     const answer = {
       value,

@@ -25,6 +25,8 @@ export interface Work {
   remembered?: Recorder;
   /** Look-ups are recorded by the worker that asks, and a search for configuration by what it finds. */
   isSearch?: boolean;
+  /** It resolves a configuration of which nothing counts but the data that comes out. */
+  isOpening?: boolean;
 }
 
 export class ToolInputs implements ToolObserver {
@@ -94,7 +96,7 @@ export class ToolInputs implements ToolObserver {
   }
 
   noteBlindSpot(spot: BlindSpot): void {
-    this.#shared.noteBlindSpot(spot);
+    this.#shared.noteBlindSpot(this.work?.isOpening ? "opening" : spot);
   }
 
   noteGit(): void {
@@ -111,6 +113,10 @@ export class ToolInputs implements ToolObserver {
       (file) => !isOwnFile(file) && !this.#isIgnored(file) && !this.#shared.has("setting", file) && isFile(file),
     );
     const recording = this.#shared.complete(loaded.map((file) => this.#disk.inputAt("setting", file)));
-    return { ...recording, hasAskedGit: this.#hasAskedGit, hasServer: this.#hasServer };
+    return {
+      ...recording,
+      hasAskedGit: this.#hasAskedGit,
+      hasServer: this.#hasServer
+    };
   }
 }

@@ -7,7 +7,7 @@ import { stripColor } from "../../../explain/text.ts";
 import { isFile, readText, relativeTo, toPosix } from "../../../system/files.ts";
 import { getOrCreate, messageOf, peek } from "../../../system/values.ts";
 import type { Foreign } from "../../../project/definition.ts";
-import type { CompiledByVite, Fault, Resolution } from "../questions.ts";
+import type { Compilation, CompiledByVite, Fault, Resolution } from "../questions.ts";
 import { type ModuleWork, inputs } from "./plugins.ts";
 import { type PathChange, changeOf, whyAffected } from "../../../inputs/affects.ts";
 import { type Input, UNKNOWN } from "../../../inputs/record.ts";
@@ -162,7 +162,7 @@ export class ModuleCompiler {
     });
   }
 
-  async compile(id: string, version: Version): Promise<(CompiledByVite & { map: string | null }) | null> {
+  async compile(id: string, version: Version): Promise<Compilation | null> {
     const { result, work } = this.#entryOf(id, version);
     const { code, map } = (await result) ?? {};
     if (code === undefined) return null;
@@ -175,7 +175,12 @@ export class ModuleCompiler {
     const mapText = peek(map, "mappings")
       ? JSON.stringify({ version: 3, names: [], ...(map as object), sourcesContent: undefined })
       : null;
-    return { code, imports, inputs: inputsOf(work), map: mapText };
+    return {
+      code,
+      imports,
+      inputs: inputsOf(work),
+      map: mapText,
+    };
   }
 
   async update(changes: PathChange[]): Promise<void> {

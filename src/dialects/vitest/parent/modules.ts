@@ -7,10 +7,10 @@ import { getOrCreate } from "../../../system/values.ts";
 import type { Answer } from "../../shared/host/memory.ts";
 import { RememberedAnswers } from "../../shared/host/remembered.ts";
 import type { ViteHost } from "../host/protocol.ts";
-import { type CompiledByVite, type Fault, type ModuleQuestion, type Resolution, isFault } from "../questions.ts";
+import { type Compilation, type Fault, type ModuleQuestion, type Resolution, isFault } from "../questions.ts";
 import type { ResolvedProject } from "../resolved.ts";
 
-type Compiled = (CompiledByVite & { map: string | null }) | Fault | null;
+type Compiled = Compilation | Fault | null;
 
 /** How a module was first reached. */
 interface Origin {
