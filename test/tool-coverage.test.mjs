@@ -115,3 +115,14 @@ test("under --changed, only the changed files are held to the thresholds", NEEDS
   project.write({ "tax.js": "export const tax = () => 2;\nexport const toll = () => 3;" });
   assert.equal((await project.run(["--changed", "--coverage"])).status, 1);
 });
+
+test("Vitest's glob for virtual modules excludes no file", async () => {
+  const result = await scripted("vitest run --coverage", {
+    "vitest.config.mjs": 'export default { test: { globals: true, coverage: { exclude: ["**/\\0*"] } } };',
+    "fees.mjs": "export const flat = () => 2;\n",
+    "a.test.mjs": 'import { flat } from "./fees.mjs";\nit("is flat", () => void flat());',
+  })
+    .link("vitest", "vite")
+    .run();
+  assert.deepEqual(Object.keys(coverageOf(result)), ["fees.mjs"]);
+});

@@ -17,6 +17,9 @@ import { defaultCoverageExclude } from "./defaults.ts";
 
 const FULL = { lines: 100, statements: 100, functions: 100, branches: 100 };
 
+/** Up to version 3, the defaults have a glob for virtual modules. picomatch drops its NUL, and then it matches every file. */
+const canNameFiles = (glob: string): boolean => !glob.includes("\0");
+
 const limitsOf = (given: Foreign): Threshold["limits"] => (given[100] ? FULL : limitsFrom(given));
 
 /** Since version 5, a glob does not inherit `perFile`, which may also hold limits of its own for each file. */
@@ -45,7 +48,7 @@ export function translateCoverage(
   major: number | undefined,
 ): { config: CoverageConfig; rules: CoverageRules } {
   const include = coverage.include && toArray<string>(coverage.include);
-  const exclude = toArray<string>(coverage.exclude ?? defaultCoverageExclude(major ?? 4));
+  const exclude = toArray<string>(coverage.exclude ?? defaultCoverageExclude(major ?? 4)).filter(canNameFiles);
   const config = {
     include,
     enabled: coverage.enabled,
