@@ -339,3 +339,16 @@ test("Inquest does the work of the React plugin where Vitest is not installed", 
     .run();
   assertNamedVerdicts(result, 1);
 });
+
+test("resolveSnapshotPath also applies in a project with a plugin", async () => {
+  const snapshotted = vitestProject({
+    "vitest.config.js": `
+      const resolveSnapshotPath = (file, extension) => file.replace(/\\.test\\.js$/, extension);
+      export default { plugins: [{ name: "idle" }], test: { resolveSnapshotPath } };
+    `,
+    "a.test.js": testFile("total", "expect(41).toMatchSnapshot();"),
+  });
+  await snapshotted.run();
+  assertShows(snapshotted.read("a.snap"), "exports[`total 1`] = `41`;");
+  assert(!snapshotted.has("__snapshots__"));
+});

@@ -17,6 +17,12 @@ export const nameOf = (project: Foreign): string => String(project.name ?? proje
 export const rootProjectOf = (vitest: Foreign): Foreign =>
   vitest.getRootProject?.() ?? vitest.getCoreWorkspaceProject() ?? vitest.projects[0];
 
+/** The root's settings. Resolving moves one of them out of the place where users write it. */
+export const rootConfigOf = ({ config }: Foreign): Foreign => ({
+  ...config,
+  resolveSnapshotPath: config.snapshotOptions?.resolveSnapshotPath,
+});
+
 /** The conditions under which Vitest has Node load dependencies. */
 function conditionsOf({ ssr, resolve, isProduction, environments }: Foreign, major: number): string[] {
   const mode = isProduction ? "production" : "development";
@@ -77,7 +83,7 @@ export function describe(vitest: Foreign, changedEnv: Record<string, string>, ma
   const workspace: string | undefined = vitest._workspaceConfigPath ?? vitest.workspaceConfigPath;
 
   return {
-    root: describeProject(top, vitest.config, changedEnv, major),
+    root: describeProject(top, rootConfigOf(vitest), changedEnv, major),
     projects: all.every((each) => each === top)
       ? undefined
       : vitest.projects.map((each: Foreign) => describeProject(each, each.config, changedEnv, major)),

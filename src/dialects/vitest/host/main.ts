@@ -12,7 +12,7 @@ import { variablesNow, changesSince, serveCalls, unlessStalled } from "../../sha
 import { culpritOf } from "../../shared/host/steps.ts";
 import { callConfigFunction } from "../config-functions.ts";
 import { pluginsOf } from "../vite-settings.ts";
-import { describe, nameOf, rootProjectOf } from "./describe.ts";
+import { describe, nameOf, rootConfigOf, rootProjectOf } from "./describe.ts";
 import { checkInternals, serverOf } from "./internals.ts";
 import { ModuleCompiler, faultOf } from "./modules.ts";
 import { inputs, watchPlugins } from "./plugins.ts";
@@ -70,7 +70,7 @@ const methods: HostMethods = {
 
   async answer(name, question) {
     const project = projectNamed(name);
-    if (question.type === "call") return callConfigFunction(question, vitest!.config, project.config);
+    if (question.type === "call") return callConfigFunction(question, rootConfigOf(vitest!), project.config);
     if (question.type === "type-tests") return null;
     const own = getOrCreate(
       modules,
