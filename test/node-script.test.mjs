@@ -67,3 +67,24 @@ test("each test file is the main module, and what it requires is not", async () 
   const files = { "cli.js": "exports.isMain = require.main === module;", "a.test.js": main, "b.test.js": main };
   assertNamedVerdicts(await runScript("node --test", files), 6);
 });
+
+test("a file that declares no test counts as one, as in Node", async () => {
+  const programs = project({
+    "package.json": { scripts: { test: "node --test" } },
+    "test/sums.js": 'require("node:assert").equal(1 + 1, 2);',
+    "test/usual.js": checking("declared", "true"),
+  });
+  const result = await programs.run();
+  assert.deepEqual(result.verdicts, { "test/sums.js": "passed", declared: "passed" });
+  assert.deepEqual((await programs.run(["--name", "declared"])).verdicts, { declared: "passed" });
+  assertShows((await programs.run(["--compare"])).output, "The verdicts agree");
+});
+
+test("an exit listener may give the file's verdict with process.exit", async () => {
+  const exiting = (status) =>
+    `process.on("exit", () => process.exit(${status}));\nprocess.on("exit", () => { throw 1; });`;
+  const result = await runScript("node --test", { "a.test.js": exiting(0), "b.test.js": exiting(3) });
+  assert.equal(result.status, 1);
+  assert.deepEqual(result.verdicts, { "a.test.js": "passed" });
+  assertShows(result.output, "FAIL b.test.js", "ended the process with status 3");
+});

@@ -25,6 +25,7 @@ import { observe } from "./experiments/experiment.ts";
 import type { Adapter, Adapters } from "./adapter.ts";
 import { FileInputs } from "./observe/file-inputs.ts";
 import { unmarkedCoverage } from "./observe/module-use.ts";
+import { exitSteps } from "./run/exit-listeners.ts";
 import { FileContext, currentFileIfAny, isAbandon, setCurrentFile } from "./run/file-context.ts";
 import { interceptIdle } from "./run/idle.ts";
 import { startCounting, waitForDebugger } from "./observe/inspector.ts";
@@ -116,9 +117,7 @@ class Worker {
   async #tidyUp(file: FileContext): Promise<void> {
     const isShared = file.settings.isolate === "none";
     // With a process of its own, the file would now exit.
-    const exitListeners = isShared
-      ? []
-      : this.#guard.addedListeners("exit").map((listener) => () => listener.call(process, 0));
+    const exitListeners = isShared ? [] : exitSteps(file, this.#guard.addedListeners("exit"));
     for (const scope of file.scopes) scope.reportUnjoined();
     for (const step of [...exitListeners, ...file.atEnd.toReversed()]) {
       try {

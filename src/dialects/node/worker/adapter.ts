@@ -1,8 +1,24 @@
 import { plainFailure } from "../../../explain/failure.ts";
+import { relativeTo } from "../../../system/files.ts";
+import { noop } from "../../../system/values.ts";
+import { addTest } from "../../../worker/run/declare.ts";
 import type { FileContext } from "../../../worker/run/file-context.ts";
+import { nameTests } from "../../../worker/run/naming.ts";
+import { reportUnrun } from "../../../worker/run/run-test.ts";
+import { isFiltered } from "../../../worker/run/select.ts";
 import type { DialectAdapter } from "../../shared/adapter.ts";
 import { GLOBAL_STYLE } from "../../../api/suites/style.ts";
 import { createNodeTest } from "./api.ts";
+
+/** Node counts a file that declares no test as one, which passes if the program does. */
+function countAsTest(file: FileContext): void {
+  const { root, settings } = file;
+  if (root.children.length > 0 || file.hasErrors) return;
+  if (settings.listsOnly || settings.rules.runsOnlyMarked || isFiltered(file)) return;
+  const test = addTest(root, relativeTo(settings.cwd, file.path), {}, noop, {});
+  nameTests(file, [test]);
+  reportUnrun(test, "passed", {});
+}
 
 /** Under `node --test`, each file is a program. */
 function prepare(file: FileContext): void {
@@ -15,6 +31,7 @@ function prepare(file: FileContext): void {
     const text = `process.exitCode was set to ${process.exitCode}, which fails the file under node --test.`;
     if (Number(process.exitCode)) file.addError(["at the end of the file"], plainFailure("error", "Failed", text));
     Object.assign(process, { argv, exitCode: undefined });
+    countAsTest(file);
   });
 }
 
