@@ -26,10 +26,7 @@ export function observeTools(observer: ToolObserver): void {
     if (!TRANSPARENT_PROGRAM.test(command)) observer.noteBlindSpot("program");
     else if (/\bgit\b/.test(command)) observer.noteGit?.();
   });
-  observePeers(
-    observer,
-    () => observer.noteServer?.(),
-  );
+  observePeers(observer, () => observer.noteServer?.());
   keepViewsCloneable(globalThis, "structuredClone", observer);
   keepViewsCloneable(MessagePort.prototype, "postMessage", observer);
 }

@@ -12,7 +12,7 @@ import { type InputMap, traceInputMap } from "./input-map.ts";
 import { syntaxError } from "./load-error.ts";
 import { type ModuleEntry, readModuleCache, writeModuleCache } from "./module-cache.ts";
 import { fileOf } from "./resolver.ts";
-import type { Compilation } from "./toolchain.ts";
+import type { Compilation, Toolchain } from "./toolchain.ts";
 import type * as Transformer from "./transform/index.ts";
 import { HOST, type Locate, type TransformOptions, type Transformed } from "./transform/types.ts";
 
@@ -62,9 +62,15 @@ export interface CompileMode {
   inputMap?: InputMap;
   embedsMap: boolean;
   usesCodeCache: boolean;
+  /** Code that is compiled while V8 counts is slower for good, so it is kept apart. */
+  isCounted?: boolean;
+  /** V8 compiles a text once, unless this differs. */
+  edition?: number;
   /** What the project's tools made of the file, and in which of their ways. */
   compilation?: Compilation;
   variant?: string;
+  /** The one that was in use, whether or not it took the file. */
+  toolchain?: Toolchain;
   onRun?(module: CompiledModule): void;
 }
 
@@ -114,9 +120,13 @@ export class CompiledModule {
       mode.usesCodeCache && (entry !== undefined || (isPlainCommonJs && input.length >= SMALL_SOURCE));
   }
 
+  get #keyOfCompiledCode(): string {
+    return boot.keyForCompiledCode((this.mode.isCounted ? "counted/" : "") + this.#cacheKey);
+  }
+
   #readEntry(): ModuleEntry | undefined {
     const read = (key: string): ModuleEntry | undefined => readModuleCache(key, this.#input, this.options);
-    return read(boot.keyForCompiledCode(this.#cacheKey)) ?? read(this.#cacheKey);
+    return read(this.#keyOfCompiledCode) ?? read(this.#cacheKey);
   }
 
   #transformAndStore(): Transformed {
@@ -170,7 +180,7 @@ export class CompiledModule {
   /** Called after the module has run, when V8 has also compiled the functions inside it. */
   saveCompiledCode(): void {
     if (this.#wantsCodeSaved && this.#script) {
-      const key = boot.keyForCompiledCode(this.#cacheKey);
+      const key = this.#keyOfCompiledCode;
       writeModuleCache(key, this.#input, this.options, this.transformed, this.#script.createCachedData());
     }
     this.#wantsCodeSaved = false;
@@ -196,9 +206,10 @@ export class CompiledModule {
     const map = this.mode.embedsMap && !this.options.isDependency ? this.sourceMap() : undefined;
     const plain = tables ? code : `${this.#header}${code}\n})`;
     const text = (marks ? this.#opening + plain + CallMarks.closing : plain) + (map ? inlineSourceMap(map) : "");
+    const edition = this.mode.edition && !this.options.isDependency ? `//${this.mode.edition}` : "";
     try {
       const cachedData = this.#compiledCode;
-      const script = new Script(text, {
+      const script = new Script(text + (edition && `\n${edition}`), {
         filename: this.options.file,
         lineOffset: tables && !marks ? 0 : -1,
         cachedData,

@@ -10,7 +10,7 @@ import { PackageTypes } from "./project-files.ts";
 import { type Resolver, fileOf } from "./resolver.ts";
 import type { TransformOptions } from "./transform/types.ts";
 import type { Input } from "../inputs/record.ts";
-import type { Compilation } from "./toolchain.ts";
+import type { Compilation, Toolchain } from "./toolchain.ts";
 
 const NODE_MAJOR = Number(process.versions.node.split(".")[0]);
 
@@ -28,6 +28,9 @@ export class Compiler {
   /** Set when the project's tools refuse a module, for a reason that may lie in any file. */
   hasToolFault = false;
   usesCodeCache = false;
+  /** V8 counts what runs. Code that comes compiled from the cache has no counters, which only packages can do without. */
+  isCounted = false;
+  #edition = 0;
   /** The project's modules note which of their functions run. */
   marksCalls = false;
   onCompile: (() => void) | undefined;
@@ -70,6 +73,9 @@ export class Compiler {
 
   #isCurrent(module: CompiledModule, given: string | undefined): boolean {
     const { source, stamp, mode, options } = module;
+    // Tools may only come to take a package once they have seen who imports it.
+    if (!mode.compilation && mode.toolchain !== this.resolver.toolchain && this.resolver.toolchain?.takes(options.file))
+      return false;
     if (mode.compilation && mode.variant !== this.resolver.toolchain!.variant) return false;
     if (given !== undefined) return given === source;
     // It was made from a hook's text.
@@ -119,9 +125,12 @@ export class Compiler {
       onRun: isOwn ? this.#noteRun : undefined,
       inputMap,
       embedsMap: this.options.isDebugging,
-      usesCodeCache: this.usesCodeCache,
+      usesCodeCache: this.usesCodeCache && (options.isDependency || !this.isCounted),
+      isCounted: this.isCounted,
+      edition: this.#edition,
       compilation,
       variant: toolchain?.variant,
+      toolchain,
     });
     compiled.checkedAt = this.diskVersion;
     if (this.usesCodeCache) this.#unsaved.push(compiled);
@@ -154,6 +163,22 @@ export class Compiler {
     this.diskVersion++;
     this.diskRevision++;
     this.revision++;
+  }
+
+  /** Makes V8 compile the project's modules again when they are next asked for. */
+  compileOwnAnew(): void {
+    this.#edition++;
+    this.revision++;
+    for (const [id, { options }] of this.#modules) if (!options.isDependency) this.#modules.delete(id);
+  }
+
+  /** For another project. What is left are the packages that neither one's tools compile. */
+  useToolchain(toolchain: Toolchain | undefined): void {
+    this.resolver.toolchain = toolchain;
+    this.#toolInputs.clear();
+    this.doubtDisk();
+    for (const [id, { mode, options }] of this.#modules)
+      if (mode.compilation || !options.isDependency) this.#modules.delete(id);
   }
 
   /** Also drops what has changed, and what only the toolchain can vouch for. */

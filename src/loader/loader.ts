@@ -42,6 +42,7 @@ export interface LoaderHost {
   toolchain?: Toolchain;
   /** More properties for a module's `import.meta`. */
   metaFor?(id: string): object | undefined;
+  beforeBuiltin?(name: string): void;
   onBuiltin?(name: string, exports: unknown): void;
   warn?(message: string): void;
 }
@@ -191,6 +192,7 @@ export class Loader implements ModuleEnvironment {
   /** A module that Inquest serves, or one of Node's by its `node:` name. */
   provided(id: string): unknown {
     if (this.served.has(id)) return this.served.get(id)!();
+    this.host.beforeBuiltin?.(id.slice("node:".length));
     const exports = loadBuiltin(id, undefined);
     this.host.onBuiltin?.(id.slice("node:".length), exports);
     return exports;

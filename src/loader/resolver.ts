@@ -68,7 +68,7 @@ export interface ResolverHost {
 }
 
 export class Resolver {
-  readonly toolchain: Toolchain | undefined;
+  toolchain: Toolchain | undefined;
   /** Why the last resolution failed. */
   lastFailure: string | undefined;
   readonly #resolved = new Map<string, Map<string, string>>();

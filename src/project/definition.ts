@@ -138,6 +138,8 @@ export interface ProjectDefinition {
   /** What that runner's reporter calls it, and what its flag for projects takes. */
   ownName?: string;
   ownSelector?: string;
+  /** All that its dialect sets up once in a worker. Without it, the project has workers to itself. */
+  workerKind?: string;
   services?: Services;
   compat?: object;
 }

@@ -152,17 +152,20 @@ export function resolveProjects(options: Options, definitions: ProjectDefinition
   if (twin) throw new UsageError(`Two projects are named "${twin.name}". Give each a name of its own.`);
   // A report may have run a project that the script leaves out.
   const chosen = flags.replay !== undefined && !flags.project ? definitions : selected(definitions, flags.project);
-  return chosen.map((definition) => ({
-    definition,
-    label: definition.name,
-    handOver: handOverOf(definition, options, ignored),
-    launch: launchOf(definition, options.variables).launch,
-    tools: definition.services,
-    settings: settingsFor(options, definition),
-    workers: definition.isOneProcess
-      ? 1
-      : flags.workers !== undefined || options.isDebugging
-        ? workers
-        : (definition.config.workers ?? workers),
-  }));
+  return chosen.map((definition) => {
+    const [settings, { launch }] = [settingsFor(options, definition), launchOf(definition, options.variables)];
+    const { dialect, loader, cwd } = settings;
+    return {
+      ...{ definition, settings, launch },
+      label: definition.name,
+      handOver: handOverOf(definition, options, ignored),
+      tools: definition.services,
+      workerKind: definition.workerKind && JSON.stringify([definition.workerKind, dialect, loader, cwd, launch]),
+      workers: definition.isOneProcess
+        ? 1
+        : flags.workers !== undefined || options.isDebugging
+          ? workers
+          : (definition.config.workers ?? workers),
+    };
+  });
 }

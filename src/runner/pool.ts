@@ -9,8 +9,9 @@ const guessEntry = (): [key: string, input: string] => [`${process.cwd()}/worker
 
 /** A place for one worker, which is started when needed and kept warm between files and between runs. */
 export class Slot {
-  /** The project that its worker serves. A worker takes on one for life, with its first task. */
+  /** The project that its worker serves. */
   project: RunnerProject | undefined;
+  #kind: string | undefined;
   #worker: WorkerProcess | undefined;
 
   constructor(
@@ -18,9 +19,12 @@ export class Slot {
     private readonly start: (launch: Launch | undefined) => WorkerProcess,
   ) {}
 
-  /** With no project, it is the last one's, or one that can still serve most. */
-  worker(project = this.project): WorkerProcess {
-    const isUnfit = project !== this.project && (this.project !== undefined || project?.launch !== undefined);
+  /** With no project, it is the last one's, or one that can still serve most. One of the same `kind` is taken over. */
+  worker(project = this.project, kind = project === this.project ? this.#kind : undefined): WorkerProcess {
+    const isAlike =
+      project === this.project || (this.project !== undefined && kind !== undefined && kind === this.#kind);
+    const isUnfit = !isAlike && (this.project !== undefined || project?.launch !== undefined);
+    this.#kind = kind;
     if (isUnfit || this.#worker?.isAlive === false) this.retire();
     this.project = project;
     return (this.#worker ??= this.start(project?.launch));

@@ -14,6 +14,8 @@ export interface RunnerProject {
   label: string | undefined;
   launch: Launch | undefined;
   tools: Tools | undefined;
+  /** Projects that have the same, and the same variables, may take turns in one worker. */
+  workerKind: string | undefined;
 }
 
 /** Where a file has to run. */

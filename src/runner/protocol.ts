@@ -42,6 +42,8 @@ export interface WorkerTask {
   /** The worker may stop after any of them. */
   files: (FileRequest & { resume?: Resume })[];
   settings: WorkerSettings;
+  /** Its label. */
+  project: string | undefined;
   /** Changes when files on disk may have. */
   generation: number;
   /** Under `--bail`, the failures after which the rest of the file is skipped. */

@@ -28,12 +28,14 @@ class OpenQueue implements Queue {
     return this.length > 0;
   }
 
-  /** Changing projects costs a new worker. So a slot stays with its own, and then prefers one that no other has. */
+  /** Changing projects may cost a new worker. So a slot stays with its own, and then prefers one that no other has. */
   take(slot: Slot, count: number): Target[] {
     const open = [...this.#waiting].filter(([, targets]) => targets.length > 0);
+    const untaken = open.filter(([project]) => !this.slots.some((other) => other.project === project));
     const [, targets] =
       open.find(([project]) => project === slot.project) ??
-      open.find(([project]) => !this.slots.some((other) => other.project === project)) ??
+      untaken.find(([{ workerKind }]) => workerKind !== undefined && workerKind === slot.project?.workerKind) ??
+      untaken[0] ??
       open.reduce((most, each) => (each[1].length > most[1].length ? each : most));
     const taken = targets.splice(0, count);
     this.length -= taken.length;

@@ -119,12 +119,16 @@ class Dispatcher implements Follower {
   async #runTask(targets: Target[], resume?: Resume): Promise<void> {
     const { bail } = this.schedule;
     const { project } = targets[0]!;
-    const worker = (this.#worker = this.slot.worker(project));
+    const settings = this.#settingsOf(targets[0]!);
+    const mayShare = project.workerKind !== undefined && settings.isolate === "modules";
+    const kind = mayShare ? project.workerKind + JSON.stringify(settings.env) : undefined;
+    const worker = (this.#worker = this.slot.worker(project, kind));
     if (resume) worker.filesBegun++;
     else this.#begin(targets[0]!, now() - this.schedule.started);
     const task: WorkerTask = {
       files: targets.map(({ file, lines, tests }) => ({ file, lines, tests, resume })),
-      settings: this.#settingsOf(targets[0]!),
+      settings,
+      project: project.label,
       generation: this.pool.generation,
       failuresLeft: bail === undefined ? undefined : bail - this.tally.failures,
     };

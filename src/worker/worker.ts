@@ -28,7 +28,8 @@ import { unmarkedCoverage } from "./observe/module-use.ts";
 import { exitSteps } from "./run/exit-listeners.ts";
 import { FileContext, currentFileIfAny, isAbandon, setCurrentFile } from "./run/file-context.ts";
 import { interceptIdle } from "./run/idle.ts";
-import { startCounting, waitForDebugger } from "./observe/inspector.ts";
+import { Counters, waitForDebugger } from "./observe/inspector.ts";
+import { HeapWatch, MAX_HEAP_MB } from "./isolate/heap.ts";
 import { ProcessGuard } from "./isolate/process-guard.ts";
 import { openJournal, report } from "./journal.ts";
 import { stopWatchingLeftovers } from "./run/leftovers.ts";
@@ -43,16 +44,20 @@ const STACK_DEPTH = 50;
 class Worker {
   readonly #loader: Loader;
   readonly #guard: ProcessGuard;
-  readonly #takeCoverage: ReturnType<typeof startCounting> | undefined;
+  readonly #counters: Counters | undefined;
   readonly #inputs: FileInputs;
+  readonly #heap = new HeapWatch();
+  #adapter: Adapter;
+  #project: string | undefined;
   #generation: number;
-
   #isFirstFile = true;
 
   constructor(
-    { settings, generation }: WorkerTask,
-    private readonly adapter: Adapter,
+    { settings, project, generation }: WorkerTask,
+    private readonly adapters: Adapters,
   ) {
+    const adapter = (this.#adapter = adapters.adapterFor(settings));
+    this.#project = project;
     useStopwatch(settings.isProfiled);
     this.#generation = generation;
     Object.assign(process.env, settings.env);
@@ -65,6 +70,7 @@ class Worker {
       served: Object.fromEntries(served),
       toolchain: adapter.toolchain,
       metaFor: adapter.metaFor,
+      beforeBuiltin: (name) => this.#guard.beforeBuiltin(name),
       onBuiltin: (name, exports) => this.#handOut(name, exports),
       warn: (message) => currentFileIfAny()?.warn(message),
     });
@@ -74,6 +80,7 @@ class Worker {
     });
     wrapMethod(process, "getBuiltinModule", (get) => (id: string) => {
       if (id === "node:test" && !boot.isLoadingOwnCode) return this.#loader.provided(id);
+      if (typeof id === "string") this.#guard.beforeBuiltin(id.replace(/^node:/, ""));
       const exports: unknown = get(id);
       if (exports) this.#handOut(id.replace(/^node:/, ""), exports);
       return exports;
@@ -87,10 +94,10 @@ class Worker {
     this.#loader.compiler.marksCalls = settings.marksCalls;
     this.#inputs = new FileInputs(this.#loader);
     this.#guard = new ProcessGuard(adapter.install);
-    // Code that comes compiled from the cache has no counters.
-    this.#loader.compiler.usesCodeCache = !settings.collectsCoverage && !settings.loader.isDebugging;
+    this.#loader.compiler.usesCodeCache = !settings.loader.isDebugging;
+    this.#loader.compiler.isCounted = settings.collectsCoverage;
     this.#loader.barrels.defersOwn = !settings.collectsCoverage;
-    this.#takeCoverage = settings.collectsCoverage ? startCounting() : undefined;
+    this.#counters = settings.collectsCoverage ? new Counters() : undefined;
     if (settings.inspectPort !== undefined) waitForDebugger(settings.inspectPort);
   }
 
@@ -114,6 +121,14 @@ class Worker {
     return true;
   }
 
+  #checkHeap(): string | undefined {
+    const letGo = (): void => {
+      this.#counters?.restart();
+      if (this.#counters) this.#loader.compiler.compileOwnAnew();
+    };
+    return this.#heap.hasGrown(letGo) ? `a heap above ${MAX_HEAP_MB} MB` : undefined;
+  }
+
   async #tidyUp(file: FileContext): Promise<void> {
     const isShared = file.settings.isolate === "none";
     // With a process of its own, the file would now exit.
@@ -129,6 +144,11 @@ class Worker {
   }
 
   async run({ files, ...shared }: WorkerTask): Promise<void> {
+    // The parent only sends a project that is like the last in all that a worker sets up once.
+    if (shared.project !== this.#project) {
+      [this.#project, this.#adapter] = [shared.project, this.adapters.adapterFor(shared.settings)];
+      this.#loader.compiler.useToolchain(this.#adapter.toolchain);
+    }
     for (const [index, file] of files.entries())
       if (!(await this.#runOne({ ...file, ...shared }, index < files.length - 1))) return;
   }
@@ -151,7 +171,7 @@ class Worker {
     forgetResources(isShared);
 
     const endObservation = settings.experiment && observe(file, settings.experiment);
-    const isIdle = await runFile(file, this.adapter, () => this.#guard.adopt());
+    const isIdle = await runFile(file, this.#adapter, () => this.#guard.adopt());
     const observations = endObservation?.();
     stopwatch?.switchTo("cleaning up");
     beginFileStep(file, "Cleaning up after the file");
@@ -163,12 +183,12 @@ class Worker {
     endOutput();
     const hasChildren = file.inputs.isBlindTo("program", "thread");
     const inputs = this.#inputs.take(isShared);
-    const coverage = this.#takeCoverage?.(
-      (path) => path !== task.file && loader.compiler.loaded(path)?.options.isDependency === false,
-    ).map((script) => {
-      const compiled = loader.compiler.loaded(script.url)!;
-      return { ...unmarkedCoverage(script, compiled), variant: compiled.mode.variant };
-    });
+    const coverage = this.#counters
+      ?.take((path) => path !== task.file && loader.compiler.loaded(path)?.options.isDependency === false)
+      .map((script) => {
+        const compiled = loader.compiler.loaded(script.url)!;
+        return { ...unmarkedCoverage(script, compiled), variant: compiled.mode.variant };
+      });
 
     setCurrentFile(undefined);
     if (isShared) loader.forgetMocks();
@@ -178,7 +198,7 @@ class Worker {
     forgetMismatches();
     // Hooks keep state of their own.
     const hooks = !isShared && loader.hooks.appliesTo("import") ? "loader hooks" : undefined;
-    const unfitBecause = hooks ?? lastingChange ?? leftOpen;
+    const unfitBecause = hooks ?? lastingChange ?? leftOpen ?? (isShared ? undefined : this.#checkHeap());
     const mustReplace = unfitBecause !== undefined || settings.isolate === "process";
     // What a child process wrote is still in the pipe, and the parent must not take it for the next file's.
     const goesOn = hasNext && !mustReplace && !hasChildren;
@@ -224,7 +244,7 @@ export function createTaskHandler(adapters: Adapters): (task: WorkerTask) => Pro
   noteBooted();
   return async (task) => {
     try {
-      await (worker ??= new Worker(task, adapters.adapterFor(task.settings))).run(task);
+      await (worker ??= new Worker(task, adapters)).run(task);
     } catch (error) {
       fs.writeSync(2, `${String(peek(error, "stack") ?? error)}\n`);
       kill.call(process, pid, "SIGKILL");

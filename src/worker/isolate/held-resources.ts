@@ -1,4 +1,4 @@
-// What a file can hold without keeping the process alive: open files, folders, databases and locks.
+// What a file can hold without keeping the process alive: open files, folders, databases, observers and locks.
 // Nothing is looked at unless the file has had the module or the global that leads to it.
 import fs from "node:fs";
 import { boot } from "../../system/bundles.ts";
@@ -73,6 +73,10 @@ export class HeldResources {
       this.#onResult(api, ["open", "openSync"], (fd: number) => this.#descriptors.set(fd, undefined));
       this.#onCall(api, ["close", "closeSync"], (_, fd: number) => this.#descriptors.delete(fd));
     }
+    if (name === "perf_hooks")
+      this.#onCall(peek(peek(api, "PerformanceObserver"), "prototype") as object, ["observe"], (observer) =>
+        this.#closers.set(observer, () => observer.disconnect()),
+      );
     if (name === "v8") this.#watchPromiseHooks(api);
     if (name === "sqlite")
       this.#onCall(peek(peek(api, "DatabaseSync"), "prototype") as object, ["exec", "prepare"], (database) =>

@@ -25,18 +25,19 @@ const IRREVERSIBLE: Record<string, string[]> = {
   diagnostics_channel: ["subscribe", "Channel.prototype.subscribe", "Channel.prototype.bindStore"],
   dns: ["setServers", "setDefaultResultOrder", "promises.setServers", "promises.setDefaultResultOrder"],
   "dns/promises": ["setServers", "setDefaultResultOrder"],
+  domain: ["create", "createDomain", "Domain.prototype.enter", "Domain.prototype.add"],
   http: ["setMaxIdleHTTPParsers", "setGlobalProxyFromEnv"],
   module: ["register", "registerHooks", "syncBuiltinESMExports", "setSourceMapsSupport"],
   net: ["setDefaultAutoSelectFamily", "setDefaultAutoSelectFamilyAttemptTimeout"],
   os: ["setPriority"],
-  perf_hooks: ["PerformanceObserver.prototype.observe", "Performance.prototype.setResourceTimingBufferSize"],
+  perf_hooks: ["Performance.prototype.setResourceTimingBufferSize"],
   stream: ["setDefaultHighWaterMark"],
   tls: ["setDefaultCACertificates"],
   trace_events: ["createTracing"],
   v8: ["setFlagsFromString", "setHeapSnapshotNearHeapLimit"],
   worker_threads: ["setEnvironmentData"],
 };
-export const IRREVERSIBLE_TO_LOAD = new Set(["domain", "inspector", "inspector/promises", "repl", "cluster"]);
+export const IRREVERSIBLE_TO_LOAD = new Set(["inspector", "inspector/promises", "repl", "cluster"]);
 
 /** Makes a lasting change to an object that may be watched. */
 export type Amend = (target: unknown, change: () => void) => void;

@@ -1,9 +1,10 @@
 // After each file the worker checks itself. What changed is put back; if it cannot be, the worker is replaced.
+import { EventEmitter } from "node:events";
 import { Module } from "../../loader/commonjs.ts";
 import { boot } from "../../system/bundles.ts";
-import { now } from "../../system/clock.ts";
 import { wrapMethod } from "../../system/internals.ts";
 import { type AnyFunction, type MaybePromise, noop, peek } from "../../system/values.ts";
+import { DomainPatches } from "./domain-patches.ts";
 import { expectDispatcher } from "./fetch-dispatcher.ts";
 import { deferGlobals } from "./global-objects.ts";
 import { hiddenIntrinsics, watchClassesOfFetch, watchHiddenClassesOf } from "./hidden-classes.ts";
@@ -13,10 +14,6 @@ import { type LastingChange, ObjectGuard } from "./object-guard.ts";
 import { keepMarksRemovable } from "./package-marks.ts";
 import { StreamGuard } from "./stream-guard.ts";
 import { unobserved } from "../../inputs/observe-variables.ts";
-
-/** Above this, a fresh worker is cheaper than a full one. */
-const MAX_HEAP_BYTES = 256 * 1024 * 1024;
-const HEAP_CHECK_MS = 50;
 
 export class ProcessGuard {
   readonly #objects = new ObjectGuard();
@@ -30,7 +27,7 @@ export class ProcessGuard {
   #usedPerformance = false;
   #hasReadPaths = false;
   #taintedBy: string | undefined;
-  #heapCheckedAt = now();
+  readonly #domain: DomainPatches;
   readonly #taint = (reason: string): void => void (this.#taintedBy ??= reason);
 
   /** Takes the state after `installGlobals` as the clean one. */
@@ -57,6 +54,7 @@ export class ProcessGuard {
     });
     acceptDispatcher = expectDispatcher(this.#objects);
     installGlobals();
+    this.#domain = new DomainPatches();
     this.#env = Object.entries(unobserved(process.env));
     this.#objects.watch(process);
     this.#objects.watchSetting(process, "exitCode");
@@ -80,8 +78,16 @@ export class ProcessGuard {
     return binding;
   }
 
+  /** Called before Node is asked for a built-in module. */
+  beforeBuiltin(name: string): void {
+    if (name !== "domain") return;
+    this.#objects.watch(EventEmitter);
+    if (!this.#domain.beforeLoading()) this.#taint("an import of node:domain");
+  }
+
   /** Called before a built-in module reaches a test. */
   watchBuiltin(name: string, exports: unknown): void {
+    if (name === "domain") this.#domain.afterLoading();
     if (name === "perf_hooks") this.#usedPerformance = true;
     if (name === "worker_threads") this.#held.noteGlobal("navigator");
     if (IRREVERSIBLE_TO_LOAD.has(name)) this.#taint(`an import of node:${name}`);
@@ -133,13 +139,6 @@ export class ProcessGuard {
       for (const name of names) if (!this.#env.some(([known]) => known === name)) delete env[name];
   }
 
-  /** Asking is slow beside a quick file, so it is done by the clock. */
-  #hasGrown(): boolean {
-    if (now() - this.#heapCheckedAt < HEAP_CHECK_MS) return false;
-    this.#heapCheckedAt = now();
-    return process.memoryUsage().heapUsed > MAX_HEAP_BYTES;
-  }
-
   #describe({ target, key }: LastingChange): string {
     const [builtin] = [...this.#knownBuiltins].find(([, exports]) => exports === target) ?? [];
     const owner = Object.getOwnPropertyDescriptor(target, "constructor")?.value?.name;
@@ -161,6 +160,7 @@ export class ProcessGuard {
       const lasting = this.#objects.restore();
       const spoiledStream = this.#streams.restore();
       this.#forgetMarks();
+      this.#domain.reset();
       this.#restoreEnv();
       this.#restoreModulePaths();
       if (process.cwd() !== this.#cwd) process.chdir(this.#cwd);
@@ -170,11 +170,7 @@ export class ProcessGuard {
       this.#umask = undefined;
       this.#usedPerformance = false;
       if (lasting) return this.#describe(lasting);
-      return (
-        this.#taintedBy ??
-        spoiledStream ??
-        (this.#hasGrown() ? `a heap above ${MAX_HEAP_BYTES / 2 ** 20} MB` : undefined)
-      );
+      return this.#taintedBy ?? spoiledStream;
     } catch {
       return "a change that could not be undone";
     }

@@ -12,18 +12,33 @@ export function openSession(): Inspector.Session {
   return session;
 }
 
-/** Starts V8's counters, and returns a function that reads and resets them. */
-export function startCounting(): (isWanted: (file: string) => boolean) => ScriptCoverage[] {
-  const session = openSession();
-  session.post("Profiler.enable");
-  session.post("Profiler.startPreciseCoverage", { callCount: true, detailed: true });
-  return (isWanted) => {
+/** V8's counters, from the moment that this is made. */
+export class Counters {
+  readonly #session = openSession();
+
+  constructor() {
+    this.#session.post("Profiler.enable");
+    this.#start();
+  }
+
+  #start(): void {
+    this.#session.post("Profiler.startPreciseCoverage", { callCount: true, detailed: true });
+  }
+
+  /** Reads and resets them. */
+  take(isWanted: (file: string) => boolean): ScriptCoverage[] {
     let scripts: ScriptCoverage[] = [];
-    session.post("Profiler.takePreciseCoverage", (_, taken) => (scripts = taken.result));
+    this.#session.post("Profiler.takePreciseCoverage", (_, taken) => (scripts = taken.result));
     return scripts
       .map(({ url, functions }) => ({ url: toFilePath(url), functions }))
       .filter(({ url }) => isWanted(url));
-  };
+  }
+
+  /** While V8 counts, it keeps all that has ever run. This lets go of it, and leaves compiled code without counters. */
+  restart(): void {
+    this.#session.post("Profiler.stopPreciseCoverage");
+    this.#start();
+  }
 }
 
 export function waitForDebugger(port: number): void {

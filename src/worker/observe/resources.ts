@@ -5,13 +5,15 @@ import { locationOf } from "../../explain/stack.ts";
 import { type Owner, currentScope } from "../../panic/scope.ts";
 import { boot } from "../../system/bundles.ts";
 import { type Trace, callingFiles, captureTrace, isOwnFile } from "../../system/call-site.ts";
-import { clearTimeout, now, setImmediate } from "../../system/clock.ts";
+import { clearTimeout, now, setImmediate, setTimeout } from "../../system/clock.ts";
 import { wrapMethod } from "../../system/internals.ts";
 import type { BlindSpot } from "../../inputs/record.ts";
 import { noteNativeTest } from "./native-tests.ts";
 
 const TRACE_DEPTH = 16;
 const TIMER_LAG_MS = 25;
+/** One that is in native code does not stop. */
+const THREAD_STOP_MS = 250;
 /** How long the end of a file waits for pending work. */
 export const MAX_WAIT_MS = 1000;
 
@@ -39,6 +41,8 @@ interface Native {
   unref?(): void;
   kill?(signal: number): void;
   close?(): void;
+  stopThread?(): void;
+  onexit?(): void;
   _destroyed?: boolean;
   _repeat?: number | null;
   _idleStart?: number;
@@ -125,6 +129,15 @@ export class Resource {
     const isOpen = this.keepsProcessAlive;
     this.native.unref?.();
     return isOpen;
+  }
+
+  /** Ends a thread as the end of the process would: its owner hears nothing. Resolves to whether it has ended. */
+  stopThread(): Promise<boolean> {
+    return new Promise((resolve) => {
+      const timer = untracked(() => setTimeout(resolve, THREAD_STOP_MS, false));
+      this.native.onexit = () => (clearTimeout(timer), resolve(true));
+      this.native.stopThread!();
+    });
   }
 
   /** Returns whether it is gone for good, so that the worker can take another file. */

@@ -96,7 +96,10 @@ export async function clearLeaks(file: FileContext, isIdle: boolean, endedAt: nu
   if (!isIdle && active.length === 0 && !isShared) reportLeak(file, "pending operation");
   // Without isolation, later files may rely on what this one started.
   if (isShared) return nativeTestsOf(file).unfitBecause;
-  const [remaining] = open.filter((resource) => !resource.release());
+  // First, so that no code of the file runs any more while its threads stop.
+  const held = open.filter((resource) => !resource.release());
+  let remaining = held.find(({ kind }) => kind !== "worker thread");
+  for (const thread of held) if (!remaining && !(await thread.stopThread())) remaining = thread;
   const unfitBecause = nativeTestsOf(file).unfitBecause ?? (remaining && `${withArticle(remaining.kind)} left open`);
   if (unfitBecause) return unfitBecause;
   return isIdle || (await becomesIdleWithin(TICK_MS)) ? undefined : "work that did not end";

@@ -116,6 +116,7 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
       ),
       environment: config.testEnvironment,
       compat: { jest: settings },
+      workerKind: JSON.stringify([installed, usesEsm && config.extensionsToTreatAsEsm, prefersOwnCompiler]),
       loader: { leavesRequireAlone: true },
       rules: { ...project.rules, defersRetries: true },
       refusals: refusalsOf(TABLE, { ...flags, ...global, ...config }, source),

@@ -116,7 +116,7 @@ export class ToolInputs implements ToolObserver {
     return {
       ...recording,
       hasAskedGit: this.#hasAskedGit,
-      hasServer: this.#hasServer
+      hasServer: this.#hasServer,
     };
   }
 }

@@ -100,8 +100,10 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
     validateTranslation(definition.config, source);
     // A browser project goes by its own name, and by one with the browser's.
     const family = project.name.replace(/ \(\w+\)$/, "") || undefined;
+    const { hasOwnConsole, hidesGlobals } = definition.compat as VitestSettings;
     return {
       ...definition,
+      workerKind: JSON.stringify([installed, hasOwnConsole, hidesGlobals]),
       parent,
       family,
       name: parent && project.name,

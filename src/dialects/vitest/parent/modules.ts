@@ -1,4 +1,5 @@
 // Answers a worker's questions about modules: from earlier runs where it can, and else by the project's Vite.
+import { isBuiltin } from "node:module";
 import type { Input } from "../../../inputs/record.ts";
 import type { LookUps } from "../../../loader/look-ups.ts";
 import { fileOf } from "../../../loader/resolver.ts";
@@ -42,7 +43,7 @@ export class ViteModules {
     { root, loader }: ResolvedProject,
   ) {
     this.#remembered = new RememberedAnswers(host.memory, root, loader);
-    host.onUpdate.push(() => (this.#remembered.doubt(), this.#compiling.clear()));
+    host.onUpdate.push(() => (this.#remembered.doubt(), this.#compiling.clear(), this.#latest.clear()));
   }
 
   #ask<T>(question: ModuleQuestion): Promise<T> {
@@ -85,6 +86,10 @@ export class ViteModules {
 
   async #resolve(variant: string, origin: Origin): Promise<Resolution | Fault | null> {
     const { specifier, importer } = origin;
+    // A worker asks again once a test has written files. As in Vite, what was found then stays found.
+    const compiled = this.#latest.get(variant + importer)?.value;
+    const [, known] = (compiled && !isFault(compiled) && compiled.imports.find(([each]) => each === specifier)) || [];
+    if (known || (known === null && isBuiltin(specifier))) return known;
     const { value } = await this.#remembered.of<Resolution | Fault | null>({
       key: [this.name, variant, importer, specifier],
       file: fileOf(importer),
