@@ -95,3 +95,103 @@ describe("--profile", () => {
     );
   });
 });
+
+describe("one worker serves files that", () => {
+  const KEPT = {
+    "load node:domain, and each finds its patches only then": `import { EventEmitter } from "node:events";
+      it("loads", async () => {
+        expect("domain" in new EventEmitter()).toBe(false);
+        await import("node:domain");
+        expect([new EventEmitter().domain, process.listenerCount("newListener") > 0]).toEqual([null, true]);
+      });`,
+    "observe performance, and no observer outlasts its file": `import { PerformanceObserver } from "node:perf_hooks";
+      import fs from "node:fs";
+      it("observes", async () => {
+        fs.writeFileSync("seen.txt", "");
+        new PerformanceObserver(() => fs.appendFileSync("seen.txt", "x")).observe({ type: "mark" });
+        performance.mark("a");
+        await new Promise((resolve) => setTimeout(resolve, 50));
+        expect(fs.readFileSync("seen.txt", "utf8")).toBe("x");
+      });`,
+    "leave a logger's thread, which ends unheard": `import { Worker } from "node:worker_threads";
+      import { once } from "node:events";
+      it("logs", async () => {
+        const thread = new Worker("setInterval(() => {}, 9); require('worker_threads').parentPort.postMessage(1)", { eval: true });
+        thread.on("exit", () => { throw new Error("the thread has exited"); });
+        await once(thread, "message");
+        thread.unref();
+      });`,
+    "fill the heap with what can be collected": `export const held = Array.from({ length: 36 }, () => new Array(2 ** 20).fill(0.5));
+      it("has no gc", async () => expect((await import("node:vm")).runInNewContext("typeof gc")).toBe("undefined"));`,
+  };
+  for (const [name, source] of Object.entries(KEPT))
+    test(name, async () => {
+      const result = await run(thrice(source), ["--workers=1"]);
+      assertNamedVerdicts(result, 3);
+      assert.equal(processesOf(result), 1, result.output);
+    });
+});
+
+test("coverage stays whole where a full heap is collected between files", async () => {
+  const source = (name) => `import { ${name} } from "./all.js";\nit("calls", () => { ${name}(); });`;
+  const files = {
+    "all.js": `const held = Array.from({ length: 36 }, () => new Array(2 ** 20).fill(0.5));
+      export function a() { return held[0] ? 1 : 2; }
+      export const [b, c] = [() => a(), () => a()];`,
+    ...Object.fromEntries(["a", "b", "c"].map((name) => [`${name}.test.js`, source(name)])),
+  };
+  const result = await run(files, ["--workers=1", "--coverage"]);
+  const { b } = result.events.find(({ type }) => type === "coverage").files["all.js"];
+  assert.deepEqual([processesOf(result), Object.values(b)], [1, [[3, 0]]]);
+});
+
+test("Jest projects share a worker, and each keeps its own transformer and mappings", async () => {
+  const side = (name) => ({
+    displayName: name,
+    transform: { "\\.data$": `./${name}-tool.js` },
+    moduleNameMapper: { "^side$": `<rootDir>/${name}.js` },
+    globals: { SIDE: name },
+  });
+  const filesOf = (name) => ({
+    [`${name}-tool.js`]: `exports.process = () => ({ code: 'module.exports = "${name}";' });`,
+    [`${name}.js`]: `module.exports = "${name}";`,
+  });
+  const project = new Project({
+    "package.json": JSON.stringify({ jest: { projects: [side("left"), side("right")] } }),
+    ...{ ...filesOf("left"), ...filesOf("right"), "side.data": "" },
+    "a.test.js": 'it("has its own", () => expect([require("./side.data"), require("side")]).toEqual([SIDE, SIDE]));',
+  }).link("jest");
+  const result = await project.run(["--workers=1"]);
+  assertNamedVerdicts(result, 2);
+  assert.equal(processesOf(result), 1);
+});
+
+describe("a timer that a file leaves", () => {
+  const leaving = (statements) => run({ "a.test.js": `it("leaves", () => { ${statements} });` });
+
+  test("fires without the wait, and finds that its time has come", async () => {
+    const { project, status, output } = await leaving(`
+      const [fs, real, date, own] = [process.getBuiltinModule("fs"), Date.now, new Date(), performance.now()];
+      const started = real();
+      const passed = () => [real() - started < 900, new Date() - date >= 890, performance.now() - own >= 890];
+      setTimeout(() => fs.writeFileSync("passed.txt", passed().join()), 900);`);
+    assert.deepEqual([status, project.read("passed.txt")], [0, "true,true,true"], output);
+  });
+
+  test("still fails its test, in its turn", async () => {
+    const { verdicts, output } = await leaving(`
+      const order = [];
+      setTimeout(() => { throw new Error("after " + order); }, 800);
+      setTimeout(() => setTimeout(() => order.push("second"), 100), 500);
+      setTimeout(() => order.push("first"), 400);`);
+    assert.deepEqual(verdicts, { leaves: "failed" });
+    assertShows(output, "after first,second");
+  });
+
+  test("does not overtake the work that would clear it", async () => {
+    const { status, output } = await leaving(`
+      const limit = setTimeout(() => { throw new Error("too slow"); }, 950);
+      process.getBuiltinModule("crypto").pbkdf2("a", "b", 200000, 32, "sha256", () => clearTimeout(limit));`);
+    assert.equal(status, 0, output);
+  });
+});

@@ -167,6 +167,8 @@ class Worker {
     this.#inputs.begin();
     setCurrentFile(file);
     setRootScope(file.scope);
+    // Only now has all of the last file been let go.
+    const fullHeap = isShared ? undefined : this.#checkHeap();
     loader.compiler.forget((loader.compiler.entry = task.file));
     forgetResources(isShared);
 
@@ -198,7 +200,7 @@ class Worker {
     forgetMismatches();
     // Hooks keep state of their own.
     const hooks = !isShared && loader.hooks.appliesTo("import") ? "loader hooks" : undefined;
-    const unfitBecause = hooks ?? lastingChange ?? leftOpen ?? (isShared ? undefined : this.#checkHeap());
+    const unfitBecause = hooks ?? lastingChange ?? leftOpen ?? fullHeap;
     const mustReplace = unfitBecause !== undefined || settings.isolate === "process";
     // What a child process wrote is still in the pipe, and the parent must not take it for the next file's.
     const goesOn = hasNext && !mustReplace && !hasChildren;

@@ -1,7 +1,7 @@
 // At the end of a file, lets time pass at once for as long as nothing but timers could happen in it.
 import { clearTimeout, setTimeout } from "../../system/clock.ts";
 import type { AnyFunction } from "../../system/values.ts";
-import { type Resource, openResources, untracked } from "../observe/resources.ts";
+import { type Resource, nextTurn, openResources, untracked } from "../observe/resources.ts";
 import { becomesIdleWithin } from "./idle.ts";
 
 /** A shorter wait is not worth the trouble. */
@@ -22,6 +22,8 @@ async function isAllElseDone(active: Resource[]): Promise<boolean> {
   for (const resource of active) resource.setReferenced(false);
   const isIdle = await becomesIdleWithin(PROBE_MS);
   for (const resource of active) resource.setReferenced(true);
+  // Node exits unless its loop has something to do after it has been idle.
+  await nextTurn();
   return isIdle;
 }
 
