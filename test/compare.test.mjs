@@ -111,3 +111,33 @@ test("there is nothing to compare if the runner gives no results", async () => {
 test("--compare refuses to update snapshots", async () => {
   assertUsageError(await compare(suiteFor("Mocha", { a: [PASSES] }), "-u"), "--compare cannot be used with --update");
 });
+
+test("each stricter rule of expect is given as the reason, and a plain failure gets none", async () => {
+  const claims = [
+    "expect([new Set([1])]).toContainEqual(new Set([2]))",
+    "expect({ at: /a/ }).toMatchObject({ at: /b/ })",
+    "expect(new Uint8Array([1]).buffer).toEqual(new Uint8Array([2]).buffer)",
+    'expect(() => { throw undefined; }).toThrow("text")',
+    "expect(undefined).toThrow(TypeError)",
+    "expect(1).toBeOneOf([])",
+    "expect(null).toBeCloseTo(0)",
+  ];
+  const plain = "expect(new Set([1])).not.toEqual(new Set([2])); expect(process.env.INQUEST_WORKER_ID).toBe(undefined)";
+  const tests = [...claims, plain].map((claim, index) => `it("claim ${index}", () => { ${claim}; });`);
+  const result = await compare(suiteFor("Vitest", { a: tests }));
+  assertEnded(result, 1, `${tests.length} verdicts differ.`);
+  assertShows(result.output, "expected null to be a number close to 0");
+  assert.equal(result.output.match(/Inquest's expect compares/g)?.length, claims.length, result.output);
+});
+
+test("so is the comparison of sets in Jest's patterns", async () => {
+  const claim = "expect({ a: new Set([1]) }).toEqual(expect.objectContaining({ a: new Set([2]) }))";
+  const result = await compare(suiteFor("Jest", { a: [`it("sets", () => { ${claim}; });`] }));
+  assertEnded(result, 1, "Inquest's expect compares");
+});
+
+test("so are a generator's body and a count of assertions in a hook", async () => {
+  const a = ['it("yields", function* () { throw new Error("ran"); });'];
+  const b = ['import { afterEach } from "vitest";', "afterEach(() => expect.hasAssertions());", PASSES];
+  assertEnded(await compare(suiteFor("Vitest", { a, b })), 1, "body of a generator", "count of assertions that a hook");
+});

@@ -20,6 +20,13 @@ export type FailureOrigin =
   | "each-hook"
   /** A step that returned, but after its time was up. */
   | "overrun"
+  | "process-exit"
+  /** A rule of `expect` that the project's runner does not have. */
+  | "stricter-expect"
+  /** The body of a generator function, which only Jest runs. */
+  | "generator"
+  /** A count of assertions that was asked for after the test's body. */
+  | "late-count"
   | "forbidden-only"
   | "missing-package";
 

@@ -2,9 +2,10 @@
 import { isObject, peek } from "../system/values.ts";
 import { counted } from "../system/words.ts";
 import { type Cause, type Failure, type Section, textSection } from "./failure.ts";
-import { findingsOf, messageOfError } from "./findings.ts";
+import { FINDINGS, findingsOf, messageOfError } from "./findings.ts";
 import { withoutInternalNames } from "./internal-names.ts";
 import { comparisonInError } from "./library-assertion.ts";
+import { originOf } from "./origins.ts";
 import { print, printBlock } from "./print.ts";
 import { enumerableKeys, isError } from "./shape.ts";
 import { codeFrame, framesOf, locate } from "./stack.ts";
@@ -81,7 +82,9 @@ function describeError(error: object, ancestors: unknown[]): Failure {
   const location = known?.location ?? locate(stack);
   const message = withoutInternalNames(messageOfError(error), location);
   const frame = location && !known?.sections ? codeFrame(location, ancestors.length > 0 ? 0 : 2) : [];
+  const origin = originOf(error) ?? originOf(peek(peek(error, "matcherResult"), FINDINGS));
   const common = {
+    ...(origin && { origin }),
     summary: summarize(message) || errorName(error),
     location,
     stack,

@@ -1,6 +1,7 @@
 // The library's `equals` sees only enumerable properties, so by itself it takes any two sets, maps or buffers for equal.
 import { type Tester, type TesterContext, equals, iterableEquality } from "@vitest/expect";
 import { once } from "./cycles.ts";
+import { heed } from "./strictness.ts";
 
 type Entry = [key: unknown, value: unknown];
 type Collection = Set<unknown> | Map<unknown, unknown>;
@@ -71,13 +72,15 @@ function comparePattern(value: unknown, pattern: object, testers: Tester[]): boo
   return once(owner, pattern, agree) && undefined;
 }
 
-export const contentEquality: Tester = (a: unknown, b: unknown, testers) => {
+function compareContents(a: unknown, b: unknown, testers: Tester[]): boolean | undefined {
   if (typeof b !== "object" || b === null || a === b || Array.isArray(b)) return undefined;
   if (isBinary(a) && isBinary(b)) return bytesOf(a).equals(bytesOf(b)) && undefined;
   // A form is iterable too, but nodes have an equality of their own.
   if (isIterable(a) && isIterable(b) && !("nodeType" in a)) return once(a, b, () => compareIterables(a, b, testers));
   return comparePattern(a, b, testers);
-};
+}
+
+export const contentEquality: Tester = (a, b, testers) => heed(compareContents(a, b, testers));
 
 /** What `toEqual` goes by, in one tester that plain data leaves at once. */
 export function wholeEquality(this: TesterContext, a: unknown, b: unknown, testers: Tester[]): boolean | undefined {

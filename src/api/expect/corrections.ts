@@ -1,6 +1,7 @@
 // Matchers of the library that pass a claim which is false.
 import { type MatchersObject, chai, customMatchers } from "@vitest/expect";
 import { type AnyFunction, peek } from "../../system/values.ts";
+import { heed } from "./strictness.ts";
 import { areEqual } from "./testers.ts";
 import type { MatcherCall, Override } from "./types.ts";
 
@@ -27,7 +28,7 @@ export const override: Override = (names, replacement) => {
             subject: () => util.flag(this, "object"),
             show: (value) => util.inspect(value),
             equals: areEqual,
-            judge(holds, claim, sides): void {
+            judge: (holds, claim, sides): void => {
               if (Boolean(holds) !== call.isNegated) return;
               const text = [util.flag(this, "message"), `expected ${claim(call.isNegated ? "not to" : "to")}`];
               throw new chai.AssertionError(text.filter(Boolean).join(": "), {
@@ -51,7 +52,7 @@ function checkThrown(call: MatcherCall, ...wanted: unknown[]): void {
   for (const each of wanted.slice(0, isMessage(wanted[0]) ? 1 : 2)) {
     if (each === undefined || each === null || (thrown && !isMessage(each))) continue;
     const holds = typeof each === "string" ? text.includes(each) : isMessage(each) && text.search(each) >= 0;
-    call.judge(holds, (to) => `the function ${to} throw ${call.show(each)}, but it threw ${call.show(thrown)}`);
+    call.judge(heed(holds), (to) => `the function ${to} throw ${call.show(each)}, but it threw ${call.show(thrown)}`);
   }
 }
 
@@ -59,20 +60,20 @@ const isMessage = (value: unknown): value is string | RegExp => typeof value ===
 
 /** The library calls whatever it is given, and takes the TypeError of that call for the throw. */
 function requireFunction({ name, actual, promise, proceed, show }: MatcherCall, ...args: unknown[]): unknown {
-  if (!promise && typeof actual !== "function")
+  if (!heed(Boolean(promise) || typeof actual === "function"))
     throw new TypeError(`${name}() needs a function, but got ${show(actual)}. Wrap the call: expect(() => …).`);
   return proceed(...args);
 }
 
 function requirePattern({ proceed, show }: MatcherCall, pattern: unknown): unknown {
-  if (pattern === undefined || peek(pattern, "toString") === Object.prototype.toString)
+  if (!heed(pattern !== undefined && peek(pattern, "toString") !== Object.prototype.toString))
     throw new TypeError(`toMatch() needs a string or a regular expression, but got ${show(pattern)}.`);
   return proceed(pattern);
 }
 
 function refuseNull({ actual, isNegated, proceed, judge }: MatcherCall, ...args: unknown[]): unknown {
   if (actual !== null) return proceed(...args);
-  return isNegated ? undefined : judge(false, (to) => `null ${to} be a number close to ${String(args[0])}`);
+  return isNegated ? undefined : judge(heed(false), (to) => `null ${to} be a number close to ${String(args[0])}`);
 }
 
 /** The library compares what a mock gave with no testers at all. */
@@ -119,6 +120,8 @@ export const extraMatchers: MatchersObject = {
   ...customMatchers,
   toBeOneOf(actual: unknown, choices: Iterable<unknown>) {
     const result = customMatchers.toBeOneOf!.call(this, actual, choices) as { pass: boolean; message(): string };
-    return [...choices].length > 0 ? result : { pass: false, message: () => "expected one of an empty list of values" };
+    return [...choices].length > 0
+      ? result
+      : { pass: heed(false), message: () => "expected one of an empty list of values" };
   },
 };

@@ -1,5 +1,5 @@
 // Holds a test to `expect.assertions` and `expect.hasAssertions`.
-import { textSection } from "../../explain/failure.ts";
+import { type FailureOrigin, textSection } from "../../explain/failure.ts";
 import { codeFrame, framesOf, locate } from "../../explain/stack.ts";
 import type { Trace } from "../../system/call-site.ts";
 import { counted } from "../../system/words.ts";
@@ -20,13 +20,21 @@ const createLedger = (): Ledger => ({ made: 0 });
 
 export const countOf = (attempt: Attempt): Ledger => attempt.state(createLedger);
 
-function verify(attempt: Attempt, count: WantedCount["count"], trace: Trace): void {
+function verify(attempt: Attempt, count: WantedCount["count"], trace: Trace, origin?: FailureOrigin): void {
   const { made } = countOf(attempt);
   if (count === "some" ? made > 0 : made === count) return;
   const summary = `expected ${count === "some" ? "at least one assertion" : counted(count, "assertion")}, but the test made ${made}`;
   const location = locate(framesOf(trace));
   const sections = [...(location ? codeFrame(location, 0) : []), textSection(summary, "with message")];
-  attempt.record(() => ({ kind: "assertion", title: "Assertion failed", summary, location, sections, stack: [] }));
+  attempt.record(() => ({
+    kind: "assertion",
+    origin,
+    title: "Assertion failed",
+    summary,
+    location,
+    sections,
+    stack: [],
+  }));
 }
 
 function settle(attempt: Attempt, isAfterHooks: boolean): void {
@@ -35,7 +43,7 @@ function settle(attempt: Attempt, isAfterHooks: boolean): void {
     const wanted = builder[kind];
     if (!wanted || (wanted.includesHooks && !isAfterHooks)) continue;
     builder[kind] = undefined;
-    verify(attempt, wanted.count, wanted.error);
+    verify(attempt, wanted.count, wanted.error, isAfterHooks && !wanted.includesHooks ? "late-count" : undefined);
   }
 }
 

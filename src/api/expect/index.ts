@@ -1,6 +1,7 @@
 // Keeps one `expect` for the worker, and makes a new one after a file has extended it.
 import { EXPLAINED_MATCHERS, THROW_MATCHERS, explainMatcher, notingThrows } from "../../explain/matcher-failure.ts";
 import { explainNow } from "../../explain/findings.ts";
+import { noteOrigin } from "../../explain/origins.ts";
 import { isAssertionFailure } from "../../explain/thrown.ts";
 import { currentScope } from "../../panic/scope.ts";
 import { type FileContext, currentFileIfAny } from "../../worker/run/file-context.ts";
@@ -35,6 +36,7 @@ function createHost(conventions: Conventions): ExpectHost {
       names: EXPLAINED_MATCHERS,
       throwMatchers: THROW_MATCHERS,
       notingThrows,
+      noteStricter: (error) => noteOrigin(error, "stricter-expect"),
       explain(error, matcher): void {
         const isOwn = isAssertionFailure(error) && !matcher.thrown.includes(error);
         if (isOwn) explainNow(error as object, explainMatcher(matcher));

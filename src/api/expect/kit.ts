@@ -38,11 +38,11 @@ export const matchesCall = areEqual;
 
 export function createExpect(host: ExpectHost): Expect {
   for (const plugin of [JestExtend, JestChaiExpect, ChaiStyleAssertions, JestAsymmetricMatchers]) chai.use(plugin);
-  addSnapshotMatchers(host);
+  const rules: ExpectRules = {};
+  addSnapshotMatchers(host, rules);
   addTesters([]);
   shareTestersWithPatterns();
   correctMatchers();
-  const rules: ExpectRules = {};
   watchPromiseMatchers(host, () => rules.requiresAwait === true);
 
   const countOne = (): void => {

@@ -1,6 +1,6 @@
 import { chai, wrapAssertion } from "@vitest/expect";
 import { propertiesFirst } from "./snapshot-arguments.ts";
-import type { ExpectHost, SnapshotMismatch, SnapshotRequest } from "./types.ts";
+import type { ExpectHost, ExpectRules, SnapshotMismatch, SnapshotRequest } from "./types.ts";
 
 type Request = Omit<SnapshotRequest, "received" | "error">;
 
@@ -24,12 +24,14 @@ function thrownBy(assertion: object): unknown {
   throw new chai.AssertionError("expected the function to throw, but it returned");
 }
 
-export function addSnapshotMatchers(host: ExpectHost): void {
+export function addSnapshotMatchers(host: ExpectHost, rules: ExpectRules): void {
   const define = (name: string, toRequest: (...args: any[]) => Request): void => {
     function match(this: object, ...args: unknown[]): Promise<void> | undefined {
       if (util.flag(this, "negate")) throw new Error(`${name} cannot be used with .not.`);
       const request = toRequest(...args);
-      const received: unknown = request.isThrown ? thrownBy(this) : util.flag(this, "object");
+      const subject: unknown = request.isThrown ? thrownBy(this) : util.flag(this, "object");
+      const isMessage = request.isThrown && rules.storesMessageOfThrown && subject instanceof Error;
+      const received = isMessage ? subject.message : subject;
       const site: Error = util.flag(this, "error") ?? new Error(name);
       const mismatch: Mismatch | undefined = host.matchSnapshot({ ...request, received, error: site });
       if (mismatch) {

@@ -56,6 +56,8 @@ export interface ExpectRules {
   countsHooks?: boolean;
   /** A `resolves` or `rejects` that nobody awaits fails even if it holds. */
   requiresAwait?: boolean;
+  /** The snapshot of a thrown error is that of its message. */
+  storesMessageOfThrown?: boolean;
 }
 
 /** One call of a matcher, as its replacement sees it. */
@@ -112,6 +114,8 @@ export type ExpectAdapter = (tools: {
 export interface MatcherWatch {
   names: string[];
   throwMatchers: string[];
+  /** A rule that is Inquest's own has had a part in this error. */
+  noteStricter(error: unknown): void;
   notingThrows(subject: Function, thrown: unknown[]): Function;
   explain(
     error: unknown,

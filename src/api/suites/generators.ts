@@ -1,4 +1,5 @@
 // Calling a generator function runs none of it, so a test that is one has to be driven.
+import { noteOrigin } from "../../explain/origins.ts";
 import type { AnyFunction } from "../../system/values.ts";
 
 async function drive(steps: Generator | AsyncGenerator): Promise<void> {
@@ -13,5 +14,10 @@ async function drive(steps: Generator | AsyncGenerator): Promise<void> {
 export function callBody(fn: AnyFunction, self: unknown, args: unknown[]): unknown {
   const result: unknown = fn.apply(self, args);
   const kind: unknown = Reflect.get(fn, Symbol.toStringTag);
-  return kind === "GeneratorFunction" || kind === "AsyncGeneratorFunction" ? drive(result as Generator) : result;
+  return kind === "GeneratorFunction" || kind === "AsyncGeneratorFunction"
+    ? drive(result as Generator).catch((error: unknown) => {
+        noteOrigin(error, "generator");
+        throw error;
+      })
+    : result;
 }

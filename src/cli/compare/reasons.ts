@@ -18,6 +18,12 @@ const BY_ORIGIN: Record<FailureOrigin, Reason | undefined> = {
   "after-done": { why: "Inquest counts what a test throws after it has called done()." },
   "each-hook": { why: "Inquest counts a failed hook against its test." },
   overrun: { why: "Inquest holds synchronous code to its time limit too.", flag: "a larger --timeout" },
+  "process-exit": { why: "Inquest fails a test that calls process.exit(), even if it catches the error." },
+  "stricter-expect": {
+    why: "Inquest's expect compares what collections and buffers hold, and fails a claim about a missing value.",
+  },
+  generator: { why: "Inquest runs the body of a generator function." },
+  "late-count": { why: "Inquest checks a count of assertions that a hook asks for after the test." },
   "forbidden-only": { why: "Inquest refuses .only in CI.", flag: "--allow-only" },
   "missing-package": undefined,
 };

@@ -2,22 +2,26 @@
 import { types } from "node:util";
 import { EXPLAINED_MATCHERS, THROW_MATCHERS, explainMatcher, notingThrows } from "../../../explain/matcher-failure.ts";
 import { FINDINGS, completeFindings, explainNow } from "../../../explain/findings.ts";
+import { noteOrigin } from "../../../explain/origins.ts";
 import { isAssertionFailure } from "../../../explain/thrown.ts";
 import type { AnyFunction } from "../../../system/values.ts";
 import type { Foreign } from "../../../project/definition.ts";
 import { once } from "../../../api/expect/cycles.ts";
+import { heed, objectionCount } from "../../../api/expect/strictness.ts";
 
 function explaining(name: string, original: AnyFunction): AnyFunction {
   const isAboutThrow = THROW_MATCHERS.includes(name);
   function matcher(this: Foreign, actual: unknown, ...args: unknown[]): unknown {
     const thrown: unknown[] = [];
     const subject = isAboutThrow && typeof actual === "function" ? notingThrows(actual, thrown) : actual;
+    const objections = objectionCount();
     const result = original.call(this, subject, ...args);
     const isNegated = Boolean(this.isNot);
     if (result.pass !== isNegated) return result;
     const message: string = result.message();
     const findings = explainMatcher({ name, actual, args, thrown, isNegated });
     const explained = completeFindings({ message, matcherResult: result }, findings);
+    if (objectionCount() > objections) noteOrigin(explained, "stricter-expect");
     return { ...result, message: () => message, [FINDINGS]: explained };
   }
   // One of these marks a matcher as Jest's own.
@@ -75,7 +79,7 @@ export function compareCollectionsInPatterns(expect: Foreign): void {
       const { customTesters = [], utils } = context;
       // Nested collections come back here, as Jest's own record of cycles can overflow the stack.
       const byContents = (a: unknown, b: unknown): boolean | undefined =>
-        isCollection(a) && isCollection(b) ? once(a, b, () => utils.iterableEquality(a, b, testers)) : undefined;
+        isCollection(a) && isCollection(b) ? heed(once(a, b, () => utils.iterableEquality(a, b, testers))) : undefined;
       const testers = [...customTesters, byContents];
       return { ...context, customTesters: testers };
     };
