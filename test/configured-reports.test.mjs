@@ -63,3 +63,24 @@ test("a destination of node --test", async () => {
 test("a reporter that Inquest cannot stand in for is named", async () => {
   assertShows((await runWith("mocha -R mocha-sonar")).output, "mocha-sonar does not run");
 });
+
+const FOR_NODE = { "test/cart.test.js": `const { describe, it } = require("node:test");\n${SUITE}` };
+
+for (const [script, pattern, packages, files] of [
+  ["mocha --reporter xunit > out/report 2> errors.log", /<testcase[^>]*totals/],
+  ["mocha -R tap 1>out/report", /^not ok .*totals/m],
+  ["jest --json > out/report", /"numFailedTests": ?1/, ["jest"]],
+  ["vitest run --globals --reporter=junit > out/report", /<testcase[^>]*totals/],
+  ["node --test --test-reporter=junit > out/report", /<testcase[^>]*totals/, [], FOR_NODE],
+])
+  test(`the report of "${script}" is written`, async () => {
+    const { project, output } = await runWith(script, files, {}, { packages });
+    assert.match(project.read("out/report"), pattern);
+    assert.doesNotMatch(output, /warning/);
+  });
+
+test("other output that the script redirects is named, unless it is thrown away", async () => {
+  assertShows((await runWith("mocha > tests.log")).output, "sends what Mocha prints to tests.log");
+  for (const script of ["mocha > /dev/null 2>&1", "echo a > a.log && mocha 2> errors.log"])
+    assert.doesNotMatch((await runWith(script)).output, /sends what/);
+});

@@ -126,3 +126,17 @@ test("Vitest's glob for virtual modules excludes no file", async () => {
     .run();
   assert.deepEqual(Object.keys(coverageOf(result)), ["fees.mjs"]);
 });
+
+for (const [file, start] of [
+  ["nyc.config.js", "module.exports ="],
+  ["nyc.config.mjs", "export default"],
+])
+  test(`the threshold of ${file} applies`, async () => {
+    const result = await scripted("nyc mocha", {
+      [file]: `${start} { "check-coverage": true, lines: 0, functions: 50 * 2 };`,
+      "fees.js": FEES,
+      "test/a.js": USES_FLAT,
+    }).run();
+    assertShows(result.output, "50% of functions are covered");
+    assert.equal(result.status, 1);
+  });

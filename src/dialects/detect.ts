@@ -10,7 +10,7 @@ import { within } from "../project/context.ts";
 import type { ConfigRequest, Context, Foreign, OwnCommand, ProjectDefinition } from "../project/definition.ts";
 import { coverageOfCalls } from "../project/coverage-tools.ts";
 import { lineageOf } from "../project/options.ts";
-import { firstFile, readData } from "../project/read.ts";
+import { firstFile, readConfigFile, readData } from "../project/read.ts";
 import { type Command, type Script, commandsOf, isRunnerCommand, outlineOf } from "../project/script.ts";
 import { type OtherCommand, otherCommandsAmong } from "../project/other-commands.ts";
 import { findInstalled, pnpmVariables } from "../project/installed.ts";
@@ -172,14 +172,18 @@ export class Detector {
     return [{ runner, configFile, command: command && { ...command, cwd: root, args: [] } }];
   }
 
-  #addToolCoverage({ tool, args }: NonNullable<Context["coverageTool"]>, cwd: string, top: ProjectDefinition): void {
+  async #addToolCoverage(
+    { tool, args }: NonNullable<Context["coverageTool"]>,
+    context: Context,
+    top: ProjectDefinition,
+  ): Promise<void> {
     const later = outlineOf(this.#script).filter(({ program }) => program === tool);
-    const { config, rules } = coverageOfCalls(tool, [args, ...later.map((each) => each.args)], cwd);
+    const read = (file: string): Promise<Foreign> => {
+      (top.inputs ??= []).push(file);
+      return within(context, () => readConfigFile(file, this.request));
+    };
+    const { config, rules } = await coverageOfCalls(tool, [args, ...later.map((each) => each.args)], context.cwd, read);
     [top.config.coverage, top.coverage] = [config, rules];
-    if (tool === "nyc" && firstFile(cwd, ["nyc.config.js", "nyc.config.cjs", "nyc.config.mjs"]))
-      this.request.warn(
-        "Inquest does not read nyc.config.js, so its coverage thresholds and exclusions do not apply. Move them to .nycrc.json.",
-      );
   }
 
   async #configure({ runner, command, configFile }: Invocation): Promise<Detected> {
@@ -187,7 +191,7 @@ export class Detector {
     const { title, argumentsOf, package: name, configFiles, sharedConfigFiles = [] } = rulesOf(runner);
     const detected =
       dialect ?? (runner === OWN ? (this.#configuredRunner() ?? this.#installedRunner() ?? OWN) : runner);
-    const { variables, nodeFlags = [], files } = command ?? {};
+    const { variables, nodeFlags = [], files, output } = command ?? {};
     const cwd = realPath(command?.cwd ?? root);
     if (!statOf(cwd)?.isDirectory())
       throw new UsageError(`The test script changes to ${cwd}, which is no folder. Correct the script.`);
@@ -196,6 +200,7 @@ export class Detector {
       cwd,
       nodeFlags,
       files,
+      output,
       defaults: this.request.defaults,
       variables: { ...(installed && pnpmVariables(installed)), ...variables, ...rulesOf(detected).variables },
     };
@@ -255,7 +260,12 @@ export class Detector {
       const ownCommand = { ...own, projectCount: projects.filter((each) => !each.staysOnEngine).length };
       for (const project of projects) project.ownCommand = ownCommand;
     }
-    if (command?.coverageTool) this.#addToolCoverage(command.coverageTool, cwd, lineageOf(projects[0]!)[0]!);
+    const top = lineageOf(projects[0]!)[0]!;
+    if (command?.coverageTool) await this.#addToolCoverage(command.coverageTool, context, top);
+    if (output && !top.reports?.some(({ file }) => file === output))
+      warn(
+        `The ${command!.script} script sends what ${title} prints to ${relativeTo(root, output)}, which Inquest does not write. Redirect Inquest's output, or choose a file with --reporter.`,
+      );
     const places = [
       ...sources.map((file) => relativeTo(root, file)),
       ...(command ? [`the ${command.script} script`] : []),

@@ -18,7 +18,7 @@ const DEFAULT_EXCLUDE =
   **/{ava,babel,nyc}.config.{js,cjs,mjs} **/jest.config.{js,cjs,mjs,ts} **/{karma,rollup,webpack}.config.js **/.{eslint,mocha}rc.{js,cjs}`);
 const FILES = {
   c8: words(".c8rc .c8rc.json .nycrc .nycrc.json"),
-  nyc: words(".nycrc .nycrc.json .nycrc.yml .nycrc.yaml"),
+  nyc: words(".nycrc .nycrc.json .nycrc.yml .nycrc.yaml nyc.config.js nyc.config.cjs nyc.config.mjs"),
 };
 const DEFAULT_LINES = 90;
 const FULL = { lines: 100, statements: 100, functions: 100, branches: 100 };
@@ -50,12 +50,18 @@ export interface ToolCoverage {
 const inCamelCase = (settings: Foreign = {}): Foreign =>
   Object.fromEntries(Object.entries(settings).map(([key, value]) => [settingNamed(key, FLAGS), value]));
 
-export function storedSettingsOf(tool: CoverageTool, cwd: string, named?: string): Foreign {
-  const file = named
+const settingsFileOf = (tool: CoverageTool, cwd: string, named?: string): string | undefined =>
+  named
     ? path.resolve(cwd, named)
     : [...foldersUpFrom(cwd)].map((folder) => firstFile(folder, FILES[tool])).find(Boolean);
+
+const isModule = (file: string | undefined): boolean => /\.[cm]?js$/.test(file ?? "");
+
+/** Those that are data. */
+export function storedSettingsOf(tool: CoverageTool, cwd: string, named?: string): Foreign {
+  const file = settingsFileOf(tool, cwd, named);
   const manifest = path.join(cwd, "package.json");
-  const isData = file !== undefined && isFile(file) && !/\.[cm]?js$/.test(file);
+  const isData = file !== undefined && isFile(file) && !isModule(file);
   return {
     ...inCamelCase(isFile(manifest) ? readData(manifest)[tool] : {}),
     ...inCamelCase(isData ? readData(file) : {}),
@@ -111,7 +117,12 @@ export function coverageOfTool(tool: CoverageTool | "node", settings: Foreign, c
 }
 
 /** `calls` are the arguments of the wrapper, and then those of each `report` or `check-coverage` in the script. */
-export function coverageOfCalls(tool: CoverageTool, calls: string[][], cwd: string): ToolCoverage {
+export async function coverageOfCalls(
+  tool: CoverageTool,
+  calls: string[][],
+  cwd: string,
+  readModule: (file: string) => Promise<Foreign>,
+): Promise<ToolCoverage> {
   const parsed = calls.map((args) =>
     parseArguments(
       args.map((word) => (word === "--100" ? "--hundred" : word)),
@@ -119,7 +130,14 @@ export function coverageOfCalls(tool: CoverageTool, calls: string[][], cwd: stri
     ),
   );
   const flags: Foreign = Object.assign({}, ...parsed.map(({ settings }) => settings));
-  const settings = { ...storedSettingsOf(tool, cwd, flags.config), ...flags, ...(flags.hundred && { 100: true }) };
+  const file = settingsFileOf(tool, cwd, flags.config);
+  const exported = file && isModule(file) && isFile(file) ? inCamelCase(await readModule(file)) : {};
+  const settings = {
+    ...storedSettingsOf(tool, cwd, flags.config),
+    ...exported,
+    ...flags,
+    ...(flags.hundred && { 100: true }),
+  };
   const reporter = parsed.flatMap((each) => toArray<string>(each.settings.reporter));
   if (reporter.length > 0) settings.reporter = reporter;
   if (parsed.some(({ operands }) => operands[0] === "check-coverage")) settings.checkCoverage = true;

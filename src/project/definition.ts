@@ -30,6 +30,8 @@ export interface Context {
   files?: string[];
   /** The names in `process.env` that only Inquest has set, so that the runner's command would not have found them. */
   defaults?: string[];
+  /** The file, by absolute path, that the script redirects the command's standard output to. */
+  output?: string;
   /** What measures the command's coverage, with its own arguments. */
   coverageTool?: { tool: CoverageTool; args: string[] };
 }
@@ -105,8 +107,9 @@ export interface ProjectDefinition {
   tagExpression?: string;
   allowsOnly?: boolean;
   updateSnapshots?: "all" | "new" | "none";
-  /** What the script asks for in the way of `--changed` and `--shard`. */
+  /** What the script asks for in the way of `--changed`, `--last-failed` and `--shard`. */
   changed?: string | true;
+  lastFailed?: boolean;
   shard?: string;
   /** Modules that only run at the end, as in Jest. */
   globalTeardown?: string[];

@@ -38,11 +38,11 @@ export const lineageOf = (project: ProjectDefinition): ProjectDefinition[] => [
   project,
 ];
 
-function withScriptFlags(flags: Flags, { changed, shard }: ProjectDefinition): Flags {
+function withScriptFlags(flags: Flags, { changed, lastFailed, shard }: ProjectDefinition): Flags {
   const part = shard === undefined || flags.watch ? undefined : parseShard(shard);
   if (shard !== undefined && !flags.watch && !part)
     throw new UsageError(`--shard ${shard} in the test script: ${SHARD_ADVICE}`);
-  return { changed, shard: part, ...flags };
+  return { changed, lastFailed, shard: part, ...flags };
 }
 
 export function resolveOptions(

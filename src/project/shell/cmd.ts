@@ -4,7 +4,7 @@ import { statOf } from "../../system/files.ts";
 import { escapeRegExp } from "../../system/words.ts";
 import type { Context } from "../definition.ts";
 import { environmentOf } from "../env/files.ts";
-import type { Step } from "./posix.ts";
+import { type Step, withOutput } from "./posix.ts";
 
 const IS_WINDOWS = process.platform === "win32";
 /** Their values are patterns for the names of tests, in which a backslash is an escape. */
@@ -33,9 +33,15 @@ function withVariables(line: string, context: Context): string {
   );
 }
 
+interface Spelled {
+  text: string;
+  isOptional: boolean;
+  output?: string;
+}
+
 /** The text of each simple command, without escapes and redirections. */
-function split(line: string): { text: string; isOptional: boolean }[] {
-  const commands = [{ text: "", isOptional: false }];
+function split(line: string): Spelled[] {
+  const commands: Spelled[] = [{ text: "", isOptional: false }];
   let depth = 0;
   for (const { 0: token, index } of line.matchAll(TOKEN)) {
     const last = commands.at(-1)!;
@@ -45,6 +51,7 @@ function split(line: string): { text: string; isOptional: boolean }[] {
     depth += Number(opens) - Number(closes);
     last.isOptional ||= isOptional;
     if (opens || closes || /^[&|\n]/.test(token)) commands.push({ text: "", isOptional });
+    else if (/^1?>>?(?![>&])/.test(token)) last.output = token.replace(/^1?>+\s*|"/g, "").replaceAll("\\", "/");
     else if (!/^\d?[<>]/.test(token)) last.text += token.replace(/^\^/, "");
   }
   return commands
@@ -99,7 +106,7 @@ function afterSet(text: string, context: Context): Context {
 export function cmdSteps(line: string, start: Context): Step[] {
   let context = start;
   let doubt: string | undefined;
-  return split(withVariables(line, start)).flatMap(({ text, isOptional }): Step[] => {
+  return split(withVariables(line, start)).flatMap(({ text, isOptional, output }): Step[] => {
     const [, builtIn = "", rest = ""] =
       /^(set|cd|chdir|pushd|popd|rem|if|else|for|start)(?![\w-])\s*(.*)$/is.exec(text) ?? [];
     const name = builtIn.toLowerCase();
@@ -118,7 +125,7 @@ export function cmdSteps(line: string, start: Context): Step[] {
             ? word
             : withSlashes(word, context.cwd),
       );
-      if (name === "") return [{ words, context, doubt, isOptional }];
+      if (name === "") return [{ words, context: withOutput(context, output), doubt, isOptional }];
       // Whether and how often the rest of the line runs is only known by running it. Any word may start a command.
       doubt = `uses cmd's "${name}"`;
       return words.slice(1).map((_, index) => ({ words: words.slice(index + 1), context, doubt }));

@@ -11,14 +11,18 @@ function variable(name: string, known: Record<string, string>): string {
   return known[key!] || fallback;
 }
 
+type Spelled = Omit<Step, "context"> & { output?: string };
+
 /** The words of each simple command. Variables are filled in later, when they are known. */
-function split(line: string): Omit<Step, "context">[] {
-  const commands: Omit<Step, "context">[] = [{ words: [] }];
-  let isRedirected = false;
+function split(line: string): Spelled[] {
+  const commands: Spelled[] = [{ words: [] }];
+  let [isRedirected, isOutput] = [false, false];
   for (const token of parse(line, (name) => `\0${name}\0`)) {
     const { words } = commands.at(-1)!;
     const word = typeof token === "string" ? token : "pattern" in token ? token.pattern : undefined;
     if (word !== undefined && !isRedirected) words.push(word);
+    if (word !== undefined && isOutput) commands.at(-1)!.output = word;
+    isOutput = typeof token === "object" && "op" in token && /^>>?$/.test(token.op) && words.at(-1) !== "2";
     isRedirected = typeof token === "object" && "op" in token && /^[<>]/.test(token.op);
     if (isRedirected && /^[12]$/.test(words.at(-1) ?? "")) words.pop();
     const isOptional = typeof token === "object" && "op" in token && token.op === "||";
@@ -38,16 +42,22 @@ export interface Step {
   isOptional?: boolean;
 }
 
+/** `target` is what follows `>`, if anything does. */
+export function withOutput(context: Context, target: string | undefined): Context {
+  if (!target) return context;
+  return { ...context, output: /^(?:\/dev\/.*|nul)$/i.test(target) ? undefined : path.resolve(context.cwd, target) };
+}
+
 export function posixSteps(line: string, start: Context): Step[] {
   let context = start;
-  return split(line).map(({ words: spelled, isOptional }) => {
-    const words = spelled.map((word) =>
-      word.replace(/\0(.*?)\0/gs, (_, name) => variable(name, environmentOf(context))),
-    );
+  return split(line).map(({ words: spelled, isOptional, output }) => {
+    const filled = (word: string): string =>
+      word.replace(/\0(.*?)\0/gs, (_, name) => variable(name, environmentOf(context)));
+    const words = spelled.map(filled);
     if (words[0] === "cd") context = { ...context, cwd: path.resolve(context.cwd, words[1] ?? "") };
     if (words[0] === "export" || words[0] === "set")
       for (const [, name, value] of words.map((word) => ASSIGNMENT.exec(word) ?? []))
         if (name) context = { ...context, variables: { ...context.variables, [name]: value! } };
-    return { words, context, isOptional };
+    return { words, context: withOutput(context, output && filled(output)), isOptional };
   });
 }

@@ -83,5 +83,6 @@ export function reportsOf(global: Foreign, rootDir: string, request: ConfigReque
     if (!OF_JEST.test(name)) request.warn(unwrittenReport(title));
     return [];
   });
-  return json && outputFile ? [...reports, { format: "jest-json", file: path.resolve(cwd, outputFile) }] : reports;
+  const file: string | undefined = outputFile ?? request.context.output;
+  return json && file ? [...reports, { format: "jest-json", file: path.resolve(cwd, file) }] : reports;
 }

@@ -121,7 +121,7 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
     shared: sharing && { plugins, providers: sharing.providers },
   };
   const patcher = [...plugins, ...tests].find(patchesMocha);
-  const reason = "changes Mocha's own classes, which Inquest does not use";
+  const reason = "changes or drives Mocha's own classes, which Inquest does not use";
   if (sharing) {
     project.engineNotice = `All files share one process, as in Mocha, because ${sharing.reason}.`;
     Object.assign(project.config, {
@@ -151,7 +151,7 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
       isInherited: loadingOnNode(request, [...nodeFlags, ...loaders, ...toArray<string>(options.import)]).isInherited,
     },
     refusals: refusalsOf(TABLE, options, source),
-    reports: reportsOf(options, cwd, request.warn),
+    reports: reportsOf(options, request.context, request.warn),
     approximations: patcher ? [{ setting: "require", source: relativeTo(cwd, patcher), reason }] : [],
     compat: { mocha: settings },
     isOneProcess: sharing !== undefined,

@@ -1,7 +1,7 @@
 // The report files that a Mocha project asks for.
 import { randomBytes } from "node:crypto";
 import path from "node:path";
-import type { Foreign, Warn } from "../../../project/definition.ts";
+import type { Context, Foreign, Warn } from "../../../project/definition.ts";
 import { readData } from "../../../project/read.ts";
 import { type ConfiguredReport, isTrue, unwrittenReport } from "../../../project/reports.ts";
 import { isFile } from "../../../system/files.ts";
@@ -51,5 +51,12 @@ function reportsBy(name: string, options: Foreign, cwd: string, warn: Warn): Con
   return [];
 }
 
-export const reportsOf = ({ reporter, reporterOption }: Foreign, cwd: string, warn: Warn): ConfiguredReport[] =>
-  typeof reporter === "string" ? reportsBy(reporter, optionsFrom(reporterOption), cwd, warn) : [];
+export function reportsOf(
+  { reporter, reporterOption }: Foreign,
+  { cwd, output }: Context,
+  warn: Warn,
+): ConfiguredReport[] {
+  if (typeof reporter !== "string") return [];
+  if (reporter === "tap" && output) return [{ format: "tap", file: output }];
+  return reportsBy(reporter, { ...(reporter === "xunit" && { output }), ...optionsFrom(reporterOption) }, cwd, warn);
+}

@@ -66,7 +66,7 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
   };
   const coverage = coverageOf(flags, borp?.settings, cwd);
   [project.config.coverage, project.coverage] = [coverage?.config, coverage?.rules];
-  project.reports = reportsOf(flags, borp?.settings, cwd, request.warn);
+  project.reports = reportsOf(flags, borp?.settings, request.context, request.warn);
   if (unwanted) project.rules!.fullNameFilter = { pattern: project.namePattern, flags: "" };
   return { projects: [project], sources: borp?.file ? [borp.file] : [] };
 }

@@ -3,7 +3,7 @@ import path from "node:path";
 import type { Config } from "../../../project/config.ts";
 import { coverageOfTool, storedSettingsOf } from "../../../project/coverage-tools.ts";
 import type { CoverageRules } from "../../../project/coverage.ts";
-import type { Foreign, Warn } from "../../../project/definition.ts";
+import type { Context, Foreign, Warn } from "../../../project/definition.ts";
 import { SCRIPT } from "../../../project/file-names.ts";
 import { type ConfiguredReport, unwrittenReport } from "../../../project/reports.ts";
 import { toArray } from "../../../system/values.ts";
@@ -26,8 +26,14 @@ function reportersIn(flags: Flags, borp: Foreign | undefined): [name: string, fi
 const isFileName = (place: string | undefined): place is string =>
   place !== undefined && !/^std(?:out|err)$/.test(place);
 
-export const reportsOf = (flags: Flags, borp: Foreign | undefined, cwd: string, warn: Warn): ConfiguredReport[] =>
-  reportersIn(flags, borp).flatMap(([name, file]): ConfiguredReport[] => {
+export const reportsOf = (
+  flags: Flags,
+  borp: Foreign | undefined,
+  { cwd, output }: Context,
+  warn: Warn,
+): ConfiguredReport[] =>
+  reportersIn(flags, borp).flatMap(([name, place = "stdout"]): ConfiguredReport[] => {
+    const file = place === "stdout" && /^(?:junit|tap)$/.test(name) ? output : place;
     if (!isFileName(file) || name === "lcov") return [];
     if (name === "junit" || name === "tap") return [{ format: name, file: path.resolve(cwd, file) }];
     return (warn(unwrittenReport(name)), []);

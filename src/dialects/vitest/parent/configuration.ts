@@ -108,7 +108,8 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
       family,
       name: parent && project.name,
       ownName: project.name,
-      ownSelector: parent && (project.name || undefined),
+      // The flag that selects projects came with version 1.
+      ownSelector: parent && installed?.major !== 0 ? project.name || undefined : undefined,
       isOptional: !isSelected(project.name, family),
       accepts: acceptorFor(filters, definition.searchRoot!, cwd),
       inputs: resolved.inputs,
@@ -121,7 +122,8 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
   root.reports = reportsOf(
     { ...resolved.root.test, ...(flags.reporter && { reporter: flags.reporter }) },
     resolved.root.root,
-    request.warn,
+    installed?.major ?? BUNDLED_MAJOR,
+    request,
   );
   // Vitest puts these in its own environment, where the global set-up and every project find them.
   for (const [name, value] of Object.entries(resolved.root.variables))

@@ -1,6 +1,6 @@
 // The report files that a Vitest project asks for.
 import path from "node:path";
-import type { Foreign, Warn } from "../../../project/definition.ts";
+import type { ConfigRequest, Foreign } from "../../../project/definition.ts";
 import { type ConfiguredReport, unwrittenReport } from "../../../project/reports.ts";
 import { toArray } from "../../../system/values.ts";
 
@@ -24,13 +24,24 @@ const templateOf = (given: unknown): string | undefined =>
     ? given.replace(/\{(\w+)\}/g, (_, name: string) => `{${PLACEHOLDERS[name] ?? name}}`)
     : undefined;
 
-export function reportsOf({ reporter, reporters, outputFile }: Foreign, root: string, warn: Warn): ConfiguredReport[] {
+/** Since version 5, these reporters write a file unless they are told to print. */
+const DEFAULT_FILES: Record<string, string> = { junit: ".vitest/junit/output.xml", json: ".vitest/json/output.json" };
+
+export function reportsOf(
+  { reporter, reporters, outputFile }: Foreign,
+  root: string,
+  major: number,
+  { warn, context }: ConfigRequest,
+): ConfiguredReport[] {
   return toArray<unknown>(reporter ?? reporters).flatMap((each): ConfiguredReport[] => {
     const [name, options = {}] = toArray<any>(each) as [unknown, Foreign?];
     if (typeof name !== "string" || ONLY_PRINTS.test(name)) return [];
     if (!Object.hasOwn(FORMATS, name)) return (warn(unwrittenReport(name)), []);
     const file: string | undefined =
-      options.outputFile ?? (typeof outputFile === "string" ? outputFile : outputFile?.[name]);
+      options.outputFile ??
+      (typeof outputFile === "string" ? outputFile : outputFile?.[name]) ??
+      (major >= 5 && !options.stdout ? DEFAULT_FILES[name] : undefined) ??
+      context.output;
     const junit = {
       runName: options.suiteName || "vitest tests",
       suiteName: templateOf(options.suiteNameTemplate) ?? "{file}",
