@@ -5,7 +5,16 @@ import path from "node:path";
 import { test } from "node:test";
 import { CHECKOUT, assertNamedVerdicts, assertShows, assertUsageError, reportOf } from "./support/project.mjs";
 import { loadTable } from "./support/tables.mjs";
-import { FAILING, PASSING, assertPassed, configOf, project, testFile, vitestProject } from "./support/vitest.mjs";
+import {
+  FAILING,
+  PASSING,
+  assertPassed,
+  configOf,
+  filesOf,
+  project,
+  testFile,
+  vitestProject,
+} from "./support/vitest.mjs";
 
 const settings = (given) => ({ "vitest.config.js": configOf({ test: given }) });
 const expectsSide = (side) => testFile("has its settings", `expect(process.env.SIDE).toBe(${JSON.stringify(side)});`);
@@ -546,4 +555,24 @@ test("the table of settings has every setting and flag of the installed Vitest",
     const missing = names.filter((name) => !known.has(name));
     assert.deepEqual(missing, [], `the table lacks these of ${list}: ${missing.join(", ")}`);
   }
+});
+
+test("--last-failed in the script runs what failed before", async () => {
+  const suite = project({
+    "package.json": { scripts: { test: "vitest" } },
+    "a.test.js": PASSING,
+    "b.test.js": FAILING,
+  });
+  await suite.run();
+  suite.write({ "package.json": '{ "scripts": { "test": "vitest --last-failed" } }' });
+  assert.deepEqual(filesOf(await suite.run()), ["b.test.js"]);
+});
+
+test("typecheck.build checks the projects that a tsconfig refers to", async () => {
+  const files = {
+    "tsconfig.json": { files: [], references: [{ path: "./tsconfig.app.json" }] },
+    "tsconfig.app.json": { compilerOptions: { noEmit: true, types: [] }, files: ["port.ts"] },
+    ...WRONG_SOURCE,
+  };
+  assertShows((await runTypeTests(files, { build: true })).output, "port.ts:1:", "TS2322");
 });

@@ -52,6 +52,8 @@ export interface CompatSettings {
   tagOptions?: { name: string }[];
   /** A tag that `tagOptions` lacks is an error. */
   hasStrictTags?: boolean;
+  /** A test's context has its task under the name that Vitest gave it before version 1. */
+  hasTaskAsMeta?: boolean;
   requiresAssertions?: boolean;
   poll?: PollOptions;
   chaiConfig?: { truncateThreshold?: number };

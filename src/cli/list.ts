@@ -36,7 +36,9 @@ export async function list({ workspace, printer }: Opened, filters: string[]): P
     errors.map((error) => ({ ...caseOfError(file, error), project })),
   );
   const lines = files.flatMap((each) =>
-    each.isHandedOver ? oneLine(fileTitleOf(each)) : each.tests.map((test) => lineOf(fileTitleOf(each), test)),
+    each.isHandedOver && each.tests.length + each.errors.length === 0
+      ? oneLine(fileTitleOf(each))
+      : each.tests.map((test) => lineOf(fileTitleOf(each), test)),
   );
   // The configuration's reporters are for runs, and their files hold results.
   const places = (flags.reporter ?? [])

@@ -24,11 +24,16 @@ function propertiesOf(value: object): Map<string | symbol, PropertyDescriptor> {
 export interface AutomockOptions {
   /** Record calls, but keep what the functions do. */
   keepsBehaviour?: boolean;
+  /** The getters of objects and classes still run. */
+  keepsGetters?: boolean;
   adapt?(mock: Mock): Mock;
 }
 
 /** A copy in which every function is a mock and every array is empty. */
-export function automock<T>(root: T, { keepsBehaviour, adapt = (mock) => mock }: AutomockOptions = {}): T {
+export function automock<T>(
+  root: T,
+  { keepsBehaviour, keepsGetters, adapt = (mock) => mock }: AutomockOptions = {},
+): T {
   const copies = new Map<unknown, unknown>();
 
   function mockFunction(original: AnyFunction): Mock {
@@ -44,6 +49,9 @@ export function automock<T>(root: T, { keepsBehaviour, adapt = (mock) => mock }:
     copies.set(original, mock);
     for (const [key, { value }] of methods)
       Object.defineProperty(mock.prototype, key, { value: copy(value), writable: true, configurable: true });
+    if (keepsGetters && isObject(original.prototype))
+      for (const [key, descriptor] of propertiesOf(original.prototype))
+        if (descriptor.get) Object.defineProperty(mock.prototype, key, descriptor);
     return adapt(mock);
   }
 
@@ -56,6 +64,10 @@ export function automock<T>(root: T, { keepsBehaviour, adapt = (mock) => mock }:
     // A module's getters are its exports; any other getter is behaviour.
     const isModule = value === root;
     for (const [key, descriptor] of propertiesOf(value)) {
+      if (descriptor.get && !isModule && keepsGetters && !Object.hasOwn(result, key)) {
+        Object.defineProperty(result, key, descriptor);
+        continue;
+      }
       const member = descriptor.get && !isModule && !keepsBehaviour ? undefined : copy(peek(value, key));
       if (!Object.hasOwn(result, key))
         Object.defineProperty(result, key, {

@@ -7,9 +7,12 @@ import { currentFile } from "../../worker/run/file-context.ts";
 import { type CompatSettings, compatOf } from "../conventions.ts";
 import { bindExpect } from "../expect/binding.ts";
 import { getExpect } from "../expect/index.ts";
+import { unsupported } from "../unsupported.ts";
 import type { TestContext } from "./types.ts";
 
 type Task = TestContext["task"];
+
+export const bench = unsupported("Vitest's bench()", "Run benchmarks with Vitest, or use --engine own.");
 
 const tasks = new WeakMap<Test | Suite, Task>();
 
@@ -24,6 +27,7 @@ function taskOf(node: Test | Suite, filepath: string): Task {
     type: node instanceof Suite ? "suite" : "test",
     mode: node.options.mode || "run",
     tags: node.tags,
+    timeout: node.inherited("timeout") ?? currentFile().settings.timeout ?? 5000,
     meta: { ...(node.parent && taskOf(node.parent, filepath).meta), ...node.options.meta },
     file: { name, filepath, projectName },
     suite: node.parent?.parent && taskOf(node.parent, filepath),
@@ -41,6 +45,8 @@ function createContext(attempt: Attempt): TestContext {
   const expect = lazy(() => (attempt.test ? bindExpect(getExpect(), attempt) : getExpect()));
   const context = {
     task,
+    ...(compatOf(attempt.file).hasTaskAsMeta && { meta: task }),
+    bench,
     get expect() {
       return expect();
     },

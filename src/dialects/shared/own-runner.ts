@@ -20,6 +20,8 @@ export interface Wishes {
   workers?: number;
   seed?: number;
   allowsOnly?: boolean;
+  /** Load the files and report their tests, but run none. Only for a runner that `canList`. */
+  listsOnly?: boolean;
   /** Where to write Istanbul's `coverage-final.json`. Without it, none is measured. */
   coverageFolder?: string;
 }
@@ -43,12 +45,16 @@ export interface OwnRunner {
   /** They make it run once, with Inquest's reporter in place of all others. */
   argumentsFor(request: OwnRunRequest): Promise<string[]>;
   variablesFor?(given: NodeJS.ProcessEnv, wishes: Wishes): Record<string, string>;
+  canList(cwd: string): boolean;
   /** It names the file that ran a test, and not the helper that declared it. */
   knowsFiles: boolean;
   measuresCoverage: boolean;
   /** It tries a pattern on each name by itself, and runs all below one that matches. */
   matchesOneName?: boolean;
 }
+
+/** No name matches it, so a runner that reports the tests which it leaves out reports them all. */
+export const NO_NAME = "(?!)";
 
 export const reporterFile = (runner: string): string => path.join(__dirname, `${runner}-reporter.cjs`);
 

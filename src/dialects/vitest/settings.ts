@@ -14,6 +14,8 @@ export interface VitestSettings extends CompatSettings {
   /** The console does not write through `process.stdout`. */
   hasOwnConsole?: boolean;
   hidesGlobals?: boolean;
+  /** How much of a value goes into a title, since version 5. */
+  titleValueLength?: number;
   /** Its files are checked for types, not run. */
   holdsTypeTests?: boolean;
   /** Pairs of a glob, as a regular expression, and a name. */

@@ -46,6 +46,7 @@ export function wishesFor(
     workers: flags.workers,
     seed: flags.shuffle ? options.seed : undefined,
     allowsOnly: settings.forbidOnly ? false : flags.allowOnly,
+    listsOnly: settings.listsOnly,
     bail,
   };
 }

@@ -165,19 +165,20 @@ class HandOver {
     const { config, signal, settingsOf, onCoverage, onError } = this.context;
     const { options } = config;
     const wishes = wishesFor(this.targets, settingsOf(this.#projects[0]!), options, this.#runner);
+    const measuresCoverage = options.coverage.enabled! && !wishes.listsOnly;
     const ending = await runOwn({
       signal,
       command: this.#command,
       files: this.#isNarrowed ? [...new Set(this.targets.map(({ file }) => file))] : undefined,
       allFiles: async () => this.#all.map(({ file }) => file),
       wishes: { ...wishes, projects: this.#selectors },
-      measuresCoverage: options.coverage.enabled!,
+      measuresCoverage,
       variables: { ...options.variables, ...(!this.#runner.measuresCoverage && this.context.coverageVariables) },
       onRecord: this.#onRecord,
     });
     this.#conclude(ending);
     if (ending.coverage) return onCoverage(ending.coverage);
-    if (!options.coverage.enabled || !this.#runner.measuresCoverage || !ending.isSuccess) return;
+    if (!measuresCoverage || !this.#runner.measuresCoverage || !ending.isSuccess) return;
     const failure = plainFailure(
       "crash",
       "No coverage",

@@ -1,5 +1,6 @@
 import {
   type OwnRunner,
+  NO_NAME,
   commandOf,
   flagFor,
   reporterFile,
@@ -16,6 +17,7 @@ const SELECTS_PROJECTS = /^(?:select|ignore)Projects$/;
 export const ownRunner: OwnRunner = {
   knowsFiles: true,
   measuresCoverage: true,
+  canList: () => true,
   locate: ({ cwd, program = "" }) =>
     Object.hasOwn(WRAPPERS, program)
       ? [commandOf(WRAPPERS[program]!.name, cwd, program), "test"]
@@ -39,7 +41,7 @@ export const ownRunner: OwnRunner = {
         ? [`--coverageDirectory=${coverageFolder}`, "--coverageReporters=json", "--coverageThreshold={}"]
         : []),
       ...projects.map((name) => `--selectProjects=${name}`),
-      ...flagFor("testNamePattern", wishes.namePattern),
+      ...flagFor("testNamePattern", wishes.listsOnly ? NO_NAME : wishes.namePattern),
       ...flagFor("testTimeout", wishes.timeout),
       ...flagFor("bail", wishes.bail),
       ...flagFor("maxWorkers", workers),

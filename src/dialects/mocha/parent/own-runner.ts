@@ -1,7 +1,9 @@
 import { relativeTo, toPosix } from "../../../system/files.ts";
+import { findInstalled } from "../../../project/installed.ts";
 import { type OwnRunner, commandOf, flagFor, reporterFile, rewritten, without } from "../../shared/own-runner.ts";
 import { FLAGS } from "../table.ts";
 
+const FIRST_WITH_DRY_RUN = 9;
 const WRITES = /^(?:watch|reporterOption)$/;
 const NAME_FILTERS = /^(?:f?grep|invert)$/;
 
@@ -12,6 +14,7 @@ const exclusionsOf = (file: string, cwd: string): string[] =>
 export const ownRunner: OwnRunner = {
   knowsFiles: false,
   measuresCoverage: false,
+  canList: (cwd) => (findInstalled("mocha", cwd)?.major ?? 0) >= FIRST_WITH_DRY_RUN,
   locate: ({ cwd, program }) => [commandOf(program === "ts-mocha" ? program : "mocha", cwd)],
   async argumentsFor({ cwd, args, files, allFiles, wishes }) {
     const [all, wanted] = [new Set(files ? await allFiles() : []), new Set(files)];
@@ -20,6 +23,7 @@ export const ownRunner: OwnRunner = {
       ...flagFor("grep", wishes.namePattern && `/${wishes.namePattern}/`),
       ...flagFor("timeout", wishes.timeout),
       ...flagFor("retries", wishes.retry),
+      ...(wishes.listsOnly ? ["--dry-run"] : []),
       ...(wishes.bail ? ["--bail"] : []),
       ...(wishes.allowsOnly === false ? ["--forbid-only"] : []),
     ];

@@ -44,6 +44,7 @@ export const ownRunner: OwnRunner = {
   knowsFiles: false,
   measuresCoverage: false,
   matchesOneName: true,
+  canList: () => false,
   locate: ({ cwd, program }) => (program === "tsx" || program === "borp" ? [commandOf(program, cwd)] : []),
   async argumentsFor(request) {
     const { program, args, files, allFiles, wishes } = request;

@@ -1,6 +1,6 @@
 // The projects that Vitest resolved, as plain data for the parent.
 import path from "node:path";
-import { isDependency } from "../../../system/files.ts";
+import { isDependency, readTextIfPresent } from "../../../system/files.ts";
 import { plainData } from "../../../system/values.ts";
 import type { Foreign } from "../../../project/definition.ts";
 import { type Resolved, type ResolvedProject, splitDefinitions } from "../resolved.ts";
@@ -45,6 +45,12 @@ function settingsOf(config: Foreign): Foreign {
   return { ...settings, sequence, browser: { enabled: Boolean(config.browser?.enabled) } };
 }
 
+/** Since version 5, Vitest puts its own keys among the project's. Those that the project wrote are in its files. */
+function keysWrittenIn({ test = {}, configFileDependencies }: Foreign): string[] {
+  const text = configFileDependencies.map((file: string) => readTextIfPresent(file) ?? "").join("\n");
+  return Object.keys(test).filter((key) => text.includes(key));
+}
+
 function describeProject(
   project: Foreign,
   config: Foreign,
@@ -67,7 +73,7 @@ function describeProject(
     configFile: vite.configFile ? path.resolve(vite.configFile) : undefined,
     // As resolved, the reporters are those that Inquest has started Vitest with.
     test: { ...settingsOf(config), reporters: plainData(vite.test?.reporters) },
-    written: Object.keys(vite.test ?? {}),
+    written: major >= 5 ? keysWrittenIn(vite) : Object.keys(vite.test ?? {}),
     variables: { ...changedEnv, ...Object.fromEntries(ofVite), ...variables },
     define: { ...define, ...Object.fromEntries(globals) },
     loader: { conditions: conditionsOf(vite, major) },

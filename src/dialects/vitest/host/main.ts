@@ -5,7 +5,7 @@ import { pathToFileURL } from "node:url";
 
 import { boot } from "../../../system/bundles.ts";
 import { readText } from "../../../system/files.ts";
-import { getOrCreate, messageOf, peek, toArray } from "../../../system/values.ts";
+import { getOrCreate, messageOf, peek, plainData, toArray } from "../../../system/values.ts";
 import { GlobalSteps } from "../../../project/global-steps.ts";
 import type { Foreign } from "../../../project/definition.ts";
 import { variablesNow, changesSince, serveCalls, unlessStalled } from "../../shared/host/serve.ts";
@@ -17,6 +17,8 @@ import { checkInternals, serverOf } from "./internals.ts";
 import { ModuleCompiler, faultOf } from "./modules.ts";
 import { inputs, watchPlugins } from "./plugins.ts";
 import type { HostMethods, Opening } from "./protocol.ts";
+
+const QUIET = { reporters: ["dot"] };
 
 let vitest: Foreign | undefined;
 const modules = new Map<string, ModuleCompiler>();
@@ -42,18 +44,23 @@ async function open({ installed, flags, args }: Opening): ReturnType<HostMethods
   const { folder, major } = installed;
   const before = variablesNow();
   process.argv = [process.execPath, path.join(folder, "vitest.mjs"), ...args];
+  let reporters: unknown[] | undefined;
   const watcher = {
     name: "inquest",
     enforce: "pre",
     config: {
       order: "pre",
-      handler: async ({ plugins }: Foreign) =>
-        watchPlugins((await pluginsOf(plugins)).filter((each) => each !== watcher)),
+      async handler(config: Foreign) {
+        reporters ??= toArray(config.test?.reporters);
+        // Since version 5, an option would have replaced the project's reporters before any plugin sees them.
+        if (major >= 5) config.test = Object.assign(config.test ?? {}, QUIET);
+        watchPlugins((await pluginsOf(config.plugins)).filter((each) => each !== watcher));
+      },
     },
   };
   // Inquest selects the projects and does the reporting.
   const { project: _project, reporter: _reporter, ...passed } = flags;
-  const options = { ...passed, run: true, watch: false, ui: false, api: false, reporters: ["dot"] };
+  const options = { ...passed, run: true, watch: false, ui: false, api: false, ...(major < 5 && QUIET) };
   const { createVitest } = await importVitest(folder);
   vitest = await createVitest("test", options, { plugins: [watcher] });
   for (const project of [rootProjectOf(vitest!), ...vitest!.projects]) {
@@ -62,7 +69,10 @@ async function open({ installed, flags, args }: Opening): ReturnType<HostMethods
     const environments = Object.values<Foreign>(server.environments ?? {});
     watchPlugins([server.config, ...environments].flatMap(({ plugins }) => plugins));
   }
-  return describe(vitest!, changesSince(before), major);
+  const resolved = describe(vitest!, changesSince(before), major);
+  // These versions leave only the resolved settings in Vite's configuration.
+  if (major < 1 || major >= 5) resolved.root.test.reporters = plainData(reporters);
+  return resolved;
 }
 
 const methods: HostMethods = {

@@ -76,6 +76,8 @@ function compatOf(project: ResolvedProject, top: Foreign, installed: Installed |
     requiresAssertions: test.expect?.requireAssertions,
     poll: test.expect?.poll,
     chaiConfig: test.chaiConfig,
+    titleValueLength: test.taskTitleValueFormatTruncate,
+    hasTaskAsMeta: major < 1,
     environmentsByGlob: byGlob(major < 4 ? (test.environmentMatchGlobs ?? []) : []),
     variantsByGlob: byGlob(
       [...web.map((glob: string) => [glob, "client"]), ...ssr.map((glob: string) => [glob, "ssr"])].filter(
@@ -168,6 +170,8 @@ export function translate(
     allowsOnly: test.allowOnly,
     updateSnapshots: ["all", "new", "none"].includes(update) ? update : undefined,
     changed: top.changed || undefined,
+    lastFailed: top.lastFailed || undefined,
+    rules: top.experimental?.preParse ? { focusesAcrossFiles: true } : undefined,
     shard: typeof top.shard === "object" ? `${top.shard.index}/${top.shard.count}` : top.shard,
     triggers: toArray<string>(top.forceRerunTriggers),
     refusals: [...project.refusals, ...refusalsOf(TABLE, test, source)],

@@ -19,6 +19,8 @@ export interface CheckerOptions {
   checker?: string;
   tsconfig?: string;
   allowJs?: boolean;
+  /** For a tsconfig with references. */
+  build?: boolean;
   ignoreSourceErrors?: boolean;
 }
 
@@ -68,9 +70,10 @@ export class TypeChecker implements Services {
     );
     const args = [
       ...first,
-      ...["--noEmit", "--pretty", "false", "--incremental", "--tsBuildInfoFile", buildInfo],
+      ...(options.build ? ["--build"] : ["--noEmit", "--incremental", "--tsBuildInfoFile", buildInfo]),
+      ...["--pretty", "false"],
       ...(options.allowJs ? ["--allowJs", "--checkJs"] : []),
-      ...(options.tsconfig ? ["-p", path.resolve(root, options.tsconfig)] : []),
+      ...(options.tsconfig ? [...(options.build ? [] : ["-p"]), path.resolve(root, options.tsconfig)] : []),
     ];
     const bins = [...foldersUpFrom(root)].map((folder) => path.join(folder, "node_modules/.bin"));
     const env = { ...process.env, ...this.context.variables, PATH: [...bins, process.env.PATH].join(path.delimiter) };

@@ -10,12 +10,11 @@ import { throwByMessage } from "../../../api/expect/errors-by-message.ts";
 import { expectKit, getChai, getExpect } from "../../../api/expect/index.ts";
 import type { ExpectAdapter } from "../../../api/expect/types.ts";
 import { type DialectAdapter, withGetters } from "../../shared/adapter.ts";
-import { contextOf, onTestFailed, onTestFinished } from "../../../api/suites/context.ts";
+import { bench, contextOf, onTestFailed, onTestFinished } from "../../../api/suites/context.ts";
 import { createCollector, createDeclarations } from "../../../api/suites/declarations.ts";
 import type { Declarations } from "../../../api/suites/types.ts";
 import { type Flags, retryOptions } from "../../../api/suites/options.ts";
 import type { Style } from "../../../api/suites/style.ts";
-import { unsupported } from "../../../api/unsupported.ts";
 import { separateConsole } from "../../../worker/observe/capture.ts";
 import { importMetaEnv, overlayOfEnv } from "../../../loader/import-meta.ts";
 import { Snapshots, sharedPackages } from "./add-ons.ts";
@@ -98,7 +97,12 @@ function createModule(): object {
     TestRunner: createSuiteModule(),
     Snapshots,
     recordArtifact: async (_: unknown, artifact: unknown) => artifact,
-    bench: unsupported("Vitest's bench()", "Run benchmarks with Vitest."),
+    bench,
+    // Up to version 2, these told a first run from a repeat in watch mode. Here each run of a file starts afresh.
+    runOnce: (work: () => unknown) => work(),
+    isFirstRun: () => true,
+    isWatchMode: () => false,
+    getRunningMode: () => "run",
   };
   return withGetters(Object.assign(globals(api), api, extras), {
     should: () => getChai().should,
@@ -112,11 +116,21 @@ const adaptToVersion2: ExpectAdapter = ({ override, addEqualityTesters }) => {
   override(["toThrow", "toThrowError"], throwByMessage);
 };
 
-/** Since version 5, the empty string is in every message, and an assertion has to be awaited. */
-const adaptToVersion5: ExpectAdapter = ({ override, rules, extend }) => {
-  extend({ toHaveBeenExhausted });
-  rules.requiresAwait = true;
+/** Only from version 2 to 4 does the empty string stand for an empty message. */
+const findEmptyTextAnywhere: ExpectAdapter = ({ override }) =>
   override(["toThrow", "toThrowError"], ({ proceed }, expected) => proceed(expected === "" ? undefined : expected));
+
+const adaptToVersion1: ExpectAdapter = (tools) => (adaptToVersion2(tools), findEmptyTextAnywhere(tools));
+
+const adaptToVersion0: ExpectAdapter = (tools) => {
+  adaptToVersion1(tools);
+  tools.rules.storesMessageOfThrown = true;
+};
+
+const adaptToVersion5: ExpectAdapter = (tools) => {
+  tools.extend({ toHaveBeenExhausted, toBeFasterThan: bench, toBeSlowerThan: bench });
+  tools.rules.requiresAwait = true;
+  findEmptyTextAnywhere(tools);
 };
 
 function install(worker: WorkerSettings): void {
@@ -130,7 +144,7 @@ function conventionsFor(worker: WorkerSettings): Partial<Conventions> {
   const major = majorOf(settings);
   return {
     loadSpies: major === BUNDLED_MAJOR ? undefined : loadInstalledSpies,
-    adaptExpect: major < 3 ? adaptToVersion2 : major > 4 ? adaptToVersion5 : undefined,
+    adaptExpect: major > 4 ? adaptToVersion5 : [adaptToVersion0, adaptToVersion1, adaptToVersion2][major],
     snapshotPathOf: settings.asks?.snapshotPath
       ? (file) => callInConfig("resolveSnapshotPath", file, ".snap") as string
       : undefined,

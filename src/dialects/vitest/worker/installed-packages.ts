@@ -1,4 +1,4 @@
-// Spies and automocks changed between Vitest's major versions, so they come from the project's own installation.
+// Spies, automocks and titles changed between Vitest's major versions, so they come from the installed one.
 import path from "node:path";
 import type { AnyFunction } from "../../../system/values.ts";
 import { internalOf, missingInternal } from "../../../system/internals.ts";
@@ -21,7 +21,9 @@ function importFromVitest(file: FileContext, name: string): Record<string, any> 
 }
 
 export function loadInstalledSpies(file: FileContext): typeof Spy {
-  const library = importFromVitest(file, "@vitest/spy");
+  // Since version 5, Vitest has the package inside it. Only a package manager that hoists would find another copy.
+  const isInlined = compatOf<VitestSettings>(file).installed!.major >= 5;
+  const library = importFromVitest(file, isInlined ? "./dist/spy.js" : "@vitest/spy");
   if (!library) throw missingInternal("@vitest/spy", installedTitle(file));
   if (library.clearAllMocks) return library as typeof Spy;
   const all: Set<Mock> = library.mocks ?? internalOf(library, "spies", installedTitle(file));
@@ -48,7 +50,8 @@ function loadMocker(file: FileContext): { mockObject?: AnyFunction } {
 /** A copy of a module or an object in which every function is a mock. */
 export function mockModule(actual: object, keepsBehaviour: boolean | undefined): object {
   const { mockObject } = currentFile().state(loadMocker);
-  if (!mockObject) return automock(actual, { keepsBehaviour });
+  if (!mockObject)
+    return automock(actual, { keepsBehaviour, keepsGetters: compatOf<VitestSettings>().installed !== undefined });
   const { spyOn, createMockInstance } = spies();
   const globalConstructors = { Object, Function, RegExp, Array, Map };
   return mockObject(
@@ -56,4 +59,23 @@ export function mockModule(actual: object, keepsBehaviour: boolean | undefined):
     actual,
     {},
   );
+}
+
+/** How values are written into the titles of tables. */
+export interface Display {
+  format(template: string, args: unknown[], truncate: number | undefined): string;
+  inspect(value: unknown, truncate: number | undefined): string;
+}
+
+export function loadInstalledDisplay(file: FileContext): Display {
+  const isInlined = compatOf<VitestSettings>(file).installed!.major >= 5;
+  const library = importFromVitest(file, isInlined ? "vitest/internal/browser" : "@vitest/utils");
+  const [format, inspect] = ["format", isInlined ? "inspect" : "objDisplay"].map((name) =>
+    internalOf(library ?? {}, name, installedTitle(file)),
+  );
+  return {
+    format: (template, args, truncate) =>
+      isInlined ? format([template, ...args], { truncate }) : format(template, ...args),
+    inspect: (value, truncate) => inspect(value, { truncate }),
+  };
 }

@@ -84,7 +84,8 @@ function stubEnv(name: string, value: unknown): void {
 }
 
 function setSystemTime(time: number | string | Date): void {
-  const now = new Date(time).getTime();
+  // Temporal's values refuse to become numbers.
+  const now = new Date((peek(time, "epochMilliseconds") as number | undefined) ?? time).getTime();
   if (fakeTime().clock) return fakeTime().clock!.setSystemTime(now);
   fakeTime().install({ now, toFake: ["Date"] });
   fakeTime().isDateOnly = true;
