@@ -21,7 +21,7 @@ export function becomeHandle(target: object, node: Test | Suite): void {
 
 /** What `describe` has as its `this`, and what `describe` and `it` return. */
 export function handleOf(node: Test | Suite, attempt?: Attempt): object {
-  const handle = {
+  const handle: { timeout(time?: number | string): unknown } & Record<string, unknown> = {
     title: node.name,
     fullTitle: () => node.names.join(" "),
     titlePath: () => node.names,
@@ -33,6 +33,10 @@ export function handleOf(node: Test | Suite, attempt?: Attempt): object {
     retries: (count: number) => ((node.options.retry = count), handle),
     currentRetry: () => attempt?.number ?? 0,
     slow: () => handle,
+    enableTimeouts: (isOn?: unknown) => (isOn === false ? handle.timeout(0) : handle),
+    isFailed: () => attempt?.hasFailed === true,
+    isPassed: () => attempt?.hasFailed === false,
+    ...(attempt && { skip: () => attempt.skip() }),
     bail: (isOn?: unknown) =>
       isOn === undefined ? Boolean(node.inherited("bail")) : ((node.options.bail = Boolean(isOn)), handle),
     get file() {
@@ -70,6 +74,11 @@ const methods = {
     return this;
   },
   slow(): unknown {
+    return this;
+  },
+  /** Up to Mocha 7. */
+  enableTimeouts(isOn?: unknown): unknown {
+    if (isOn === false) activeAttempt()?.setTimeout(0);
     return this;
   },
   skip: () => activeAttempt()?.skip(),

@@ -58,7 +58,9 @@ function thresholdsOf({ global, ...groups }: Foreign, cwd: string): Threshold[] 
 }
 
 export function coverageRulesOf(global: Foreign, configs: Foreign[], cwd: string): CoverageRules {
-  const wanted = toArray<string>(global.collectCoverageFrom);
+  // Up to Jest 28, a list of files outranks the globs.
+  const only = global.collectCoverageOnlyFrom && Object.keys(global.collectCoverageOnlyFrom).map(toPosix);
+  const wanted = only ? [] : toArray<string>(global.collectCoverageFrom);
   const isWanted = globMatcher(wanted);
   const judges = configs.map((config) => {
     const [isTest, isIgnored] = [testMatcher(config), patternMatcher(config.coveragePathIgnorePatterns)];
@@ -70,6 +72,7 @@ export function coverageRulesOf(global: Foreign, configs: Foreign[], cwd: string
       !isTest(file) &&
       !isIgnored(file) &&
       !support.includes(file) &&
+      (!only || only.includes(file)) &&
       (wanted.length === 0 || isWanted(relativeTo(config.rootDir, path.normalize(file))));
   });
   return {

@@ -20,17 +20,18 @@ export const FLAGS: FlagRules = {
     globalSetup globalTeardown globals haste maxConcurrency maxWorkers moduleNameMapper notifyMode openHandlesTimeout
     outputFile preset prettierPath resolver rootDir runner seed shard testEnvironment testEnvironmentOptions
     testFailureExitCode testNamePattern testResultsProcessor testRunner testSequencer testTimeout testURL timers
-    transform workerIdleMemoryLimit collectCoverageFrom`),
+    transform workerGracefulExitTimeout workerIdleMemoryLimit collectCoverageFrom`),
   lists: ["collectCoverageFrom"],
-  takesMany: words(`coveragePathIgnorePatterns coverageReporters ignoreProjects moduleDirectories moduleFileExtensions
+  takesMany:
+    words(`collectCoverageOnlyFrom coveragePathIgnorePatterns coverageReporters ignoreProjects moduleDirectories moduleFileExtensions
     modulePathIgnorePatterns modulePaths projects reporters roots selectProjects setupFiles setupFilesAfterEnv
     snapshotSerializers testMatch testPathIgnorePatterns testPathPattern testPathPatterns testRegex
     transformIgnorePatterns unmockedModulePathPatterns watchPathIgnorePatterns`),
 };
 
-const HARMLESS = words(`$schema _ all cacheDirectory changedFilesWithAncestor color colors coverageProvider cwd
+const HARMLESS = words(`$schema _ all browser cacheDirectory changedFilesWithAncestor color colors coverageProvider cwd
   dependencyExtractor detectOpenHandles displayName errorOnDeprecated expand extraGlobals forceCoverageMatch forceExit
-  id json logHeapUsage name noStackTrace notify notifyMode onlyFailures openHandlesTimeout outputFile replname reporters
+  id json logHeapUsage mapCoverage name noStackTrace notify notifyMode onlyFailures openHandlesTimeout outputFile replname reporters
   sandboxInjectedGlobals showSeed skipFilter slowTestThreshold testFailureExitCode testLocationInResults
   testResultsProcessor useStderr verbose watch watchAll watchPathIgnorePatterns watchPlugins
   watchman workerGracefulExitTimeout workerIdleMemoryLimit workerThreads`);
@@ -68,10 +69,9 @@ const NEEDS_JEST = "only works with Jest 26 or later installed, and in its diale
 
 const NEEDING_JEST: SettingsTable["refused"] = {
   ...Object.fromEntries(
-    words("automock ignoreProjects projects resolver selectProjects snapshotResolver testSequencer").map((name) => [
-      name,
-      isOn(NEEDS_JEST),
-    ]),
+    words(
+      "automock collectCoverageOnlyFrom ignoreProjects projects resolver selectProjects snapshotResolver testSequencer",
+    ).map((name) => [name, isOn(NEEDS_JEST)]),
   ),
   timers: isOtherThan(/^real$/, NEEDS_JEST),
   preset: isOtherThan(BUILT_IN_TOOL, NEEDS_JEST),

@@ -8,6 +8,7 @@ export const FLAGS: FlagRules = {
   aliases: {
     A: "asyncOnly",
     C: "color",
+    G: "growl",
     O: "reporterOption",
     R: "reporter",
     S: "sort",

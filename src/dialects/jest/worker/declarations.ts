@@ -30,9 +30,11 @@ export interface DeclarationTools {
   wrapHook(body: Body): Body;
   /** Jasmine, the default before Jest 27, does not mind what is returned, even beside `done`. */
   isStrict: boolean;
+  /** Jasmine runs the clean-up hooks of a suite last to first. */
+  stacksHooks: boolean;
 }
 
-export function createGlobals({ each, wrapBody, wrapHook, isStrict }: DeclarationTools): Foreign {
+export function createGlobals({ each, wrapBody, wrapHook, isStrict, stacksHooks }: DeclarationTools): Foreign {
   let traceOfTable: Trace | undefined;
   const withEach = (declare: AnyFunction, supportsDone: boolean): AnyFunction =>
     Object.assign(declare, {
@@ -87,11 +89,16 @@ export function createGlobals({ each, wrapBody, wrapHook, isStrict }: Declaratio
     function declareHook(fn: AnyFunction, timeout?: unknown): void {
       if (typeof fn !== "function") throw new TypeError(`${kind}() needs a function, but got ${print(fn)}.`);
       const body = wrapHook((attempt) => call(fn, attempt, isStrict, false));
-      addHook(openSuite(`${kind}()`), kind, {
-        body,
-        timeout: Number(timeout) || undefined,
-        trace: traceDeclaration(declareHook),
-      });
+      addHook(
+        openSuite(`${kind}()`),
+        kind,
+        {
+          body,
+          timeout: Number(timeout) || undefined,
+          trace: traceDeclaration(declareHook),
+        },
+        stacksHooks && kind.startsWith("after"),
+      );
     };
 
   const test = Object.assign(family({}), {

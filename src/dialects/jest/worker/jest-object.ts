@@ -3,6 +3,7 @@ import { copyCallsOf } from "../../../explain/spy-calls.ts";
 import { wallClock } from "../../../system/clock.ts";
 import { wrapMethod } from "../../../system/internals.ts";
 import { type AnyFunction, peek } from "../../../system/values.ts";
+import { unsupported } from "../../../api/unsupported.ts";
 import { words } from "../../../project/table.ts";
 import type { Foreign } from "../../../project/definition.ts";
 import type { ModuleRegistry } from "./modules.ts";
@@ -101,6 +102,10 @@ function sharedMethods(modules: ModuleRegistry): { plain: Foreign; chained: Reco
     resetAllMocks: () => mocker.resetAllMocks(),
     restoreAllMocks: () => mocker.restoreAllMocks(),
     resetModules: () => resetModules(modules),
+    ...(settings.installed.major < 27 && {
+      resetModuleRegistry: () => resetModules(modules),
+      addMatchers: unsupported("Jasmine's matchers, which jest.addMatchers() takes", "Use expect.extend()."),
+    }),
     enableAutomock: automock(true),
     autoMockOn: automock(true),
     disableAutomock: automock(false),

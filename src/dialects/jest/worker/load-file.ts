@@ -43,7 +43,13 @@ export async function loadFile(file: FileContext, settings: JestSettings, adopt:
   const wrapHook = waits ? allowLateHandlers(file) : (body: Body): Body => body;
   const wrapBody = (body: Body): Body => wrapHook(events?.around(body) ?? body);
   const globals = {
-    ...createGlobals({ each: () => packages.load("jest-each"), wrapBody, wrapHook, isStrict: installed.major > 26 }),
+    ...createGlobals({
+      each: () => packages.load("jest-each"),
+      wrapBody,
+      wrapHook,
+      isStrict: installed.major > 26,
+      stacksHooks: /jasmine2/.test(config.testRunner),
+    }),
     expect,
   };
 

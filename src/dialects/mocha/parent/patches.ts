@@ -5,7 +5,7 @@ import { readTextIfPresent } from "../../../system/files.ts";
 
 const USES_MOCHA = /(?:require\(|from|import\()\s*["']mocha(?:\/[^"']*)?["']/;
 const REACHES_IN =
-  /\b(?:Runnable|Runner|Suite|Test|Hook|Context|[Mm]ocha)\.prototype\b|\.interfaces\b|["']mocha\/lib\//;
+  /\b(?:Runnable|Runner|Suite|Test|Hook|Context|[Mm]ocha)\.prototype\b|\bnew (?:\w+\.)?(?:Runnable|Runner|Hook)\(|\.interfaces\b|["']mocha\/lib\//;
 /** Packages that are known to do so say it in their names. */
 const PLUGIN_REQUEST = /(?:require\(|from|import)\s*["']((?:@[\w.-]+\/)?(?:mocha-[\w.-]+|[\w.-]+-mocha))["']/g;
 

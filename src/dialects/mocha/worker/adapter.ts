@@ -1,11 +1,12 @@
 import { readTextIfPresent } from "../../../system/files.ts";
 import { defer, peek } from "../../../system/values.ts";
 import { ask } from "../../../worker/ask.ts";
-import type { FileContext } from "../../../worker/run/file-context.ts";
+import { type FileContext, currentFile } from "../../../worker/run/file-context.ts";
 import type { DialectAdapter } from "../../shared/adapter.ts";
 import { createDeclarations } from "../../../api/suites/declarations.ts";
 import { addChecks } from "./checks.ts";
 import { useClasses } from "./classes.ts";
+import { withInstalledParts } from "./installed.ts";
 import { bddAndTdd, declareExported, qunit } from "./interfaces.ts";
 import { addRootHooks, joinSharedRun } from "./root-hooks.ts";
 import { settingsOf } from "../settings.ts";
@@ -14,7 +15,8 @@ import { compilersOf } from "../../shared/host/compilers-toolchain.ts";
 
 function createModule(): object {
   const api = createDeclarations(style);
-  return { ...api, ...bddAndTdd(api), ...useClasses() };
+  const run = (): void => currentFile().state(createStart).resolve();
+  return withInstalledParts({ ...api, ...bddAndTdd(api), ...useClasses(), run });
 }
 
 /** Tests that want an uncaught exception for themselves take Mocha's listener away, and so must find one. */

@@ -12,7 +12,7 @@ import { focusOptions } from "./only.ts";
 import { snapshotSettings } from "./snapshots.ts";
 import { callBody } from "../../../api/suites/generators.ts";
 import { untilDone } from "../../../api/suites/invoke.ts";
-import { unsupported } from "../../../api/unsupported.ts";
+import { run as runFiles } from "./run.ts";
 
 /** Node has no limit at all, but a hang has to land on its test. */
 const DEFAULT_TIMEOUT_MS = 30_000;
@@ -129,6 +129,8 @@ const suiteContextOf = (suite: Suite): object =>
     filePath: currentFile().path,
     signal: new AbortController().signal,
     attempt: 0,
+    // In Node it only turns true once the suite has ended.
+    passed: false,
     diagnostic,
     log: diagnostic,
   }));
@@ -207,7 +209,7 @@ export function createNodeTest(): object {
     assert: { register: registerAssertion },
     snapshot: { ...snapshotSettings },
     getTestContext,
-    run: unsupported("run() from node:test", "Run the inquest command instead."),
+    run: runFiles,
   });
   return Object.defineProperty(test, "mock", { get: fileMockTracker, enumerable: true });
 }

@@ -13,6 +13,7 @@ import { type AnyFunction, lazy, noop } from "../../../system/values.ts";
 import { counted } from "../../../system/words.ts";
 import { importerOfCall } from "../../../api/mocking/module-mocks.ts";
 import { waitFor, waitUntil } from "../../../api/mocking/wait.ts";
+import { callAssertions } from "./call-assertions.ts";
 import { runOnly } from "./only.ts";
 import { snapshotAssertions } from "./snapshots.ts";
 
@@ -72,6 +73,7 @@ function countedAssertions(attempt: Attempt, context: object): object {
   );
   const wrapped = [
     ...methods,
+    ...Object.entries(callAssertions),
     ...Object.entries(snapshotAssertions(attempt)),
     ...attempt.file.state(createAssertions),
   ].map(([name, method]) => {
