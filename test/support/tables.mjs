@@ -11,5 +11,6 @@ export async function loadTable(dialect) {
   return {
     known: new Set([...TABLE.honoured, ...TABLE.harmless, ...Object.keys(TABLE.refused)]),
     aliases: FLAGS?.aliases,
+    withValue: (name) => [...FLAGS.takesValue, ...(FLAGS.takesMany ?? [])].includes(name),
   };
 }

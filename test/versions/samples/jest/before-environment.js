@@ -1,0 +1,1 @@
+module.exports = async () => void (global.setupFiles = "called");

@@ -1,0 +1,2 @@
+exports.prices = [1, 2];
+exports.total = () => 3;

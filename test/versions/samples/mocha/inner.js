@@ -1,0 +1,2 @@
+it("passes inside", () => {});
+it("fails inside", () => Promise.reject(new Error("inside")));

@@ -1,0 +1,1 @@
+export const unused = (value) => value - 1;

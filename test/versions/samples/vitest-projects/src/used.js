@@ -1,0 +1,1 @@
+export const used = (value) => value + 1;

@@ -1,0 +1,3 @@
+export function setup() {
+  process.env.FROM_SETUP = "yes";
+}
