@@ -87,7 +87,7 @@ function setSystemTime(time: number | string | Date): void {
   // Temporal's values refuse to become numbers.
   const now = new Date((peek(time, "epochMilliseconds") as number | undefined) ?? time).getTime();
   if (fakeTime().clock) return fakeTime().clock!.setSystemTime(now);
-  fakeTime().install({ now, toFake: ["Date"] });
+  fakeTime().install({ now, toFake: majorOf(compatOf<VitestSettings>()) >= 5 ? ["Date", "Temporal"] : ["Date"] });
   fakeTime().isDateOnly = true;
 }
 

@@ -81,8 +81,8 @@ if (major >= 4) {
 
 if (major >= 5)
   test("takes a time as Temporal has it", () => {
-    vi.setSystemTime({ epochMilliseconds: 5000 });
-    fact("time", () => Date.now());
+    vi.setSystemTime(Temporal.Instant.fromEpochMilliseconds(5000));
+    fact("time", () => [Date.now(), Temporal.Now.instant().epochMilliseconds]);
     vi.useRealTimers();
   });
 
