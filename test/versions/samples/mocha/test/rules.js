@@ -20,7 +20,7 @@ describe("rules", function () {
     this.skip();
   });
   it("takes done", (done) => void setImmediate(done));
-  it("takes done and returns a promise", async (done) => void setImmediate(() => {}, done));
+  it("takes done and returns a promise", async (done) => void setImmediate(done));
   it("knows its settings", function () {
     fact("timeout", () => this.timeout());
     fact("required by mocha.opts", () => global.fromOpts);
