@@ -141,3 +141,8 @@ test("so are a generator's body and a count of assertions in a hook", async () =
   const b = ['import { afterEach } from "vitest";', "afterEach(() => expect.hasAssertions());", PASSES];
   assertEnded(await compare(suiteFor("Vitest", { a, b })), 1, "body of a generator", "count of assertions that a hook");
 });
+
+test("and a call of process.exit() that the test catches", async () => {
+  const suite = suiteFor("Vitest", { a: ['it("exits", () => expect(() => process.exit(1)).toThrow());'] });
+  assertEnded(await compare(suite), 1, "Inquest fails a test that calls process.exit()");
+});

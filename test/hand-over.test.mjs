@@ -37,6 +37,16 @@ describe("cart", () => {
   };
 
   describe(`under its own ${runner}`, () => {
+    test("list names what the runner can name without running a test", async () => {
+      const project = projectFor(runner, FILES);
+      const { status, stdout, output } = await project.start(["list", ...OWN]).ended;
+      assert.equal(status, 0, output);
+      const wanted =
+        runner === "node" ? [/^cart.test.js$/m] : ["cart › totals", "cart › ships", /user.test.js\S* › greets/];
+      assertShows(stdout, ...wanted);
+      assert(!project.has("greeted"));
+    });
+
     test("each verdict is reported, and a failure has its line, its values and its log", async () => {
       const result = await projectFor(runner, FILES).run(OWN);
       assert.deepEqual(result.verdicts, { adds: "passed", totals: "failed", ships: "skipped", greets: "passed" });

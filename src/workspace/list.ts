@@ -7,7 +7,7 @@ import type { WorkerSettings } from "../runner/settings.ts";
 import { Tally } from "../runner/verdict.ts";
 import { now } from "../system/clock.ts";
 import { relativeTo } from "../system/files.ts";
-import { noticeOf } from "./hand-over/hand-over.ts";
+import { listHandedOver } from "./hand-over/list.ts";
 import { noop } from "../system/values.ts";
 import type { ListedFile, Listing } from "./events.ts";
 import type { LoadedConfig } from "./loaded-config.ts";
@@ -40,15 +40,18 @@ export async function listTests(
   signal: AbortSignal,
 ): Promise<Listing> {
   const { root, workers } = config.options;
-  const results = new Map<ProjectTarget, FileResult>();
-  for (const project of new Set(targets.map((target) => target.project)))
-    if (project.handOver) config.warnings.push(`${noticeOf(project)} Only its files are listed.`);
+  const settingsOf = (project: Project): WorkerSettings => ({
+    ...config.globalSetup.settingsOf(project),
+    ...FOR_LISTING,
+  });
+  const handed = targets.filter(({ project }) => project.handOver);
+  const results = await listHandedOver(handed, { config, signal, settingsOf });
   await runFiles<Project>(pool, new Tally(), {
     root,
     started: now(),
     targets: targets.filter(({ project }) => !project.handOver),
     workers,
-    settingsOf: (project) => ({ ...config.globalSetup.settingsOf(project), ...FOR_LISTING }),
+    settingsOf,
     signal,
     emit: noop,
     onOutcome: (target, { result }) => results.set(target, result),

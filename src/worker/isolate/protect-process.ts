@@ -29,6 +29,7 @@ function failForExit(code: unknown): never {
   if (attempt) attempt.divert = undefined;
   (attempt ?? currentFile()).record(() => ({
     kind: "crash",
+    origin: "process-exit",
     title: "Tried to exit",
     summary,
     location,
