@@ -127,10 +127,11 @@ describe("a Vite plugin's answer", () => {
     const head = 'console.log("resolving"); await new Promise((resolve) => setTimeout(resolve, 1100));';
     const files = {
       "fault.txt": "",
-      "motto.js": 'import fs from "node:fs";\n\nif (fs.readFileSync("fault.txt").length > 0) throw new Error("no");\nexport default "MOTTO";',
+      "motto.js":
+        'import fs from "node:fs";\n\nif (fs.readFileSync("fault.txt").length > 0) throw new Error("no");\nexport default "MOTTO";',
       "a.test.js": testFile("reads", 'expect((await import("./motto.js")).default).toBe("old");'),
     };
-    const { run } = await withPlugin(
+    const { run, edit } = await withPlugin(
       replacing('"old"'),
       files,
       `import { version } from "vite";\nvoid version;\n${head}`,

@@ -96,6 +96,9 @@ describe("--profile", () => {
   });
 });
 
+/** The parser keeps an error from the time of its loading, and through that all of the file for which it was loaded. */
+const LIGHT_FIRST = { "0.test.js": 'it("is light", () => {});' };
+
 describe("one worker serves files that", () => {
   const KEPT = {
     "load node:domain, and each finds its patches only then": `import { EventEmitter } from "node:events";
@@ -126,8 +129,8 @@ describe("one worker serves files that", () => {
   };
   for (const [name, source] of Object.entries(KEPT))
     test(name, async () => {
-      const result = await run(thrice(source), ["--workers=1"]);
-      assertNamedVerdicts(result, 3);
+      const result = await run({ ...LIGHT_FIRST, ...thrice(source) }, ["--workers=1"]);
+      assertNamedVerdicts(result, 4);
       assert.equal(processesOf(result), 1, result.output);
     });
 });
@@ -135,6 +138,7 @@ describe("one worker serves files that", () => {
 test("coverage stays whole where a full heap is collected between files", async () => {
   const source = (name) => `import { ${name} } from "./all.js";\nit("calls", () => { ${name}(); });`;
   const files = {
+    ...LIGHT_FIRST,
     "all.js": `const held = Array.from({ length: 36 }, () => new Array(2 ** 20).fill(0.5));
       export function a() { return held[0] ? 1 : 2; }
       export const [b, c] = [() => a(), () => a()];`,

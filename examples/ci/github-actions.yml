@@ -16,7 +16,13 @@ jobs:
       - uses: actions/setup-node@v4
         with: { node-version: 24, cache: npm }
       - run: npm ci
-      - run: npx inquest --shard "$SHARD/3" --reporter "json=shards/$SHARD.json"
+      # Whoever can write to this cache can make a failing test pass. What a pull request saves never reaches its base branch.
+      - uses: actions/cache@v4
+        with:
+          path: node_modules/.cache/inquest/reuse
+          key: inquest-${{ matrix.shard }}-${{ github.sha }}
+          restore-keys: inquest-${{ matrix.shard }}-
+      - run: npx inquest --reuse --shard "$SHARD/3" --reporter "json=shards/$SHARD.json"
       - uses: actions/upload-artifact@v4
         if: ${{ !cancelled() }}
         with:

@@ -39,12 +39,13 @@ function subjectsOf(operand: string, { options: { root, flags } }: LoadedConfig)
 }
 
 /** The innermost functions that have a part of the line, or else the outline. */
-function unitsAt(line: number, module: CurrentModule): Unit[] {
-  const holders = module.units().filter((unit) => {
-    if (!unit.parent) return true;
-    const [first, last] = [module.lineAt(unit.start), module.lineAt(unit.end - 1)];
-    return unit.isCallback ? first < line && line < last : first <= line && line <= last;
-  });
+async function unitsAt(line: number, module: CurrentModule): Promise<Unit[]> {
+  const [outline, ...functions] = module.units();
+  const holders = [outline!];
+  for (const unit of functions) {
+    const [first, last] = [await module.lineAt(unit.start), await module.lineAt(unit.end - 1)];
+    if (unit.isCallback ? first < line && line < last : first <= line && line <= last) holders.push(unit);
+  }
   return holders.filter((unit) => !holders.some(({ parent }) => parent === unit));
 }
 
@@ -56,7 +57,7 @@ async function mayRunLine(target: ProjectTarget, { file, line }: Subject, reuse:
   for (const use of entry.usage.modules.filter(({ version }) => version.sources.some(({ name }) => name === file))) {
     const module = use.version.id === file ? await reuse.judge.modules.of(target.project, use.version) : null;
     const ran = new Set(functionsRunIn(use));
-    if (!module || unitsAt(line!, module).some(({ id }) => ran.has(id))) return true;
+    if (!module || (await unitsAt(line!, module)).some(({ id }) => ran.has(id))) return true;
   }
   return false;
 }

@@ -45,7 +45,7 @@ const REFUSED: SettingsTable["refused"] = {
   runtime: isOtherThan(/jest-runtime/, "names a module system of its own, and Inquest has its own"),
   moduleLoader: isOtherThan(/jest-runtime/, "names a module system of its own, and Inquest has its own"),
   filter: isOn("names a module that selects the files, which Inquest does not call"),
-  findRelatedTests: isOn("selects files by what they import, for which Inquest has --changed"),
+  findRelatedTests: isOn("selects files by what they import, for which Inquest has the related command"),
   collectTests: isOn("runs no test, for which Inquest has the list command"),
 
   detectLeaks: isOn("fails files that leak memory, which Inquest does not measure"),

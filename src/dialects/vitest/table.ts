@@ -39,7 +39,7 @@ export const TABLE: SettingsTable = {
         : importDurations?.failOnDanger && "fails the run for slow imports, which Inquest does not time",
     sinceLastRun: (isOn) => isOn && "selects tests by Vitest's own records, and Inquest does that with --changed",
     related: (related) =>
-      related.length > 0 && "selects tests by the sources that they import, which Inquest does with --changed",
+      related.length > 0 && "selects tests by the sources that they import, for which Inquest has the related command",
     mergeReports: () => "merges Vitest's reports and runs nothing; inquest merge takes Inquest's",
     listTags: () => "lists tags and runs nothing",
   },

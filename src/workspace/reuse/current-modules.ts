@@ -11,14 +11,18 @@ export class CurrentModule {
   readonly units = lazy((): Unit[] => transformer().unitsOf(this.compiled.transformed, this.compiled.options));
   readonly unitsById = lazy(() => new Map(this.units().map((unit) => [unit.id, unit])));
 
-  constructor(readonly compiled: CompiledModule) {
+  constructor(
+    readonly compiled: CompiledModule,
+    private readonly reader: SourceReader,
+  ) {
     this.ids = new Set(compiled.transformed.functions?.ids);
   }
 
   /** The line of the source from which an offset in the compiled code comes. */
-  lineAt(offset: number): number {
+  lineAt(offset: number): Promise<number> {
     const { line, column } = transformer().positionAt(this.compiled.transformed.code, offset);
-    return this.compiled.sourceOfCode(line, column).line;
+    // The map may have to be asked for.
+    return this.reader.settle(() => this.compiled.sourceOfCode(line, column).line);
   }
 }
 
@@ -37,7 +41,7 @@ export class CurrentModules {
       const compiled = await reader.settle(() => reader.compiler.get(id), variant);
       // Only V8 finds some faults, such as a name that is declared twice. None of the module runs.
       void compiled.run;
-      return compiled.marks ? new CurrentModule(compiled) : null;
+      return compiled.marks ? new CurrentModule(compiled, reader) : null;
     } catch {
       return null;
     }

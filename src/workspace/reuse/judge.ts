@@ -53,11 +53,11 @@ export class Judge {
     });
   }
 
-  #describeEdit({ id, functions }: ModuleVersion, module: CurrentModule): string {
+  async #describeEdit({ id, functions }: ModuleVersion, module: CurrentModule): Promise<string> {
     const [name, before] = [relativeTo(this.root, fileOf(id)), new Set(functions)];
     if (!module.ids.has(functions[0]!)) return `${name} changed outside its functions`;
     const edited = module.units().filter((unit) => !before.has(unit.id) && before.has(unit.parent!.id));
-    const place = edited.length === 1 ? `at ${name}:${module.lineAt(edited[0]!.start)}` : `in ${name}`;
+    const place = edited.length === 1 ? `at ${name}:${await module.lineAt(edited[0]!.start)}` : `in ${name}`;
     return `a function that it ran changed, ${place}`;
   }
 
