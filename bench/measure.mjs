@@ -13,8 +13,8 @@ const ENV = { ...inherited, NO_COLOR: "1" };
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-/** The milliseconds that a whole process takes. It must succeed, and its output must match `expected`. */
-export function timeProcess([program, ...args], cwd, { env, expected = /(?:)/ } = {}) {
+/** The milliseconds that a whole process takes. It must succeed, unless it `mayFail`, and its output must match `expected`. */
+export function timeProcess([program, ...args], cwd, { env, expected = /(?:)/, mayFail } = {}) {
   const started = performance.now();
   const { status, stdout, stderr } = spawnSync(program, args, {
     cwd,
@@ -23,16 +23,16 @@ export function timeProcess([program, ...args], cwd, { env, expected = /(?:)/ } 
     maxBuffer: 2 ** 28,
   });
   const elapsed = performance.now() - started;
-  if (status !== 0 || !expected.test(stdout + stderr))
+  if ((status !== 0 && !mayFail) || !expected.test(stdout + stderr))
     throw new Error(`${program} ${args.join(" ")} failed in ${cwd}:\n${`${stdout}${stderr}`.slice(-3000)}`);
   return elapsed;
 }
 
 /** Measures the contenders in turn, after two runs that warm their caches, and gives each one's median. */
-export function inTurn(contenders) {
+export function inTurn(contenders, rounds = ROUNDS) {
   const samples = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
   const slow = new Set();
-  for (let round = -2; round < ROUNDS; round++) {
+  for (let round = -2; round < rounds; round++) {
     for (const [name, measure] of Object.entries(contenders).filter(([each]) => !slow.has(each))) {
       const ms = measure();
       if (round >= 0) samples[name].push(ms);

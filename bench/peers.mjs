@@ -7,10 +7,11 @@ import { writeProject } from "./workloads.mjs";
 
 export const HOME = path.join(fs.realpathSync(os.tmpdir()), "inquest-bench");
 
-/** `node --test` needs a Node that strips types. */
+/** Vitest 5 needs a newer Node than Inquest does, and `node --test` one that strips types. */
 const NODE_PACKAGE = `node-${process.platform.replace("win32", "win")}-${process.arch}`;
 const DEPENDENCIES = {
-  vitest: "4.1.12",
+  vitest: "5.1",
+  "@rstest/core": "latest",
   jest: "30",
   "@swc/core": "1",
   "@swc/jest": "0.2",

@@ -1,4 +1,4 @@
-// usage: npm run bench [-- group ... --express <checkout>], where a group is one of the keys of GROUPS below.
+// usage: npm run bench [-- group ... --repository <checkout> ... --rounds <n>], where a group is one of the keys of GROUPS below.
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
@@ -6,10 +6,16 @@ import { parseArgs } from "node:util";
 import { generateApplication, generateFileReaders } from "./applications.mjs";
 import { inTurn, median, memoryOf, peakMemory, startWatching, timeProcess } from "./measure.mjs";
 import { HOME, RUNNERS, installPeers, zodSuite } from "./peers.mjs";
+import { describeCheckout, replayCommits } from "./repositories.mjs";
 import { generate, generateLoops } from "./workloads.mjs";
 
 const { Bun, Inquest, Vitest } = RUNNERS;
-const { values: flags, positionals } = parseArgs({ allowPositionals: true, options: { express: { type: "string" } } });
+const { values: flags, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { repository: { type: "string", multiple: true, default: [] }, rounds: { type: "string", default: "3" } },
+});
+const checkouts = flags.repository.map((folder) => describeCheckout(path.resolve(process.env.INIT_CWD ?? "", folder)));
+const REPLAYED_COMMITS = 30;
 
 const runIn = (runner, folder, options, ...args) =>
   timeProcess([...runner.command, ...(runner.once ?? []), ...args], folder, options);
@@ -63,15 +69,51 @@ function application(name, tests, limit) {
   row(`\`${name}\`, empty cache`, times.InquestCold, "Bun", times.Bun, 0.9);
 }
 
-/** The arguments are those of express's own test script. */
-function express(folder) {
-  const mocha = [process.execPath, path.join(folder, "node_modules/mocha/bin/mocha.js")];
-  const args = "--require test/support/env --reporter dot --check-leaks test/ test/acceptance/".split(" ");
-  const times = inTurn({
-    Inquest: () => runIn(Inquest, folder, { expected: /\b1,\d{3} passed/ }),
-    Mocha: () => timeProcess([...mocha, ...args], folder, { expected: /\b1\d{3} passing/ }),
+/** Each kind of run has a cache of its own, so none warms another's. */
+function inquestIn({ name, cwd, env, mayFail }, cache, ...args) {
+  const options = {
+    env: { ...env, INQUEST_CACHE_DIR: path.join(HOME, "caches", name, cache) },
+    expected: /\d passed/,
+    mayFail,
+  };
+  return runIn(Inquest, cwd, options, "--ignore-setting=other-commands", ...args);
+}
+
+function repository(checkout) {
+  const { name, cwd, env, own, runner, limit, mayFail } = checkout;
+  const contenders = {
+    Inquest: () => inquestIn(checkout, "plain"),
+    own: () => timeProcess(own, cwd, { env, mayFail, expected: /\d pass|pass \d/ }),
+    InquestRecording: () => inquestIn(checkout, "reuse", "--reuse", "--reuse-max-age=1"),
+    InquestReusing: () => inquestIn(checkout, "reuse", "--reuse"),
+  };
+  const times = inTurn(contenders, Number(flags.rounds));
+  row(name, times.Inquest, runner, times.own, limit);
+  row(`${name}, recording for \`--reuse\``, times.InquestRecording, "its full run", times.Inquest, 1.1);
+  row(
+    `${name}, unchanged, with \`--reuse\``,
+    times.InquestReusing,
+    "its full run",
+    times.Inquest,
+    Math.max(0.1, 500 / times.Inquest),
+  );
+}
+
+/** Old commits run on today's packages, so some of their tests may fail. */
+function history(checkout) {
+  const [old, times] = [{ ...checkout, mayFail: true }, []];
+  const full = inTurn({ Inquest: () => inquestIn(checkout, "plain") }, 1).Inquest;
+  replayCommits(checkout, REPLAYED_COMMITS, (isMeasured) => {
+    const ms = inquestIn(old, "reuse", "--reuse");
+    if (isMeasured) times.push(ms);
   });
-  row("express's own suite", times.Inquest, "Mocha, one process", times.Mocha, 0.8);
+  row(
+    `${checkout.name}, ${times.length} commits with \`--reuse\`, the median`,
+    median(times),
+    "its full run",
+    full,
+    0.4,
+  );
 }
 
 async function watchTimes(runner) {
@@ -89,10 +131,12 @@ const GROUPS = {
   ui: () => application("ui", 80, 0.5),
   icons: () => application("icons", 16, 0.35),
 
-  express() {
-    if (flags.express) return express(path.resolve(process.env.INIT_CWD ?? "", flags.express));
-    console.error("express is left out. Give --express a checkout of expressjs/express, with its packages installed.");
+  repositories() {
+    if (checkouts.length === 0) console.error("Real repositories are left out. Give --repository a checkout of one.");
+    checkouts.forEach(repository);
   },
+
+  history: () => checkouts.filter(({ sources }) => sources).forEach(history),
 
   "fs-extra"() {
     const measurer = (library) => {
@@ -175,7 +219,7 @@ if (unknown) {
   process.exit(2);
 }
 
-installPeers();
+if (chosen.some((name) => name !== "repositories" && name !== "history")) installPeers();
 console.log(
   `Node ${process.version}, ${os.availableParallelism()} cores (${os.cpus()[0]?.model}), ${process.platform}\n`,
 );

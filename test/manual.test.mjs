@@ -81,6 +81,6 @@ for (const recipe of fs.readdirSync(path.join(CHECKOUT, "examples/ci"))) {
       await shell(shard, { SHARD: n, CI_NODE_INDEX: n, CI_NODE_TOTAL: 3, JOB_COMPLETION_INDEX: n - 1 });
     const { status, output } = await shell(merge);
     assert.equal(status, 1);
-    assertShows(output, "Tests  1 failed, 2 passed");
+    assertShows(output, /^Tests +1 failed, 2 passed/m);
   });
 }
