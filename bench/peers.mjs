@@ -7,16 +7,13 @@ import { writeProject } from "./workloads.mjs";
 
 export const HOME = path.join(fs.realpathSync(os.tmpdir()), "inquest-bench");
 
-/** Vitest 5 needs a newer Node than Inquest does, and `node --test` one that strips types. */
-const NODE_PACKAGE = `node-${process.platform.replace("win32", "win")}-${process.arch}`;
 const DEPENDENCIES = {
-  vitest: "5.1",
-  "@rstest/core": "latest",
+  vitest: "5.1.2",
+  "@rstest/core": "0.12.6",
   jest: "30",
   "@swc/core": "1",
   "@swc/jest": "0.2",
   bun: "1.5.0",
-  [NODE_PACKAGE]: "24",
   zod: "4.6.7",
   "@seriousme/openapi-schema-validator": "2.11.0",
   "@web-std/file": "3.0.3",
@@ -39,10 +36,18 @@ const DEPENDENCIES = {
 const installed = (name) => path.join(HOME, "node_modules", name);
 
 export function installPeers() {
+  if (Number.parseInt(process.versions.node) < 24) {
+    console.error(
+      "The peers need Node 24 or later, and all contenders run on the same one. Start the benchmark with that.",
+    );
+    process.exit(2);
+  }
   writeProject(HOME, {
     "package.json": JSON.stringify({
       private: true,
       dependencies: DEPENDENCIES,
+      // Rstest runs no test with a DOM here.
+      overrides: { "happy-dom": "$happy-dom" },
       allowScripts: { bun: true, esbuild: true },
     }),
   });
@@ -60,6 +65,15 @@ export const RUNNERS = {
     command: [process.execPath, installed("vitest/vitest.mjs"), "--maxWorkers=2"],
     once: ["run"],
   },
+  "Vitest, vmThreads": {
+    spelling: "vitest",
+    command: [process.execPath, installed("vitest/vitest.mjs"), "--maxWorkers=2", "--pool=vmThreads"],
+    once: ["run"],
+  },
+  Rstest: {
+    spelling: "globals",
+    command: [process.execPath, installed("@rstest/core/bin/rstest.js"), "run", "--globals", "--pool.maxWorkers=2"],
+  },
   Bun: { spelling: "globals", command: [installed(".bin/bun"), "test", "--parallel=2"] },
   Jest: {
     spelling: "globals",
@@ -72,7 +86,7 @@ export const RUNNERS = {
   },
   "node --test": {
     spelling: "node",
-    command: [installed(`${NODE_PACKAGE}/bin/node`), "--test", "--test-concurrency=2"],
+    command: [process.execPath, "--test", "--test-concurrency=2"],
   },
 };
 

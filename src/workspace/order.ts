@@ -1,10 +1,34 @@
-// The order in which files start.
+// The order in which files start, and on how many workers.
 import { targetKey } from "../runner/project.ts";
 import { relativeTo } from "../system/files.ts";
 import { shuffled } from "../system/random.ts";
+import { getOrCreate } from "../system/values.ts";
+import type { Options } from "../project/options.ts";
 import type { FilteredTarget as Target } from "./discover.ts";
 import type { Project } from "../project/projects.ts";
 import type { RunHistory } from "./run-history.ts";
+
+/** A report from a far bigger machine must not swamp this one. */
+const MAX_REPLAY_WORKERS = 32;
+
+/** Projects run together if they are of one group and allow as many workers. */
+export function phasesOf(projects: Project[]): Project[][] {
+  const phases = new Map<string, Project[]>();
+  const groupOf = ({ definition }: Project): number => definition.group ?? 0;
+  for (const project of projects.toSorted((a, b) => groupOf(a) - groupOf(b) || b.workers - a.workers))
+    getOrCreate(phases, `${groupOf(project)}/${project.workers}`, () => []).push(project);
+  return [...phases.values()];
+}
+
+/** A replay takes as many workers as its report had, unless the command says otherwise. */
+export function workersFor(project: Project, targets: Target[], { flags, isDebugging }: Options): number {
+  if (!targets[0]?.pin || flags.workers !== undefined || isDebugging || project.definition.isOneProcess)
+    return project.workers;
+  return Math.min(
+    MAX_REPLAY_WORKERS,
+    targets.reduce((most, { pin }) => Math.max(most, pin!.worker), 1),
+  );
+}
 
 const byRank = (a: Target, b: Target): number => (a.rank ?? 0) - (b.rank ?? 0);
 

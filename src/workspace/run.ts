@@ -2,7 +2,6 @@
 import { CoverageCollector } from "../coverage/collector.ts";
 import { concludeCoverage } from "../coverage/verdict.ts";
 import { gitChanges } from "../inputs/git.ts";
-import type { Options } from "../project/options.ts";
 import type { Project, ProjectTarget } from "../project/projects.ts";
 import type { NamedFailure, Rerun, RunFinished } from "../runner/events.ts";
 import type { FileOutcome } from "../runner/file-job.ts";
@@ -14,13 +13,13 @@ import type { WorkerSettings } from "../runner/settings.ts";
 import { Tally, hasFailed } from "../runner/verdict.ts";
 import { now } from "../system/clock.ts";
 import { relativeTo } from "../system/files.ts";
-import { defer, getOrCreate } from "../system/values.ts";
+import { defer } from "../system/values.ts";
 import { Discovery } from "./discover.ts";
 import { focusedAmong } from "./focus.ts";
 import { handOver, noticeOf } from "./hand-over/hand-over.ts";
 import { runOtherCommands } from "./hand-over/other-commands.ts";
 import type { LoadedConfig } from "./loaded-config.ts";
-import { inOrder } from "./order.ts";
+import { inOrder, phasesOf, workersFor } from "./order.ts";
 import { orphanSnapshotsNear, removeOrphanSnapshots } from "./orphan-snapshots.ts";
 import type { Finished, Records } from "./records.ts";
 import type * as Reusing from "./reuse/reuse.ts";
@@ -30,9 +29,6 @@ import type { RunHistory } from "./run-history.ts";
 import type { Selection } from "./select.ts";
 import { plainFailure } from "../explain/failure.ts";
 import { isIdInside } from "../runner/test-id.ts";
-
-/** A report from a far bigger machine must not swamp this one. */
-const MAX_REPLAY_WORKERS = 32;
 
 /** A file of a run, as a diagnosis needs it. */
 export interface RanFile {
@@ -73,25 +69,6 @@ export interface RunContext extends Pick<Schedule<Project>, "emit" | "signal" | 
 }
 
 const isHosted = (project: Project): boolean => !project.handOver;
-
-/** Projects run together if they are of one group and allow as many workers. */
-function phasesOf(projects: Project[]): Project[][] {
-  const phases = new Map<string, Project[]>();
-  const groupOf = ({ definition }: Project): number => definition.group ?? 0;
-  for (const project of projects.toSorted((a, b) => groupOf(a) - groupOf(b) || b.workers - a.workers))
-    getOrCreate(phases, `${groupOf(project)}/${project.workers}`, () => []).push(project);
-  return [...phases.values()];
-}
-
-/** A replay takes as many workers as its report had, unless the command says otherwise. */
-function workersFor(project: Project, targets: ProjectTarget[], { flags, isDebugging }: Options): number {
-  if (!targets[0]?.pin || flags.workers !== undefined || isDebugging || project.definition.isOneProcess)
-    return project.workers;
-  return Math.min(
-    MAX_REPLAY_WORKERS,
-    targets.reduce((most, { pin }) => Math.max(most, pin!.worker), 1),
-  );
-}
 
 /** Stops waiting for the user's code when the run is interrupted. */
 function unlessAborted(work: Promise<NamedFailure[]>, signal: AbortSignal): Promise<NamedFailure[]> {
@@ -196,31 +173,21 @@ export class Run {
     return this.#isFiltered(target) || target.tests !== undefined || this.#focused.has(target.project);
   }
 
-  #report(target: ProjectTarget, outcome: FileOutcome): void {
-    const { emit, isOneOfMany, onOutcome } = this.context;
-    const { result, warnings = [], coverage = [], inputs } = outcome;
-    const place = { file: result.file, project: result.project };
-    emit({ type: "file-started", ...place });
-    for (const test of this.request.reportsTests ? result.tests : []) {
-      if (test.status === "passed")
-        emit({ type: "test-started", ...place, id: test.id!, names: test.names, attempt: 0 });
-      emit({ type: "test-finished", ...place, result: test });
-    }
-    for (const message of warnings) this.#warn(message);
+  #takeReused(target: ProjectTarget, outcome: FileOutcome): void {
+    const { result, coverage = [], inputs: recording } = outcome;
     this.#unfinished.delete(target);
-    if (isOneOfMany) this.#finished.set(target, { target, recording: inputs, isWhole: false, hasFailed: false });
+    if (this.context.isOneOfMany) this.#finished.set(target, { target, recording, isWhole: false, hasFailed: false });
     this.#coverage?.add(target.project, coverage);
-    onOutcome(target, outcome);
+    this.context.onOutcome(target, outcome);
     this.#tally.add(result);
-    emit({ type: "file-finished", result });
   }
 
   async #reuseResults(): Promise<void> {
-    const { config, history, pool, isOneOfMany } = this.context;
-    const { targets, isForced } = this.request;
+    const { config, history, pool, emit, isOneOfMany } = this.context;
+    const { targets, isForced, reportsTests = false } = this.request;
     const { reuse: mode, repeat } = config.options;
     if (repeat > 1 || !this.#projects.some(({ settings }) => settings.marksCalls)) return;
-    const { Reuse }: typeof Reusing = require("./reuse/reuse.ts");
+    const { Reuse, eventsOfReused }: typeof Reusing = require("./reuse/reuse.ts");
     this.#reuse = await Reuse.open(config);
     // These ask for something that only a run can give.
     const isAskedToRun = (target: ProjectTarget): boolean => {
@@ -233,7 +200,10 @@ export class Run {
       history,
       isOneOfMany,
     );
-    for (const [target, outcome] of reused) this.#report(target, outcome);
+    for (const [target, outcome] of reused) {
+      this.#takeReused(target, outcome);
+      for (const event of eventsOfReused(outcome, reportsTests)) emit(event);
+    }
     this.#toRun = targets.filter((target) => !reused.has(target));
     if (this.#toRun.length === 0) pool.prepare(0, 0);
   }

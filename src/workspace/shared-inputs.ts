@@ -94,6 +94,11 @@ export class SharedInputs {
     return joinRecords({ inputs, blindSpots: [] }, modules.inputs, ...preloads);
   }
 
+  /** The part that is known once the configuration has been read, apart from what its tools read. */
+  fixed(): Promise<InputRecord> {
+    return (this.#fixed ??= this.#gatherFixed());
+  }
+
   /** What is known so far. Tools read more as they compile. */
   async gather(): Promise<Recording> {
     const { services, globalSetup, modules } = this.sources;
@@ -101,7 +106,7 @@ export class SharedInputs {
     const recordings = [...globalSetup.inputs, ...ofTools.filter((each) => each !== undefined)];
     const writes = [modules.inputs, ...recordings].flatMap((each) => each.writes);
     const written = new Set(writes.map(([file]) => file));
-    const { inputs, blindSpots } = joinRecords(await (this.#fixed ??= this.#gatherFixed()), ...recordings);
+    const { inputs, blindSpots } = joinRecords(await this.fixed(), ...recordings);
     // A tool reads a file to see whether it has to write it, and looks at the terminal and the like to choose how it prints.
     const counts = ({ kind, name }: Input): boolean =>
       kind === "variable" ? !isTransientVariable(name) : !written.has(name);

@@ -7,7 +7,7 @@ import { lazy } from "../../system/values.ts";
 
 /** Above this, a fresh worker is cheaper than a full one. */
 export const MAX_HEAP_MB = 256;
-const CHECK_MS = 50;
+const CHECK_MS = 200;
 
 const { memoryUsage } = process;
 const { runInNewContext } = vm;

@@ -73,7 +73,7 @@ export class ResultStore {
   readonly #file: string | undefined;
   #stamp: string | undefined;
   #entries = new Map<string, () => Entry>();
-  readonly #changed = new Map<string, Entry | undefined>();
+  readonly #changed = new Map<string, Entry>();
 
   constructor(
     root: string,
@@ -155,7 +155,7 @@ export class ResultStore {
     return this.#entries.get(key)?.();
   }
 
-  set(key: string, entry: Entry | undefined): void {
+  set(key: string, entry: Entry): void {
     this.#changed.set(key, entry);
   }
 
@@ -163,10 +163,7 @@ export class ResultStore {
   save(isForced: boolean): void {
     if (this.#file === undefined || (this.#changed.size === 0 && !isForced)) return;
     this.read();
-    for (const [key, entry] of this.#changed) {
-      if (entry) this.#entries.set(key, () => entry);
-      else this.#entries.delete(key);
-    }
+    for (const [key, entry] of this.#changed) this.#entries.set(key, () => entry);
     this.#changed.clear();
     let entries = [...this.#entries]
       .map(([key, entry]): [string, Entry] => [key, entry()])

@@ -1,50 +1,37 @@
 // `--reuse` for one run: which files need not run, and what is kept of those that do.
 import { plainFailure } from "../../explain/failure.ts";
-import { nestedIn } from "../../inputs/nested.ts";
 import { Present } from "../../inputs/present.ts";
-import { BLIND_SPOTS, type Input, UNKNOWN, isPathKind } from "../../inputs/record.ts";
-import { stampIfSettled } from "../../inputs/stamps.ts";
+import { BLIND_SPOTS, type Input } from "../../inputs/record.ts";
 import type { Project, ProjectTarget } from "../../project/projects.ts";
 import { TYPES, typesIn } from "../../project/typed-sources.ts";
-import type { NamedFailure } from "../../runner/events.ts";
+import type { NamedFailure, RunEvent } from "../../runner/events.ts";
 import type { FileOutcome } from "../../runner/file-job.ts";
 import { keyOf } from "../../runner/project.ts";
 import type { ScriptCoverage } from "../../runner/protocol.ts";
 import { relativeTo } from "../../system/files.ts";
-import { getOrCreate, lazy } from "../../system/values.ts";
+import { lazy } from "../../system/values.ts";
 import type { LoadedConfig } from "../loaded-config.ts";
-import { settingsFactOf } from "../records.ts";
 import type { RunHistory } from "../run-history.ts";
 import { Checkout } from "./checkout.ts";
-import { type AnchoredScript, anchored, placed } from "./coverage.ts";
-import { DECLARED, SHARED_FACTS, factsForReuse } from "./facts.ts";
-import { type Circumstances, FAILED_LAST_TIME, differenceBetween, keptPartOf, whyUnfit } from "./fitness.ts";
+import { type AnchoredScript, placed } from "./coverage.ts";
+import { DECLARED, factsForReuse } from "./facts.ts";
+import { type Circumstances, FAILED_LAST_TIME, differenceBetween } from "./fitness.ts";
 import { Judge } from "./judge.ts";
+import { Keeper } from "./keeper.ts";
 import { type Entry, type Pass, ResultStore } from "./result-store.ts";
 
-interface Ran {
-  outcome: FileOutcome;
-  at: number;
-  /** As JSON, since adding up changes the counters, and many files have the same. */
-  coverage: string[] | undefined;
-}
-
-const fact = (name: string): Input => ({ kind: "fact", name, fingerprint: UNKNOWN });
+const ASKED_FOR = "a filter on tests, another flag or a key asked for a run";
 
 export class Reuse {
   readonly judge: Judge;
   /** Where `--reuse=verify` has found a result that would have been wrong. */
   readonly errors: NamedFailure[] = [];
   readonly #store: ResultStore;
-  readonly #present: Present;
+  readonly #keeper: Keeper;
   readonly #circumstances: Circumstances;
   readonly #reasons = new Map<ProjectTarget, string>();
   readonly #reusable = new Map<ProjectTarget, FileOutcome>();
-  readonly #ran = new Map<ProjectTarget, Ran>();
-  readonly #texts = new Map<string, string>();
-  readonly #anchored = new Map<string, AnchoredScript | null>();
   readonly #placed = new Map<AnchoredScript, string | undefined>();
-  readonly #fingerprinted = new Map<Input, Input>();
 
   private constructor(
     private readonly config: LoadedConfig,
@@ -54,20 +41,21 @@ export class Reuse {
     const checkout = new Checkout(root);
     const facts = factsForReuse(config, shared, checkout);
     const types = lazy(() => typesIn(root));
-    this.#present = new Present(
+    const present = new Present(
       variables,
       { get: (name) => (name === TYPES ? types() : facts.get(name)) },
       checkout.withoutMentions,
     );
     this.#circumstances = { root, hasDeclaredInputs: facts.has(DECLARED), collectsCoverage: coverage.enabled! };
-    this.judge = new Judge(root, this.#present);
+    this.judge = new Judge(root, present);
+    this.#keeper = new Keeper(config, present, this.judge.modules, this.#circumstances);
     this.#store = new ResultStore(root, checkout);
     this.#store.read();
   }
 
   /** To call once the global set-up has run, as it may write what tests read. */
   static async open(config: LoadedConfig): Promise<Reuse> {
-    return new Reuse(config, (await config.sharedInputs.gather()).inputs);
+    return new Reuse(config, (await config.sharedInputs.fixed()).inputs);
   }
 
   #keyOf({ file, project }: ProjectTarget): string {
@@ -153,81 +141,30 @@ export class Reuse {
 
   /** Takes note of a file that has run, and tells in its result why. */
   add(target: ProjectTarget, outcome: FileOutcome, isWhole: boolean): void {
-    const { result, coverage } = outcome;
-    result.ranBecause = this.#reasons.get(target);
+    const { result } = outcome;
+    result.ranBecause = this.#reusable.has(target)
+      ? undefined
+      : (this.#reasons.get(target) ?? (this.config.options.reuse ? ASKED_FOR : undefined));
     if (!isWhole || target.project.handOver) return;
     this.#verify(target, outcome);
-    const texts = coverage?.map((script) => JSON.stringify(script));
-    this.#ran.set(target, {
-      outcome: { ...outcome, coverage: undefined },
-      at: Date.now(),
-      coverage: texts?.map((text) => getOrCreate(this.#texts, text, () => text)),
-    });
-  }
-
-  async #anchoredCoverageOf(project: Project, texts: string[]): Promise<AnchoredScript[] | undefined> {
-    const scripts: (AnchoredScript | null)[] = [];
-    for (const text of texts) {
-      const key = `${project.label}\0${text}`;
-      if (!this.#anchored.has(key)) {
-        const script = JSON.parse(text) as ScriptCoverage;
-        const module = await this.judge.modules.of(project, { id: script.url, variant: script.variant });
-        this.#anchored.set(key, module && anchored(script, module));
-      }
-      scripts.push(this.#anchored.get(key)!);
-    }
-    return scripts.includes(null) ? undefined : (scripts as AnchoredScript[]);
-  }
-
-  /** In the form in which they are stored: spelled out, fingerprinted and stamped. */
-  #completed(inputs: Input[]): Input[] {
-    const complete = (input: Input): Input => {
-      if (!isPathKind(input.kind)) return { ...input, fingerprint: this.#present.fingerprintOf(input) };
-      stampIfSettled(input);
-      return input;
-    };
-    // A nested record that is lost stays, and never holds.
-    return inputs
-      .flatMap((input) => (input.kind === "record" ? (nestedIn(input) ?? input) : input))
-      .filter(({ kind }) => kind !== "search" && kind !== "trigger")
-      .map((input) => getOrCreate(this.#fingerprinted, input, () => complete(input)));
+    this.#keeper.add(target, outcome);
   }
 
   /** `hasErrors` says that the run has failed outside its files, for which any of them may be to blame. */
   async keep(hasErrors: boolean): Promise<void> {
-    const { inputs, blindSpots: all } =
-      this.#ran.size > 0 ? await this.config.sharedInputs.gather() : { inputs: [], blindSpots: [] };
-    // Such a configuration is resolved anew in each run, and what comes out is among the settings.
-    const blindSpots = all.filter((spot) => spot !== "opening");
-    const shared = this.#completed([
-      ...inputs,
-      ...[...SHARED_FACTS, ...(blindSpots.length > 0 ? [DECLARED] : [])].map(fact),
-    ]);
-    const versions = new Set(
-      [...this.#ran.values()].flatMap(({ outcome }) => outcome.usage?.modules ?? []).map(({ version }) => version),
-    );
-    for (const version of versions) version.sources = this.#completed(version.sources);
-    for (const [target, { outcome, at, coverage }] of this.#ran) {
-      const { project, file } = target;
-      const { usage = { inputs: [], modules: [] }, warnings = [] } = outcome;
-      const spots = outcome.inputs.blindSpots;
-      const facts = [settingsFactOf(project), ...(spots.length > 0 ? [DECLARED] : [])].map(fact);
-      const unfit = whyUnfit(outcome, blindSpots, this.#circumstances);
-      this.#store.set(this.#keyOf(target), {
-        ...{ file, at, shared },
-        usage: { inputs: this.#completed([...usage.inputs, ...facts]), modules: usage.modules },
-        isIncomplete: spots.length + blindSpots.length > 0,
-        outcome:
-          unfit ??
-          (hasErrors
-            ? "its last run failed outside the files"
-            : {
-                result: keptPartOf(outcome.result),
-                warnings,
-                coverage: coverage && (await this.#anchoredCoverageOf(project, coverage)),
-              }),
-      });
-    }
+    for (const [target, entry] of await this.#keeper.entries(hasErrors)) this.#store.set(this.#keyOf(target), entry);
     this.#store.save(this.judge.hasStamped);
   }
+}
+
+/** What reporters hear of a file that does not run. */
+export function* eventsOfReused({ result, warnings = [] }: FileOutcome, reportsTests: boolean): Generator<RunEvent> {
+  const place = { file: result.file, project: result.project };
+  yield { type: "file-started", ...place };
+  for (const test of reportsTests ? result.tests : []) {
+    if (test.status === "passed") yield { type: "test-started", ...place, id: test.id!, names: test.names, attempt: 0 };
+    yield { type: "test-finished", ...place, result: test };
+  }
+  for (const message of warnings) yield { type: "warning", message };
+  yield { type: "file-finished", result };
 }

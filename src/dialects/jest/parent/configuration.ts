@@ -56,8 +56,6 @@ function servicesFor(
     setUp: () => host.call("setUp", index).catch((error) => ({ errors: [host.asFailure("global set-up", error)] })),
     tearDown: () => host.call("tearDown", index).catch((error) => [host.asFailure("global teardown", error)]),
     sort: /@jest[\\/+]test-sequencer/.test(testSequencer) ? undefined : (files) => host.call("sort", index ?? 0, files),
-    update: (changes) => host.update(changes),
-    inputs: () => host.inputs(),
     ...host.aroundRuns(),
     close: () => host.close(),
   };
@@ -129,7 +127,14 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
       findOrphanSnapshots: () =>
         orphanSnapshotsOf(config, (snapshot) => host.call("answer", index ?? 0, { type: "test-path", file: snapshot })),
       ownName: config.id ?? config.name,
-      services: servicesFor(host, settings, index, resolved.variables),
+      services: {
+        ...servicesFor(host, settings, index, resolved.variables),
+        // One host serves all projects.
+        ...((index === undefined || configs.length === 1) && {
+          update: (changes) => host.update(changes),
+          inputs: () => host.inputs(),
+        }),
+      },
     };
   }
 

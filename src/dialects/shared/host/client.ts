@@ -62,6 +62,8 @@ export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction
   #lastWords: Failure | undefined;
   #isClosed = false;
   #isCheckedInRun = false;
+  /** Those that a global set-up has given other values than the run has. */
+  readonly #setVariables: string[] = [];
   #isRemembered = false;
   #calls = 0;
   #stopWatching = noop;
@@ -180,7 +182,9 @@ export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction
     ...args: Parameters<Methods[Name]>
   ): Promise<Awaited<ReturnType<Methods[Name]>>> {
     await this.#open();
-    return this.#send(method, args);
+    const result = await this.#send(method, args);
+    if (method === "setUp") this.#setVariables.push(...Object.keys(result.env ?? {}));
+    return result;
   }
 
   asFailure(phase: string, error: unknown): NamedFailure {
@@ -224,7 +228,10 @@ export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction
       hasAskedGit: false,
       hasServer: false,
     };
-    const live: HostRecording | undefined = await this.#opened?.then(() => this.#send("inputs", [])).catch(() => lost);
+    const known = (this.memory?.shared?.inputs ?? []).flatMap(({ kind, name }) => (kind === "setting" ? name : []));
+    const live: HostRecording | undefined = await this.#opened
+      ?.then(() => this.#send("inputs", [known]))
+      .catch(() => lost);
     // Vite's plugins that check types read them all as they start.
     if (this.tool !== "Vite" && live?.inputs.some(({ name }) => TYPESCRIPT.test(name)))
       live.inputs.push({ kind: "fact", name: TYPES, fingerprint: UNKNOWN });
@@ -240,7 +247,9 @@ export class ToolHost<Methods extends Record<keyof Methods | "open", AnyFunction
   async #remember(): Promise<void> {
     if (!this.memory || !this.#opened || this.#isClosed || this.#isRemembered) return;
     this.#isRemembered = true;
-    this.memory.keep((await this.#liveInputs())!, this.#configFiles, this.#opening);
+    const live = (await this.#liveInputs())!;
+    if (live.inputs.some(({ kind, name }) => kind === "variable" && this.#setVariables.includes(name))) return;
+    this.memory.keep(live, this.#configFiles, this.#opening);
   }
 
   /** Returns false if it is out of order. */

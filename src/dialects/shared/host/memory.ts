@@ -119,7 +119,11 @@ export class ToolMemory {
   /** What the tools had read for all modules when they gave the answers that still count. */
   get shared(): Recording | undefined {
     const head = this.#head();
-    return head && { inputs: head.inputs.filter(({ name }) => name !== COMMIT), writes: head.writes, blindSpots: [] };
+    // The run has variables of its own to hold them against.
+    const inputs = head?.inputs
+      .filter(({ name }) => name !== COMMIT)
+      .map((input) => (isPathKind(input.kind) ? input : { ...input, fingerprint: UNKNOWN }));
+    return inputs && { inputs, writes: head!.writes, blindSpots: [] };
   }
 
   recall<T>(key: string): Answer<T> | undefined {

@@ -49,7 +49,11 @@ export function serveCalls(methods: object, { explain, inputs, close, isRejectio
   process.exit = refuseExit;
   exitOnStrayError(exit, isRejectionFatal);
   limitSteps(Number(process.argv.pop()));
-  const served: Record<string, AnyFunction> = { ...methods, inputs: () => inputs.shared, settle: watchPendingWork() };
+  const served: Record<string, AnyFunction> = {
+    ...methods,
+    inputs: (known: string[]) => inputs.shared(new Set(known)),
+    settle: watchPendingWork(),
+  };
   // The parent decides when to stop, and the global teardown has yet to run.
   process.on("SIGINT", noop);
   for (const stream of [process.stdout, process.stderr]) stream.on("error", noop);

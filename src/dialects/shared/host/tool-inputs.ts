@@ -107,10 +107,15 @@ export class ToolInputs implements ToolObserver {
     this.#hasServer = true;
   }
 
-  /** What every file may depend on, so far. */
-  get shared(): HostRecording {
+  /** What every file may depend on, so far. Modules that are `known` to the parent are left out. */
+  shared(known: ReadonlySet<string>): HostRecording {
     const loaded = [...this.#loaded, ...Object.keys(Module._cache)].filter(
-      (file) => !isOwnFile(file) && !this.#isIgnored(file) && !this.#shared.has("setting", file) && isFile(file),
+      (file) =>
+        !known.has(file) &&
+        !isOwnFile(file) &&
+        !this.#isIgnored(file) &&
+        !this.#shared.has("setting", file) &&
+        isFile(file),
     );
     const recording = this.#shared.complete(loaded.map((file) => this.#disk.inputAt("setting", file)));
     return {
