@@ -140,3 +140,31 @@ for (const [file, start] of [
     assertShows(result.output, "50% of functions are covered");
     assert.equal(result.status, 1);
   });
+
+test("Vitest 3 counts no line that compiles to nothing, and no branch for the module", async () => {
+  const measured = (coverage) =>
+    scripted("vitest run --coverage", {
+      "node_modules/vitest/package.json": '{ "name": "vitest", "version": "3.2.4" }',
+      "vitest.config.mjs": `export default ${JSON.stringify({ test: { globals: true, coverage } })};`,
+      "fees.ts": "type Fee = number;\n\n/** Never\n changes. */\nexport const flat = (): Fee => 2;\n",
+      "a.test.ts": 'import { flat } from "./fees";\nit("is flat", () => void flat());',
+    }).run();
+  const result = await measured({});
+  assert.deepEqual([countsOf(result, "fees.ts"), countsOf(result, "fees.ts", "b")], [[1], [[1]]]);
+  assert.equal(countsOf(await measured({ ignoreEmptyLines: false }), "fees.ts").length, 5);
+});
+
+test("under Jest 29 with ts-jest, an if without an else is one branch", async () => {
+  const branchesUnder = async (version) => {
+    const files = {
+      "node_modules/jest/package.json": JSON.stringify({ name: "jest", version }),
+      "node_modules/ts-jest/index.js": "exports.process = (code) => ({ code });",
+      "fees.js": "exports.flat = (isDue) => {\n  if (isDue) return 2;\n};\n",
+      "a.test.js": 'it("is flat", () => void require("./fees.js").flat(true));',
+    };
+    const jest = { transform: { "\\.js$": "ts-jest" } };
+    return countsOf(await scripted("jest --coverage", files, { jest }).link("@jest/core").run(), "fees.js", "b");
+  };
+  assert.deepEqual(await branchesUnder("29.7.0"), [[1]]);
+  assert.deepEqual(await branchesUnder("30.0.0"), [[1, 0]]);
+});

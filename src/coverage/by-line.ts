@@ -1,6 +1,13 @@
 // Coverage as c8, `node --test` and Jest's V8 provider count it: every line is a statement, and each of V8's blocks a branch.
 import { mergeScriptCovs } from "@bcoe/v8-coverage";
-import { type OriginalMapping, TraceMap, originalPositionFor, generatedPositionFor } from "@jridgewell/trace-mapping";
+import {
+  type OriginalMapping,
+  TraceMap,
+  eachMapping,
+  originalPositionFor,
+  generatedPositionFor,
+} from "@jridgewell/trace-mapping";
+import type { FileCoverageData } from "istanbul-lib-coverage";
 import v8ToIstanbul from "v8-to-istanbul";
 import type { ScriptCoverage } from "../runner/protocol.ts";
 import { readTextIfPresent } from "../system/files.ts";
@@ -88,8 +95,19 @@ export function inSourceTerms(script: RanScript, { functions }: ScriptCoverage):
   return [...bySource].map(([url, all]) => ({ url, functions: all }));
 }
 
+/** By source, the lines that have left something in the compiled code. */
+export function mappedLinesOf({ map }: RanScript): Map<string, Set<number>> {
+  if (map === undefined) return new Map();
+  const trace = new TraceMap(map);
+  const lines = new Map(trace.resolvedSources.map((source) => [source, new Set<number>()]));
+  eachMapping(trace, ({ source, originalLine }) => {
+    if (source !== null) lines.get(source)?.add(originalLine);
+  });
+  return lines;
+}
+
 /** With no counters, nothing of the file has run. */
-export async function linesToIstanbul(file: string, counters: ScriptCoverage[]): Promise<object> {
+export async function linesToIstanbul(file: string, counters: ScriptCoverage[]): Promise<FileCoverageData> {
   const text = readTextIfPresent(file) ?? "";
   const converter = v8ToIstanbul(file, 0, { source: text.replaceAll("sourceMappingURL", "source_appingURL") || " " });
   await converter.load();
@@ -98,5 +116,5 @@ export async function linesToIstanbul(file: string, counters: ScriptCoverage[]):
   converter.applyCoverage(
     counters.length > 0 ? mergeScriptCovs(counters.map((each) => ({ ...each, scriptId: "0" })))!.functions : unrun,
   );
-  return Object.values(converter.toIstanbul())[0]!;
+  return Object.values(converter.toIstanbul())[0] as FileCoverageData;
 }

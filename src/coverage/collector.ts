@@ -138,7 +138,8 @@ export class CoverageCollector {
   async #convertOwn(targets: ProjectTarget[], warn: (message: string) => void): Promise<Map<string, object[]>> {
     const { options } = this.scope;
     const { isMeasured, unloaded } = this.#sources(targets);
-    const sum = options.top.coverage?.countsLines ? new LineSum() : new SyntaxSum();
+    const rules = options.top.coverage;
+    const sum = rules?.countsLines ? new LineSum(rules) : new SyntaxSum(rules);
     const guarded = (file: string, work: () => Promise<void>): Promise<void> =>
       work().catch((error) =>
         warn(`${relativeTo(options.root, file)} is left out of the coverage: ${messageOf(error)}`),

@@ -13,7 +13,7 @@ import { isFile, readTextIfPresent } from "../system/files.ts";
 import type { ScriptCoverage } from "../runner/protocol.ts";
 import { writeAtomically } from "../system/atomic-write.ts";
 
-export { inSourceTerms, linesToIstanbul } from "./by-line.ts";
+export { inSourceTerms, linesToIstanbul, mappedLinesOf } from "./by-line.ts";
 export { withoutHinted } from "./hints.ts";
 
 export type CoverageFiles = Record<string, object>;

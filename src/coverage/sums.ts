@@ -1,17 +1,21 @@
 // The two ways to add up what ran, by source file: by its syntax as Istanbul does, or by its lines as c8 does.
 import type { FileCoverageData } from "istanbul-lib-coverage";
 import { transformer } from "../loader/compiled-module.ts";
+import type { CoverageRules } from "../project/coverage.ts";
 import type { ScriptCoverage } from "../runner/protocol.ts";
-import { readTextIfPresent } from "../system/files.ts";
+import { readTextIfPresent, toPosix } from "../system/files.ts";
 import { getOrCreate, lazy } from "../system/values.ts";
 import type { RanScript } from "./by-line.ts";
 import { coverageLibrary } from "./load-library.ts";
+import { dropEmptyLines, dropImplicitElse, dropModuleBranch } from "./omissions.ts";
 
 /** `compiled` is the file that ran, which is most often the source itself. */
 type IsWanted = (source: string, compiled: string) => boolean;
 
 abstract class Sum<Part> {
   protected readonly sources = new Map<string, { compiled: string; parts: Part[] }>();
+
+  constructor(protected readonly rules: CoverageRules | undefined) {}
 
   protected partsOf(source: string, compiled: string): Part[] {
     return getOrCreate(this.sources, source, () => ({ compiled, parts: [] })).parts;
@@ -45,18 +49,26 @@ export class SyntaxSum extends Sum<FileCoverageData> {
   protected async finish(file: string, parts: FileCoverageData[]): Promise<object[]> {
     const source = readTextIfPresent(file) ?? "";
     const ends = lazy(() => transformer().nodeEndsOf(file, source));
+    if (this.rules?.skipsImplicitElse?.(toPosix(file))) parts.forEach(dropImplicitElse);
     return parts.flatMap((data) => coverageLibrary().withoutHinted(data, source, (offset) => ends().get(offset)) ?? []);
   }
 }
 
 export class LineSum extends Sum<ScriptCoverage> {
+  readonly #mappedLines = new Map<string, Set<number>>();
+
   async add(script: RanScript, counters: ScriptCoverage | undefined): Promise<void> {
+    if (this.rules?.skipsEmptyLines)
+      for (const [source, lines] of coverageLibrary().mappedLinesOf(script)) this.#mappedLines.set(source, lines);
     if (!counters) return void this.partsOf(script.file, script.file);
     for (const each of coverageLibrary().inSourceTerms(script, counters))
       this.partsOf(each.url, script.file).push(each);
   }
 
   protected async finish(file: string, parts: ScriptCoverage[]): Promise<object[]> {
-    return [await coverageLibrary().linesToIstanbul(file, parts)];
+    const data = await coverageLibrary().linesToIstanbul(file, parts);
+    if (this.rules?.skipsEmptyLines) dropEmptyLines(data, readTextIfPresent(file) ?? "", this.#mappedLines.get(file));
+    if (this.rules?.skipsModuleBranch && parts.length > 0) dropModuleBranch(data);
+    return [data];
   }
 }

@@ -26,6 +26,12 @@ export interface CoverageRules {
   thresholds: Threshold[];
   /** It counts lines and V8's blocks, and not statements and their branches. */
   countsLines?: boolean;
+  /** Beside `countsLines`: lines that compile to nothing are left out. */
+  skipsEmptyLines?: boolean;
+  /** Beside `countsLines`: the top level of a module is not one of its branches. */
+  skipsModuleBranch?: boolean;
+  /** In these files, an `if` without an `else` is one branch and not two. */
+  skipsImplicitElse?(file: string): boolean;
   /** What runs in the tests' child processes and threads counts. */
   countsChildren?: boolean;
   /** It comes from a tool in the test script, so a run of some of the tests is not held to its thresholds. */

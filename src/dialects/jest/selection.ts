@@ -57,7 +57,22 @@ function thresholdsOf({ global, ...groups }: Foreign, cwd: string): Threshold[] 
   return [{ limits: limitsFrom(global ?? {}), covers: (file) => !own.some(({ covers }) => covers!(file)) }, ...own];
 }
 
-export function coverageRulesOf(global: Foreign, configs: Foreign[], cwd: string): CoverageRules {
+/** Transformers that leave it to Jest to put in the counters. */
+const WITHOUT_COUNTERS = /\/(?:ts-jest|jest-preset-angular|@swc\/jest|next\/dist\/build\/swc)\//;
+
+/** Jest maps such counters back to the source, and from version 27 to 29 it drops a branch that has no place there. */
+function losesImplicitElse(configs: Foreign[], major: number | undefined): CoverageRules["skipsImplicitElse"] {
+  if (major === undefined || major < 27 || major > 29) return undefined;
+  return (file) =>
+    configs.some(({ transform }) => {
+      const [, transformer = ""] =
+        toArray<string[]>(transform).find(([pattern]) => patternMatcher(pattern)(file)) ?? [];
+      return WITHOUT_COUNTERS.test(toPosix(transformer));
+    });
+}
+
+/** `major` is unset where Jest is not installed. */
+export function coverageRulesOf(global: Foreign, configs: Foreign[], cwd: string, major?: number): CoverageRules {
   // Up to Jest 28, a list of files outranks the globs.
   const only = global.collectCoverageOnlyFrom && Object.keys(global.collectCoverageOnlyFrom).map(toPosix);
   const wanted = only ? [] : toArray<string>(global.collectCoverageFrom);
@@ -78,6 +93,7 @@ export function coverageRulesOf(global: Foreign, configs: Foreign[], cwd: string
   return {
     onlyLoaded: wanted.length === 0,
     countsLines: global.coverageProvider === "v8",
+    skipsImplicitElse: losesImplicitElse(configs, major),
     findsUnloaded: (file) => configs.some(({ roots }) => roots.some((root: string) => file.startsWith(toPosix(root)))),
     measures: (file) => !/\/__mocks__\/|\.d\.[cm]?ts$/.test(file) && judges.some((judge) => judge(file)),
     reportOptions: reportOptionsFrom(global.coverageReporters),

@@ -101,7 +101,7 @@ export async function configure(request: ConfigRequest): Promise<Configured> {
       prefersOwnCompiler,
       listing: listings[index ?? 0]!,
     };
-    const project = translate(config, resolved, context.cwd);
+    const project = translate(config, resolved, context.cwd, installed!.major);
     const filesOf = (key: string): string[] => [config[key], global[key]].filter(Boolean);
     return {
       ...project,

@@ -19,6 +19,7 @@ export function translate(
   config: Foreign,
   { global, configs, flags, workers }: ResolvedSettings,
   cwd: string,
+  major?: number,
 ): ProjectDefinition {
   const { rootDir, roots, moduleFileExtensions, maxConcurrency = global.maxConcurrency } = config;
   const folders = roots
@@ -29,7 +30,7 @@ export function translate(
     base: rootDir,
     takesAnyFile: true,
     accepts: acceptorFor(config, flags, cwd),
-    coverage: coverageRulesOf(global, configs, cwd),
+    coverage: coverageRulesOf(global, configs, cwd, major),
     namePattern: testNamePattern?.toString(),
     rules: { fullNameFilter: { pattern: testNamePattern?.toString(), flags: "i" } },
     changed: changedSince ?? (flags.lastCommit ? "HEAD~1" : onlyChanged || undefined),

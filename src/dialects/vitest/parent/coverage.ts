@@ -80,6 +80,8 @@ export function translateCoverage(
       reportOptions,
       onlyLoaded,
       countsLines,
+      skipsEmptyLines: coverage.ignoreEmptyLines ?? major > 1,
+      skipsModuleBranch: true,
       countsChildren: coverage.autoAttachSubprocess,
       measures: (file) => measures(file),
     },
