@@ -168,3 +168,10 @@ test("under Jest 29 with ts-jest, an if without an else is one branch", async ()
   assert.deepEqual(await branchesUnder("29.7.0"), [[1]]);
   assert.deepEqual(await branchesUnder("30.0.0"), [[1, 0]]);
 });
+
+test("--coverage writes its usual reports where the script only has Node print a table", async () => {
+  const files = { "fees.js": FEES, "test/a.js": `const { it } = require("node:test");\n${USES_FLAT}` };
+  const project = scripted("node --test --experimental-test-coverage", files);
+  await project.run(["--coverage"]);
+  assertShows(project.read("coverage/lcov.info"), "SF:fees.js");
+});

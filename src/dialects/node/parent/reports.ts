@@ -65,5 +65,7 @@ export function coverageOf(
     reporter: lcov ? ["text", ["lcovonly", { file: path.basename(lcov) }]] : "text",
     reportsDir: lcov && path.dirname(lcov),
   };
-  return coverageOfTool("node", settings, cwd);
+  const { config, rules } = coverageOfTool("node", settings, cwd);
+  // Where only Inquest's own --coverage turns it on, that writes its usual reports.
+  return { rules, config: config.enabled ? config : { ...config, reporters: undefined } };
 }
