@@ -88,3 +88,12 @@ test("an exit listener may give the file's verdict with process.exit", async () 
   assert.deepEqual(result.verdicts, { "a.test.js": "passed" });
   assertShows(result.output, "FAIL b.test.js", "ended the process with status 3");
 });
+
+test("a file that declares no test has until the timeout to end", async () => {
+  const result = await runScript("node --test --test-timeout=3000", {
+    "late.test.js": 'setTimeout(() => require("node:assert").fail("too late for a leftover"), 1500);',
+    "open.test.js": "setInterval(() => {}, 100);",
+  });
+  assert.deepEqual(result.verdicts, {});
+  assertShows(result.output, "too late for a leftover", "did not end within 3000 ms");
+});

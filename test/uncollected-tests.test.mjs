@@ -49,7 +49,7 @@ test("tests that went to Node's own runner fail their file, and no other", async
 });
 
 test("a file with no tests is in every report", async () => {
-  const project = new Project({ ...NODE_PROJECT, "empty.test.js": "" });
+  const project = new Project({ "plain.test.js": NODE_PROJECT["plain.test.js"], "empty.test.js": "" });
   const reporters = ["junit=junit.xml", "tap=report.tap", "html=report.html", "verbose"];
   const { output, files, status } = await project.run(reporters.flatMap((each) => ["--reporter", each]));
   assert.equal(status, 0, output);

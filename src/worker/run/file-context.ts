@@ -72,6 +72,8 @@ export class FileContext implements Owner {
   isCollecting = true;
   /** node:test lets a timer or a callback declare more tests. */
   mayDeclareLate = false;
+  /** Set where a file that declares no test is one itself: how long its work may take. */
+  programTimeout: number | undefined;
   /** True from the end of loading until the callbacks that it set off get their first turn. */
   isAheadOfLoadWork = false;
   /** A subtest was skipped, or ended in another way than by passing. */

@@ -14,7 +14,7 @@ import { hasStartedWork, nextTurn, untracked } from "../observe/resources.ts";
 import { suiteRunnerOf } from "./run-suite.ts";
 import { reportUnrun } from "./run-test.ts";
 import { isFiltered, selectTests } from "./select.ts";
-import { waitForDeclarations, waitForPendingWork } from "./settle.ts";
+import { waitForDeclarations, waitForPendingWork, waitForProgram } from "./settle.ts";
 import { Suite } from "./tree.ts";
 import { locationRecordOf } from "./naming.ts";
 
@@ -153,6 +153,7 @@ async function runToEnd(file: FileContext, isLoaded: boolean): Promise<boolean> 
     }
     await runner.tearDown(root);
     if (isLoaded && file.mayDeclareLate) await waitForDeclarations(file, hasMore);
+    if (file.programTimeout !== undefined) await waitForProgram(file, file.programTimeout);
     if (hasMore()) continue;
     for (const step of file.afterTests.splice(0)) step();
     file.isPastTests = true;

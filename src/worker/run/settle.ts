@@ -67,6 +67,18 @@ export async function waitForDeclarations(file: FileContext, hasDeclared: () => 
   }
 }
 
+/** All that such a file does is its test, so nothing of it is left over until it has ended or its time is up. */
+export async function waitForProgram(file: FileContext, timeout: number): Promise<void> {
+  const deadline = now() + (timeout || Infinity);
+  while (file.root.children.length === 0 && !file.hasErrors) {
+    beginWait(file);
+    if (await becomesIdleWithin(TICK_MS)) return;
+    if (now() < deadline || file.settings.ignoresTimeouts) continue;
+    const text = `The file declares no test, so it runs as a program, and that did not end within ${timeout} ms. Close what it has opened, or use --timeout.`;
+    file.addError(["outside any test"], plainFailure("timeout", "Timed out", text));
+  }
+}
+
 function reportLeak(file: FileContext, kind: string, resource?: Resource): void {
   const attempt = resource?.owner instanceof Attempt ? resource.owner : undefined;
   const location = locationOf(resource?.trace);

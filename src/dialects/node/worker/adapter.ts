@@ -8,7 +8,7 @@ import { reportUnrun } from "../../../worker/run/run-test.ts";
 import { isFiltered } from "../../../worker/run/select.ts";
 import type { DialectAdapter } from "../../shared/adapter.ts";
 import { GLOBAL_STYLE } from "../../../api/suites/style.ts";
-import { createNodeTest } from "./api.ts";
+import { DEFAULT_TIMEOUT_MS, createNodeTest } from "./api.ts";
 
 /** Node counts a file that declares no test as one, which passes if the program does. */
 function countAsTest(file: FileContext): void {
@@ -24,6 +24,8 @@ function countAsTest(file: FileContext): void {
 function prepare(file: FileContext): void {
   const { argv } = process;
   process.argv = [argv[0]!, file.path];
+  // Without isolation, what earlier files have opened would keep it from ending.
+  if (file.settings.isolate !== "none") file.programTimeout = file.settings.timeout ?? DEFAULT_TIMEOUT_MS;
   file.afterTests.push(() => {
     if (process.listenerCount("beforeExit") > 0) file.whenIdle.push(() => process.emit("beforeExit", 0));
   });

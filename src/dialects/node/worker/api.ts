@@ -15,7 +15,7 @@ import { untilDone } from "../../../api/suites/invoke.ts";
 import { run as runFiles } from "./run.ts";
 
 /** Node has no limit at all, but a hang has to land on its test. */
-const DEFAULT_TIMEOUT_MS = 30_000;
+export const DEFAULT_TIMEOUT_MS = 30_000;
 
 interface Options {
   skip?: boolean | string;
