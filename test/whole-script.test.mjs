@@ -117,3 +117,8 @@ for (const second of ["MODE=b mocha test/m.js", "mocha -r ./mode.js test/m.js"])
     assert.deepEqual(tests.map(({ status }) => status).toSorted(), ["failed", "passed"]);
   });
 }
+
+test("the values of concurrently's flags are no commands", async () => {
+  const result = await projectWith({ test: 'concurrently -ks first --names lint,unit "eslint ." "node --test"' }).run();
+  assert.deepEqual([result.status, warningsOf(result)], [0, ""]);
+});

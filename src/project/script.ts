@@ -41,6 +41,10 @@ const WRAPPERS: Record<string, RegExp> = {
   node: /^(?:-r|-C|--(?:require|import|loader|experimental-loader|conditions|env-file(?:-if-exists)?))$/,
 };
 
+/** What follows one of these is its value, and no command. Short flags may be joined, as in `-ks first`. */
+const CONCURRENTLY_VALUE_FLAG =
+  /^(?:-[rgkiP]*[mnspclt]|--(?:max-processes|names|name-separator|success|hide|kill-(?:signal|timeout)|ks|prefix(?:-colors|-length)?|timestamp-format|restart-(?:tries|after)|default-input-target|teardown))$/;
+
 /** cross-env drops single quotes and fills in variables, which cmd has left as they were. */
 function asCrossEnvReads(args: string[], context: Context): string[] {
   const env = environmentOf(context);
@@ -195,7 +199,8 @@ class ScriptReader {
     if (program === "node" && args[0] === "--run") return this.#ofPackageManager(args.slice(1), context, trail);
     if (Object.hasOwn(WRAPPERS, program)) return this.#ofWrapper(program, args, context, trail);
     if (program === "cross-env-shell") return this.#ofWords(args, context, trail);
-    const tasks = args.filter((word) => !word.startsWith("-"));
+    const takesValue = program === "concurrently" ? CONCURRENTLY_VALUE_FLAG : /^--(?:max-parallel|npm-path)$/;
+    const tasks = args.filter((word, index) => !word.startsWith("-") && !takesValue.test(args[index - 1] ?? ""));
     if (/^(?:run-[sp]|npm-run-all)$/.test(program)) return tasks.flatMap((task) => this.#ofTask(task, context, trail));
     if (program === "concurrently")
       return tasks.flatMap((task) =>
