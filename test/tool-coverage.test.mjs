@@ -175,3 +175,27 @@ test("--coverage writes its usual reports where the script only has Node print a
   await project.run(["--coverage"]);
   assertShows(project.read("coverage/lcov.info"), "SF:fees.js");
 });
+
+test("counted by line, a component lacks only the parts of its template that did not run", async () => {
+  const result = await scripted("c8 --reporter json vitest run", {
+    "vitest.config.mjs":
+      'import vue from "@vitejs/plugin-vue";\nexport default { plugins: [vue()], test: { globals: true, environment: "happy-dom" } };',
+    ".c8rc.json": '{ "extension": [".vue"] }',
+    "Cart.vue": `<template>
+  <h1>Cart</h1>
+  <p v-if="isEmpty">
+    Nothing here
+  </p>
+  <button @click="$emit('pay')">Pay</button>
+</template>
+<script setup>
+defineProps(["isEmpty"]);
+</script>`,
+    "a.test.mjs":
+      'import { createApp } from "vue";\nimport Cart from "./Cart.vue";\nit("renders", () => void createApp(Cart).mount(document.createElement("div")));',
+  })
+    .link("vitest", "vite", "vue", "@vitejs/plugin-vue", "happy-dom")
+    .run();
+  const counts = countsOf(result, "Cart.vue");
+  assert.deepEqual([counts[1] > 0, counts[3]], [true, 0]);
+});

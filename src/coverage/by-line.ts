@@ -1,6 +1,8 @@
 // Coverage as c8, `node --test` and Jest's V8 provider count it: every line is a statement, and each of V8's blocks a branch.
 import { mergeScriptCovs } from "@bcoe/v8-coverage";
 import {
+  GREATEST_LOWER_BOUND,
+  LEAST_UPPER_BOUND,
   type OriginalMapping,
   TraceMap,
   eachMapping,
@@ -10,7 +12,7 @@ import {
 import type { FileCoverageData } from "istanbul-lib-coverage";
 import v8ToIstanbul from "v8-to-istanbul";
 import type { ScriptCoverage } from "../runner/protocol.ts";
-import { readTextIfPresent } from "../system/files.ts";
+import { isScript, readTextIfPresent } from "../system/files.ts";
 import { getOrCreate } from "../system/values.ts";
 import { lineStartsOf } from "../explain/text.ts";
 
@@ -28,15 +30,23 @@ const MODULE_START = "(function*(__inquest_m)";
 /** The loader's and the assertion rewriter's own functions and blocks. */
 const GENERATED = /^[\s(){}?]*(?:catch\s*\(|throw\s*\(?)?__inquest_(?![it]\d)|^[\s;]*var __inquest_/;
 
+type Mapping = OriginalMapping & { source: string };
+
+/** Vue's compiler maps code of its own making to the start of the component, from where a range would span most of the file. */
+const isPlaceholder = ({ source, line, column }: Mapping): boolean => line === 1 && column === 0 && !isScript(source);
+
 /** Turns an offset in the code that ran into a source file and an offset there. */
 function offsetMapper({ code, map }: RanScript): (offset: number) => [file: string, offset: number] | undefined {
   const [trace, starts, sources] = [new TraceMap(map!), lineStartsOf(code), new Map<string, [string, number[]]>()];
   return (offset) => {
     const line = starts.findLastIndex((start) => start <= offset);
     const column = offset - starts[line]!;
-    const found = [1, -1]
-      .map((bias) => originalPositionFor(trace, { line: line + 1, column, bias: bias as 1 }))
-      .find((each): each is OriginalMapping & { source: string } => each.source !== null);
+    const found = [
+      { column, bias: GREATEST_LOWER_BOUND } as const,
+      { column: column + 1, bias: LEAST_UPPER_BOUND } as const,
+    ]
+      .map((needle) => originalPositionFor(trace, { line: line + 1, ...needle }))
+      .find((each): each is Mapping => each.source !== null && !isPlaceholder(each as Mapping));
     if (!found) return undefined;
     const [text, lines] = getOrCreate(sources, found.source, (): [string, number[]] => {
       const source = readTextIfPresent(found.source) ?? "";
@@ -86,11 +96,12 @@ export function inSourceTerms(script: RanScript, { functions }: ScriptCoverage):
   }
   for (const each of functions.filter((one) => !tops.includes(one))) {
     const [[source, own] = []] = placed(each.ranges[0]!);
-    const blocks = each.ranges
-      .slice(1)
-      .flatMap(placed)
-      .map(([, range]) => range);
-    if (own) bySource.get(source!)?.push({ ...each, ranges: [own, ...blocks] });
+    const blocks = each.ranges.slice(1).flatMap(placed);
+    if (own) bySource.get(source!)?.push({ ...each, ranges: [own, ...blocks.map(([, range]) => range)] });
+    // A compiler's own function, such as a template's, has no place in the source, but its blocks do.
+    else
+      for (const [holder, range] of blocks)
+        bySource.get(holder)?.push({ functionName: "", isBlockCoverage: true, ranges: [range] });
   }
   return [...bySource].map(([url, all]) => ({ url, functions: all }));
 }
