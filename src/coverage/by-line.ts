@@ -1,9 +1,18 @@
 // Coverage as c8, `node --test` and Jest's V8 provider count it: every line is a statement, and each of V8's blocks a branch.
 import { mergeScriptCovs } from "@bcoe/v8-coverage";
-import { type OriginalMapping, TraceMap, originalPositionFor, generatedPositionFor } from "@jridgewell/trace-mapping";
+import {
+  GREATEST_LOWER_BOUND,
+  LEAST_UPPER_BOUND,
+  type OriginalMapping,
+  TraceMap,
+  eachMapping,
+  originalPositionFor,
+  generatedPositionFor,
+} from "@jridgewell/trace-mapping";
+import type { FileCoverageData } from "istanbul-lib-coverage";
 import v8ToIstanbul from "v8-to-istanbul";
 import type { ScriptCoverage } from "../runner/protocol.ts";
-import { readTextIfPresent } from "../system/files.ts";
+import { isScript, readTextIfPresent } from "../system/files.ts";
 import { getOrCreate } from "../system/values.ts";
 import { lineStartsOf } from "../explain/text.ts";
 
@@ -21,15 +30,23 @@ const MODULE_START = "(function*(__inquest_m)";
 /** The loader's and the assertion rewriter's own functions and blocks. */
 const GENERATED = /^[\s(){}?]*(?:catch\s*\(|throw\s*\(?)?__inquest_(?![it]\d)|^[\s;]*var __inquest_/;
 
+type Mapping = OriginalMapping & { source: string };
+
+/** Vue's compiler maps code of its own making to the start of the component, from where a range would span most of the file. */
+const isPlaceholder = ({ source, line, column }: Mapping): boolean => line === 1 && column === 0 && !isScript(source);
+
 /** Turns an offset in the code that ran into a source file and an offset there. */
 function offsetMapper({ code, map }: RanScript): (offset: number) => [file: string, offset: number] | undefined {
   const [trace, starts, sources] = [new TraceMap(map!), lineStartsOf(code), new Map<string, [string, number[]]>()];
   return (offset) => {
     const line = starts.findLastIndex((start) => start <= offset);
     const column = offset - starts[line]!;
-    const found = [1, -1]
-      .map((bias) => originalPositionFor(trace, { line: line + 1, column, bias: bias as 1 }))
-      .find((each): each is OriginalMapping & { source: string } => each.source !== null);
+    const found = [
+      { column, bias: GREATEST_LOWER_BOUND } as const,
+      { column: column + 1, bias: LEAST_UPPER_BOUND } as const,
+    ]
+      .map((needle) => originalPositionFor(trace, { line: line + 1, ...needle }))
+      .find((each): each is Mapping => each.source !== null && !isPlaceholder(each as Mapping));
     if (!found) return undefined;
     const [text, lines] = getOrCreate(sources, found.source, (): [string, number[]] => {
       const source = readTextIfPresent(found.source) ?? "";
@@ -79,17 +96,29 @@ export function inSourceTerms(script: RanScript, { functions }: ScriptCoverage):
   }
   for (const each of functions.filter((one) => !tops.includes(one))) {
     const [[source, own] = []] = placed(each.ranges[0]!);
-    const blocks = each.ranges
-      .slice(1)
-      .flatMap(placed)
-      .map(([, range]) => range);
-    if (own) bySource.get(source!)?.push({ ...each, ranges: [own, ...blocks] });
+    const blocks = each.ranges.slice(1).flatMap(placed);
+    if (own) bySource.get(source!)?.push({ ...each, ranges: [own, ...blocks.map(([, range]) => range)] });
+    // A compiler's own function, such as a template's, has no place in the source, but its blocks do.
+    else
+      for (const [holder, range] of blocks)
+        bySource.get(holder)?.push({ functionName: "", isBlockCoverage: true, ranges: [range] });
   }
   return [...bySource].map(([url, all]) => ({ url, functions: all }));
 }
 
+/** By source, the lines that have left something in the compiled code. */
+export function mappedLinesOf({ map }: RanScript): Map<string, Set<number>> {
+  if (map === undefined) return new Map();
+  const trace = new TraceMap(map);
+  const lines = new Map(trace.resolvedSources.map((source) => [source, new Set<number>()]));
+  eachMapping(trace, ({ source, originalLine }) => {
+    if (source !== null) lines.get(source)?.add(originalLine);
+  });
+  return lines;
+}
+
 /** With no counters, nothing of the file has run. */
-export async function linesToIstanbul(file: string, counters: ScriptCoverage[]): Promise<object> {
+export async function linesToIstanbul(file: string, counters: ScriptCoverage[]): Promise<FileCoverageData> {
   const text = readTextIfPresent(file) ?? "";
   const converter = v8ToIstanbul(file, 0, { source: text.replaceAll("sourceMappingURL", "source_appingURL") || " " });
   await converter.load();
@@ -98,5 +127,5 @@ export async function linesToIstanbul(file: string, counters: ScriptCoverage[]):
   converter.applyCoverage(
     counters.length > 0 ? mergeScriptCovs(counters.map((each) => ({ ...each, scriptId: "0" })))!.functions : unrun,
   );
-  return Object.values(converter.toIstanbul())[0]!;
+  return Object.values(converter.toIstanbul())[0] as FileCoverageData;
 }
