@@ -55,3 +55,24 @@ test("a file or a line that is not there is an error", async () => {
   assertUsageError(await shop.run(["related", "prices.js:70"]), "prices.js has 6 lines");
   assertUsageError(await shop.run(["related"]), "inquest related src/cart.ts");
 });
+
+test("a test that only imports fs is no user of a source, but one that starts programs may be", async () => {
+  const files = {
+    ...SHOP,
+    "reads.test.js": 'import "node:fs";\nit("reads", () => {});',
+    "starts.test.js": 'import "node:child_process";\nit("starts", () => {});',
+  };
+  assertPassed(await run(files, ["related", "prices.js"]), ["shipping.test.js", "starts.test.js", "tax.test.js"]);
+});
+
+test("thresholds of coverage are not judged on a part of the tests", async () => {
+  const config = '{ "coverage": { "enabled": true, "reporters": ["text"], "thresholds": { "lines": 100 } } }';
+  assertPassed(await run({ ...FILES, "inquest.config.json": config }, ["related", "prices.js"]), USERS);
+});
+
+test("sources that a hook appends to --changed are refused, and never run", async () => {
+  const shop = new Project({ ...SHOP, "reset.js": 'import fs from "node:fs";\nfs.writeFileSync("was-run", "");' });
+  assertUsageError(await shop.run(["--changed", "prices.js", "reset.js"]), "inquest related prices.js");
+  assertUsageError(await shop.run(["--changed=HEAD", "reset.js"]), "inquest related reset.js");
+  assert(!shop.has("was-run"));
+});

@@ -202,7 +202,10 @@ export class Reporters {
     if (name === "junit")
       return createJunitReporter(sink, plain(), {
         ...junit,
-        hasFileAttribute: junit?.hasFileAttribute ?? project.config.junit?.fileAttribute ?? isOn(env.GITLAB_CI),
+        hasFileAttribute:
+          junit?.hasFileAttribute ??
+          project.config.junit?.fileAttribute ??
+          (project.reports?.some((each) => each.junit?.hasFileAttribute) || isOn(env.GITLAB_CI)),
       });
     if (name === "jest-json") return createJestJsonReporter(sink, plain());
     if (name === "html") return boot.load<typeof HtmlReport>("html-report").createHtmlReporter(sink, plain());

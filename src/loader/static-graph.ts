@@ -10,6 +10,8 @@ import { isPathKind } from "../inputs/record.ts";
 /** With these, code can depend on files that no import names. */
 export const FILE_ACCESS = /^(?:node:)?(?:fs(?:\/promises)?|child_process|worker_threads|cluster|module)$/;
 
+const CODE_ACCESS = /^(?:node:)?(?:child_process|worker_threads|cluster)$/;
+
 /** Ways to reach a file that the compiler does not list as requests. */
 const UNLISTED_REQUEST =
   /(?:\b(?:spawnThread|command|toMatchFileSnapshot|getBuiltinModule|loadEnvFile|(?:require|import)(?:Actual|Mock)|\w+MockFromModule|unstable_mockModule)|\.(?:do)?[mM]ock|\b(?:require|import\.meta)\.resolve)(?:<.*>)?\(|["']node:(?:sqlite|wasi)["']/;
@@ -23,6 +25,8 @@ export interface Reach {
   isComplete: boolean;
   /** It imports a module with which it can read any file. */
   mayReadFiles: boolean;
+  /** It may run modules that it does not import by name: it computes a specifier, or starts a program or a thread. */
+  mayRunOthers: boolean;
 }
 
 interface Imports {
@@ -61,13 +65,20 @@ export class StaticGraph {
   }
 
   async reachOf(entries: string[]): Promise<Reach> {
-    const reach: Reach = { files: new Set(), packageModules: new Set(), isComplete: true, mayReadFiles: false };
+    const reach: Reach = {
+      files: new Set(),
+      packageModules: new Set(),
+      isComplete: true,
+      mayReadFiles: false,
+      mayRunOthers: false,
+    };
     const ids = new Set(entries);
     for (const id of ids) {
       const direct = await getOrCreate(this.#direct, id, () =>
         this.reader.settle(() => this.#importsOf(id)).catch(() => ({ ids: [], reads: [], isComplete: false })),
       );
       reach.mayReadFiles ||= direct.ids.some((imported) => FILE_ACCESS.test(imported));
+      reach.mayRunOthers ||= !direct.isComplete || direct.ids.some((imported) => CODE_ACCESS.test(imported));
       reach.isComplete &&= direct.isComplete && !reach.mayReadFiles;
       for (const file of [fileOf(id), ...direct.reads]) reach.files.add(file);
       for (const imported of direct.ids.filter((each) => path.isAbsolute(each)))

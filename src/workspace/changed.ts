@@ -49,7 +49,7 @@ export async function affectedAmong(
   const configured = await config.sharedInputs.gather();
   if (whyAffected(configured, listed)) return targets;
 
-  const prediction = new Prediction(config, changes);
+  const prediction = new Prediction(config, changes, wantsUsers);
   const [affected, predicted] = [new Set<ProjectTarget>(), [] as ProjectTarget[]];
   for (const target of targets) {
     const { last, lastPassed } = store.of(targetKey(target)) ?? {};

@@ -5,7 +5,7 @@ import { type Input, type InputRecord, UNKNOWN } from "../inputs/record.ts";
 import type { Reach, StaticGraph } from "../loader/static-graph.ts";
 import { lineageOf } from "../project/options.ts";
 import type { Project, ProjectTarget } from "../project/projects.ts";
-import { isFile, readTextIfPresent, statOf } from "../system/files.ts";
+import { isFile, isScript, readTextIfPresent, statOf } from "../system/files.ts";
 import { getOrCreate } from "../system/values.ts";
 import type { LoadedConfig } from "./loaded-config.ts";
 import { PackageScan } from "./package-scan.ts";
@@ -36,6 +36,8 @@ export class Prediction {
   constructor(
     private readonly config: LoadedConfig,
     private readonly changes: PathChange[],
+    /** The question is who runs the changed scripts, and not who might read them. */
+    private readonly wantsUsers = false,
   ) {
     // A folder is accounted for by its files, unless it is a link or a submodule and git lists none.
     const parents = new Set(changes.map(({ file }) => path.dirname(file)));
@@ -60,7 +62,9 @@ export class Prediction {
     return getOrCreate(this.#graphs, project, () => staticGraphFor(project)).reachOf(entries);
   }
 
-  #isClosed({ isComplete, packageModules }: Reach): boolean {
+  #isClosed({ isComplete, packageModules, mayRunOthers }: Reach): boolean {
+    const isAboutCode = ({ file }: PathChange): boolean => isScript(file) || DOCUMENT.test(path.basename(file));
+    if (this.wantsUsers && this.changes.every(isAboutCode)) return !mayRunOthers;
     return isComplete && !this.#packages.mayReachProject(packageModules);
   }
 

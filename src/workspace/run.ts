@@ -367,7 +367,8 @@ export class Run {
   async #concludeCoverage(collector: CoverageCollector): Promise<void> {
     const { config, emit, isOneOfMany } = this.context;
     const { targets, shard, columns, isWholeScript } = this.request;
-    const isJudged = !shard && !isOneOfMany && (isWholeScript || !config.options.top.coverage?.isForWholeScript);
+    const isPart = shard !== undefined || config.options.flags.related !== undefined;
+    const isJudged = !isPart && !isOneOfMany && (isWholeScript || !config.options.top.coverage?.isForWholeScript);
     const parts = await collector.convert(targets, this.#warn);
     const { event, errors } = concludeCoverage(parts, config.options, isJudged, columns);
     this.#errors.push(...errors);

@@ -1,6 +1,8 @@
 // Which files a run covers.
+import path from "node:path";
+import type { Options } from "../project/options.ts";
 import type { Shard } from "../runner/events.ts";
-
+import { isFile, relativeTo } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { selectChanged } from "./changed.ts";
 import { Discovery, type FilteredTarget } from "./discover.ts";
@@ -48,6 +50,25 @@ function lastFailed(targets: ProjectTarget[], history: RunHistory, warnings: str
   return suspects.length > 0 ? suspects : targets;
 }
 
+/** A commit hook appends the staged files. Git would take the first for a ref, and the rest would run as tests. */
+function refuseSourcesAfterChanged(
+  ref: string | true,
+  named: ProjectTarget[],
+  discovery: Discovery,
+  { root, flags }: Options,
+): void {
+  const tests = new Set(named.length > 0 ? discovery.all().map(({ file }) => file) : []);
+  const isRefAFile = ref !== true && isFile(path.resolve(flags.startFolder ?? root, ref)) && path.extname(ref) !== "";
+  const isSource = (file: string): boolean =>
+    !tests.has(file) && !/[.\-_](?:test|spec)\.|(?:^|\/)(?:__)?tests?(?:__)?\//.test(relativeTo(root, file));
+  const source = isRefAFile ? ref : named.map(({ file }) => file).find(isSource);
+  if (source === undefined) return;
+  const name = relativeTo(root, path.resolve(root, source));
+  throw new UsageError(
+    `--changed takes a git ref and then test files, but was given ${name}. To run the tests of some files, use: inquest related ${name}`,
+  );
+}
+
 export async function selectFiles(
   loaded: LoadedConfig,
   { history, records }: { history: RunHistory; records: Records },
@@ -67,6 +88,8 @@ export async function selectFiles(
     return { ...replay, mayBeEmpty: false };
   }
   let targets = discovery.targets(filters, !isLenient);
+  if (flags.changed !== undefined)
+    refuseSourcesAfterChanged(flags.changed, filters.length > 0 ? targets : [], discovery, options);
   refuseUnhonouredIn(loaded, targets);
   if (targets.length === 0 && !isLenient) throw new UsageError(discovery.nothingFound);
   if (flags.lastFailed) targets = lastFailed(targets, history, warnings);
