@@ -374,3 +374,22 @@ test("a pattern compares sets that hold themselves by their contents", async () 
   `;
   assertNamedVerdicts(await jestProject({}, { "a.test.js": source }).run(), 2);
 });
+
+test("an assertion that nobody awaits settles before the hooks, unless it never does", async () => {
+  const result = await jestProject(
+    {},
+    {
+      "a.test.js": `
+        let stock;
+        const read = () => new Promise((resolve) => setTimeout(() => resolve(stock), 20));
+        beforeEach(() => void (stock = 1));
+        afterEach(() => void (stock = undefined));
+        test("holds", () => void expect(read()).resolves.toBe(1));
+        test("fails to hold", () => void expect(read()).resolves.not.toBe(1));
+        test("never settles", () => void expect(new Promise(() => {})).rejects.toThrow());
+        test("never settles in little time", () => void expect(new Promise(() => {})).resolves.toBe(1), 200);
+      `,
+    },
+  ).run();
+  assertNamedVerdicts(result, 4);
+});

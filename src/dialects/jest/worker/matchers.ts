@@ -7,6 +7,7 @@ import { isAssertionFailure } from "../../../explain/thrown.ts";
 import type { AnyFunction } from "../../../system/values.ts";
 import type { Foreign } from "../../../project/definition.ts";
 import { once } from "../../../api/expect/cycles.ts";
+import { waitIfUnawaited } from "./unawaited.ts";
 import { heed, objectionCount } from "../../../api/expect/strictness.ts";
 
 function explaining(name: string, original: AnyFunction): AnyFunction {
@@ -62,6 +63,7 @@ export const withExplainedRejections = (expect: AnyFunction): Foreign =>
       explainRejections(chain.resolves, args[0], false, EXPLAINED_MATCHERS);
       explainRejections(chain.rejects, args[0], false, THROW_MATCHERS);
       explainRejections(chain.rejects.not, args[0], true, THROW_MATCHERS);
+      waitIfUnawaited(chain, args[0]);
       return chain;
     },
   });
