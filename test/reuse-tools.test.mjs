@@ -43,6 +43,47 @@ test("under Jest, a function's text has no marks", async () => {
   await afterFirstRun(project({ ...script("jest"), "a.test.js": source }).link("jest"));
 });
 
+describe("under Jest, these count for every file that a worker runs", () => {
+  const READ = 'require("fs").readFileSync(__dirname + "/choice.txt", "utf8")';
+  async function failuresAfter(edit, jest, files) {
+    const source = 'it("has the old one", () => expect(globalThis.choice ?? require("@/choice")).toBe("old"));';
+    const created = project({
+      "package.json": { jest },
+      "choice.txt": "old",
+      ...Object.fromEntries(["old", "new"].map((name) => [`${name}/choice.js`, `module.exports = "${name}";`])),
+      ...{ "a.test.js": source, "b.test.js": source, ...files },
+    }).link("jest", "jest-environment-node");
+    const reusing = await afterFirstRun(created, ["--workers=1"]);
+    assert.deepEqual((await reusing.run()).reused, ["a", "b"]);
+    return (await reusing.edit(edit)).tests.filter(({ status }) => status === "failed").length;
+  }
+
+  test("what its environment reads as it loads", async () => {
+    const environment = `const choice = ${READ};
+      module.exports = class extends require("jest-environment-node").default {
+        async setup() { await super.setup(); this.global.choice = choice; }
+      };`;
+    assert.equal(
+      await failuresAfter({ "choice.txt": "new" }, { testEnvironment: "./env.js" }, { "env.js": environment }),
+      2,
+    );
+  });
+
+  test("what its resolver reads", async () => {
+    const resolver = `module.exports = (name, options) =>
+      options.defaultResolver(name.replace(/^@(?=\\/)/, () => __dirname + "/" + ${READ}), options);`;
+    assert.equal(
+      await failuresAfter({ "choice.txt": "new" }, { resolver: "./resolver.js" }, { "resolver.js": resolver }),
+      2,
+    );
+  });
+
+  test("a place that moduleNameMapper tries first", async () => {
+    const moduleNameMapper = { "^@/(.*)": ["<rootDir>/first/$1", "<rootDir>/old/$1"] };
+    assert.equal(await failuresAfter({ "first/choice.js": 'module.exports = "new";' }, { moduleNameMapper }), 2);
+  });
+});
+
 test("a type error that another file's edit causes fails all that load the module", async () => {
   const { run, edit } = await afterFirstRun(
     project({
@@ -91,6 +132,11 @@ describe("a Vite plugin's answer", () => {
     assertShows(first.output, "asked");
     assert.doesNotMatch((await run()).output, /asked/);
     assert.equal((await edit({ "motto.txt": "new" })).status, 1);
+  });
+
+  test("depends on a variable of the CI job that it took from a copy", async () => {
+    const { run } = await withPlugin(replacing('copy.CI_MOTTO ?? "old"'), {}, "const copy = { ...process.env };");
+    assert.equal((await run([], { CI_MOTTO: "new" })).status, 1);
   });
 
   test("depends on the variables that it read", async () => {

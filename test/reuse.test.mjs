@@ -293,3 +293,39 @@ test("watch mode reruns an edited function's callers, also if their first result
   assertShows((await write({ "prices.js": prices({ fee: "6" }) })).output, "pass tax.test.js", "fail shipping.test.js");
   assert.doesNotMatch((await press("a")).output, /reused/i);
 });
+
+describe("what is used without a trace of its own", () => {
+  test("a variable of the CI job counts if it is read from a copy", async () => {
+    const { run: again } = await afterFirstRun({
+      "settings.js": "export const env = { ...process.env };",
+      "a.test.js": withBody("expect(env.GITHUB_REF_NAME).toBe(undefined);", 'import { env } from "./settings.js";'),
+    });
+    assert.deepEqual((await again([], { GITHUB_RUN_ID: "2" })).reused, ["a"]);
+    assert.equal((await again([], { GITHUB_REF_NAME: "main" })).status, 1);
+  });
+
+  test("the variable behind os.homedir() counts", async () => {
+    const files = { "a.test.js": withBody('expect(os.homedir()).toBe("/a");', 'import os from "node:os";') };
+    const { run: again } = await afterFirstRun(files, [], { HOME: "/a", USERPROFILE: "/a" });
+    assert.equal((await again([], { HOME: "/b", USERPROFILE: "/b" })).status, 1);
+  });
+
+  test("a file's date counts for a test that reads dates", async () => {
+    const { project, run: again } = await afterFirstRun({
+      "built.txt": "",
+      "a.test.js": withBody('expect(fs.statSync("built.txt").mtimeMs).toBeGreaterThan(5000);', FS),
+    });
+    fs.utimesSync(project.path("built.txt"), 1, 1);
+    assert.deepEqual((await again()).reasons, { a: "the date of built.txt changed" });
+  });
+
+  test("a snapshot that holds the checkout's folder does not follow it to another", async () => {
+    const { project, cache } = await afterFirstRun({
+      "a.test.js": withBody("expect(process.cwd()).toMatchSnapshot();"),
+    });
+    await project.run(["--reuse"], cache);
+    const clone = new Project({});
+    fs.cpSync(project.root, clone.root, { recursive: true });
+    assert.equal((await clone.run(["--reuse"], cache)).status, 1);
+  });
+});

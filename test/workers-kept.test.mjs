@@ -175,11 +175,31 @@ describe("a timer that a file leaves", () => {
 
   test("fires without the wait, and finds that its time has come", async () => {
     const { project, status, output } = await leaving(`
-      const [fs, real, date, own] = [process.getBuiltinModule("fs"), Date.now, new Date(), performance.now()];
+      const [fs, real, date, own] = [process.getBuiltinModule("fs"), Date["now"], new Date(), performance.now()];
       const started = real();
       const passed = () => [real() - started < 900, new Date() - date >= 890, performance.now() - own >= 890];
       setTimeout(() => fs.writeFileSync("passed.txt", passed().join()), 900);`);
     assert.deepEqual([status, project.read("passed.txt")], [0, "true,true,true"], output);
+  });
+
+  for (const [clock, reading] of [
+    ["a kept Date.now", "Date.now"],
+    ["process.uptime", "() => process.uptime() * 1000"],
+  ])
+    test(`gets its real time if it goes by ${clock}`, async () => {
+      const { status, output } = await leaving(`
+        const now = ${reading};
+        const started = now();
+        setTimeout(() => expect(now() - started).toBeGreaterThan(400), 500);`);
+      assert.equal(status, 0, output);
+    });
+
+  test("does not overtake a child that nobody waits for", async () => {
+    const { status, output } = await leaving(`
+      const limit = setTimeout(() => { throw new Error("too slow"); }, 950);
+      const child = process.getBuiltinModule("child_process").spawn(process.execPath, ["-v"], { stdio: "ignore" });
+      child.on("exit", () => clearTimeout(limit)).unref();`);
+    assert.equal(status, 0, output);
   });
 
   test("still fails its test, in its turn", async () => {

@@ -96,6 +96,8 @@ export class DiskView {
           ? `${stat.size} ${stat.mode & fs.constants.S_IXUSR ? "bytes of a program" : "bytes"}`
           : typeOf(stat);
       }
+      case "times":
+        return String(statOf(file)?.mtimeMs ?? ABSENT);
       case "link":
         return linkAt(file);
       case "listing":

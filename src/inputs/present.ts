@@ -11,6 +11,10 @@ const TRANSIENT =
 
 export const isTransientVariable = (name: string): boolean => TRANSIENT.test(name);
 
+/** A copy of the environment hides which of these is used, so those count that the project's code names. */
+export const transientVariablesIn = (code: string): string[] =>
+  [...new Set(code.match(/\b(?:npm_\w+|[A-Z][A-Z\d_]+)\b/g))].filter(isTransientVariable);
+
 export class Present {
   readonly #disk = new DiskView();
   readonly #stamps = new Map<string, string>();

@@ -7,6 +7,7 @@
  * - `setting`: the same, for a file that a process reads once and remembers.
  * - `presence`: whether a path is a file, a folder or nothing.
  * - `size`: that, a file's size, and whether it may be executed.
+ * - `times`: when a file was last modified.
  * - `link`: where a path leads.
  * - `listing`: the names in a folder.
  * - `namesakes`: the entries beside a path that answer to its name, whatever their endings.
@@ -19,7 +20,16 @@
  */
 export type InputKind = PathKind | "search" | "trigger" | "variable" | "variables" | "record" | "fact";
 
-export type PathKind = "module" | "content" | "setting" | "presence" | "size" | "link" | "listing" | "namesakes";
+export type PathKind =
+  | "module"
+  | "content"
+  | "setting"
+  | "presence"
+  | "size"
+  | "times"
+  | "link"
+  | "listing"
+  | "namesakes";
 
 export interface Input {
   kind: InputKind;

@@ -1,7 +1,7 @@
 // Builds a record while code runs.
 import fs from "node:fs";
 import path from "node:path";
-import { foldersUpFrom, stampOf, statOf } from "../system/files.ts";
+import { foldersUpFrom, isDependency, isInside, stampOf, statOf } from "../system/files.ts";
 import { ABSENT, DiskView, FOLDER, realPathOf } from "./fingerprint.ts";
 import { type BlindSpot, type Input, type PathKind, type Recording, UNKNOWN, keyOfInput } from "./record.ts";
 
@@ -42,6 +42,11 @@ export class Recorder implements Observer {
   #variables = new Set<string | Listed>();
   /** What was at each path before it was first written to. */
   #before = new Map<string, Input>();
+  /** What code has read that runs once in the process, on behalf of every record. */
+  readonly #lasting = new Map<string, Input>();
+  #lastingDepth = 0;
+  /** A tool's cache holds nothing but what it has made of other inputs. */
+  toolCache: string | undefined;
   /** Spares hashing a fixture that one file after another reads. */
   readonly #contents = new Map<string, { stamp: string; fingerprint: string }>();
 
@@ -58,6 +63,32 @@ export class Recorder implements Observer {
 
   has(kind: PathKind, file: string): boolean {
     return this.#inputs.has(keyOfInput({ kind, name: file }));
+  }
+
+  get hasCopiedVariables(): boolean {
+    return this.#variables.has(ALL_VALUES);
+  }
+
+  /** The paths whose status was asked for. */
+  get inspected(): string[] {
+    return [...this.#inputs.values()].flatMap(({ kind, name }) => (kind === "size" ? name : []));
+  }
+
+  /** The files of the project that `work` reads count for this record and for all later ones. */
+  forAllRecords<T>(work: () => T): T {
+    const end = (): void => void this.#lastingDepth--;
+    let result: T | undefined;
+    this.#lastingDepth++;
+    try {
+      return (result = work());
+    } finally {
+      if (result instanceof Promise) result.then(end, end);
+      else end();
+    }
+  }
+
+  #isNoInput(file: string): boolean {
+    return SYNTHETIC.test(file) || (this.toolCache !== undefined && isInside(this.toolCache, file + path.sep));
   }
 
   #isReplaced(file: string): boolean {
@@ -83,7 +114,10 @@ export class Recorder implements Observer {
   /** The first look counts: that is what the code found, whatever it did to the file afterwards. */
   noteRead(kind: PathKind, file: string): void {
     const key = keyOfInput({ kind, name: file });
-    if (this.#inputs.has(key) || SYNTHETIC.test(file) || this.#isReplaced(file) || !this.#hasRoom()) return;
+    if (this.#isNoInput(file)) return;
+    if (this.#lastingDepth > 0 && kind === "content" && !isDependency(file) && !this.#lasting.has(key))
+      this.#lasting.set(key, { kind: "setting", name: file, fingerprint: this.#contentOf(file) });
+    if (this.#inputs.has(key) || this.#isReplaced(file) || !this.#hasRoom()) return;
     const isContent = kind === "content" || kind === "setting";
     const fingerprint = isContent ? this.#contentOf(file) : new DiskView().inputAt(kind, file).fingerprint;
     this.#inputs.set(key, { kind, name: file, fingerprint });
@@ -93,7 +127,7 @@ export class Recorder implements Observer {
 
   noteWrite(kind: WriteKind, file: string): void {
     this.#contents.delete(file);
-    if (SYNTHETIC.test(file) || this.#isReplaced(file) || !this.#hasRoom()) return;
+    if (this.#isNoInput(file) || this.#isReplaced(file) || !this.#hasRoom()) return;
     if (this.tracksChanges && !this.#writes.has(file) && kind !== "made")
       this.#before.set(file, new DiskView().inputAt("content", file));
     this.#writes.set(file, kind === "made" ? "replaces" : kind);
@@ -113,6 +147,8 @@ export class Recorder implements Observer {
 
   noteVariable(name: string | Listed): void {
     this.#variables.add(name);
+    if (this.#lastingDepth > 0 && typeof name === "string")
+      this.#lasting.set(name, { kind: "variable", name, fingerprint: UNKNOWN });
   }
 
   noteBlindSpot(spot: BlindSpot): void {
@@ -136,7 +172,7 @@ export class Recorder implements Observer {
     );
     const disk = new DiskView();
     return {
-      inputs: [...this.withoutOwn(found), ...this.#inputs.values(), ...variables],
+      inputs: [...this.withoutOwn(found), ...this.#inputs.values(), ...this.#lasting.values(), ...variables],
       blindSpots: [...this.#blindSpots],
       writes: written.map((file) => [file, disk.inputAt("content", file).fingerprint]),
     };

@@ -4,7 +4,7 @@ import { stripColor } from "../../explain/text.ts";
 import type { RequestKind } from "../../loader/resolver.ts";
 import type { Ask, Compilation, Toolchain } from "../../loader/toolchain.ts";
 import { isDependency, isScript, readTextIfPresent, stampOf } from "../../system/files.ts";
-import { getOrCreate, messageOf } from "../../system/values.ts";
+import { getOrCreate, messageOf, toArray } from "../../system/values.ts";
 import { internalOf } from "../../system/internals.ts";
 import type { Foreign } from "../../project/definition.ts";
 import { faultIn } from "../shared/host/fault.ts";
@@ -25,6 +25,8 @@ export interface Resolution {
   /** The replacement that `moduleNameMapper` or a `__mocks__` folder has for the name. */
   manualMock?: string;
   isMapped?: boolean;
+  /** What `moduleNameMapper` has it try, in order. */
+  mappedTo?: string[];
 }
 
 export class JestToolchain implements Toolchain {
@@ -78,6 +80,15 @@ export class JestToolchain implements Toolchain {
     }) as Foreign);
   }
 
+  #mappingsOf(name: string): string[] {
+    for (const [pattern, targets] of this.settings.config.moduleNameMapper ?? []) {
+      const match = new RegExp(pattern).exec(name);
+      if (match)
+        return toArray<string>(targets).map((each) => each.replace(/\$(\d+)/g, (_, group) => match[group] ?? ""));
+    }
+    return [];
+  }
+
   #resolveAnew(name: string, from: string, conditions: string[]): Resolution {
     const { resolver } = this;
     const options = { conditions };
@@ -92,7 +103,8 @@ export class JestToolchain implements Toolchain {
         const found: string = isCore ? name : resolver.resolveModule(from, name, options);
         const file = path.isAbsolute(found) ? found : found.replace(/^(?:node:)?/, "node:");
         // Before version 30, `fs` and `node:fs` are mocked apart.
-        return { id: isCore && this.settings.installed.major < 30 ? name : file, file, manualMock, isMapped };
+        const id = isCore && this.settings.installed.major < 30 ? name : file;
+        return { id, file, manualMock, isMapped, mappedTo: isMapped ? this.#mappingsOf(name) : undefined };
       } catch (failure) {
         return { id: name.startsWith(".") ? path.resolve(path.dirname(from), name) : name, failure, manualMock };
       }

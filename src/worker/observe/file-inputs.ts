@@ -12,14 +12,18 @@ import type { Loader } from "../../loader/loader.ts";
 import { ModuleInputs } from "../../loader/module-inputs.ts";
 import type { SentRecording, SentUsage } from "../../runner/protocol.ts";
 import { isOwnFile } from "../../system/call-site.ts";
-import { isDependency } from "../../system/files.ts";
+import { isDependency, isFile } from "../../system/files.ts";
 import { peek } from "../../system/values.ts";
 import { wrapMethod } from "../../system/internals.ts";
 import type { Amend } from "../isolate/irreversible.ts";
+import { mentionsOf } from "./mentions.ts";
 import { ModuleUses, hideMarksIn } from "./module-use.ts";
 
 /** These built-in modules reach files or peers without passing through anything that is observed. */
 const OUT_OF_SIGHT = { sqlite: "native", wasi: "native", dgram: "peer" } as const;
+
+/** These functions of `os` read variables without passing through `process.env`. */
+const VARIABLES_OF_OS = { tmpdir: ["TMPDIR", "TMP", "TEMP"], homedir: ["HOME", "USERPROFILE"] };
 
 export class FileInputs {
   readonly recorder: Recorder;
@@ -62,6 +66,7 @@ export class FileInputs {
     if (name === "fs") this.observeBuiltin("fs/promises", peek(exports, "promises"), amend);
     if (name === "fs" || name === "fs/promises")
       amend(exports, () => observeFiles(exports as object, this.#fileObserver));
+    if (name === "os") amend(exports, () => this.#observeOs(exports as object));
     if (name !== "child_process") return;
     amend(exports, () =>
       observePrograms(exports as typeof ChildProcesses, () => {
@@ -69,6 +74,11 @@ export class FileInputs {
         this.loader.compiler.diskVersion++;
       }),
     );
+  }
+
+  #observeOs(os: object): void {
+    for (const [method, names] of Object.entries(VARIABLES_OF_OS))
+      wrapMethod(os, method, (read) => () => (names.forEach((name) => this.recorder.noteVariable(name)), read()));
   }
 
   begin(): void {
@@ -110,6 +120,12 @@ export class FileInputs {
     if (hasMissedModule || compiler.hasToolFault) recorder.noteBlindSpot("load");
     if (hooks.appliesTo("import")) recorder.noteBlindSpot("thread");
     for (const file of files) if (file.endsWith(".node")) recorder.noteBlindSpot("native");
+    const { inspected, hasCopiedVariables } = recorder;
+    const mentions = hasCopiedVariables || inspected.length > 0 ? mentionsOf(this.loader) : [];
+    if (hasCopiedVariables)
+      for (const name of mentions.flatMap(({ variables }) => variables)) recorder.noteVariable(name);
+    if (mentions.some(({ readsFileTimes }) => readsFileTimes))
+      for (const file of inspected) if (!isDependency(file) && isFile(file)) recorder.noteRead("times", file);
     return recorder.complete();
   }
 

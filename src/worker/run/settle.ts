@@ -2,11 +2,13 @@
 import { plainFailure } from "../../explain/failure.ts";
 import { codeFrame, locationOf } from "../../explain/stack.ts";
 import { now } from "../../system/clock.ts";
+import { lazy } from "../../system/values.ts";
 import { withArticle } from "../../system/words.ts";
 import { Attempt } from "./attempt.ts";
 import type { FileContext } from "./file-context.ts";
 import { becomesIdleWithin } from "./idle.ts";
 import { note, report } from "../journal.ts";
+import { mentionsOf } from "../observe/mentions.ts";
 import { nativeTestsOf } from "../observe/native-tests.ts";
 import {
   MAX_WAIT_MS,
@@ -37,8 +39,12 @@ export async function waitForPendingWork(file: FileContext): Promise<boolean> {
   // Before Node emits `beforeExit` it waits for its compiler and collector threads, which takes milliseconds.
   if (isSurelyIdle()) return true;
   const deadline = now() + MAX_WAIT_MS;
+  const hasOtherClock = lazy(() => mentionsOf(file.loader).some((each) => each.hasOtherClock));
   // Without isolation, later files would find their clock going backwards.
-  const skip = file.settings.isolate === "none" ? undefined : new SkipAhead([globalThis, file.globalObject], deadline);
+  const skip =
+    file.settings.isolate === "none"
+      ? undefined
+      : new SkipAhead([globalThis, file.globalObject], hasOtherClock, deadline);
   try {
     while (!(await becomesIdleWithin(TICK_MS))) {
       const active = openResources().filter((resource) => resource.keepsProcessAlive);

@@ -36,6 +36,7 @@ export class SkipAhead {
   /** `globals` are those of the realms in which the file's code runs. */
   constructor(
     private readonly globals: object[],
+    private readonly hasOtherClock: () => boolean,
     deadline: number,
   ) {
     this.#skippable = new Set(openResources().filter((each) => each.isTimer && each.mayEndBy(deadline)));
@@ -78,7 +79,8 @@ export class SkipAhead {
     const active = openResources().filter((each) => each.keepsProcessAlive);
     const awaited = (): Resource[] => active.filter((each) => each.keepsProcessAlive && each.mayEndBy(deadline));
     const maySkip = (): boolean => awaited().length > 0 && awaited().every((each) => this.#skippable.has(each));
-    if (!active.every(({ kind }) => INERT.has(kind)) || !maySkip()) return;
+    const isInert = ({ kind, isInherited }: Resource): boolean => INERT.has(kind) || isInherited;
+    if (!openResources().every(isInert) || !maySkip() || this.hasOtherClock()) return;
     const soonest = (time: number): number => Math.min(...awaited().map((each) => each.firesAt - time));
     if (soonest(loopTime()) < LEAST_MS || !(await isAllElseDone(active)) || !maySkip()) return;
     const time = loopTime();

@@ -1,6 +1,6 @@
 // What every result depends on and no path names: the settings, and what searches of the project find.
 import path from "node:path";
-import { DiskView } from "../../inputs/fingerprint.ts";
+import { DiskView, hashOf } from "../../inputs/fingerprint.ts";
 import type { Input } from "../../inputs/record.ts";
 import { findFiles } from "../../project/globs.ts";
 import { cacheFolder } from "../../system/cache.ts";
@@ -11,6 +11,7 @@ import { factsOf } from "../records.ts";
 import type { Checkout } from "./checkout.ts";
 
 export const DECLARED = "a declared input";
+export const FOLDER = "the folder of the checkout, which one of its files names,";
 const SEARCHED = "the set of configuration files and mocks";
 const TRIGGERS = "a file that the configuration says affects every test";
 const SURROUNDINGS = "what is installed above the checkout";
@@ -36,6 +37,7 @@ export function factsForReuse(config: LoadedConfig, shared: Input[], checkout: C
   const facts = factsOf(config)
     .set(SEARCHED, spelled(matching("search"), false))
     .set(TRIGGERS, spelled(matching("trigger"), true))
+    .set(FOLDER, hashOf(checkout.folder))
     .set(SURROUNDINGS, checkout.surroundings.join(path.delimiter));
   const declared = declaredGlobsOf(config.options);
   if (!declared) return facts;

@@ -39,6 +39,7 @@ export class Judge {
     if (kind === "variable") return `the variable ${name} changed`;
     if (kind === "variables") return "all variables were listed, and one changed";
     const subject = isPathKind(kind) ? relativeTo(this.root, name) || "." : name;
+    if (kind === "times") return `the date of ${subject} changed`;
     if (kind === "listing") return `the files in ${subject} changed`;
     return kind === "namesakes" ? `a file named ${subject}.* came or went` : `${subject} changed`;
   }

@@ -9,9 +9,10 @@ import type { ScriptCoverage } from "../../runner/protocol.ts";
 import { getOrCreate } from "../../system/values.ts";
 import type { LoadedConfig } from "../loaded-config.ts";
 import { settingsFactOf } from "../records.ts";
+import type { Checkout } from "./checkout.ts";
 import { type AnchoredScript, anchored } from "./coverage.ts";
 import type { CurrentModules } from "./current-modules.ts";
-import { DECLARED, SHARED_FACTS } from "./facts.ts";
+import { DECLARED, FOLDER, SHARED_FACTS } from "./facts.ts";
 import { type Circumstances, keptPartOf, whyUnfit } from "./fitness.ts";
 import type { Entry } from "./result-store.ts";
 
@@ -35,6 +36,7 @@ export class Keeper {
     private readonly present: Present,
     private readonly modules: CurrentModules,
     private readonly circumstances: Circumstances,
+    private readonly checkout: Checkout,
   ) {}
 
   /** For a file of which all tests have had their turn. */
@@ -94,7 +96,11 @@ export class Keeper {
       const { project, file } = target;
       const { usage = { inputs: [], modules: [] }, warnings = [] } = outcome;
       const spots = outcome.inputs.blindSpots;
-      const facts = [settingsFactOf(project), ...(spots.length > 0 ? [DECLARED] : [])].map(fact);
+      const read = usage.inputs.flatMap(({ kind, name }) => (kind === "content" || kind === "module" ? name : []));
+      const isTied = read.some((each) => this.checkout.isNamedIn(each));
+      const facts = [settingsFactOf(project), ...(spots.length > 0 ? [DECLARED] : []), ...(isTied ? [FOLDER] : [])].map(
+        fact,
+      );
       const unfit = whyUnfit(outcome, blindSpots, this.circumstances);
       entries.set(target, {
         ...{ file, at, shared },

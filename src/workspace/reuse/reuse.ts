@@ -48,7 +48,7 @@ export class Reuse {
     );
     this.#circumstances = { root, hasDeclaredInputs: facts.has(DECLARED), collectsCoverage: coverage.enabled! };
     this.judge = new Judge(root, present);
-    this.#keeper = new Keeper(config, present, this.judge.modules, this.#circumstances);
+    this.#keeper = new Keeper(config, present, this.judge.modules, this.#circumstances, checkout);
     this.#store = new ResultStore(root, checkout);
     this.#store.read();
   }

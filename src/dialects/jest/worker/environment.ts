@@ -74,10 +74,15 @@ export async function openEnvironment(
   const isNew = !classes.has(source);
   // One patches `fs` and the other loads an add-on, which from inside a test would cost the worker.
   packages.load("graceful-fs");
-  // Node loads an environment, and would give it an `fs` that nobody observes.
-  if (!isDependency(source)) file.loader.provided("node:fs");
-  if (isNew) toolchain.resolve(`./${path.basename(file.path)}`, file.path, "require");
-  const Environment = await getOrCreate(classes, source, () => loadClass(source, settings, packages));
+  // Node loads an environment and a resolver, and would give them an `fs` that nobody observes.
+  if (!isDependency(source) || config.resolver) file.loader.provided("node:fs");
+  file.inputs.toolCache = config.cacheDirectory;
+  const load = (): Promise<any> => {
+    toolchain.resolve(`./${path.basename(file.path)}`, file.path, "require");
+    return loadClass(source, settings, packages);
+  };
+  const isUsual = isDependency(source) && !config.resolver;
+  const Environment = await getOrCreate(classes, source, () => (isUsual ? load() : file.inputs.forAllRecords(load)));
   if (isNew) adopt();
 
   const own = JSON.parse(docblockPragmas["jest-environment-options"] ?? "{}");

@@ -56,8 +56,12 @@ export class ModuleRegistry {
 
   resolution(name: string, from: string, kind: "require" | "import" = "require"): Resolution {
     if (SERVED.test(name)) return { id: name, file: name };
-    this.file.loader.resolver.noteRequest(name, from);
-    const found = this.toolchain.resolution(name, from, this.#conditions[kind]);
+    const { loader, inputs } = this.file;
+    const resolve = (): Resolution => this.toolchain.resolution(name, from, this.#conditions[kind]);
+    // Its answers are remembered for later files.
+    const found = this.settings.config.resolver ? inputs.forAllRecords(resolve) : resolve();
+    loader.resolver.noteRequest(name, from);
+    for (const each of found.mappedTo ?? []) loader.resolver.noteRequest(each, from);
     if (found.file) stopwatch?.noteImport(found.file, from, name);
     return found;
   }

@@ -5,7 +5,7 @@ import path from "node:path";
 import type * as V8 from "node:v8";
 import { differenceFrom, whyAffected } from "../../../inputs/affects.ts";
 import { DiskView } from "../../../inputs/fingerprint.ts";
-import { Present } from "../../../inputs/present.ts";
+import { Present, transientVariablesIn } from "../../../inputs/present.ts";
 import { type Input, type Recording, UNKNOWN, isPathKind, keyOfInput } from "../../../inputs/record.ts";
 import { stampIfSettled } from "../../../inputs/stamps.ts";
 import { InputTable, type Packed, type Row } from "../../../inputs/table.ts";
@@ -14,6 +14,7 @@ import { TYPES, typesIn } from "../../../project/typed-sources.ts";
 import { boot } from "../../../system/bundles.ts";
 import { readCache, writeCache } from "../../../system/cache.ts";
 import { wallClock } from "../../../system/clock.ts";
+import { isDependency, isScript, readTextIfPresent } from "../../../system/files.ts";
 import { lazy } from "../../../system/values.ts";
 import type { HostRecording } from "./protocol.ts";
 
@@ -43,6 +44,12 @@ type StoredAnswers = [rows: Row[], answers: [key: string, value: unknown, inputs
 
 const inputsOf = (rows: Row[]): Input[] =>
   rows.map(([kind, name, fingerprint, stamp]) => ({ kind, name, fingerprint, stamp }));
+
+const variablesNamedIn = (files: string[]): Input[] =>
+  files
+    .filter((file) => isScript(file) && !isDependency(file))
+    .flatMap((file) => transientVariablesIn(readTextIfPresent(file) ?? ""))
+    .map((name) => ({ kind: "variable", name, fingerprint: UNKNOWN }));
 
 export class ToolMemory {
   readonly #key: string;
@@ -180,6 +187,7 @@ export class ToolMemory {
       ...[...files, path.join(this.context.cwd, SWC_SETTINGS)].map((file) => this.#disk.inputAt("setting", file)),
       ...(live.hasAskedGit ? [{ kind: "fact", name: COMMIT, fingerprint: UNKNOWN } as const] : []),
       ...live.inputs,
+      ...variablesNamedIn([...files, ...live.inputs.flatMap(({ kind, name }) => (kind === "setting" ? name : []))]),
     ].map((input) => (isPathKind(input.kind) ? input : { ...input, fingerprint: this.#present.fingerprintOf(input) }));
     const inputs = new Map([...found, ...(before?.inputs ?? [])].map((input) => [keyOfInput(input), input]));
     const table = new InputTable();
