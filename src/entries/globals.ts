@@ -10,4 +10,5 @@ declare global {
   const beforeEach: typeof Inquest.beforeEach;
   const afterEach: typeof Inquest.afterEach;
   const expect: typeof Inquest.expect;
+  const vi: typeof Inquest.vi;
 }

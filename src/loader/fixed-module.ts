@@ -55,7 +55,7 @@ export class FixedModule implements Importable {
     for (const name of [...names, "default"].toSorted()) this.#exports[name] = undefined;
   }
 
-  get adviceOnMissing(): string | undefined {
+  adviceOnMissing(): string | undefined {
     return ADVICE[this.format];
   }
 

@@ -4,7 +4,7 @@ import { isObject, peek } from "../system/values.ts";
 export interface Importable {
   /** Whether it may turn out to have any name, so that none can be refused. */
   readonly isOpen: boolean;
-  readonly adviceOnMissing?: string;
+  adviceOnMissing?(name: string): string | undefined;
   /** An object that has the name, now or once the module has run. */
   holderOf(name: string): Record<string, unknown>;
   provides(name: string, seen?: Set<Importable>): boolean;

@@ -12,6 +12,7 @@ import { FixedModule, namesOfCommonJs } from "./fixed-module.ts";
 import { ForeignModule, type Importable, type Interop, fixedNamespaceOf } from "./foreign-module.ts";
 import type { HookedModules, MadeModule } from "./hooks/hooked-modules.ts";
 import type { LoaderOptions } from "./options.ts";
+import { OWN_ENTRIES, OwnEntry } from "./own-entry.ts";
 import { type RequestKind, type Resolver, fileOf } from "./resolver.ts";
 
 const NOT_A_SCRIPT = /\.(?:json|node)$/;
@@ -173,6 +174,8 @@ export class Instances {
     const made = this.host.isHooked(id, "import") && this.host.hooked.loadOnce(id);
     if (made) return this.#madeModule(id, made);
     const importer = from.file;
+    if (OWN_ENTRIES.includes(id) && this.host.serves(id))
+      return getOrCreate(this.#foreign, id, () => new OwnEntry(id, (entry) => this.host.provided(entry)));
     if (id.startsWith("data:")) return this.#importData(id);
     if (this.host.options.leavesDependenciesToNode && id.startsWith("node:") && !this.host.serves(id))
       return getOrCreate(

@@ -92,7 +92,7 @@ function refusal(specifier: string, name: string, origin: Exporter, isAmbiguous:
     return `${opening} contains conflicting star exports for name '${name}'. Export one of them by name.`;
   const others = exportedNames(origin).filter((each) => each !== name);
   const similar = nearest(name, others);
-  const advice = origin.adviceOnMissing ?? (similar && `The nearest is '${similar}'.`);
+  const advice = origin.adviceOnMissing?.(name) ?? (similar && `The nearest is '${similar}'.`);
   return `${opening} does not provide an export named '${name}'.${advice ? ` ${advice}` : ""}`;
 }
 

@@ -44,6 +44,7 @@ export interface LoaderHost {
   metaFor?(id: string): object | undefined;
   beforeBuiltin?(name: string): void;
   onBuiltin?(name: string, exports: unknown): void;
+  onMock?(specifier: string, importer: string, isSet: boolean): void;
   warn?(message: string): void;
 }
 
@@ -136,6 +137,7 @@ export class Loader implements ModuleEnvironment {
     const ids = [this.#mockId(specifier, importer, "import"), this.#mockId(specifier, importer, "require")];
     if (definition) this.barrels.beforeMocking(ids);
     this.mocks.set(ids, definition);
+    this.host.onMock?.(specifier, importer, definition !== undefined);
   }
 
   isMocked(specifier: string, importer: string): boolean {

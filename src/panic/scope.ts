@@ -7,6 +7,8 @@ import type { PanicHook, PanicInfo } from "./hooks.ts";
 export interface Owner {
   /** `context` tells the reader how the error arrived, such as "an unhandled rejection", which has a `promise`. */
   fail(error: unknown, context: string, origin?: FailureOrigin, promise?: unknown): void;
+  /** A rejection that it was failed for has got a handler after all. Returns whether it has said so. */
+  noteLateHandler?(promise: unknown): boolean;
   /** Records a failed `check`, whose error is only made if it will be shown. Absent where there is no test. */
   recordCheck?(makeError: () => unknown): void;
   /** Whether assertion statements act as checks. */

@@ -17,6 +17,7 @@ const ARRIVALS = {
 type StrayEvent = keyof typeof ARRIVALS;
 
 const listenerOwners = new WeakMap<object, Owner | undefined>();
+const rejectionOwners = new WeakMap<object, Owner>();
 const { exit } = process;
 /** Node 20 forgets the async context of a microtask that throws. */
 let microtaskFailure: { error: unknown; scope: Scope } | undefined;
@@ -67,6 +68,7 @@ function route(
   } catch (listenerError) {
     owner.fail(listenerError, `thrown by a listener for ${heard}`);
   }
+  if (promise) rejectionOwners.set(promise, owner);
   if (!isExcused) owner.fail(error, ARRIVALS[event].context, ARRIVALS[event].origin, promise);
   return true;
 }
@@ -80,6 +82,9 @@ export const catchStrayErrors: () => void = lazy(() => {
       function (this: unknown, event: unknown, ...args: unknown[]): unknown {
         if (event === "newListener" && isStrayEvent(args[0]))
           listenerOwners.set(args[1] as object, currentScope().owner);
+        // Unless somebody hears of it, Node prints a warning that says less.
+        if (event === "rejectionHandled" && rejectionOwners.get(args[0] as object)?.noteLateHandler?.(args[0]))
+          return (emit.call(this, event, ...args), true);
         if (!isStrayEvent(event) || !isRaisedByNode()) return emit.call(this, event, ...args);
         const promise = event === "unhandledRejection" ? args[1] : undefined;
         return route(event, args[0], promise, (heard) =>

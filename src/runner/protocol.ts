@@ -1,6 +1,6 @@
 // What the parent and a worker tell each other.
 import path from "node:path";
-import type { Failure, Location } from "../explain/failure.ts";
+import type { Failure, Location, Section } from "../explain/failure.ts";
 import type { Leak, NamedFailure, SnapshotCounts, TestStatus } from "./events.ts";
 import type { Observations } from "./experiment.ts";
 import type { FileProfile } from "./profile.ts";
@@ -105,6 +105,8 @@ export type JournalRecord =
   | { type: "end"; id: string; status?: TestStatus; durationMs?: number; skipReason?: string; failedThrough?: string }
   | { type: "location"; id: string; location: Location | undefined; sharesLine?: boolean }
   | { type: "failure"; id: string; attempt: number; failure: Failure }
+  /** More is known about the failure at this index. */
+  | { type: "remark"; id: string; attempt: number; index: number; section: Section }
   | { type: "error"; error: NamedFailure }
   | { type: "output"; id: string | undefined; stream: "stdout" | "stderr"; text: string }
   /** Characters that the worker has left out at this point. */

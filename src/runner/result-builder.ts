@@ -145,7 +145,14 @@ export class ResultBuilder {
     test: TestResult,
     { id, status = "passed", durationMs = 0, skipReason, failedThrough }: RecordOf<"end">,
   ): void {
-    Object.assign(test, { status, durationMs }, skipReason && { skipReason }, failedThrough && { failedThrough });
+    // Attempts that died with their worker have left their time here.
+    const total = durationMs + (test.retries.length > 0 ? test.durationMs : 0);
+    Object.assign(
+      test,
+      { status, durationMs: total },
+      skipReason && { skipReason },
+      failedThrough && { failedThrough },
+    );
     this.#finished.add(id);
     this.finishedCount++;
     const output = this.#logs.get(test)?.toOutput();
@@ -194,6 +201,9 @@ export class ResultBuilder {
       case "failure":
         (test?.retries[record.attempt] ?? test?.failures)?.push(record.failure);
         break;
+      case "remark":
+        (test?.retries[record.attempt] ?? test?.failures)?.[record.index]?.sections.push(record.section);
+        break;
       case "error":
         return this.#addError(record.error);
       case "output":
@@ -229,7 +239,8 @@ export class ResultBuilder {
   }
 
   #chargeTest({ id, attempt, retriesLeft }: RecordOf<"test">, failure: Failure, durationMs: number): void {
-    Object.assign(this.#tests.get(id)!, { durationMs }).failures.push(failure);
+    this.#tests.get(id)!.durationMs += durationMs;
+    this.#tests.get(id)!.failures.push(failure);
     if (retriesLeft > 0 && id === topLevelOf(id)) return void (this.#resume.attemptsUsed[id] = attempt + 1);
     this.#finished.add(id);
     this.listener?.onTestEnd(this.#finalOf(this.#tests.get(id)!));

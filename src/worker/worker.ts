@@ -26,12 +26,13 @@ import type { Adapter, Adapters } from "./adapter.ts";
 import { FileInputs } from "./observe/file-inputs.ts";
 import { unmarkedCoverage } from "./observe/module-use.ts";
 import { exitSteps } from "./run/exit-listeners.ts";
-import { FileContext, currentFileIfAny, isAbandon, setCurrentFile } from "./run/file-context.ts";
+import { FileContext, currentFile, currentFileIfAny, isAbandon, setCurrentFile } from "./run/file-context.ts";
 import { interceptIdle } from "./run/idle.ts";
-import { Counters, waitForDebugger } from "./observe/inspector.ts";
+import { Counters, isOpenToDebugger, waitForDebugger } from "./observe/inspector.ts";
 import { HeapWatch, MAX_HEAP_MB } from "./isolate/heap.ts";
 import { ProcessGuard } from "./isolate/process-guard.ts";
 import { openJournal, report } from "./journal.ts";
+import { noteMock } from "./run/late-mocks.ts";
 import { stopWatchingLeftovers } from "./run/leftovers.ts";
 import { noteBooted, takeProfile } from "./observe/profile.ts";
 import { protectProcess } from "./isolate/protect-process.ts";
@@ -47,6 +48,8 @@ class Worker {
   readonly #counters: Counters | undefined;
   readonly #inputs: FileInputs;
   readonly #heap = new HeapWatch();
+  /** A debugger may stop it at any line, for any time. */
+  readonly #mayBeHeld = isOpenToDebugger();
   #adapter: Adapter;
   #project: string | undefined;
   #generation: number;
@@ -72,6 +75,10 @@ class Worker {
       metaFor: adapter.metaFor,
       beforeBuiltin: (name) => this.#guard.beforeBuiltin(name),
       onBuiltin: (name, exports) => this.#handOut(name, exports),
+      onMock: (specifier, importer, isSet) =>
+        noteMock(currentFile(), specifier, importer, isSet, (...request) =>
+          this.#loader.resolver.resolve(...request, "import"),
+        ),
       warn: (message) => currentFileIfAny()?.warn(message),
     });
     Object.assign(threadHost, {
@@ -156,6 +163,7 @@ class Worker {
   /** Returns whether to go on with the next file of the task. */
   async #runOne(task: FileTask, hasNext: boolean): Promise<boolean> {
     const started = now();
+    if (this.#mayBeHeld) task = { ...task, settings: { ...task.settings, ignoresTimeouts: true, loadTimeout: 0 } };
     const { settings } = task;
     const loader = this.#loader;
     const isShared = settings.isolate === "none";

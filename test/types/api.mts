@@ -104,3 +104,34 @@ defineConfig({ timeuot: 1 });
 export const reporter: Reporter = {
   onEvent: (event) => void (event.type === "run-finished" && typeOf(event.exitCode).is<number>()),
 };
+
+// Mocks, fixtures, callbacks and matchers of the project's own.
+declare module "inquest" {
+  interface CustomMatchers {
+    toBeWithin(least: number, most: number): void;
+  }
+}
+expect(2).not.toBeWithin(3, 4);
+expect({ size: 2 }).toEqual({ size: expect.toBeWithin(1, 3) });
+// @ts-expect-error It takes two numbers.
+expect(2).toBeWithin("1");
+
+typeOf(vi.fn((n: number) => n * 2)(2)).is<number>();
+// @ts-expect-error The function gives a string.
+vi.spyOn(user.name, "trim").mockReturnValue(1);
+vi.mock(import("node:os"), async (original) => ({ ...(await original()), hostname: () => "test" }));
+vi.when(vi.fn(Math.abs)).calledWith(-1).thenReturnOnce(1).thenThrow(new Error("again"));
+typeOf(await vi.waitUntil(() => maybe)).is<string>();
+
+test.extend({ port: 80 })("infers", ({ port }) => typeOf(port).is<number>());
+test("calls back", (done) => void setTimeout(done));
+beforeAll((done) => done());
+const withShop = test
+  .extend<{ port: number }>({ port: [async ({ task }, use) => use(task.name.length), { scope: "worker" }] })
+  .extend("address", { scope: "file" }, async ({ port }, { onCleanup }) => (onCleanup(() => {}), `localhost:${port}`))
+  .extend("retries", 2);
+withShop.override({ port: 8080 });
+withShop.beforeAll(({ address }) => typeOf(address).is<string>());
+withShop.aroundEach(async (proceed, { retries }) => (typeOf(retries).is<number>(), proceed()));
+// @ts-expect-error There is no such fixture.
+withShop.beforeEach(({ host }) => host);

@@ -26,7 +26,14 @@ export interface PollOptions {
   message?: string;
 }
 
-export interface Expect extends Omit<Vitest.ExpectStatic, "assert"> {
+/** As in `toEqual({ total: expect.toBeWithin(1, 5) })`. */
+type CustomPatterns = {
+  [K in keyof CustomMatchers]: CustomMatchers[K] extends (...args: infer Args) => unknown
+    ? (...args: Args) => any
+    : never;
+};
+
+export interface Expect extends Omit<Vitest.ExpectStatic, "assert" | keyof CustomMatchers>, CustomPatterns {
   <T>(actual: T, message?: string): Assertion<T>;
   /** Records a failure and goes on, as `check` does. */
   soft<T>(actual: T, message?: string): Assertion<T>;

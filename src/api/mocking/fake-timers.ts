@@ -1,12 +1,28 @@
 import type { Clock, Config, FakeMethod } from "@sinonjs/fake-timers";
 import { type FileContext, currentFile, currentFileIfAny } from "../../worker/run/file-context.ts";
+import { fakeTimerTraces } from "../../worker/run/waiting.ts";
+import { captureTrace } from "../../system/call-site.ts";
 import { boot } from "../../system/bundles.ts";
 import { wallClock } from "../../system/clock.ts";
-import { lazy } from "../../system/values.ts";
+import { type AnyFunction, lazy } from "../../system/values.ts";
 import { conventionsOf } from "../conventions.ts";
 import type * as Library from "./timer-library.ts";
 
 const library = lazy(() => boot.load<typeof Library>("fake-timers"));
+
+const TRACE_DEPTH = 8;
+
+/** A timeout can then say where each pending timer came from. */
+function traceTimers(clock: Clock): void {
+  for (const name of ["setTimeout", "setInterval"] as const) {
+    const start = clock[name] as AnyFunction;
+    const traced = function (this: unknown, callback: unknown, ...rest: unknown[]): unknown {
+      if (typeof callback === "function") fakeTimerTraces.set(callback, captureTrace(TRACE_DEPTH, traced));
+      return start.call(this, callback, ...rest);
+    };
+    Reflect.set(clock, name, Object.assign(traced, start));
+  }
+}
 
 class FakeTime {
   clock: Clock | undefined;
@@ -35,6 +51,7 @@ class FakeTime {
       now,
       toFake: methods,
     });
+    traceTimers(this.clock);
   }
 
   uninstall(): void {

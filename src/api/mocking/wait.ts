@@ -1,10 +1,6 @@
 import { clearTimeout, now, setTimeout } from "../../system/clock.ts";
 import { fakeClockIfAny } from "./fake-timers.ts";
-
-export interface WaitOptions {
-  timeout?: number;
-  interval?: number;
-}
+import type { WaitOptions } from "./types.ts";
 
 class NotYet extends Error {}
 

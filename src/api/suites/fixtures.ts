@@ -38,7 +38,13 @@ export function extendFixtures(base: Fixtures | undefined, args: unknown[]): Fix
 export const fixturesOfTest = new WeakMap<Test, Fixtures>();
 export const overridesOfSuite = new WeakMap<Suite, Fixtures>();
 
-type Instances = Map<Fixture, Promise<{ value: unknown }>>;
+interface Instance {
+  provided: Promise<{ value: unknown }>;
+  startedBy: Attempt;
+  isReady: boolean;
+}
+
+type Instances = Map<Fixture, Instance>;
 
 const createInstances = (): Instances => new Map();
 
@@ -60,6 +66,18 @@ async function start(
   return result;
 }
 
+/** Keeps a fixture that nobody has asked for from being read as `undefined`. */
+function forbidReading(context: object, name: string): void {
+  const get = (): never => {
+    throw new Error(
+      `The fixture "${name}" is only set up for a function that destructures it. Write ({ ${name} }) => …`,
+    );
+  };
+  const set = (value: unknown): unknown =>
+    Object.defineProperty(context, name, { value, writable: true, enumerable: true });
+  if (!(name in context)) Object.defineProperty(context, name, { get, set, configurable: true });
+}
+
 /** Puts on the test's context the fixtures that `fn` destructures, and those that are automatic. */
 export async function provideFixtures(
   attempt: Attempt,
@@ -73,30 +91,39 @@ export async function provideFixtures(
   const context = contextOf(attempt);
   const { file } = attempt;
 
+  for (const name of fixtures.keys()) forbidReading(context, name);
+
+  async function setUp(name: string, fixture: Fixture, chain: Fixture[], isShared: boolean): Instance["provided"] {
+    const provided = compatOf(file).provided ?? {};
+    if (fixture.injected && name in provided) return { value: provided[name] };
+    if (typeof fixture.value !== "function") return fixture;
+    for (const key of destructuredKeys(fixture.value as AnyFunction) ?? [])
+      await provide(key, key === name ? fixture.replaces : fixtures.get(key), [...chain, fixture]);
+    return start(name, fixture, context, (step) =>
+      isShared ? file.root.hooks.afterAll.push({ body: step, trace: {} }) : attempt.cleanUps.push(step),
+    );
+  }
+
   async function provide(name: string, fixture: Fixture | undefined, chain: Fixture[]): Promise<void> {
     if (!fixture) return;
     if (chain.includes(fixture)) throw new Error(`The fixture "${name}" depends on itself. Break the cycle.`);
     const isShared = fixture.scope === "file" || fixture.scope === "worker";
-    const instance = getOrCreate(
-      isShared ? file.state(createInstances) : attempt.state(createInstances),
-      fixture,
-      async () => {
-        const provided = compatOf(file).provided ?? {};
-        if (fixture.injected && name in provided) return { value: provided[name] };
-        if (typeof fixture.value !== "function") return fixture;
-        for (const key of destructuredKeys(fixture.value as AnyFunction) ?? [])
-          await provide(key, key === name ? fixture.replaces : fixtures.get(key), [...chain, fixture]);
-        return start(name, fixture, context, (step) =>
-          isShared ? file.root.hooks.afterAll.push({ body: step, trace: {} }) : attempt.cleanUps.push(step),
-        );
-      },
-    );
-    Reflect.set(context, name, (await instance).value);
+    const instances = isShared ? file.state(createInstances) : attempt.state(createInstances);
+    const earlier = instances.get(fixture);
+    // Only a retry starts again what has failed or hung. Other tests share the failure, and not the wait for it.
+    if (attempt.number > 0 && earlier?.startedBy.isFinished && !earlier.isReady) instances.delete(fixture);
+    const instance = getOrCreate(instances, fixture, () => ({
+      provided: setUp(name, fixture, chain, isShared),
+      startedBy: attempt,
+      isReady: false as boolean,
+    }));
+    Reflect.set(context, name, (await instance.provided).value);
+    instance.isReady = true;
   }
 
   const automatic = [...fixtures]
     .filter(([, { auto, value }]) => auto || typeof value !== "function")
     .map(([name]) => name);
-  for (const name of [...automatic, ...(destructuredKeys(fn, position) ?? [])])
+  for (const name of [...automatic, ...(destructuredKeys(fn, position, [...fixtures.keys()]) ?? [])])
     await provide(name, fixtures.get(name), []);
 }

@@ -23,10 +23,10 @@ function splitList(text: string): string[] {
   return items.map((item) => item.trim());
 }
 
-/** The keys that a parameter destructures, or nothing if it is no object pattern. */
-export function destructuredKeys(fn: AnyFunction, position = 0): string[] | undefined {
+/** The keys that a parameter destructures, or nothing if it is no object pattern. A rest element takes `all`. */
+export function destructuredKeys(fn: AnyFunction, position = 0, all: string[] = []): string[] | undefined {
   const parameter = splitList(parametersOf(fn))[position];
-  return parameter?.startsWith("{")
-    ? splitList(parameter.slice(1)).flatMap((item) => /^[\w$]+/.exec(item)?.[0] ?? [])
-    : undefined;
+  const keysOf = (item: string): string | string[] =>
+    item.startsWith("...") ? all : (/^(["']?)([\w$]+|(?<=["']).*?)\1(?![\w$])/.exec(item)?.[2] ?? []);
+  return parameter?.startsWith("{") ? splitList(parameter.slice(1)).flatMap(keysOf) : undefined;
 }

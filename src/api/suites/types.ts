@@ -32,6 +32,12 @@ export interface TestContext {
   onTestFailed(callback: (context: TestContext) => unknown): void;
 }
 
+/** Ends a test or a hook whose parameter is named `done`. An error fails it. */
+export type Done = (error?: unknown) => void;
+
+/** Which of the two it is depends on the parameter's name, which types cannot see. */
+type Argument<Fixtures> = TestContext & Fixtures & Done;
+
 type Name = string | { name: string };
 type Row<T> = T extends readonly unknown[] ? T : [T];
 
@@ -53,18 +59,65 @@ interface Modifiers<Self> {
   each(table: TemplateStringsArray, ...cells: unknown[]): Declare<[any]>;
 }
 
-type Fixture<Value, Context> = Value | ((context: Context, use: (value: Value) => Promise<void>) => Promise<void>);
+interface FixtureOptions {
+  /** It is set up whether or not a test names it. */
+  auto?: boolean;
+  /** How long one value lasts. Each file starts fresh, so `worker` is the same as `file`. */
+  scope?: "test" | "file" | "worker";
+  /** A value of this name from the global set-up takes its place. */
+  injected?: boolean;
+}
+
+/** A function is always taken for the set-up, so a fixture that is one has to be given through `use`. */
+type Fixture<Value, Context> =
+  | (Value extends Function ? never : Value)
+  | ((context: Context, use: (value: Value) => Promise<void>) => Promise<void>);
+
+type FixtureTable<Added, Known> = {
+  [K in keyof Added]:
+    | Fixture<Added[K], TestContext & Known & Omit<Added, K>>
+    | [Fixture<Added[K], TestContext & Known & Omit<Added, K>>, FixtureOptions];
+};
+
+type Builder<Value, Known> = (context: TestContext & Known, tools: { onCleanup(step: () => unknown): void }) => Value;
+
+type With<Known, Key extends string, Value> = TestFunction<Omit<Known, Key> & Record<Key, Value>>;
+
+/** A set-up hook may return its clean-up function. */
+type Hook<Fixtures = object> = (body: (context: Argument<Fixtures>) => unknown, timeout?: number) => void;
+
+type AroundHook<Fixtures> = (
+  body: (proceed: () => Promise<void>, context: TestContext & Fixtures) => unknown,
+  timeout?: number,
+) => void;
 
 export interface TestFunction<Fixtures = object>
-  extends Declare<[TestContext & Fixtures]>, Modifiers<TestFunction<Fixtures>> {
+  extends Declare<[Argument<Fixtures>]>, Modifiers<TestFunction<Fixtures>> {
   /** Marks a known bug: the test passes while it fails. */
   fails: TestFunction<Fixtures>;
   for<T>(table: readonly T[]): Declare<[T, TestContext & Fixtures]>;
-  extend<More extends object>(fixtures: {
-    [K in keyof More]:
-      | Fixture<More[K], TestContext & Fixtures & Omit<More, K>>
-      | [Fixture<More[K], Fixtures & Omit<More, K>>, { auto?: boolean; scope?: "test" | "file" }];
-  }): TestFunction<Fixtures & More>;
+  extend<More extends object>(fixtures: FixtureTable<More, Fixtures>): TestFunction<Fixtures & More>;
+  extend<Key extends string, Value>(name: Key, build: Builder<Value, Fixtures>): With<Fixtures, Key, Awaited<Value>>;
+  extend<Key extends string, Value>(
+    name: Key,
+    options: FixtureOptions,
+    build: Builder<Value, Fixtures>,
+  ): With<Fixtures, Key, Awaited<Value>>;
+  extend<Key extends string, Value>(name: Key, value: Value): With<Fixtures, Key, Value>;
+  /** Replaces fixtures for the suite that it stands in. */
+  override(fixtures: Partial<FixtureTable<Fixtures, Fixtures>>): TestFunction<Fixtures>;
+  override<Key extends keyof Fixtures>(
+    name: Key,
+    value: Fixtures[Key] | Builder<Fixtures[Key] | Promise<Fixtures[Key]>, Fixtures>,
+  ): TestFunction<Fixtures>;
+  scoped: this["override"];
+  describe: DescribeFunction;
+  beforeAll: Hook<Fixtures>;
+  afterAll: Hook<Fixtures>;
+  beforeEach: Hook<Fixtures>;
+  afterEach: Hook<Fixtures>;
+  aroundAll: AroundHook<object>;
+  aroundEach: AroundHook<Fixtures>;
 }
 
 export interface DescribeFunction extends Declare<[]>, Modifiers<DescribeFunction> {
@@ -72,16 +125,12 @@ export interface DescribeFunction extends Declare<[]>, Modifiers<DescribeFunctio
   for<T>(table: readonly T[]): Declare<[T]>;
 }
 
-/** A set-up hook may return its clean-up function. */
-export type EachHook = (body: (context: TestContext) => unknown, timeout?: number) => void;
-export type AllHook = (body: () => unknown, timeout?: number) => void;
-
 export interface Declarations {
   test: TestFunction;
   it: TestFunction;
   describe: DescribeFunction;
-  beforeAll: AllHook;
-  afterAll: AllHook;
-  beforeEach: EachHook;
-  afterEach: EachHook;
+  beforeAll: Hook;
+  afterAll: Hook;
+  beforeEach: Hook;
+  afterEach: Hook;
 }

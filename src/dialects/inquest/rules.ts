@@ -5,4 +5,5 @@ export const rules: DialectRules = {
   title: "Inquest",
   configFiles: named("inquest.config", "ts mts js mjs json cts cjs"),
   modules: [],
+  syntax: { mixedModules: ["inquest"] },
 };

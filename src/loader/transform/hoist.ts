@@ -1,6 +1,6 @@
 // Finds the mock calls that Vitest and Jest run before a file's imports.
 import { originOf } from "./bindings.ts";
-import { type HoistingRule, syntaxRules } from "./rules.ts";
+import { type HoistingRule, mayMock, syntaxRules } from "./rules.ts";
 import { type Node, type Scope, type Visit, nameOf } from "./syntax.ts";
 
 /** A quick test that spares most files the search. */
@@ -14,12 +14,12 @@ export function hoistingRuleOf(expression: Node | null, scope: Scope): HoistingR
   const call = expression?.type === "AwaitExpression" ? expression.argument : expression;
   if (call?.type !== "CallExpression" || call.callee.type !== "MemberExpression") return undefined;
   const { object, property } = call.callee;
-  const { hoisting, mockingModules } = syntaxRules;
+  const { hoisting } = syntaxRules;
   const origin = originOf(object, scope);
   const isApi =
     origin?.path.length === 1 &&
     Object.hasOwn(hoisting, origin.path[0]!) &&
-    (origin.module === undefined || mockingModules.includes(origin.module));
+    (origin.module === undefined || mayMock(origin.module));
   const rule = isApi ? hoisting[origin.path[0]!] : hoistingRuleOf(object, scope);
   return rule?.methods.includes(nameOf(property) ?? "") ? rule : undefined;
 }

@@ -2,7 +2,7 @@
 import MagicString from "magic-string";
 import { type Hoisted, hoistedAt, hoistingRuleOf, isLiteralConstant, mayHoist } from "./hoist.ts";
 import { ModuleLinks } from "./module-tables.ts";
-import { syntaxRules } from "./rules.ts";
+import { mayMock } from "./rules.ts";
 import { startsStatement } from "./statements.ts";
 import { type Node, type NodeOf, type Visit, isFunction, nameOf, namesBoundBy, stringValue, walk } from "./syntax.ts";
 import { HOST, type Transformed } from "./types.ts";
@@ -180,7 +180,7 @@ class ModuleRewriter {
     );
     const providesApi = ({ start, end }: Node): boolean => {
       const required = /require\(["']([^"']+)/.exec(this.edits.original.slice(start, end))?.[1];
-      return !this.#links && syntaxRules.mockingModules.includes(required ?? "");
+      return !this.#links && mayMock(required ?? "");
     };
     const takesConstants = block === this.program && hoisted.some(({ rule }) => rule.takesConstants);
     const moved = [

@@ -72,6 +72,11 @@ export class ModuleLinks {
     getOrCreate(this.#exported, local, () => []).push(name);
   }
 
+  #takesMocking(specifier: string, name: string | null, local: string): boolean {
+    const isTaken = (api: string): boolean => name === api || this.edits.original.includes(`${local}.${api}.`);
+    return syntaxRules.mixedModules.includes(specifier) && Object.keys(syntaxRules.hoisting).some(isTaken);
+  }
+
   #readImport(node: NodeOf<"ImportDeclaration">): void {
     const request = this.#request(node);
     for (const specifier of node.specifiers) {
@@ -82,6 +87,8 @@ export class ModuleLinks {
             ? "default"
             : null;
       this.#imported.set(specifier.local.name, { request, name });
+      if (this.#takesMocking(node.source.value, name, specifier.local.name))
+        this.tables.imports[request]!.isEarly = true;
       if (name === null) this.tables.imports[request]!.namespaceSlots.push(this.#slots.push(specifier.local.name) - 1);
     }
     this.#blank(node);

@@ -12,16 +12,25 @@ export interface HoistingRule {
 export interface SyntaxRules {
   /** Modules that export an object with hoisted methods. */
   mockingModules: string[];
+  /** The same, but a file that takes only their other exports keeps Node's rules. */
+  mixedModules: string[];
   /** By the name of that object. */
   hoisting: Record<string, HoistingRule>;
   /** Modules that export chai's `assert`. */
   assertingModules: string[];
 }
 
-export const syntaxRules: SyntaxRules = { mockingModules: [], hoisting: {}, assertingModules: ["chai"] };
+export const syntaxRules: SyntaxRules = {
+  mockingModules: [],
+  mixedModules: [],
+  hoisting: {},
+  assertingModules: ["chai"],
+};
 
-export function addSyntaxRules({ mockingModules = [], hoisting, assertingModules = [] }: Partial<SyntaxRules>): void {
-  syntaxRules.mockingModules.push(...mockingModules);
-  syntaxRules.assertingModules.push(...assertingModules);
+export const mayMock = (specifier: string): boolean =>
+  syntaxRules.mockingModules.includes(specifier) || syntaxRules.mixedModules.includes(specifier);
+
+export function addSyntaxRules({ hoisting, ...lists }: Partial<SyntaxRules>): void {
+  for (const [name, modules] of Object.entries(lists)) syntaxRules[name as keyof typeof lists].push(...modules);
   Object.assign(syntaxRules.hoisting, hoisting);
 }

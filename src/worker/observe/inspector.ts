@@ -41,6 +41,12 @@ export class Counters {
   }
 }
 
+/** An editor's debug terminal opens the inspector from a preloaded module, and `--inspect` does so by itself. */
+export function isOpenToDebugger(): boolean {
+  const flags = [...process.execArgv, process.env.NODE_OPTIONS].join(" ");
+  return /--(?:inspect|require|import)|(?:^| )-r /.test(flags) && inspector().url() !== undefined;
+}
+
 export function waitForDebugger(port: number): void {
   inspector().open(port, "127.0.0.1", true);
 }

@@ -99,6 +99,11 @@ export class Resource {
     return !["server", "file watcher", "message port", "broadcast channel"].includes(this.kind);
   }
 
+  /** For a timer. */
+  get delay(): number {
+    return this.native._idleTimeout!;
+  }
+
   /** For a timer, by the clock of Node's loop. */
   get firesAt(): number {
     return this.native._idleStart! + this.native._idleTimeout!;

@@ -1,6 +1,6 @@
 // One attempt at a test, or one run of a suite's hook: the owner of an error scope, and the keeper of its time.
 import { errorOfOutcome } from "../../assert/misuse.ts";
-import { type Failure, type FailureOrigin, textSection } from "../../explain/failure.ts";
+import { type Failure, type FailureOrigin, type Section, textSection } from "../../explain/failure.ts";
 import { codeFrame, locationOf } from "../../explain/stack.ts";
 import { describeThrown, isAssertionFailure } from "../../explain/thrown.ts";
 import { type Owner, Scope, currentScope } from "../../panic/scope.ts";
@@ -17,6 +17,8 @@ import { report } from "../journal.ts";
 import { openResources, untracked } from "../observe/resources.ts";
 import type { Suite, Test } from "./tree.ts";
 import { locationRecordOf } from "./naming.ts";
+import { LATE_HANDLER, remarksOn } from "./remarks.ts";
+import { MORE_TIME, describeWait } from "./waiting.ts";
 
 const MAX_FAILURES = 50;
 /** After a stray error, a step gets this long to end by itself; the callback that it awaits may never come. */
@@ -72,6 +74,8 @@ export class Attempt implements Owner {
   /** Run after the clean-ups, last first. */
   readonly finishers: ((attempt: Attempt) => unknown)[] = [];
   isFinished = false;
+  /** The running step has a `done` callback that has not been called. */
+  awaitsDone = false;
   lastThrown: unknown;
   skipped: { reason: string | undefined } | undefined;
   /** While set, failures are handed to it instead of being reported, as for a test that is known to fail. */
@@ -83,6 +87,8 @@ export class Attempt implements Owner {
   #controller: AbortController | undefined;
   #state: Map<unknown, unknown> | undefined;
   #seen: WeakSet<object> | undefined;
+  /** The index of the failure that each unhandled rejection became. */
+  #rejections: Map<unknown, number> | undefined;
 
   /** `test` is absent for `beforeAll` and `afterAll`. */
   constructor(
@@ -127,6 +133,7 @@ export class Attempt implements Owner {
       failure.context = failure.context ? `${failure.context}, ${ending}` : ending;
       failure.origin = "leftover-work";
     }
+    if (this.#failureCount === 1) this.file.onFailure?.(this, failure);
     this.failures.push(failure);
     if (!this.test) return this.file.addError(this.names, failure);
     if (this.#failureCount === 1) report(locationRecordOf(this.file, this.test));
@@ -138,7 +145,12 @@ export class Attempt implements Owner {
     if (isObject(thrown)) (this.#seen ??= new WeakSet()).add(thrown);
     this.lastThrown = thrown;
     if (!this.hasFailed) this.file.onThrown?.(thrown);
-    this.record(() => ({ ...describeThrown(thrown), context, ...(origin && { origin }), ...more }));
+    const isFirst = !this.hasFailed;
+    this.record(() => {
+      const failure = describeThrown(thrown);
+      const sections = [...failure.sections, ...(isFirst ? remarksOn(this.file, thrown) : [])];
+      return { ...failure, sections, context, ...(origin && { origin }), ...more };
+    });
   }
 
   #recordCheck(makeError: () => unknown): void {
@@ -149,13 +161,22 @@ export class Attempt implements Owner {
     if (promise && this.file.holdRejection?.(this, promise, () => this.fail(error, context, origin))) return;
     if (this.file.excuse(this.names, error, context, origin)) return;
     const missed = isMissedByRunner(this.file, origin) ? { isMissedByRunner: true } : undefined;
+    const index = this.failures.length;
     if (origin === "unhandled-rejection" && isAssertionFailure(error))
       this.recordThrown(error, `an assertion that nobody awaited: ${context}`, "unawaited-assertion", missed);
     else this.recordThrown(error, context, origin, missed);
+    if (promise && this.test && this.failures.length > index) (this.#rejections ??= new Map()).set(promise, index);
     const step = this.#step;
     if (!step?.end) return;
     clearTimeout(step.timer);
     step.timer = untracked(() => setTimeout(() => step.end!({ how: "stopped" }), isAbandon(error) ? 0 : WIND_DOWN_MS));
+  }
+
+  noteLateHandler(promise: unknown): boolean {
+    const index = this.#rejections?.get(promise);
+    if (index === undefined || currentFileIfAny() !== this.file) return false;
+    report({ type: "remark", id: this.id, attempt: this.number, index, section: LATE_HANDLER });
+    return true;
   }
 
   /** Ends the running step as if it had thrown. Returns false if none is running. */
@@ -187,19 +208,24 @@ export class Attempt implements Owner {
     return timeout > 0 && timeout < MAX_DELAY_MS && !this.file.settings.ignoresTimeouts ? timeout : 0;
   }
 
-  #timedOut(step: Step, detail: string, origin?: FailureOrigin): StepResult {
-    const advice = `${detail} To allow more time, give it a timeout or use --timeout.`;
-    return this.#giveUp(step, "Timed out", `${step.label} did not finish within ${step.timeout} ms`, advice, origin);
+  #timedOut(step: Step, wait: { advice: string; sections?: Section[] }, origin?: FailureOrigin): StepResult {
+    return this.#giveUp(step, "Timed out", `${step.label} did not finish within ${step.timeout} ms`, wait, origin);
   }
 
   #stuck(step: Step): StepResult {
     const advice = "It waits for a promise or a callback, and no timer, request or connection is left to settle it.";
-    return this.#giveUp(step, "Stuck", `${step.label} can never finish`, advice);
+    return this.#giveUp(step, "Stuck", `${step.label} can never finish`, { ...describeWait(this), advice });
   }
 
-  #giveUp({ trace }: Step, title: string, summary: string, advice: string, origin?: FailureOrigin): StepResult {
+  #giveUp(
+    { trace }: Step,
+    title: string,
+    summary: string,
+    { advice, sections: pending = [] }: { advice: string; sections?: Section[] },
+    origin?: FailureOrigin,
+  ): StepResult {
     const location = locationOf(trace);
-    const sections = [textSection(`${summary}. ${advice}`), ...(location ? codeFrame(location, 0) : [])];
+    const sections = [textSection(`${summary}. ${advice}`), ...(location ? codeFrame(location, 0) : []), ...pending];
     this.divert = undefined;
     this.record(() => ({ kind: "timeout", origin, title, summary, location, sections, stack: [] }));
     this.#abort(new Error(`${summary}.`));
@@ -215,9 +241,7 @@ export class Attempt implements Owner {
     step.stopWatching?.();
     const remaining = (): number => step.started + step.timeout - ownTime();
     const expire = (): void =>
-      remaining() > 1
-        ? this.#arm(step)
-        : step.end!(this.#timedOut(step, "It was still waiting for a promise or a callback."));
+      remaining() > 1 ? this.#arm(step) : step.end!(this.#timedOut(step, describeWait(this)));
     if (step.timeout > 0) step.timer = untracked(() => setTimeout(expire, Math.max(0, remaining())));
     else if (!this.file.settings.ignoresTimeouts) step.stopWatching = whenStuck(() => step.end!(this.#stuck(step)));
   }
@@ -229,7 +253,9 @@ export class Attempt implements Owner {
     const elapsed = ownTime() - step.started;
     const timeout = step.blockingTimeout ?? step.timeout;
     const isLate = result.how === "returned" && timeout > 0 && elapsed > timeout && !this.hasFailed;
-    return isLate ? this.#timedOut({ ...step, timeout }, `It took ${Math.ceil(elapsed)} ms.`, "overrun") : result;
+    return isLate
+      ? this.#timedOut({ ...step, timeout }, { advice: `It took ${Math.ceil(elapsed)} ms. ${MORE_TIME}` }, "overrun")
+      : result;
   }
 
   #await(step: RunningStep, pending: PromiseLike<unknown>): Promise<StepResult> {
@@ -256,6 +282,7 @@ export class Attempt implements Owner {
   /** Runs a body or a hook within its time. Synchronous code needs no timer, and gets none. */
   runStep(definition: Step): MaybePromise<StepResult> {
     const { label, trace, run } = definition;
+    this.awaitsDone = false;
     const step: RunningStep = (this.#step = {
       label,
       trace,

@@ -66,6 +66,8 @@ export class FileContext implements Owner {
   /** For experiments: called before each test's body, and with whatever is thrown and counts as a failure. */
   beforeBody: ((attempt: Attempt) => void) | undefined;
   onThrown: ((thrown: unknown) => void) | undefined;
+  /** For experiments: called with the first failure of each attempt. */
+  onFailure: ((attempt: Attempt, failure: Failure) => void) | undefined;
   /** A dialect that runs the file in a context of its own replaces these two. */
   globalObject: object = globalThis;
   loadedModules = (): Iterable<[id: string, exports: unknown]> => this.loader.instances.exportsById();

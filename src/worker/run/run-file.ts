@@ -11,6 +11,7 @@ import { type FileContext, isAbandon } from "./file-context.ts";
 import { whenStuck } from "./idle.ts";
 import { note, report } from "../journal.ts";
 import { hasStartedWork, nextTurn, untracked } from "../observe/resources.ts";
+import { remarksOn } from "./remarks.ts";
 import { suiteRunnerOf } from "./run-suite.ts";
 import { reportUnrun } from "./run-test.ts";
 import { isFiltered, selectTests } from "./select.ts";
@@ -79,7 +80,9 @@ async function collect(file: FileContext, adapter: Adapter, adopt: () => void): 
     return true;
   } catch (error) {
     file.onThrown?.(error);
-    if (!isAbandon(error)) file.addError(["loading"], describeThrown(error));
+    if (isAbandon(error)) return false;
+    const failure = describeThrown(error);
+    file.addError(["loading"], { ...failure, sections: [...failure.sections, ...remarksOn(file, error)] });
     return false;
   } finally {
     file.isCollecting = false;

@@ -200,6 +200,7 @@ export async function runTest(file: FileContext, test: Test, turn?: RetryTurn): 
   // Read anew each time: in Mocha, a running test can ask for retries.
   const retries = (): number => test.inherited("retry") ?? file.settings.retry;
   let repeatsLeft = test.inherited("repeats") ?? 0;
+  const started = now();
   for (let number = file.task.resume?.attemptsUsed[id] ?? 0; ;) {
     const attempt = new Attempt(file, id, names, test.parent, test, number);
     note({
@@ -212,7 +213,6 @@ export async function runTest(file: FileContext, test: Test, turn?: RetryTurn): 
       retriesLeft: retries() - number,
       attempt: number,
     });
-    const started = now();
     file.running.add(attempt);
     await runAttempt(attempt, test);
     file.running.delete(attempt);

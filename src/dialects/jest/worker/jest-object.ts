@@ -1,4 +1,5 @@
 // The `jest` object. Its mock functions and timers are the environment's own.
+import { noteMock } from "../../../worker/run/late-mocks.ts";
 import { copyCallsOf } from "../../../explain/spy-calls.ts";
 import { wallClock } from "../../../system/clock.ts";
 import { wrapMethod } from "../../../system/internals.ts";
@@ -138,12 +139,15 @@ function moduleMethods(modules: ModuleRegistry, from: string): ReturnType<typeof
       modules.fileOf(resolution, name, from);
     return resolution.id;
   };
+  const note = (name: string, isSet: boolean): void =>
+    noteMock(modules.file, name, from, isSet, (...request) => modules.resolution(...request).id);
   const mock = (name: string, factory?: () => unknown, options?: Foreign): void => {
     const id = idOf(name, options?.virtual);
+    note(name, true);
     rules.explicit.set(id, true);
     if (factory) rules.factories.set(id, factory);
   };
-  const unmock = (name: string): unknown => rules.explicit.set(idOf(name, false), false);
+  const unmock = (name: string): unknown => (note(name, false), rules.explicit.set(idOf(name, false), false));
   const generate = (name: string): unknown => modules.generateMock(name, from);
   const plain = {
     requireActual: (name: string) => modules.requireActual(name, from),

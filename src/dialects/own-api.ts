@@ -1,0 +1,2 @@
+// What Inquest's own API takes from a dialect.
+export { vi } from "./vitest/worker/vi.ts";
