@@ -11,7 +11,7 @@ import { createScratchFolder } from "./copy/scratch-folder.ts";
 export const MAX_VERSION_BYTES = 64 * 2 ** 20;
 /** A filter is the user's program, and may wait for a passphrase. */
 const FILTER_TIMEOUT_MS = 10_000;
-const OFFLINE = { GIT_NO_LAZY_FETCH: "1", GIT_ALLOW_PROTOCOL: "none", GIT_TERMINAL_PROMPT: "0" };
+export const OFFLINE = { GIT_NO_LAZY_FETCH: "1", GIT_ALLOW_PROTOCOL: "none", GIT_TERMINAL_PROMPT: "0" };
 /** The filter of LFS would download what it lacks, so its store is read directly. */
 const WITHOUT_LFS = ["process=", "smudge=", "clean=", "required=false"].map((setting) => `filter.lfs.${setting}`);
 const PLAIN_INDEX = ["splitIndex", "sparseCheckout", "fsmonitor"].map((name) => `core.${name}=false`);

@@ -1,14 +1,15 @@
 // Finds out by experiment why the failures of a run happened, within a budget of time.
-import { hideTokens } from "../explain/secrets/hide.ts";
-import { casesOf } from "../report/cases.ts";
+import { hideSecrets, hideTokens } from "../explain/secrets/hide.ts";
+import { type Case, casesOf, failuresToDiagnose } from "../report/cases.ts";
 import { groupByCause } from "../report/causes.ts";
 import type { RunEvent } from "../runner/events.ts";
-import { type Diagnosis, causeIdOf } from "../runner/findings.ts";
+import { type Diagnosis, type FrameVariables, type SourceLine, causeIdOf } from "../runner/findings.ts";
 import type { Workspace } from "../workspace/workspace.ts";
 import { now } from "../system/clock.ts";
 import { lazy, messageOf } from "../system/values.ts";
 import { byCodePoint, counted } from "../system/words.ts";
-import { WorkTreeDiff, commitOf } from "./work-tree-diff.ts";
+import { commitOf } from "./work-tree-diff.ts";
+import { History } from "./history.ts";
 import { Investigation } from "./investigation.ts";
 import { Lab, type RanFile, Stopped } from "./lab.ts";
 import { Subject } from "./subject.ts";
@@ -27,10 +28,12 @@ export interface DiagnosisRequest {
   emit(event: RunEvent): void;
 }
 
-async function openHistory({ root, since, emit }: DiagnosisRequest): Promise<WorkTreeDiff | undefined> {
+async function openHistory({ root, since, emit }: DiagnosisRequest): Promise<History | undefined> {
   try {
-    const commit = commitOf(root, since);
-    return commit === undefined ? undefined : await WorkTreeDiff.open(root, commit);
+    const head = commitOf(root, undefined);
+    const history = head === undefined ? undefined : new History(root, head);
+    await history?.diffFrom(commitOf(root, since)!);
+    return history;
   } catch (error) {
     emit({ type: "warning", message: `The diagnosis goes without git's history: ${messageOf(error)}` });
     return undefined;
@@ -38,14 +41,30 @@ async function openHistory({ root, since, emit }: DiagnosisRequest): Promise<Wor
 }
 
 /** A token can also be where no value is, such as in the key of an object. */
-const withoutTokens = ({ frames, polluter, ...found }: Diagnosis): Diagnosis => ({
+const withoutTokens = <T extends Pick<FrameVariables, "variables">>(holder: T): T => ({
+  ...holder,
+  variables: holder.variables.map(({ name, value }) => ({ name, value: hideTokens(value) })),
+});
+
+const withoutLiterals = (line: SourceLine): SourceLine => ({ ...line, text: hideSecrets(line.text, true) });
+
+const withoutSecrets = ({ frames, caught, standstill, polluter, ...found }: Diagnosis): Diagnosis => ({
   ...found,
   polluter: polluter && { ...polluter, leftBehind: polluter.leftBehind.map(hideTokens) },
-  frames: frames?.map((frame) => ({
-    ...frame,
-    variables: frame.variables.map(({ name, value }) => ({ name, value: hideTokens(value) })),
-  })),
+  frames: frames?.map(withoutTokens),
+  caught: caught?.map(withoutTokens),
+  standstill: standstill && {
+    awaits: standstill.awaits.map(withoutLiterals),
+    promise: standstill.promise && withoutLiterals(standstill.promise),
+  },
 });
+
+/** Tests that failed come before those that passed on retry. */
+function casesToDiagnose(run: RanFile[]): (Case & { ran: RanFile })[] {
+  return run
+    .flatMap((ran) => casesOf(ran.result).map((each) => ({ ...each, ran, failures: failuresToDiagnose(each) })))
+    .toSorted((a, b) => Number(b.status === "failed") - Number(a.status === "failed"));
+}
 
 async function diagnoseEach(lab: Lab, request: DiagnosisRequest): Promise<void> {
   const { signal, emit } = request;
@@ -53,7 +72,9 @@ async function diagnoseEach(lab: Lab, request: DiagnosisRequest): Promise<void> 
   const run = request.run.toSorted(
     ({ result: a }, { result: b }) => byCodePoint(a.project ?? "", b.project ?? "") || byCodePoint(a.file, b.file),
   );
-  const groups = groupByCause(run.flatMap((ran) => casesOf(ran.result).map((each) => ({ ...each, ran }))));
+  const groups = groupByCause(casesToDiagnose(run));
+  const since =
+    request.since === undefined ? undefined : { ref: request.since, commit: commitOf(request.root, request.since)! };
   const { end } = lab;
   const history = lazy(() => openHistory(request));
   let done = 0;
@@ -66,7 +87,7 @@ async function diagnoseEach(lab: Lab, request: DiagnosisRequest): Promise<void> 
       run,
       others: others.map((each) => new Subject(lab, each.ran, each)),
       history,
-      ref: request.since ?? "HEAD",
+      since,
       onStep: (step) =>
         emit({ type: "diagnosing", file, project, names, step, number: done + 1, count: groups.length }),
     });
@@ -80,7 +101,7 @@ async function diagnoseEach(lab: Lab, request: DiagnosisRequest): Promise<void> 
           : `Time ran out while ${investigation.step}. ${MORE_TIME}`,
       );
     }
-    emit({ type: "diagnosis", diagnosis: withoutTokens(found) });
+    emit({ type: "diagnosis", diagnosis: withoutSecrets(found) });
     done++;
   }
   const reason = signal.aborted ? "the diagnosis was stopped." : `time ran out. ${MORE_TIME}`;

@@ -1,30 +1,34 @@
 // The experiments on one failure, in order. Each finding is written down at once, as time may run out after it.
 import { hideSecrets } from "../explain/secrets/hide.ts";
 import type { Diagnosis } from "../runner/findings.ts";
+import { toPosix } from "../system/files.ts";
 import { counted } from "../system/words.ts";
-import { ChangeSearch } from "./change.ts";
-import type { WorkTreeDiff } from "./work-tree-diff.ts";
+import { NoCopy } from "./copy/pace.ts";
+import type { History } from "./history.ts";
 import { type RanFile, Stopped } from "./lab.ts";
+import { LookBack, type Since } from "./look-back.ts";
 import { contextsOf, earlierTests, findPolluter } from "./polluter.ts";
 import type { Predecessor, Subject } from "./subject.ts";
 import { type Tries, tryOften } from "./tries.ts";
 
 const TRIES_FOR_VARIABLES = 6;
-/** The other kinds are established by the runner, with nothing thrown. */
-const IS_THROWN = /^(?:error|assertion|panic|load)$/;
+/** In the others, no code of the test was there to be watched. */
+const CAN_BE_WATCHED = /^(?:error|assertion|check|panic|load|timeout)$/;
 
 export interface Circumstances {
   run: RanFile[];
   /** The other tests that failed in the same way. */
   others: Subject[];
-  ref: string;
-  history(): Promise<WorkTreeDiff | undefined>;
+  since: Since | undefined;
+  history(): Promise<History | undefined>;
   onStep(step: string): void;
 }
 
 export class Investigation {
   /** What it is at, as in "before finding…". */
   step = "";
+  /** Those that it loads, and first those in the stack of its failure. */
+  #packages: string[] = [];
 
   constructor(
     private readonly subject: Subject,
@@ -93,14 +97,34 @@ export class Investigation {
     return undefined;
   }
 
-  async #readVariables(context: Predecessor[]): Promise<void> {
+  async #watch(context: Predecessor[]): Promise<void> {
     const { subject, found } = this;
-    this.#begin("reading its variables");
+    const { location, kind, stack } = subject.failure;
+    const isInStack = (name: string): number =>
+      Number(stack.some(({ file }) => toPosix(file).includes(`/node_modules/${name}/`)));
+    this.#begin(kind === "timeout" ? "finding where it stands" : "reading its variables");
     for (let tries = found.kind?.name === "flaky" ? TRIES_FOR_VARIABLES : 1; tries > 0; tries--) {
-      const { outcome, observations } = await subject.after(context, {
-        variablesAt: subject.failure.location ?? "anywhere",
-      });
-      if (outcome === "fails") return void (found.frames = observations.frames);
+      const probe = { variablesAt: location ?? ("anywhere" as const), followsAwaits: kind === "timeout" };
+      const { outcome, observations } = await subject.after(context, probe);
+      if (outcome !== "fails") continue;
+      const { frames, caught, standstill, packages = [] } = observations;
+      this.#packages = packages.toSorted((a, b) => isInStack(b) - isInStack(a));
+      return void Object.assign(found, { frames, standstill }, caught?.length && { caught });
+    }
+  }
+
+  async #lookBack(context: Predecessor[], history: History): Promise<void> {
+    const { subject, found } = this;
+    const { since, others } = this.circumstances;
+    const lookBack = new LookBack(subject, context, history, found);
+    this.#begin("finding the change that breaks it");
+    try {
+      await (since ? lookBack.since(since, this.#packages) : lookBack.unaided(this.#packages));
+      found.notes.push(...((await lookBack.search?.notesOn(others)) ?? []));
+    } catch (error) {
+      if (error instanceof NoCopy)
+        found.notes.push(`The search for the change that breaks it was skipped: ${error.message}`);
+      else if (!(error instanceof Stopped && found.change)) throw error;
     }
   }
 
@@ -108,18 +132,8 @@ export class Investigation {
     const { subject, found, circumstances } = this;
     const context = await this.#reproduce();
     if (!context) return;
-    if (IS_THROWN.test(subject.failure.kind)) await this.#readVariables(context);
+    if (CAN_BE_WATCHED.test(subject.failure.kind)) await this.#watch(context);
     const history = found.kind?.name === "flaky" ? undefined : await circumstances.history();
-    if (!history || history.edits.length + history.untried.length === 0) return;
-    this.#begin("finding the change that breaks it");
-    const search = new ChangeSearch(subject, history, circumstances.ref);
-    const change = await search.find(context);
-    if (typeof change === "string") found.notes.push(change);
-    else found.change = change;
-    try {
-      found.notes.push(...(await search.notesOn(circumstances.others)));
-    } catch (error) {
-      if (!(error instanceof Stopped)) throw error;
-    }
+    if (history) await this.#lookBack(context, history);
   }
 }

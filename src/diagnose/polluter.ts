@@ -93,6 +93,7 @@ export async function findPolluter(
     file: result.file,
     project: result.project,
     names: typeof part === "object" ? part.names : [],
+    id: typeof part === "object" ? part.id : undefined,
   }));
   return {
     culprits,

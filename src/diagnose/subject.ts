@@ -55,7 +55,7 @@ export class Subject {
     readonly ran: RanFile,
     readonly failed: Case,
   ) {
-    this.test = ran.result.tests.find(({ failures }) => failures === failed.failures);
+    this.test = ran.result.tests.find(({ failures, retries }) => [failures, retries[0]].includes(failed.failures));
     this.failure = failed.failures[0]!;
   }
 

@@ -2,6 +2,7 @@
 import { type Failure, plainFailure } from "../explain/failure.ts";
 import type { FileResult, NamedFailure, Output, Rerun, RunEvent, RunFinished, TestResult } from "../runner/events.ts";
 import { type Diagnosis, causeIdOf } from "../runner/findings.ts";
+import { isFlaky } from "../runner/verdict.ts";
 import { byCodePoint, counted } from "../system/words.ts";
 
 export interface Case extends TestResult {
@@ -69,6 +70,9 @@ export function failuresOf({ failures, failedThrough }: TestResult): Failure[] {
     : [plainFailure("error", "Failed", `The test failed because ${failedThrough} did.`)];
 }
 
+/** For a test that passed on retry, those of its first attempt. */
+export const failuresToDiagnose = (test: TestResult): Failure[] => (isFlaky(test) ? test.retries[0]! : test.failures);
+
 /** A file as reports name it, so that its results in two projects can be told apart. */
 export const fileTitleOf = ({ file, project }: Pick<Case, "file" | "project">): string =>
   project ? `[${project}] ${file}` : file;
@@ -102,7 +106,7 @@ export class Results {
     const diagnosed = (each: Case): Case => ({
       ...each,
       rerun: this.#rerun,
-      diagnosis: this.#diagnoses.get(keyOf(each, causeIdOf(each.failures))),
+      diagnosis: this.#diagnoses.get(keyOf(each, causeIdOf(failuresToDiagnose(each)))),
     });
     return casesOf(result).map((each) => (each.failures.length + each.retries.length > 0 ? diagnosed(each) : each));
   }

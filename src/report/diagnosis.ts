@@ -2,7 +2,20 @@
 import { type Layout, displayable, indented, layOut, narrowed, paragraph } from "../explain/layout.ts";
 import { formatLocation } from "../explain/render.ts";
 import { oneLine } from "../explain/text.ts";
-import type { BreakingChange, Diagnosis, FrameVariables, Hunk, Kind, Polluter } from "../runner/findings.ts";
+import type { Location } from "../explain/failure.ts";
+import type {
+  BreakingChange,
+  CaughtError,
+  Commit,
+  Diagnosis,
+  FrameVariables,
+  Hunk,
+  Kind,
+  Polluter,
+  SourceLine,
+  Standstill,
+  Upgrade,
+} from "../runner/findings.ts";
 import { counted } from "../system/words.ts";
 import { titleOf } from "./cases.ts";
 import { commandLine } from "./rerun.ts";
@@ -60,17 +73,62 @@ function polluterLines(
   ];
 }
 
-function frameLines({ name, location, variables, omitted }: FrameVariables, layout: Layout): string[] {
-  const { style, root } = layout;
-  const place = formatLocation(location, root).replace(/:\d+$/, "");
-  const lines = variables.flatMap((variable) => {
+const placeOf = (location: Location, { root }: Layout): string => formatLocation(location, root).replace(/:\d+$/, "");
+
+function variableLines(variables: FrameVariables["variables"], layout: Layout): string[] {
+  return variables.flatMap((variable) => {
     const [first = "", ...rest] = paragraph(`${variable.name} = ${variable.value}`, narrowed(layout, 6));
     const label = displayable(variable.name);
-    return [style.left(label) + first.slice(label.length), ...indented(rest, 4)];
+    return [layout.style.left(label) + first.slice(label.length), ...indented(rest, 4)];
   });
+}
+
+function frameLines({ name, location, variables, omitted }: FrameVariables, layout: Layout): string[] {
+  const rest = omitted > 0 ? [layout.style.muted(`… ${counted(omitted, "more", "more")}`)] : [];
   return [
-    `Variables ${name ? `in ${oneLine(name)} ` : ""}at ${place}:`,
-    ...indented([...lines, ...(omitted > 0 ? [style.muted(`… ${counted(omitted, "more", "more")}`)] : [])]),
+    `Variables ${name ? `in ${oneLine(name)} ` : ""}at ${placeOf(location, layout)}:`,
+    ...indented([...variableLines(variables, layout), ...rest]),
+  ];
+}
+
+function caughtLines(caught: CaughtError[], layout: Layout): string[] {
+  const inner = narrowed(layout, 2);
+  const linesOf = ({ summary, thrownAt, caughtAt, variables }: CaughtError): string[] => {
+    const places = [
+      thrownAt && `thrown at ${placeOf(thrownAt, layout)}`,
+      caughtAt && `caught at ${placeOf(caughtAt, layout)}`,
+    ];
+    return [
+      ...paragraph(summary, inner).map((line) => layout.style.strong(line)),
+      ...indented([
+        ...paragraph(places.filter(Boolean).join(", "), narrowed(inner, 2)),
+        ...variableLines(variables, inner),
+      ]),
+    ];
+  };
+  const subject = caught.length === 1 ? "this error was" : "these errors were";
+  return [`Before it failed, ${subject} thrown and caught:`, ...indented(caught.flatMap(linesOf))];
+}
+
+function standstillLines({ awaits, promise }: Standstill, layout: Layout): string[] {
+  const linesOf = ({ location, text }: SourceLine): string[] =>
+    indented([layout.style.strong(placeOf(location, layout)), ...indented(paragraph(text, narrowed(layout, 4)))]);
+  const last = awaits.length > 1 ? "The last of them" : "That";
+  return [
+    "When its time is up, it stands at:",
+    ...awaits.flatMap(linesOf),
+    ...(promise ? [`${last} waits for the promise from:`, ...linesOf(promise)] : []),
+  ];
+}
+
+const commitName = ({ id, subject }: Commit): string => `${id} (${oneLine(subject)})`;
+
+function upgradeLines(upgrades: Upgrade[], layout: Layout): string[] {
+  const lineOf = ({ name, from, to, commit }: Upgrade): string =>
+    oneLine(`${name} went from ${from} to ${to} ${commit ? `in ${commitName(commit)}` : "since HEAD"}`);
+  return [
+    ...paragraph("Old code ran with today's packages, so an upgrade of one that it loads is the suspect:", layout),
+    ...indented(upgrades.flatMap((each) => paragraph(lineOf(each), narrowed(layout, 2)))),
   ];
 }
 
@@ -105,16 +163,22 @@ function changeLines({ ref, hunks, among, isSmallest }: BreakingChange, layout: 
 }
 
 export function renderDiagnosis(
-  { kind, polluter, frames = [], change, notes }: Diagnosis,
+  { kind, polluter, frames = [], caught, standstill, commit, change, upgrades, notes }: Diagnosis,
   layout: Layout,
   rerun?: Rerun,
 ): string[] {
   const inner = narrowed(layout, 2);
   const blocks = [
     [...(kind ? paragraph(kindSentence(kind), inner) : []), ...(polluter ? polluterLines(polluter, inner, rerun) : [])],
-    change ? changeLines(change, inner) : [],
+    standstill ? standstillLines(standstill, inner) : [],
+    caught ? caughtLines(caught, inner) : [],
+    [
+      ...(commit ? paragraph(`The first commit with which it fails is ${commitName(commit)}.`, inner) : []),
+      ...(change ? changeLines(change, inner) : []),
+    ],
     frames.flatMap((frame) => frameLines(frame, inner)),
     notes.flatMap((note) => paragraph(note, inner)),
+    upgrades ? upgradeLines(upgrades, inner) : [],
   ].filter((block) => block.length > 0);
   return [
     layout.style.warning("diagnosis:"),

@@ -9,7 +9,8 @@ import { getOrCreate } from "../system/values.ts";
 import { counted, duration, grouped, withArticle } from "../system/words.ts";
 import { type Case, type Results, casesOfRunErrors, fileTitleOf, titleOf } from "./cases.ts";
 import { groupByCause } from "./causes.ts";
-import { renderFailedCase } from "./failure-report.ts";
+import { renderDiagnosis } from "./diagnosis.ts";
+import { renderFailedCase, renderFailures } from "./failure-report.ts";
 import { renderProfile } from "./profile.ts";
 import { renderSharers } from "./shared-failure.ts";
 
@@ -129,6 +130,18 @@ function reasonBlocks(files: FileResult[], layout: Layout): string[] {
 const flakyLine = (test: Case): string =>
   `${oneLine(titleOf(test))} passed on attempt ${test.retries.length + 1}, after: ${oneLine(shorten(test.retries.flat()[0]?.summary ?? "a subtest failed", 100))}`;
 
+function diagnosisOfFlaky(test: Case, layout: Layout): string[] {
+  if (!test.diagnosis) return [];
+  const inner = narrowed(layout, 2);
+  const lines = [...renderFailures(test.retries[0]!, inner), "", ...renderDiagnosis(test.diagnosis, inner, test.rerun)];
+  return [
+    `${layout.style.warning("FLAKY")} ${layout.style.strong(oneLine(titleOf(test)))}`,
+    "",
+    ...indented(lines),
+    "",
+  ];
+}
+
 const obsoleteLines = (result: FileResult): string[] =>
   (result.snapshots?.obsoleteKeys ?? []).map((key) => oneLine(`${fileTitleOf(result)} › ${key}`));
 
@@ -214,6 +227,7 @@ export function* renderSummary(
     ...block(style.warning("Obsolete snapshots:"), files.flatMap(obsoleteLines), layout),
     ...block(style.failed("Failed runs:"), repeatLines(cases), layout),
     ...block(style.warning("Flaky:"), cases.filter(isFlaky).map(flakyLine), layout),
+    ...cases.filter(isFlaky).flatMap((each) => diagnosisOfFlaky(each, layout)),
     ...block(
       style.muted("Slowest:"),
       slowest.map((test) => `${duration(test.durationMs).padStart(7)}  ${oneLine(titleOf(test))}`),

@@ -16,7 +16,14 @@ export interface Diagnosis {
   polluter?: Polluter;
   /** Innermost first. */
   frames?: FrameVariables[];
+  /** What was thrown and caught before the failure, oldest first. */
+  caught?: CaughtError[];
+  standstill?: Standstill;
+  /** The first with which it fails. */
+  commit?: Commit;
   change?: BreakingChange;
+  /** Where it fails with old files too: the packages that it loads, and that have changed since. */
+  upgrades?: Upgrade[];
   /** What could not be told, and what experiments ruled out. */
   notes: string[];
 }
@@ -34,6 +41,8 @@ export interface Culprit {
   file: string;
   project?: string;
   names: string[];
+  /** The test's. Older reports lack it. */
+  id?: string;
 }
 
 export interface Polluter {
@@ -50,6 +59,42 @@ export interface FrameVariables {
   location: Location;
   variables: { name: string; value: string }[];
   omitted: number;
+}
+
+export interface CaughtError {
+  /** Its name and message. */
+  summary: string;
+  thrownAt?: Location;
+  caughtAt?: Location;
+  /** Of the frame that threw it. */
+  variables: FrameVariables["variables"];
+}
+
+export interface SourceLine {
+  location: Location;
+  text: string;
+}
+
+/** Where a test was when its time ran out. */
+export interface Standstill {
+  /** The project's `await`s that were pending, outermost first. */
+  awaits: SourceLine[];
+  /** Where the promise was made that the last of them waits for. */
+  promise?: SourceLine;
+}
+
+export interface Commit {
+  /** Abbreviated. */
+  id: string;
+  subject: string;
+}
+
+export interface Upgrade {
+  name: string;
+  from: string;
+  to: string;
+  /** Unset if it is not committed. */
+  commit?: Commit;
 }
 
 export interface Hunk {

@@ -1,19 +1,37 @@
 // A worker's part in an experiment: it reports what it saw as the chosen tests ran.
 import type { Experiment, Observations } from "../../runner/experiment.ts";
+import { toPosix } from "../../system/files.ts";
 import type { FileContext } from "../run/file-context.ts";
+import { AwaitWatcher } from "./awaits.ts";
 import { sketchState } from "./state.ts";
 import { ThrowWatcher } from "./variables.ts";
 
+function packagesOf(file: FileContext): string[] {
+  const nameIn = ([id]: [string, unknown]): string | [] =>
+    /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(toPosix(id))?.[1] ?? [];
+  return [...new Set([...file.loadedModules()].flatMap(nameIn))];
+}
+
 /** Returns what ends the observation. */
-export function observe(file: FileContext, { stateBefore, variablesAt }: Experiment): () => Observations {
+export function observe(
+  file: FileContext,
+  { stateBefore, variablesAt, followsAwaits }: Experiment,
+): () => Observations {
   const seen: Observations = {};
   const watcher = variablesAt && new ThrowWatcher(file, variablesAt);
   file.onThrown = (thrown) => (seen.frames = watcher?.framesAt(thrown) ?? seen.frames);
+  const awaits = followsAwaits ? new AwaitWatcher() : undefined;
+  file.beforeAttempt.push(() => watcher?.caught.clear());
+  file.onFailure = (attempt, { kind }) => {
+    seen.caught = watcher?.caught.apartFrom(attempt.lastThrown);
+    seen.standstill = kind === "timeout" ? awaits?.standstillOf(attempt, file.path) : undefined;
+  };
   file.beforeBody = ({ names }) => {
     if (JSON.stringify(names) === JSON.stringify(stateBefore)) seen.state = sketchState(file);
   };
   return () => {
     watcher?.close();
-    return seen;
+    awaits?.close();
+    return watcher ? { ...seen, packages: packagesOf(file) } : seen;
   };
 }

@@ -1,14 +1,17 @@
-// The variables of the project's frames at a throw, taken through the inspector while the stack still stands.
+// What is thrown and caught, with the variables of the project's frames, taken through the inspector while the stack still stands.
+import path from "node:path";
 import type { Debugger, Runtime, Session } from "node:inspector";
 import type { Location } from "../../explain/failure.ts";
 import { locationOf } from "../../explain/stack.ts";
 import type { CompiledModule } from "../../loader/compiled-module.ts";
 import type { FrameVariables } from "../../runner/findings.ts";
-import { toFilePath } from "../../system/call-site.ts";
-import { readTextIfPresent } from "../../system/files.ts";
+import { isOwnFile, toFilePath } from "../../system/call-site.ts";
+import { isDependency, readTextIfPresent } from "../../system/files.ts";
 import { isObject, noop } from "../../system/values.ts";
 import type { FileContext } from "../run/file-context.ts";
 import { openSession } from "../observe/inspector.ts";
+import { breakAtCatchClauses } from "./catch-clauses.ts";
+import { CaughtErrors } from "./caught-errors.ts";
 import { dataAt, safePreview } from "./preview.ts";
 import { Secrets } from "./secrets.ts";
 import { sourceNameOf, wordsOf } from "./source-names.ts";
@@ -33,15 +36,20 @@ export class ThrowWatcher {
   readonly #session: Session = openSession();
   readonly #scripts = new Map<string, string>();
   readonly #byThrown = new Map<unknown, FrameVariables[]>();
+  readonly #catchClauses = new Map<string, string | undefined>();
+  readonly caught = new CaughtErrors();
+  #lastThrown: unknown;
 
   constructor(
     private readonly file: FileContext,
     private readonly wanted: Location | "anywhere",
   ) {
-    this.#session.on("Debugger.scriptParsed", ({ params }) => this.#scripts.set(params.scriptId, params.url));
+    this.#session.on("Debugger.scriptParsed", ({ params }) => this.#onScript(params));
     this.#session.on("Debugger.paused", ({ params }) => {
       try {
-        if (params.data) this.#onThrow(params.data as Runtime.RemoteObject, params.callFrames);
+        const clause = params.hitBreakpoints?.find((id) => this.#catchClauses.has(id));
+        if (clause) this.#onCatch(this.#catchClauses.get(clause), params.callFrames[0]!);
+        else if (params.data) this.#onThrow(params.data as Runtime.RemoteObject, params.callFrames);
       } catch {
         // This throw goes without variables, and the test goes on as it would have.
       }
@@ -71,6 +79,30 @@ export class ThrowWatcher {
     return taken;
   }
 
+  /** The project's code, apart from the test file. */
+  #isUnderTest(file: string): boolean {
+    return path.isAbsolute(file) && !isDependency(file) && !isOwnFile(file) && file !== this.file.path;
+  }
+
+  #compiledAt({ location }: Debugger.CallFrame): CompiledModule | undefined {
+    return this.file.loader.compiler.loaded(toFilePath(this.#scripts.get(location.scriptId) ?? ""));
+  }
+
+  #onScript({ scriptId, url }: Debugger.ScriptParsedEventDataType): void {
+    this.#scripts.set(scriptId, url);
+    if (!this.#isUnderTest(toFilePath(url))) return;
+    for (const [id, name] of breakAtCatchClauses(this.#session, scriptId)) this.#catchClauses.set(id, name);
+  }
+
+  #onCatch(name: string | undefined, callFrame: Debugger.CallFrame): void {
+    const scope = callFrame.scopeChain.find(({ type }) => type === "catch");
+    const error = name === undefined ? this.#lastThrown : scope && dataAt(this.#valueOf(scope.object) as object, name);
+    const { lineNumber, columnNumber = 0 } = callFrame.location;
+    const location = this.#compiledAt(callFrame)?.originalPosition(lineNumber + 1, columnNumber + 1);
+    this.#lastThrown = undefined;
+    if (location) this.caught.noteCatch(error, location);
+  }
+
   #isWanted(thrown: unknown): boolean {
     const { wanted } = this;
     if (wanted === "anywhere" || !isObject(thrown)) return true;
@@ -79,14 +111,15 @@ export class ThrowWatcher {
   }
 
   #onThrow(data: Runtime.RemoteObject, callFrames: Debugger.CallFrame[]): void {
-    const thrown = this.#valueOf(data);
+    const thrown = (this.#lastThrown = this.#valueOf(data));
+    const thrower = callFrames[0] && this.#compiledAt(callFrames[0]);
+    if (thrower && this.#isUnderTest(thrower.options.file))
+      this.caught.noteThrow(thrown, () => described([this.#read(callFrames[0]!, thrower)])[0]?.variables ?? []);
     // An error that is thrown again is past the place that matters.
     if ((isObject(thrown) && this.#byThrown.has(thrown)) || !this.#isWanted(thrown)) return;
     const frames: Frame[] = [];
     for (const callFrame of callFrames) {
-      const compiled = this.file.loader.compiler.loaded(
-        toFilePath(this.#scripts.get(callFrame.location.scriptId) ?? ""),
-      );
+      const compiled = this.#compiledAt(callFrame);
       const frame = compiled && !compiled.options.isDependency && this.#read(callFrame, compiled);
       if (frame && frame.variables.length > 0 && frames.push(frame) === MAX_FRAMES) break;
     }
