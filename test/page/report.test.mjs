@@ -22,6 +22,29 @@ const large = await withReport({
   "many.test.js": "for (let index = 1; index <= 20_000; index++) it(`case ${index}`, () => {});",
 });
 
+const LONG = "averylongnamewithoutanyplacetobreakit".repeat(3);
+const awkward = await withReport(
+  {
+    [`${LONG}/cart.test.js`]: `import { assert } from "inquest";
+it("returns -1 when missing", () => {});
+it("accepts -v and --force", () => {});
+it("greets", { tags: ["${LONG}"] }, () => {
+  const [got, want] = ["שלום", "עולם"];
+  assert(got === want);
+});
+let tries = 0;
+it("is slow at first", { retry: 2, timeout: 100 }, () => ++tries < 3 && new Promise(() => {}));
+describe("stock", () => {
+  beforeAll(() => { throw new Error("no stock"); });
+  it("counts", () => {});
+});
+it("sets", () => {});
+it("sets", () => { globalThis.isSet = true; });
+it("finds nothing set", () => expect(globalThis.isSet).toBe(undefined));`,
+  },
+  ["--diagnose"],
+);
+
 /** Errors, breaches of the page's policy, and requests for anything but the page. */
 const complaints = [];
 
@@ -58,7 +81,7 @@ test("failures come first, then flaky tests, then the rest", async () => {
     "cart › adds up",
     "cart › saves",
     "cart › loads",
-    "loading",
+    "broken.test.js failed to load",
     "cart › wobbles",
     "cart › starts empty",
     "cart › ships abroad",
@@ -103,7 +126,7 @@ for (const [query, names] of [
   ['"no database" -saves', ["cart › loads"]],
   ["chatter", ["cart › starts empty"]],
   ["@quick", ["cart › starts empty"]],
-  ["broken.test", ["loading"]],
+  ["broken.test", ["broken.test.js failed to load"]],
   ["(.*", []],
 ]) {
   test(`a search for ${query}`, async () => {
@@ -248,4 +271,75 @@ test("an interrupted run says that it is incomplete", ON_POSIX, async () => {
 test("without scripts, the counts and the failures can still be read", async () => {
   const page = await open(shop, { javaScriptEnabled: false });
   assertShows(await page.locator("body").innerText(), "1 error, 3 failed, 1 flaky", "cart › adds up", "total: 41");
+});
+
+for (const [query, name] of [
+  ["returns -1 when missing", "returns -1 when missing"],
+  ["accepts -v and", "accepts -v and --force"],
+  ["--force", "accepts -v and --force"],
+  ["cart.test.js:4", "greets"],
+  ["cart.test.js:6", "greets"],
+])
+  test(`a search for ${query} finds one test`, async () => {
+    const page = await open(awkward);
+    await page.getByRole("searchbox").fill(query);
+    assert.deepEqual(await listed(page), [name]);
+  });
+
+test("Back undoes Enter, a filter and a whole search, one by one", async () => {
+  const page = await open(shop);
+  const before = await listed(page);
+  await page.getByRole("searchbox").pressSequentially("cart");
+  await page.getByRole("button", { name: /Flaky/ }).click();
+  await page.locator(".list").press("Enter");
+  for (const hash of ["#query=cart&state=flaky", "#query=cart", ""]) {
+    await page.goBack();
+    assert.equal(new URL(page.url()).hash, hash);
+  }
+  await row(page, "renders").first().waitFor();
+  assert.deepEqual(await listed(page), before);
+});
+
+test("right-to-left values keep their sides", async () => {
+  const page = await open(awkward, { hash: "#query=greets" });
+  const line = page.locator(".line", { hasText: /שלום.* === .*עולם/ }).first();
+  const [got, want] = await Promise.all(
+    ["שלום", "עולם"].map((text) => line.getByText(text, { exact: true }).boundingBox()),
+  );
+  assert(got.x < want.x);
+});
+
+test("a test that passed after two timeouts is the slowest", async () => {
+  const page = await open(awkward, { hash: "#view=overview" });
+  assertShows(await card(page, "Slowest tests").getByRole("link").first().innerText(), "is slow at first");
+});
+
+test("a polluter is told from its namesake, and its command can be copied", async () => {
+  const page = await open(awkward, { hash: "#query=nothing", permissions: ["clipboard-read", "clipboard-write"] });
+  await page.getByRole("button", { name: "Copy the command" }).click();
+  assertShows(await page.evaluate(() => navigator.clipboard.readText()), "sets #2");
+  assert.match(await card(page, "Diagnosis").getByRole("link").getAttribute("href"), /-2$/);
+});
+
+test("a test that beforeAll failed leads to the hook's error", async () => {
+  const page = await open(awkward, { hash: "#query=counts" });
+  assertShows(await card(page, "What kept it from running").innerText(), "no stock");
+  await card(page, "What kept it from running").getByRole("link").click();
+  await shows(page, "beforeAll hook");
+});
+
+test("on a phone nothing is cut or pushed aside, and targets have 24 px", async () => {
+  const page = await open(awkward, NARROW);
+  const faults = () =>
+    [...document.querySelectorAll("html, .pane, .pane .label, a:not(.bar), button, input, summary")]
+      .filter((each) => each.checkVisibility())
+      .filter((each) => each.scrollWidth > each.clientWidth + 1 || each.getBoundingClientRect().height < 24)
+      .map((each) => each.outerHTML.slice(0, 100));
+  assert.deepEqual(await page.evaluate(faults), []);
+  await row(page, "greets").click();
+  await shows(page, "greets");
+  assert.deepEqual(await page.evaluate(faults), []);
+  await page.getByRole("link", { name: "Overview" }).click();
+  await shows(page, "Overview");
+  assert.deepEqual(await page.evaluate(faults), []);
 });

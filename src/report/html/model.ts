@@ -83,6 +83,10 @@ export interface Entry {
   diagnosis?: TextId;
   /** The ids of the tests after which it fails. */
   polluters?: string[];
+  /** The command that runs it after them. */
+  reproduce?: string;
+  /** The id of the error outside tests through which it failed, such as that of a `beforeAll` hook. */
+  through?: string;
   /** An index into `Report.causes`. */
   cause?: number;
   rerun?: string;

@@ -32,11 +32,11 @@ export function buildReport(run: Run, results: Results, layout: Layout): Report 
   const { files } = results;
   refuseTooManyLogs(files);
   const texts = new Texts(layout);
-  const entries = new Entries(texts, layout.root);
   const ofRun = casesOfRunErrors(finished);
   const cases = [...files.map((result) => results.casesOf(result)), ofRun]
     .flatMap((ofFile, fileIndex) => ofFile.map((each) => ({ ...each, fileIndex })))
     .map((each, index) => ({ ...each, index }));
+  const entries = new Entries(cases, texts, layout.root);
   const causes = groupByCause(cases).map((group) => group.map(({ index }) => index));
   const causeByIndex = new Map(causes.flatMap((group, cause) => group.map((index) => [index, cause] as const)));
   return {

@@ -47,7 +47,7 @@ export class App {
     this.#listed = matches.entries;
     this.filters.update(matches);
     this.#list.show(matches.entries, filters);
-    const clear = button({ class: "small" }, () => this.router.replace({}), "Clear the filters");
+    const clear = button({ class: "small" }, () => this.router.go({}), "Clear the filters");
     fill(
       this.#empty,
       matches.entries.length === 0 && (isFiltered(filters) ? ["No test matches. ", clear] : "No tests."),
@@ -94,7 +94,7 @@ export class App {
   move(by: number): void {
     const current = this.#open ? this.#listed.indexOf(this.#open) : -1;
     const entry = this.#listed[Math.max(0, Math.min(current + by, this.#listed.length - 1))];
-    if (entry) this.router.replace({ ...filtersOf(this.router.route), test: entry.id });
+    if (entry) this.router.go({ ...filtersOf(this.router.route), test: entry.id }, by === 0 ? undefined : "stepping");
   }
 
   focusPane(): void {
@@ -110,13 +110,13 @@ export class App {
 
   toggleOverview(): void {
     const { route } = this.router;
-    this.router.replace({ ...route, view: route.view ? undefined : "overview" });
+    this.router.go({ ...route, view: route.view ? undefined : "overview" });
   }
 
   /** From the pane to the list, and from there to no filters. */
   stepBack(): void {
     if (!this.#list.view.checkVisibility()) this.router.filter({});
-    else if (!this.#pane.contains(document.activeElement)) this.router.replace({});
+    else if (!this.#pane.contains(document.activeElement)) this.router.go({});
     this.#list.view.focus();
   }
 }

@@ -3,8 +3,10 @@ import { type Entry, type Report, type ReportFile, STATES, type State, type Text
 import { withoutStyles } from "../styled-text.ts";
 import type { Route } from "./route.ts";
 
-/** A word or a phrase in quotes, with "-" before it to exclude. */
-const TERM = /(-(?=\S))?(?:"([^"]*)"?|(\S+))/g;
+/** A word or a phrase in quotes, with "-" before it to exclude. `-1` and `--force` are words. */
+const TERM = /(-(?=[^\s\d.-]))?(?:"([^"]*)"?|(\S+))/g;
+/** A file and a line, and perhaps a column. */
+const PLACE = /^(.+\.\w+):(\d+)(?::\d+)?$/;
 
 export const hasFailed = ({ state }: Entry): boolean => state === "failed" || state === "error";
 
@@ -59,18 +61,41 @@ export class Catalog {
     return text;
   }
 
+  /** Lines are only known of tests that have failed. Where none has this one, the file's tests are the answer. */
+  #testOfPlace(file: string, line: string): (entry: Entry) => boolean {
+    const isInFile = (entry: Entry): boolean => this.fileOf(entry).name.toLowerCase().endsWith(file);
+    const isThere = (entry: Entry): boolean =>
+      (isInFile(entry) && entry.line === Number(line)) ||
+      withoutStyles(this.textOf(entry.failure ?? entry.attempts?.[0]))
+        .toLowerCase()
+        .includes(`${file}:${line}:`) ||
+      this.#searchTextOf(entry).includes(`${file}:${line}`);
+    return this.#ordered.some(isThere) ? isThere : isInFile;
+  }
+
+  #testOf(query: string): (entry: Entry) => boolean {
+    const terms = Array.from(query.matchAll(TERM), ([, minus, phrase, word]) => {
+      const [text, place] = [phrase ?? word!, PLACE.exec(word ?? "")];
+      const has = place
+        ? this.#testOfPlace(place[1]!, place[2]!)
+        : (entry: Entry) => this.#searchTextOf(entry).includes(text);
+      return (entry: Entry) => has(entry) === !minus;
+    });
+    // A name is found as it is written, whatever its words would mean.
+    const isName = (entry: Entry): boolean =>
+      !query.startsWith("-") && entry.names.join(" ").toLowerCase().includes(query);
+    return (entry) => terms.every((holds) => holds(entry)) || isName(entry);
+  }
+
   match({ query = "", state, project, file, like }: Route): Matches {
-    const terms = Array.from(query.toLowerCase().replaceAll(" › ", " ").matchAll(TERM), ([, minus, phrase, word]) => ({
-      text: phrase ?? word!,
-      isWanted: !minus,
-    }));
+    const fitsQuery = this.#testOf(query.trim().toLowerCase().replaceAll(" › ", " "));
     const cause = this.find(like)?.cause;
     const inAnyState = this.#ordered.filter(
       (entry) =>
         (!project || this.fileOf(entry).project === project) &&
         (!file || this.fileOf(entry).name === file) &&
         (cause === undefined || entry.cause === cause) &&
-        terms.every(({ text, isWanted }) => this.#searchTextOf(entry).includes(text) === isWanted),
+        fitsQuery(entry),
     );
     const counts = Object.fromEntries(STATES.map((each) => [each, 0])) as Matches["counts"];
     for (const entry of inAnyState) counts[entry.state]++;

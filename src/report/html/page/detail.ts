@@ -64,17 +64,31 @@ function diagnosisCard(entry: Entry, catalog: Catalog): Child {
   // Experiments are made once for each cause.
   const diagnosed = [entry, ...catalog.withCause(entry.cause)].find(({ diagnosis }) => diagnosis !== undefined);
   if (!diagnosed) return undefined;
+  const { reproduce } = diagnosed;
   const link = (other: Entry, note: string): Child => entryLink(other, catalog.fileOf(other), span("quiet", note));
   const polluters = (diagnosed.polluters ?? []).flatMap((id) => catalog.find(id) ?? []);
   const view = card(
     diagnosed === entry ? "Diagnosis" : "Diagnosis of a test that failed in the same way",
-    undefined,
+    reproduce && copyButton("Copy the command", () => reproduce),
     diagnosed !== entry && link(diagnosed, "diagnosed"),
     textView(catalog.textOf(diagnosed.diagnosis)),
     polluters.slice(0, MAX_SHARERS).map((polluter) => link(polluter, "polluter")),
   );
   view.classList.add("accent");
   return view;
+}
+
+function throughCard(entry: Entry, catalog: Catalog): Child {
+  const error = catalog.find(entry.through);
+  return (
+    error &&
+    card(
+      "What kept it from running",
+      undefined,
+      entryLink(error, catalog.fileOf(error)),
+      textView(catalog.textOf(error.failure)),
+    )
+  );
 }
 
 function sharersCard(entry: Entry, catalog: Catalog): Child {
@@ -112,6 +126,7 @@ export function detailView(entry: Entry, catalog: Catalog): HTMLElement {
     (state === "skipped" || state === "todo") && summary && card("Reason", undefined, textView(summary)),
     state === "passed" && summary && card("Not run", undefined, textView(summary)),
     textCard("Failure", entry.failure),
+    throughCard(entry, catalog),
     diagnosisCard(entry, catalog),
     attemptViews(entry, catalog),
     textCard("Output", entry.output),

@@ -35,7 +35,7 @@ export class Filters {
       this.#project,
       ["", ...projects].map((value) => element("option", { value }, value || "All projects")),
     );
-    this.search.addEventListener("input", () => router.filter({ query: this.search.value }));
+    this.search.addEventListener("input", () => router.filter({ query: this.search.value }, "typing"));
     this.#project.addEventListener("change", () => router.filter({ project: this.#project.value }));
     this.view = element(
       "div",

@@ -40,28 +40,44 @@ function readAddress(): Route {
   };
 }
 
+/** What a reader does many times in a row. Each row is one step in the browser's history. */
+type Gesture = "typing" | "stepping";
+
 export class Router {
   route: Route = readAddress();
   #timer: number | undefined;
+  #gesture: Gesture | undefined;
 
   constructor(private readonly onChange: () => void) {
+    addEventListener("click", () => this.#flush(), { capture: true });
     addEventListener("hashchange", () => {
       clearTimeout(this.#timer);
-      this.route = readAddress();
+      [this.route, this.#timer, this.#gesture] = [readAddress(), undefined, undefined];
       onChange();
     });
   }
 
-  /** Unlike following a link, this adds nothing to the browser's history. */
-  replace(route: Route): void {
-    this.route = route;
+  #flush(): void {
+    if (this.#timer !== undefined) history.replaceState(null, "", linkTo(this.route));
     clearTimeout(this.#timer);
-    this.#timer = setTimeout(() => history.replaceState(null, "", linkTo(route)), ADDRESS_DELAY_MS);
+    this.#timer = undefined;
+  }
+
+  go(route: Route, gesture?: Gesture): void {
+    if (gesture !== undefined && gesture === this.#gesture) {
+      clearTimeout(this.#timer);
+      this.#timer = setTimeout(() => this.#flush(), ADDRESS_DELAY_MS);
+    } else if (linkTo(route) !== linkTo(this.route)) {
+      this.#flush();
+      history.pushState(null, "", linkTo(route));
+      this.#gesture = gesture;
+    }
+    this.route = route;
     this.onChange();
   }
 
   /** A new filter closes what is open, which it may not match. */
-  filter(change: Route): void {
-    this.replace({ ...filtersOf(this.route), ...change });
+  filter(change: Route, gesture?: Gesture): void {
+    this.go({ ...filtersOf(this.route), ...change }, gesture);
   }
 }
