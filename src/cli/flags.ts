@@ -130,6 +130,7 @@ function createProgram(): Command {
     .option("--shuffle [seed]", "run files and tests in random order", (text) => text === "" || wholeNumber(0)(text))
     .option("--soft", "let a test go on after a failed assertion")
     .option("-u, --update", "update snapshots")
+    .option("--fail-on-flaky", "fail the run if a test only passes on retry")
     .option("--fail-on-leaks", "fail tests that leave timers or handles active")
     .addOption(
       choice(
@@ -148,7 +149,7 @@ function createProgram(): Command {
     .option("--no-lazy-barrels", "evaluate every re-exported module, used or not")
     .optionsGroup("Finding out why:")
     .option("--diagnose", "run failed tests again to find what breaks them")
-    .option("--since <ref>", "the commit at which they passed (default: HEAD)")
+    .option("--since <ref>", "the commit at which they passed (default: it looks for one)")
     .option("--diagnose-timeout <ms>", "limit for that; 0 for none (default: 30000)", wholeNumber(0))
     .option("--profile", "show where the time goes")
     .optionsGroup("Output:")
@@ -164,6 +165,11 @@ function createProgram(): Command {
     .addOption(choice("--backtrace <level>", "how much of a stack is shown", BACKTRACES))
     .option("--coverage", "measure coverage")
     .option("--no-coverage", "do not, whatever the configuration says")
+    .option(
+      "--changed-lines [ref]",
+      "also measure the lines changed since a git ref (default: the pull request's base)",
+      (ref) => ref || true,
+    )
     .optionsGroup("Project:")
     .addOption(choice("--engine <engine>", "run on Inquest's engine, or under the project's own runner", ENGINES))
     .option("--config <file>", "the configuration to read")

@@ -209,7 +209,8 @@ export class Reporters {
       });
     if (name === "jest-json") return createJestJsonReporter(sink, plain());
     if (name === "html") return boot.load<typeof HtmlReport>("html-report").createHtmlReporter(sink, plain());
-    if (name === "github") return createGithubReporter(sink, plain(), env.GITHUB_WORKSPACE ?? root);
+    if (name === "github")
+      return createGithubReporter(sink, plain(), env.GITHUB_WORKSPACE ?? root, env.GITHUB_STEP_SUMMARY);
     return name === "tap"
       ? createTapReporter(sink, plain())
       : name === "json"

@@ -126,6 +126,8 @@ export interface Report {
 export interface MergedCoverage {
   byPath: Record<string, object>;
   totalsOf(files: string[]): Totals;
+  /** How often each line ran. Gives nothing for a file that is not measured. */
+  hitsOf(file: string): Record<number, number> | undefined;
   /** Writes the report files, and returns what the text reports have to say. */
   report(wanted: Report[], folder: string, width: number): string;
 }
@@ -137,6 +139,7 @@ export function mergeCoverage(parts: CoverageFiles[], root: string): MergedCover
     totalsOf: (files) =>
       files.reduce((sum, file) => sum.merge(map.fileCoverageFor(file).toSummary()), libCoverage.createCoverageSummary())
         .data,
+    hitsOf: (file) => (file in map.data ? map.fileCoverageFor(file).getLineCoverage() : undefined),
     report(wanted, folder, width): string {
       let text = "";
       // Istanbul's own writers colour by rules of their own, and do not write atomically.

@@ -1,10 +1,12 @@
 // From coverage to its reports, and to the thresholds that it misses.
 import type * as Library from "./library.ts";
-import type { Threshold } from "../project/coverage.ts";
+import { type Threshold, ownThresholds } from "../project/coverage.ts";
 import { plainFailure } from "../explain/failure.ts";
+import { oneLine } from "../explain/text.ts";
 import type { CoverageCollected, NamedFailure } from "../runner/events.ts";
 import { relativeTo, toPosix } from "../system/files.ts";
 import { messageOf } from "../system/values.ts";
+import { describeChangedLines, measureChangedLines, percentageOf } from "./changed-lines.ts";
 import { coverageFolderOf } from "./collector.ts";
 import { coverageLibrary } from "./load-library.ts";
 import type { Options } from "../project/options.ts";
@@ -61,6 +63,28 @@ function reportsFor({ coverage, top }: Options): Library.Report[] {
   });
 }
 
+function judgeChangedLines(
+  merged: Library.MergedCoverage,
+  { root, coverage }: Options,
+  isWhole: boolean,
+): { text: string; errors: NamedFailure[] } {
+  const limit = coverage.thresholds?.changedLines;
+  const ref = coverage.changedLines ?? limit !== undefined;
+  const name = "coverage of changed lines";
+  if (ref === false) return { text: "", errors: [] };
+  try {
+    const lines = measureChangedLines(root, ref, merged.hitsOf);
+    const text = describeChangedLines(lines).map(oneLine).join("\n");
+    const isMissed = isWhole && percentageOf(lines) < (limit ?? 0);
+    return {
+      text: `\n${text}\n`,
+      errors: isMissed ? [failure(name, "Coverage is too low", `${text}\nThe threshold is ${limit}%.`)] : [],
+    };
+  } catch (error) {
+    return { text: "", errors: [failure(name, "Cannot tell which lines have changed", messageOf(error))] };
+  }
+}
+
 /** A shard sees only part of the coverage, so its thresholds wait for `inquest merge`. */
 export function concludeCoverage(
   parts: Library.CoverageFiles[],
@@ -70,7 +94,7 @@ export function concludeCoverage(
 ): CoverageOutcome {
   const { root, coverage, top } = options;
   const merged = coverageLibrary().mergeCoverage(parts, root);
-  const thresholds = top.coverage?.thresholds ?? [{ limits: coverage.thresholds ?? {} }];
+  const thresholds = [...(top.coverage?.thresholds ?? []), ...ownThresholds(coverage, top.base)];
   // Under --changed only the changed files are measured, and a threshold may be about none of them.
   const hasFiles = ({ covers = () => true }: Threshold): boolean =>
     options.flags.changed === undefined || Object.keys(merged.byPath).some((file) => covers(toPosix(file)));
@@ -83,5 +107,6 @@ export function concludeCoverage(
     errors.push(failure("coverage reports", "Cannot write the coverage reports", advice));
   }
   const files = Object.fromEntries(Object.entries(merged.byPath).map(([file, data]) => [relativeTo(root, file), data]));
-  return { event: { type: "coverage", files, text }, errors };
+  const changed = judgeChangedLines(merged, options, isWhole);
+  return { event: { type: "coverage", files, text: text + changed.text }, errors: [...errors, ...changed.errors] };
 }

@@ -9,6 +9,7 @@ import { allRules, rulesOf } from "./rules.ts";
 import { within } from "../project/context.ts";
 import type { ConfigRequest, Context, Foreign, OwnCommand, ProjectDefinition } from "../project/definition.ts";
 import { coverageOfCalls } from "../project/coverage-tools.ts";
+import { withEnvFiles } from "../project/env/configured-files.ts";
 import { lineageOf } from "../project/options.ts";
 import { firstFile, readConfigFile, readData } from "../project/read.ts";
 import { type Command, type Script, commandsOf, isRunnerCommand, outlineOf } from "../project/script.ts";
@@ -255,6 +256,8 @@ export class Detector {
       const own = project.dialectRules.variables;
       project.context ??= project.dialect === detected ? context : { ...context, variables: { ...variables, ...own } };
     }
+    if (runner === OWN)
+      for (const project of new Set(projects.flatMap(lineageOf))) project.context = withEnvFiles(project);
     if (runner !== OWN && runner === detected && (name === undefined || installed || version)) {
       const own = ownCommandOf({ runner, command, configFile }, context, this.request.typedArgs);
       const ownCommand = { ...own, projectCount: projects.filter((each) => !each.staysOnEngine).length };

@@ -17,6 +17,19 @@ export const COVERAGE_REPORTERS = [
   "json-summary",
 ] as const;
 
+/** Percentages below which the run fails. */
+export interface CoverageLimits {
+  lines?: number;
+  statements?: number;
+  functions?: number;
+  branches?: number;
+}
+
+export interface CoverageThreshold extends CoverageLimits {
+  /** Each file must meet them by itself. */
+  perFile?: boolean;
+}
+
 export interface CoverageConfig {
   enabled?: boolean;
   /** Globs of the source files to measure. Those that no test loads count as uncovered. */
@@ -24,8 +37,13 @@ export interface CoverageConfig {
   exclude?: string[];
   reporters?: (typeof COVERAGE_REPORTERS)[number][];
   directory?: string;
-  /** Percentages below which the run fails. */
-  thresholds?: { lines?: number; statements?: number; functions?: number; branches?: number };
+  /** Also reports on the lines changed since this git ref; with `true`, since the pull request's base, or else HEAD. */
+  changedLines?: string | boolean;
+  thresholds?: CoverageThreshold & {
+    /** More of them, each for the files that a glob matches. */
+    files?: Record<string, CoverageThreshold>;
+    changedLines?: number;
+  };
 }
 
 /** Paths and globs are relative to the configuration file. Times are in milliseconds, and 0 means no limit. */
@@ -69,6 +87,10 @@ export interface Config {
   backtrace?: Backtrace;
   soft?: boolean;
   failOnLeaks?: boolean;
+  /** A test that only passes on retry fails the run. */
+  failOnFlaky?: boolean;
+  /** From the name of a lock to globs of test files. Files that share a lock take turns. */
+  locks?: Record<string, string | string[]>;
   /** With `"warn"`, a stray error that the project's own runner would miss is reported, and fails nothing. */
   strayErrors?: StrayErrorMode;
   /** The methods of the console whose call fails a test; `true` is `warn` and `error`. */
@@ -81,6 +103,10 @@ export interface Config {
   /** Passed to jsdom or happy-dom. */
   environmentOptions?: Record<string, unknown>;
   env?: Record<string, string>;
+  /** `.env` files. Later ones win, and the environment wins over all. One whose name ends in `?` may be missing. */
+  envFiles?: string | string[];
+  /** Node's own flags for the workers, such as `--expose-gc`. */
+  nodeFlags?: string[];
   /** From the start of a specifier to a path or a package. */
   alias?: Record<string, string>;
   /** More conditions for package `exports` and `imports`. */
@@ -105,6 +131,8 @@ export const RUN_SETTINGS = [
   "reuse",
   "reuseMaxAge",
   "bail",
+  "failOnFlaky",
+  "locks",
   "repeat",
   "diagnoseTimeout",
   "shuffle",

@@ -1,13 +1,14 @@
 // What other runners can ask of coverage beyond Inquest's own settings.
 import { toArray } from "../system/values.ts";
-import { COVERAGE_REPORTERS, type CoverageConfig } from "./config.ts";
+import { COVERAGE_REPORTERS, type CoverageConfig, type CoverageLimits, type CoverageThreshold } from "./config.ts";
 import type { Foreign } from "./definition.ts";
+import { matcherFor } from "./globs.ts";
 
 const METRICS = ["lines", "statements", "functions", "branches"] as const;
 
 export interface Threshold {
   /** Percentages. A negative number is the most that may be uncovered. */
-  limits: NonNullable<CoverageConfig["thresholds"]>;
+  limits: CoverageLimits;
   /** Names the files that it is about, if not all. */
   label?: string;
   covers?(file: string): boolean;
@@ -44,6 +45,18 @@ export const limitsFrom = (given: Foreign): Threshold["limits"] =>
   Object.fromEntries(
     METRICS.flatMap((metric) => (given[metric] === undefined ? [] : [[metric, Number(given[metric])]])),
   );
+
+/** Those of Inquest's own configuration, whose globs start at `base`. */
+export function ownThresholds({ thresholds = {} }: CoverageConfig, base: string): Threshold[] {
+  const from = (given: CoverageThreshold): Threshold => ({ limits: limitsFrom(given), isPerFile: given.perFile });
+  const byGlob = Object.entries(thresholds.files ?? {}).map(([glob, given]) => ({
+    ...from(given),
+    label: glob,
+    covers: matcherFor([glob], base),
+    needsFiles: true,
+  }));
+  return [from(thresholds), ...byGlob];
+}
 
 /** Istanbul's reporters, as far as Inquest has them. */
 export function reportersFrom(given: unknown): CoverageConfig["reporters"] {

@@ -66,6 +66,7 @@ export interface Flags extends BorrowedFlags {
   soft?: boolean;
   update?: boolean;
   failOnLeaks?: boolean;
+  failOnFlaky?: boolean;
   strayErrors?: StrayErrorMode;
   failOnConsole?: boolean | ConsoleLevel[];
   silent?: Silence;
@@ -81,6 +82,7 @@ export interface Flags extends BorrowedFlags {
   color?: boolean;
   backtrace?: Backtrace;
   coverage?: boolean;
+  changedLines?: string | true;
   config?: string;
   setup?: string[];
   require?: string[];

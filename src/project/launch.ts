@@ -26,7 +26,7 @@ export function launchOf(
   given: NodeJS.ProcessEnv,
 ): { launch: Launch | undefined; loaders: string[] } {
   const { context, config, nodeFlags: own = [] } = definition;
-  let nodeFlags = [...context!.nodeFlags, ...own].filter(
+  let nodeFlags = [...context!.nodeFlags, ...own, ...(config.nodeFlags ?? [])].filter(
     (flag) => !flag.startsWith("--inspect") && !flag.match(NO_REQUIRE_OF_MODULES),
   );
   const variables = { ...context!.variables, ...config.env };

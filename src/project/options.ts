@@ -22,6 +22,7 @@ export interface Options {
   seed: number | undefined;
   repeat: number;
   allowsNoTests: boolean;
+  failsOnFlaky: boolean;
   coverage: CoverageConfig;
   isDebugging: boolean;
   engine: Engine | undefined;
@@ -68,12 +69,14 @@ export function resolveOptions(
     flags: withScriptFlags(flags, top),
     coverage: {
       ...coverage,
-      enabled: flags.coverage ?? coverage.enabled ?? false,
+      enabled: flags.coverage ?? (flags.changedLines !== undefined || (coverage.enabled ?? false)),
+      changedLines: flags.changedLines ?? coverage.changedLines,
       directory: flags.coverageDirectory ?? coverage.directory,
       reporters: flags.coverageReporters ?? coverage.reporters,
     },
     repeat: flags.repeat ?? config.repeat ?? 1,
     allowsNoTests: flags.passWithNoTests ?? config.passWithNoTests ?? false,
+    failsOnFlaky: flags.failOnFlaky ?? config.failOnFlaky ?? false,
     variables,
     workers: isDebugging ? 1 : (flags.workers ?? config.workers ?? os.availableParallelism()),
     bail: Number(flags.bail ?? config.bail) || undefined,

@@ -74,6 +74,22 @@ function fields<T>(rules: Record<keyof T, Rule>): Rule {
   };
 }
 
+const recordOf =
+  (item: Rule): Rule =>
+  (value, key) =>
+    rule("an object", isRecord)(value, key) ??
+    Object.entries(value as object)
+      .map(([name, each]) => item(each, `${key}.${name}`))
+      .find(Boolean);
+
+const THRESHOLD = {
+  lines: percentage,
+  statements: percentage,
+  functions: percentage,
+  branches: percentage,
+  perFile: flag,
+};
+
 const level = oneOf(CONSOLE_LEVELS);
 
 const coverage = fields<CoverageConfig>({
@@ -82,7 +98,8 @@ const coverage = fields<CoverageConfig>({
   exclude: texts,
   reporters: listOf(oneOf(COVERAGE_REPORTERS)),
   directory: rule("a path", isText),
-  thresholds: fields({ lines: percentage, statements: percentage, functions: percentage, branches: percentage }),
+  changedLines: rule("a git ref, true or false", (value) => isText(value) || typeof value === "boolean"),
+  thresholds: fields({ ...THRESHOLD, files: recordOf(fields(THRESHOLD)), changedLines: percentage }),
 });
 
 const SETTINGS: Record<keyof Config, Rule> = {
@@ -114,6 +131,8 @@ const SETTINGS: Record<keyof Config, Rule> = {
   environment: oneOf(ENVIRONMENTS),
   soft: flag,
   failOnLeaks: flag,
+  failOnFlaky: flag,
+  locks: recordOf(textOrTexts),
   strayErrors: oneOf(STRAY_ERROR_MODES),
   failOnConsole: (value, key) =>
     typeof value === "boolean" ? undefined : (Array.isArray(value) ? listOf(level) : level)(value, key),
@@ -126,6 +145,8 @@ const SETTINGS: Record<keyof Config, Rule> = {
   unstubGlobals: flag,
   environmentOptions: rule("an object", isRecord),
   env: textRecord,
+  envFiles: textOrTexts,
+  nodeFlags: listOf(rule('flags, each with its value, as in "--stack-size=2000"', (value) => value.startsWith("-"))),
   alias: textRecord,
   coverage: (value, key) => (typeof value === "boolean" ? undefined : coverage(value, key)),
   junit: fields({ fileAttribute: flag }),

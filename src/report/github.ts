@@ -1,4 +1,5 @@
-// Annotations for GitHub Actions, as workflow commands.
+// Annotations for GitHub Actions, as workflow commands, and the summary of the job.
+import fs from "node:fs";
 import path from "node:path";
 import type { Failure } from "../explain/failure.ts";
 import type { Layout } from "../explain/layout.ts";
@@ -8,18 +9,26 @@ import type { Reporter, RunFinished } from "../runner/events.ts";
 import { isFlaky } from "../runner/verdict.ts";
 import { isDependency, relativeTo } from "../system/files.ts";
 import { asLines } from "../system/pieces.ts";
+import { messageOf } from "../system/values.ts";
 import { counted } from "../system/words.ts";
-import { type Case, Results, casesOfOutcome, titleOf } from "./cases.ts";
+import { type Case, Results, casesOfOutcome, failuresToDiagnose, titleOf } from "./cases.ts";
 import { groupByCause } from "./causes.ts";
 import { renderExplanation } from "./failure-report.ts";
+import { jobSummaryOf } from "./job-summary.ts";
 import type { Sink } from "./sink.ts";
 
 const escapeData = (text: string): string => neutralize(text).replace(/[%\n]/g, encodeURIComponent);
 const escapeProperty = (text: string): string => escapeData(oneLine(text)).replace(/[:,]/g, encodeURIComponent);
 
 /** `workspace` is the repository's root, from which GitHub reads paths. */
-export function createGithubReporter(sink: Sink, layout: Layout, workspace: string): Reporter {
+export function createGithubReporter(
+  sink: Sink,
+  layout: Layout,
+  workspace: string,
+  summaryFile: string | undefined,
+): Reporter {
   const results = new Results();
+  let coverage: string | undefined;
 
   function annotation(level: "error" | "warning", each: Case, failure: Failure): string {
     const location = failure.location && !isDependency(failure.location.file) ? failure.location : each.location;
@@ -33,12 +42,11 @@ export function createGithubReporter(sink: Sink, layout: Layout, workspace: stri
     const listed = Object.entries(properties)
       .filter(([, value]) => value)
       .map(([key, value]) => `${key}=${escapeProperty(String(value))}`);
-    return `::${level} ${listed.join(",")}::${escapeData(renderExplanation([failure], failure === each.failures[0] ? each : {}, layout))}`;
+    return `::${level} ${listed.join(",")}::${escapeData(renderExplanation([failure], failure === failuresToDiagnose(each)[0] ? each : {}, layout))}`;
   }
 
   /** GitHub shows ten of each level for a step, so each cause has its turn before any has a second. */
-  function* annotations(event: RunFinished): Generator<string> {
-    const cases = [...results.cases, ...casesOfOutcome(event)];
+  function* annotations(event: RunFinished, cases: Case[]): Generator<string> {
     const { reused } = event.counts;
     if (reused)
       yield `::notice title=Inquest::${counted(reused, "test")} did not run again, as their results were reused.`;
@@ -51,10 +59,23 @@ export function createGithubReporter(sink: Sink, layout: Layout, workspace: stri
     }
   }
 
+  /** Other commands of the step write to the same file. */
+  function summarize(file: string, event: RunFinished, cases: Case[]): void {
+    try {
+      fs.appendFileSync(file, jobSummaryOf(event, cases, coverage, layout));
+    } catch (error) {
+      sink.write(`::warning title=Inquest::${escapeData(`The job's summary was not written: ${messageOf(error)}`)}\n`);
+    }
+  }
+
   return {
     onEvent(event): void {
       results.add(event);
-      if (event.type === "run-finished") sink.write(asLines(annotations(event)));
+      if (event.type === "coverage") coverage = event.text;
+      if (event.type !== "run-finished") return;
+      const cases = [...results.cases, ...casesOfOutcome(event)];
+      sink.write(asLines(annotations(event, cases)));
+      if (summaryFile) summarize(summaryFile, event, cases);
     },
   };
 }

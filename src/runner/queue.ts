@@ -1,5 +1,6 @@
 // The files that wait for a worker.
 import { getOrCreate } from "../system/values.ts";
+import type { Locks } from "./locks.ts";
 import type { Slot } from "./pool.ts";
 import type { RunnerProject, Target } from "./project.ts";
 
@@ -19,6 +20,7 @@ class OpenQueue implements Queue {
   constructor(
     targets: Target[],
     private readonly slots: Slot[],
+    private readonly locks: Locks | undefined,
   ) {
     this.length = targets.length;
     for (const target of targets) getOrCreate(this.#waiting, target.project, () => []).push(target);
@@ -37,7 +39,7 @@ class OpenQueue implements Queue {
       untaken.find(([{ workerKind }]) => workerKind !== undefined && workerKind === slot.project?.workerKind) ??
       untaken[0] ??
       open.reduce((most, each) => (each[1].length > most[1].length ? each : most));
-    const taken = targets.splice(0, count);
+    const taken = this.locks?.takeFrom(targets, count) ?? targets.splice(0, count);
     this.length -= taken.length;
     return taken;
   }
@@ -88,5 +90,5 @@ class PinnedQueue implements Queue {
 }
 
 /** Either all of the files are pinned, or none is. */
-export const queueOf = (targets: Target[], slots: Slot[]): Queue =>
-  targets[0]?.pin ? new PinnedQueue(targets, slots) : new OpenQueue(targets, slots);
+export const queueOf = (targets: Target[], slots: Slot[], locks: Locks | undefined): Queue =>
+  targets[0]?.pin ? new PinnedQueue(targets, slots) : new OpenQueue(targets, slots, locks);

@@ -3,6 +3,7 @@ import { setMaxListeners } from "node:events";
 import { now } from "../system/clock.ts";
 import type { RunEvent } from "./events.ts";
 import { FileJob, type FileOutcome } from "./file-job.ts";
+import { Locks } from "./locks.ts";
 import type { LogStore } from "./log-store.ts";
 import type { Slot, Pool } from "./pool.ts";
 import type { RunnerProject, Target } from "./project.ts";
@@ -31,6 +32,7 @@ export interface Schedule<Project extends RunnerProject = RunnerProject> {
   logs?: LogStore;
   signal: AbortSignal;
   settingsOf(project: Project): WorkerSettings;
+  locksOf?(target: Target): string[];
   emit(event: RunEvent): void;
   onOutcome(target: Target<Project>, outcome: FileOutcome): void;
   /** Given a way to stop a running file that has become outdated, and start it again. */
@@ -148,14 +150,18 @@ class Dispatcher implements Follower {
     this.#conclude(job);
   }
 
-  async run(): Promise<void> {
+  async run(locks: Locks | undefined): Promise<void> {
     const { signal, bail = Infinity } = this.schedule;
     signal.addEventListener("abort", this.#stop);
-    while (this.queue.hasWorkFor(this.slot) && !signal.aborted && this.tally.failures < bail) {
+    const mayGoOn = (): boolean => !signal.aborted && this.tally.failures < bail;
+    while (this.queue.hasWorkFor(this.slot) && mayGoOn()) {
       const files = this.queue.take(this.slot, this.#batchSize());
-      this.#isStopped = false;
-      this.#batch = files.slice(1);
-      await this.#runTask(files);
+      const run = async (): Promise<void> => {
+        this.#isStopped = false;
+        this.#batch = files.slice(1);
+        if (mayGoOn()) await this.#runTask(files);
+      };
+      await (locks?.holding(files, run) ?? run());
     }
     signal.removeEventListener("abort", this.#stop);
   }
@@ -168,7 +174,8 @@ export async function runFiles<Project extends RunnerProject>(
   schedule: Schedule<Project>,
 ): Promise<void> {
   const slots = pool.prepare(schedule.workers, schedule.targets.length);
-  const queue = queueOf(schedule.targets, slots);
+  const locks = schedule.locksOf && new Locks(schedule.locksOf);
+  const queue = queueOf(schedule.targets, slots, locks);
   setMaxListeners(slots.length + 10, schedule.signal);
-  await Promise.all(slots.map((slot) => new Dispatcher(slot, queue, pool, tally, schedule).run()));
+  await Promise.all(slots.map((slot) => new Dispatcher(slot, queue, pool, tally, schedule).run(locks)));
 }

@@ -1,4 +1,5 @@
 // The exit status is computed here, once, and every reporter is told it.
+import { plainFailure } from "../explain/failure.ts";
 import type { Counts, FileResult, NamedFailure, RunFinished, TestResult } from "./events.ts";
 
 export const ExitCode = { passed: 0, failed: 1, usage: 2, interrupted: 130 } as const;
@@ -22,11 +23,24 @@ export class Tally {
     failedFiles: 0,
   };
 
+  /** What each flaky test adds to a run that allows none. */
+  readonly flakyFailures: NamedFailure[] = [];
+
+  #addFlaky({ file }: FileResult, { names, location, retries }: TestResult): void {
+    const text = `The test only passed on attempt ${retries.length + 1}, and --fail-on-flaky allows no such test.`;
+    const causes = retries[0]!.slice(0, 1).map((failure) => ({ label: "its first attempt", failure }));
+    this.counts.flaky++;
+    this.flakyFailures.push({
+      names: [file, ...names],
+      failure: { ...plainFailure("usage", "Flaky test", text, location), causes },
+    });
+  }
+
   add(result: FileResult): void {
     const { counts } = this;
     for (const test of result.tests) {
       counts[test.status]++;
-      if (isFlaky(test)) counts.flaky++;
+      if (isFlaky(test)) this.#addFlaky(result, test);
     }
     if (result.reused) counts.reused = (counts.reused ?? 0) + result.tests.length;
     counts.errors += result.errors.length;

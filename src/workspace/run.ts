@@ -19,7 +19,8 @@ import { focusedAmong } from "./focus.ts";
 import { handOver, noticeOf } from "./hand-over/hand-over.ts";
 import { runOtherCommands } from "./hand-over/other-commands.ts";
 import type { LoadedConfig } from "./loaded-config.ts";
-import { inOrder, phasesOf, workersFor } from "./order.ts";
+import { warningOfNestedConfigs } from "./nested-configs.ts";
+import { inOrder, lockFinder, phasesOf, workersFor } from "./order.ts";
 import { orphanSnapshotsNear, removeOrphanSnapshots } from "./orphan-snapshots.ts";
 import type { Finished, Records } from "./records.ts";
 import type * as Reusing from "./reuse/reuse.ts";
@@ -51,7 +52,7 @@ export interface RunRequest extends Selection {
   rerun?: Rerun;
   /** The width of the coverage table. */
   columns?: number;
-  /** Called if a test has failed, while the global set-up still stands. */
+  /** Called if a test has failed, if only at first, while the global set-up still stands. */
   onFailures?(files: RanFile[]): Promise<void>;
   /** What has failed on the side of those who listen, such as a reporter. It counts in the verdict. */
   listenerFailures?(): Promise<NamedFailure[]>;
@@ -147,6 +148,11 @@ export class Run {
     // In watch mode, once is enough.
     config.origin = undefined;
     for (const message of config.warnings.splice(0)) this.#warn(message);
+    const nested = warningOfNestedConfigs(targets, root);
+    if (nested) this.#warn(nested);
+    const locksOf = lockFinder(config.options);
+    const unlocked = targets.find((target) => target.project.handOver && locksOf?.(target).length);
+    if (unlocked) this.#warn(`${this.#namesOf([unlocked])} runs under its own runner, which takes no locks.`);
     for (const project of this.#projects) if (project.handOver) this.#warn(noticeOf(project));
     for (const { settings, definition } of this.#projects.filter(isHosted))
       if (settings.isolate === "none" && definition.neverSharesBecause)
@@ -242,6 +248,7 @@ export class Run {
   async #runOnEngine(tally: Tally, listeners: Listeners): Promise<void> {
     const { config, pool, history, signal, onStart } = this.context;
     const { root, bail } = config.options;
+    const locksOf = lockFinder(config.options);
     const waiting = new Set(this.#toRun.map(({ project }) => project));
     for (const phase of phasesOf([...waiting].filter(isHosted))) {
       for (const targets of await inOrder(phase, this.#toRun, this.request.urgent, root, history)) {
@@ -255,6 +262,7 @@ export class Run {
           targets,
           workers: workersFor(phase[0]!, targets, config.options),
           settingsOf: (project) => this.#settings.get(project)!,
+          locksOf,
           signal,
           onStart,
         });
@@ -382,7 +390,8 @@ export class Run {
     await this.#tendOrphanSnapshots();
     await this.#runTests();
     // Once the verdicts are in, an interruption only ends the diagnosis.
-    const isDiagnosed = onFailures !== undefined && this.#tally.failures > 0 && this.#ran.size > 0 && !signal.aborted;
+    const suspects = this.#tally.failures + this.#tally.counts.flaky;
+    const isDiagnosed = onFailures !== undefined && suspects > 0 && this.#ran.size > 0 && !signal.aborted;
     const isInterrupted = (): boolean => signal.aborted && !isDiagnosed;
     const hasRecords = isOneOfMany || this.#finished.size > 0;
     if (hasRecords)
@@ -401,6 +410,7 @@ export class Run {
       this.#errors.push(...(await runOtherCommands(config, signal, this.#warn)));
     if (this.#coverage && !isInterrupted()) await this.#concludeCoverage(this.#coverage);
     this.#coverage?.discard();
+    if (config.options.failsOnFlaky) this.#errors.push(...this.#tally.flakyFailures);
     const finished = this.#tally.conclude({
       errors: [...this.#errors, ...((await listenerFailures?.()) ?? [])],
       unfinishedFiles: this.#namesOf(this.#unfinished),

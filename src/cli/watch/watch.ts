@@ -167,6 +167,22 @@ class Watcher {
     if (!signal.aborted) this.#say(IDLE);
   }
 
+  /** A green run must not pass for the whole suite's. */
+  #filterNotice(): string[] {
+    const { name, tag, test = [], project = [] } = this.opened.workspace.options.flags;
+    const spelled = (label: string, ...values: (string | undefined)[]): string[] =>
+      values.flatMap((value) => (value === undefined ? [] : `${label} ${value}`));
+    const clearable = [...spelled("path", ...this.filters), ...spelled("name", this.#namePattern)];
+    const fixed = [
+      ...spelled("name", this.#namePattern === undefined ? name : undefined),
+      ...spelled("tag", tag),
+      ...spelled("test", ...test),
+      ...spelled("project", ...project),
+    ];
+    const all = [...clearable, ...fixed].join(", ");
+    return all === "" ? [] : [`Filtered by ${all}.${fixed.length === 0 ? " Press a to run all." : ""}`];
+  }
+
   async #run({ files, reason, overrides, isForced }: Request): Promise<void> {
     const { workspace, printer } = this.opened;
     const namePattern = this.#namePattern;
@@ -195,7 +211,10 @@ class Watcher {
     if (this.stop.signal.aborted) return;
     this.#files.include(workspace.inputPaths);
     const elsewhere = this.#failed.filter((key) => !this.#lastFiles.has(key)).length;
-    this.#say(`${elsewhere > 0 ? `${counted(elsewhere, "other file")} failed earlier. ` : ""}${IDLE}`);
+    this.#say(
+      ...this.#filterNotice(),
+      `${elsewhere > 0 ? `${counted(elsewhere, "other file")} failed earlier. ` : ""}${IDLE}`,
+    );
   }
 
   async loop(): Promise<number> {

@@ -19,7 +19,7 @@ function inlineProject(
   parent: ProjectDefinition,
   source: string,
 ): ProjectDefinition {
-  const { globalSetup: _, projects: __, ...shared } = parent.config;
+  const { globalSetup: _, projects: __, envFiles: ___, ...shared } = parent.config;
   const base = realPath(path.resolve(parent.base, root));
   if (!statOf(base)?.isDirectory())
     throw new UsageError(
