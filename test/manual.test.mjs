@@ -10,7 +10,7 @@ const read = (name) => fs.readFileSync(path.join(CHECKOUT, name), "utf8");
 const PAGES = [
   "README.md",
   ...fs
-    .readdirSync(path.join(CHECKOUT, "docs"))
+    .readdirSync(path.join(CHECKOUT, "docs"), { recursive: true })
     .filter((name) => name.endsWith(".md"))
     .map((name) => `docs/${name}`),
 ];
@@ -19,18 +19,25 @@ for (const page of PAGES.filter((name) => read(name).includes("```ts"))) {
   test(`the samples in ${page} run`, async () => {
     const samples = [...read(page).matchAll(/```ts\n(\/\/ (\S+)\n[^]*?)```/g)];
     assert.equal(samples.length, read(page).match(/```ts/g).length, "each sample starts with its file's name");
-    const failure = /<!-- fails: (.*) -->/.exec(read(page))?.[1];
-    const { status, output } = await run(Object.fromEntries(samples.map(([, source, name]) => [name, source])));
+    const [failure, diagnosis, args] = ["fails", "diagnosis", "args"].map(
+      (mark) => new RegExp(`<!-- ${mark}: (.*) -->`).exec(read(page))?.[1],
+    );
+    const project = new Project(Object.fromEntries(samples.map(([, source, name]) => [name, source])));
+    const { status, output } = await project
+      .link("jsdom", "@testing-library/jest-dom")
+      .run(args?.split(" ") ?? (diagnosis ? ["--diagnose"] : []));
     assert.equal(status, failure ? 1 : 0, output);
-    if (failure) assertShows(output, failure);
+    assertShows(output, ...[failure, diagnosis].filter(Boolean));
   });
 }
 
-test("links lead somewhere, and every option is in the manual", async () => {
+test("links lead to what is in the package, and every option is in the manual", async () => {
+  const packed = [...JSON.parse(read("package.json")).files, "README.md", "LICENSE"];
   for (const page of PAGES) {
     for (const [, target, anchor] of read(page).matchAll(/\]\(([^)#]*)#?([^)]*)\)/g)) {
       const file = path.join(path.dirname(page), target || path.basename(page));
       assert(fs.existsSync(path.join(CHECKOUT, file)), `${page} links to ${target}`);
+      assert(packed.includes(file.split(path.sep)[0]), `${page} links to ${target}, which is not in the package`);
       if (anchor) assert.match(read(file).replaceAll("'", ""), new RegExp(`^#+ ${anchor.replaceAll("-", " ")}$`, "im"));
     }
   }
