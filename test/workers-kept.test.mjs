@@ -124,7 +124,7 @@ describe("one worker serves files that", () => {
         await once(thread, "message");
         thread.unref();
       });`,
-    "fill the heap with what can be collected": `export const held = Array.from({ length: 36 }, () => new Array(2 ** 20).fill(0.5));
+    "fill the heap with what can be collected": `export const held = Array.from({ length: 52 }, () => new Array(2 ** 20).fill(0.5));
       it("has no gc", async () => expect((await import("node:vm")).runInNewContext("typeof gc")).toBe("undefined"));`,
   };
   for (const [name, source] of Object.entries(KEPT))
@@ -139,7 +139,7 @@ test("coverage stays whole where a full heap is collected between files", async 
   const source = (name) => `import { ${name} } from "./all.js";\nit("calls", () => { ${name}(); });`;
   const files = {
     ...LIGHT_FIRST,
-    "all.js": `const held = Array.from({ length: 36 }, () => new Array(2 ** 20).fill(0.5));
+    "all.js": `const held = Array.from({ length: 52 }, () => new Array(2 ** 20).fill(0.5));
       export function a() { return held[0] ? 1 : 2; }
       export const [b, c] = [() => a(), () => a()];`,
     ...Object.fromEntries(["a", "b", "c"].map((name) => [`${name}.test.js`, source(name)])),

@@ -129,11 +129,12 @@ class Worker {
   }
 
   #checkHeap(): string | undefined {
-    const letGo = (): void => {
-      this.#counters?.restart();
-      if (this.#counters) this.#loader.compiler.compileOwnAnew();
+    const lettingGo = (collect: () => void): void => {
+      if (!this.#counters) return collect();
+      this.#loader.compiler.compileOwnAnew();
+      this.#counters.restart(collect);
     };
-    return this.#heap.hasGrown(letGo) ? `a heap above ${MAX_HEAP_MB} MB` : undefined;
+    return this.#heap.hasGrown(lettingGo) ? `a heap above ${MAX_HEAP_MB} MB` : undefined;
   }
 
   async #tidyUp(file: FileContext): Promise<void> {

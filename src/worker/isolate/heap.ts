@@ -7,11 +7,13 @@ import { lazy } from "../../system/values.ts";
 
 /** Above this, a fresh worker is cheaper than a full one. */
 export const MAX_HEAP_MB = 256;
+/** Collecting takes long, so there has to be room to gain. */
+const COLLECT_AT_MB = 384;
 const CHECK_MS = 200;
 
 const { memoryUsage } = process;
 const { runInNewContext } = vm;
-const isFull = (): boolean => memoryUsage().heapUsed > MAX_HEAP_MB * 2 ** 20;
+const isAbove = (megabytes: number): boolean => memoryUsage().heapUsed > megabytes * 2 ** 20;
 
 /** The flag is only on for a moment, so no context that a test sees has the function. */
 const collector = lazy((): (() => void) =>
@@ -29,10 +31,10 @@ const collector = lazy((): (() => void) =>
 export class HeapWatch {
   #checkedAt = now();
 
-  /** `letGo` drops what a full heap can do without. Asking is slow beside a quick file, so it is done by the clock. */
-  hasGrown(letGo: () => void): boolean {
+  /** `lettingGo` drops what a full heap can do without, and collects. Asking is slow beside a quick file, so it is done by the clock. */
+  hasGrown(lettingGo: (collect: () => void) => void): boolean {
     if (now() - this.#checkedAt < CHECK_MS) return false;
     this.#checkedAt = now();
-    return isFull() && (letGo(), collector()(), isFull());
+    return isAbove(COLLECT_AT_MB) && (lettingGo(collector()), isAbove(MAX_HEAP_MB));
   }
 }

@@ -35,8 +35,10 @@ export class Counters {
   }
 
   /** While V8 counts, it keeps all that has ever run. This lets go of it, and leaves compiled code without counters. */
-  restart(): void {
+  restart(collect: () => void): void {
     this.#session.post("Profiler.stopPreciseCoverage");
+    // Starting takes hold of all that is on the heap, garbage too.
+    collect();
     this.#start();
   }
 }
