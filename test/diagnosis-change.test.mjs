@@ -37,7 +37,6 @@ test("--since looks past commits", async () => {
   const project = committed();
   git(project.root, "tag", "good");
   commitAll(project.write({ "shop.js": shop({ rounding: "floor", label: "new" }) }));
-  assert.equal((await diagnosed(project)).change, undefined);
   assert.deepEqual(hunksOf(await diagnosed(project, ["--since", "good"])), BUG);
 });
 

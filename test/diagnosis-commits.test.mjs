@@ -44,6 +44,31 @@ test("it finds the commit inside a pull request that was merged for the run", as
   assert.equal((await diagnosed(project, PATIENT, { GITHUB_BASE_REF: "main" })).commit.subject, "Favour the customer");
 });
 
+test("it passes over an older break that was mended", async () => {
+  const project = brokenAgo(0);
+  commit(project, "Mend", { "fee.js": fee("round") });
+  commit(project, "Break again", { "fee.js": fee("trunc") });
+  for (const subject of ["One", "Two"]) commit(project, subject);
+  assert.equal((await diagnosed(project, PATIENT)).commit.subject, "Break again");
+});
+
+test("it blames no commit that only fails with today's variables", async () => {
+  const rate = (value) => ({ ".env": `RATE=${value}` });
+  const project = commitAll(
+    new Project({
+      "inquest.config.json": '{ "envFiles": ".env" }',
+      "fee.js": fee("round"),
+      "fee.test.js": FEE_TEST,
+      ...rate(0.015),
+    }),
+  );
+  commit(project, "Read the rate", { "fee.js": fee("round").replace("0.015", "process.env.RATE") });
+  commit(project, "Raise it", rate(0.5));
+  const { commit: named, notes } = await diagnosed(project, PATIENT);
+  assert.equal(named, undefined);
+  assertShows(notes.join(), "variables that the project sets have changed");
+});
+
 test("it says that a shallow clone is in its way", async () => {
   const clone = new Project({});
   git(clone.root, "clone", "--depth=1", pathToFileURL(brokenAgo(1).root).href, "shallow");

@@ -41,6 +41,30 @@ describe("a timeout", () => {
     assertShows(await outputOf('it("waits", (done) => {});'), "waiting for done() to be called");
   });
 
+  test("is diagnosed as a response that was never ended, and not as a fixture that waits for the end", async () => {
+    const { standstill } = await diagnosed(
+      {
+        "a.test.js": `import http from "node:http";
+          import { once } from "node:events";
+          test.extend({
+            port: async ({}, use) => {
+              const server = http.createServer((_, response) => response.write("part")).listen(0, "127.0.0.1");
+              await once(server, "listening");
+              await use(server.address().port);
+              server.close().closeAllConnections();
+            },
+          })("asks", async ({ port }) => {
+            await new Promise((resolve) => http.get({ host: "127.0.0.1", port, path: "/tea" }, (reply) => reply.on("end", resolve)));
+          });`,
+      },
+      ["--timeout=500"],
+    );
+    assert.deepEqual(
+      [standstill.awaits.map(({ location }) => location.line), standstill.responses],
+      [[11], ["GET /tea"]],
+    );
+  });
+
   test("is diagnosed down to the promise that nothing settles", async () => {
     const { standstill } = await diagnosed(
       {

@@ -40,7 +40,7 @@ test("every test and every failure outside tests is an entry, with its state", (
       "failed loads",
       "skipped ships abroad",
       "todo takes vouchers",
-      "error loading",
+      "error broken.test.js failed to load",
       "passed renders",
       "passed renders",
     ],
@@ -62,7 +62,7 @@ test("a flaky test keeps the failure of its earlier attempt", () => {
 
 test("tests that failed in the same way share a cause", () => {
   const names = report.causes.map((group) => group.map((index) => report.entries[index].names.at(-1)));
-  assert.deepEqual(names, [["adds up"], ["saves", "loads"], ["loading"]]);
+  assert.deepEqual(names, [["adds up"], ["saves", "loads"], ["broken.test.js failed to load"]]);
 });
 
 test("tests with one name have different ids", () => {

@@ -64,6 +64,24 @@ describe("a fixture", () => {
     assertShows(reportOf(result, "fails in a test"), "({ user }) =>");
   });
 
+  test("of the file follows an override of what it uses, within that suite", async () => {
+    const result = await withFixtures(
+      '{ url: "a", db: [({ url }, use) => use(url + ++starts), { scope: "file" }] }',
+      `test("has the usual", ({ db }) => expect(db).toBe("a1"));
+      test.describe("elsewhere", () => {
+        test.override({ url: "b" });
+        test("has its own", ({ db }) => expect(db).toBe("b2"));
+      });
+      test("has the usual again", ({ db }) => expect(db).toBe("a1"));`,
+    );
+    assertNamedVerdicts(result, 3);
+  });
+
+  test("of the file is warned of one that ends with the test", async () => {
+    const fixtures = '{ link: ({}, use) => use(1), db: [({ link }, use) => use(link), { scope: "file" }] }';
+    assertShows((await withFixtures(fixtures, 'test("a", ({ db }) => {});')).output, 'uses "link", which is torn down');
+  });
+
   for (const [fault, statement] of [
     ["failed", 'throw new Error("busy")'],
     ["hung", "await new Promise(() => {})"],

@@ -15,6 +15,17 @@ test("--fail-on-flaky fails the run and its JUnit report", async () => {
   assertShows(project.read("junit.xml"), /<testsuites[^>]* (?:errors|failures)="1"/);
 });
 
+test("--fail-on-flaky holds for merge, for --repeat and for --last-failed", async () => {
+  const project = new Project({
+    "a.test.js": 'let tries = 0;\nit("wobbles", { retry: 1 }, () => expect(++tries).toBe(2));',
+    "b.test.js": 'it("holds", () => {});',
+  });
+  assert.equal((await project.run(["--reporter=json=all.json"])).status, 0);
+  assert.equal((await project.run(["merge", "all.json", "--fail-on-flaky"])).status, 1);
+  assert.equal((await project.run(["--repeat=2", "--fail-on-flaky"])).status, 1);
+  assert.deepEqual(Object.keys((await project.run(["--last-failed"])).verdicts), ["wobbles"]);
+});
+
 describe("locks", () => {
   const holding = (...names) => `import fs from "node:fs";\n${SLEEP}
     it("has it alone", async () => {
@@ -32,6 +43,13 @@ describe("locks", () => {
     };
     const locks = { db: ["db*", "both.test.js"], queue: "{q1,both}.test.js" };
     assertNamedVerdicts(await run(configured({ locks }, files), ["--workers=4"]), 4);
+  });
+
+  test("warn of a glob that matches nothing", async () => {
+    assertShows(
+      (await run(configured({ locks: { db: "bd*" } }, { "db.test.js": holding() }))).output,
+      "matches no file",
+    );
   });
 
   test("let another file run meanwhile", async () => {
@@ -72,6 +90,12 @@ describe("envFiles", () => {
       "b/b.test.js": seeing("outer!"),
     };
     assertNamedVerdicts(await run(configured({ envFiles: ".env", projects }, files), ["--workers=1"]), 2);
+  });
+
+  test("keep a dollar sign in single quotes, and can add to an earlier value", async () => {
+    const source = 'it("has them", () => expect([process.env.WORD, process.env.LIST]).toEqual(["s3$cret", "a:b"]));';
+    const files = { "a.env": "WORD='s3$cret'\nLIST=a", "b.env": "LIST=$LIST:b", "a.test.js": source };
+    assertNamedVerdicts(await run(configured({ envFiles: ["a.env", "b.env"] }, files)), 1);
   });
 
   test("must be there", async () => {

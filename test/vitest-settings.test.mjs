@@ -502,7 +502,7 @@ for (const [name, value] of Object.entries({
 
 test("a flag in the test script is refused like a setting", async () => {
   const files = { "package.json": { scripts: { test: "vitest related lib.js" } }, "a.test.js": PASSING };
-  assertUsageError(await vitestProject(files).run(), 'The test script: "related"', "--changed");
+  assertUsageError(await vitestProject(files).run(), 'The test script: "related"', "the related command");
 });
 
 test("a refused setting stops the run only if its project has files to run", async () => {

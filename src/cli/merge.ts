@@ -4,7 +4,7 @@ import fastGlob from "fast-glob";
 import { type JsonReport, readJsonReport } from "../report/json.ts";
 import type { RunEvent } from "../runner/events.ts";
 import { LogStore } from "../runner/log-store.ts";
-import { Tally } from "../runner/verdict.ts";
+import { Tally, forbidFlaky } from "../runner/verdict.ts";
 import { statOf } from "../system/files.ts";
 import { UsageError } from "../system/usage-error.ts";
 import { isObject } from "../system/values.ts";
@@ -96,6 +96,7 @@ export async function merge({ workspace: { options }, printer }: Opened, operand
       startedAt: reports.map(({ started }) => started.startedAt).toSorted()[0]!,
     });
     for (const event of events) {
+      if (event.type === "file-finished" && options.failsOnFlaky) forbidFlaky(event.result);
       if (event.type === "file-finished") tally.add(event.result);
       if (["file-started", "file-finished", "diagnosis", "warning"].includes(event.type)) emit(event);
     }

@@ -4,7 +4,12 @@ import { pathToFileURL } from "node:url";
 import { mergeScriptCovs } from "@bcoe/v8-coverage";
 import remapping from "@jridgewell/remapping";
 import convert from "ast-v8-to-istanbul";
-import libCoverage, { type CoverageMap, type FileCoverageData, type Range } from "istanbul-lib-coverage";
+import libCoverage, {
+  type CoverageMap,
+  type FileCoverage,
+  type FileCoverageData,
+  type Range,
+} from "istanbul-lib-coverage";
 import libReport from "istanbul-lib-report";
 import reports from "istanbul-reports";
 import type { RanScript } from "./by-line.ts";
@@ -114,6 +119,16 @@ function mapOf(parts: CoverageFiles[], root: string): CoverageMap {
   return map;
 }
 
+/** Istanbul's lines, and the further lines of each statement that holds no other. */
+function hitsByLine(coverage: FileCoverage): Record<number, number> {
+  const hits = coverage.getLineCoverage();
+  for (const [id, { start, end }] of Object.entries(coverage.statementMap)) {
+    const further = Array.from({ length: end.line - start.line }, (_, index) => start.line + 1 + index);
+    if (further.every((line) => hits[line] === undefined)) for (const line of further) hits[line] = coverage.s[id]!;
+  }
+  return hits;
+}
+
 export type Metric = "lines" | "statements" | "functions" | "branches";
 
 export type Totals = Record<Metric, { total: number; covered: number; pct: number }>;
@@ -139,7 +154,7 @@ export function mergeCoverage(parts: CoverageFiles[], root: string): MergedCover
     totalsOf: (files) =>
       files.reduce((sum, file) => sum.merge(map.fileCoverageFor(file).toSummary()), libCoverage.createCoverageSummary())
         .data,
-    hitsOf: (file) => (file in map.data ? map.fileCoverageFor(file).getLineCoverage() : undefined),
+    hitsOf: (file) => (file in map.data ? hitsByLine(map.fileCoverageFor(file)) : undefined),
     report(wanted, folder, width): string {
       let text = "";
       // Istanbul's own writers colour by rules of their own, and do not write atomically.

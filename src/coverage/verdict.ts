@@ -65,13 +65,14 @@ function reportsFor({ coverage, top }: Options): Library.Report[] {
 
 function judgeChangedLines(
   merged: Library.MergedCoverage,
-  { root, coverage }: Options,
+  { root, coverage, flags }: Options,
   isWhole: boolean,
 ): { text: string; errors: NamedFailure[] } {
   const limit = coverage.thresholds?.changedLines;
   const ref = coverage.changedLines ?? limit !== undefined;
   const name = "coverage of changed lines";
-  if (ref === false) return { text: "", errors: [] };
+  // Another shard may run the lines that this one does not.
+  if (ref === false || (flags.shard?.count ?? 1) > 1) return { text: "", errors: [] };
   try {
     const lines = measureChangedLines(root, ref, merged.hitsOf);
     const text = describeChangedLines(lines).map(oneLine).join("\n");

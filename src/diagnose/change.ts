@@ -100,7 +100,7 @@ export class ChangeSearch {
   }
 
   /** A test that is new, or that was rewritten, is tried on the old code as it is now. `kept` are the edits for that. */
-  async #tryOld(): Promise<{ old: Trial; kept: Edit[] }> {
+  readonly #tryOld = lazy(async (): Promise<{ old: Trial; kept: Edit[] }> => {
     const { file } = this.subject.ran.target;
     const ofTest = this.diff.edits.filter(
       (edit) => edit.path === file || path.basename(edit.path) === `${path.basename(file)}.snap`,
@@ -109,6 +109,11 @@ export class ChangeSearch {
     const old = await this.#withEdits(kept);
     const isClear = old.outcome === "passes" || old.outcome === "fails" || kept.length === ofTest.length;
     return isClear ? { old, kept } : { old: await this.#withEdits(ofTest), kept: ofTest };
+  });
+
+  /** Whether the old configuration would have set others. Every experiment has today's. */
+  async hasOtherVariables(): Promise<boolean> {
+    return !isDeepStrictEqual(variablesIn((await this.#tryOld()).old), variablesIn(await this.#tryToday()));
   }
 
   async outcomeOfOld(): Promise<Outcome> {

@@ -54,6 +54,7 @@ const withoutSecrets = ({ frames, caught, standstill, polluter, ...found }: Diag
   frames: frames?.map(withoutTokens),
   caught: caught?.map(withoutTokens),
   standstill: standstill && {
+    responses: standstill.responses?.map((each) => hideSecrets(each)),
     awaits: standstill.awaits.map(withoutLiterals),
     promise: standstill.promise && withoutLiterals(standstill.promise),
   },
@@ -63,6 +64,7 @@ const withoutSecrets = ({ frames, caught, standstill, polluter, ...found }: Diag
 function casesToDiagnose(run: RanFile[]): (Case & { ran: RanFile })[] {
   return run
     .flatMap((ran) => casesOf(ran.result).map((each) => ({ ...each, ran, failures: failuresToDiagnose(each) })))
+    .filter(({ failures }) => failures[0]?.origin !== "flaky")
     .toSorted((a, b) => Number(b.status === "failed") - Number(a.status === "failed"));
 }
 

@@ -45,6 +45,7 @@ export class Investigation {
     const isSteady = tries.of("passes", "does not run") === 0 && tries.of("fails") > 0;
     if (!isSteady && !tries.isMixed) return false;
     this.found.kind = { name: isSteady ? "always" : "flaky", failed: tries.failed, tries: tries.count, isInContext };
+    if (this.subject.test?.status === "passed") this.found.kind.isFirstAttempt = true;
     return true;
   }
 
@@ -116,10 +117,10 @@ export class Investigation {
   async #lookBack(context: Predecessor[], history: History): Promise<void> {
     const { subject, found } = this;
     const { since, others } = this.circumstances;
-    const lookBack = new LookBack(subject, context, history, found);
+    const lookBack = new LookBack(subject, context, history, found, this.#packages);
     this.#begin("finding the change that breaks it");
     try {
-      await (since ? lookBack.since(since, this.#packages) : lookBack.unaided(this.#packages));
+      await (since ? lookBack.since(since) : lookBack.unaided());
       found.notes.push(...((await lookBack.search?.notesOn(others)) ?? []));
     } catch (error) {
       if (error instanceof NoCopy)

@@ -1,6 +1,8 @@
 // Finds a commit at which a test passes, and from there the commit and the edits that break it.
+import path from "node:path";
 import { FETCH_MORE, baseOfPullRequest } from "../inputs/pull-request.ts";
 import type { Diagnosis } from "../runner/findings.ts";
+import { getOrCreate } from "../system/values.ts";
 import { counted } from "../system/words.ts";
 import { ChangeSearch } from "./change.ts";
 import type { History } from "./history.ts";
@@ -9,6 +11,7 @@ import type { Outcome, Predecessor, Subject } from "./subject.ts";
 import { upgradesSince } from "./upgrades.ts";
 
 const MAX_COMMITS = 64;
+const MAX_RECHECKED = 8;
 
 export interface Since {
   /** As the user wrote it. */
@@ -19,6 +22,7 @@ export interface Since {
 export class LookBack {
   /** The oldest commit that was seen to fail. */
   #oldestFailing: string | undefined;
+  readonly #searches = new Map<string, ChangeSearch>();
   /** The search that has found the edits. */
   search: ChangeSearch | undefined;
 
@@ -27,10 +31,13 @@ export class LookBack {
     private readonly context: Predecessor[],
     private readonly history: History,
     private readonly found: Diagnosis,
+    /** Those that the test loads. */
+    private readonly packages: string[],
   ) {}
 
   async #searchAt(commit: string, ref = this.history.describe(commit).id): Promise<ChangeSearch> {
-    return new ChangeSearch(this.subject, this.context, await this.history.diffFrom(commit), ref);
+    const diff = await this.history.diffFrom(commit);
+    return getOrCreate(this.#searches, ref, () => new ChangeSearch(this.subject, this.context, diff, ref));
   }
 
   async #outcomeAt(commit: string): Promise<Outcome> {
@@ -72,33 +79,59 @@ export class LookBack {
     else [this.found.change, this.search] = [change, search];
   }
 
-  async #noteUpgrades(oldest: string, packages: string[]): Promise<void> {
-    const upgrades = upgradesSince(oldest, packages, this.history, (await this.history.diffFrom(oldest)).top);
-    if (upgrades.length > 0) this.found.upgrades = upgrades;
+  /** Old code runs with today's packages and variables. Where those have changed, no commit can be blamed. */
+  async #noteWhatWasNotTried(since: string): Promise<void> {
+    const { history, found } = this;
+    const upgrades = upgradesSince(since, this.packages, history, (await history.diffFrom(since)).top);
+    if (upgrades.length > 0) Object.assign(found, { upgrades, commit: undefined });
+    const search = await this.#searchAt(since);
+    if (!search.hasEdits || !(await search.hasOtherVariables())) return;
+    found.commit = undefined;
+    found.notes.push(
+      `The variables that the project sets have changed since ${history.describe(since).id}, and the old ones are not tried. The cause may be there.`,
+    );
   }
 
-  async since({ ref, commit }: Since, packages: string[]): Promise<void> {
+  /** A test can break, be mended and break again. Gives a later commit to the same files at which it passes. */
+  async #findMended(passing: string): Promise<string | undefined> {
+    const files = (this.found.change?.hunks ?? []).map(({ file }) => path.resolve(this.history.root, file));
+    const later = files.length > 0 ? this.history.changing(files, passing).slice(0, -1) : [];
+    for (const commit of later.slice(0, MAX_RECHECKED)) if ((await this.#outcomeAt(commit)) === "passes") return commit;
+    return undefined;
+  }
+
+  async #blame(passing: string, failing: string, findsEdits: boolean): Promise<void> {
+    const latest = await this.#bisect(passing, failing);
+    if (findsEdits) await this.#findEdits(await this.#searchAt(latest));
+    // Only what has been checked is to be left if time runs out.
+    const { commit } = this.found;
+    this.found.commit = undefined;
+    const mended = await this.#findMended(latest);
+    if (mended) return this.#blame(mended, this.history.head, findsEdits);
+    this.found.commit = commit;
+    await this.#noteWhatWasNotTried(latest);
+  }
+
+  async since({ ref, commit }: Since): Promise<void> {
     const search = await this.#searchAt(commit, ref);
     if (!search.hasChanges) return;
     await this.#findEdits(search);
     const { head } = this.history;
-    if (search.failsWithOldFiles) await this.#noteUpgrades(commit, packages);
+    if (search.failsWithOldFiles) await this.#noteWhatWasNotTried(commit);
     if (this.found.change && commit !== head && (await this.#outcomeAt(head)) === "fails")
-      await this.#bisect(commit, head);
+      await this.#blame(commit, head, false);
   }
 
-  async #throughCommits(): Promise<boolean> {
+  async #findStart(): Promise<string | undefined> {
     const { history, found } = this;
     const base = baseOfPullRequest(history.root)?.commit;
     const atBase = base === undefined || base === history.head ? undefined : await this.#outcomeAt(base);
     if (atBase === "fails") this.#oldestFailing = base;
     const line = history.lineFrom(this.#oldestFailing!, MAX_COMMITS + 1);
     const passing = atBase === "passes" ? base : await this.#findPassing(line);
-    if (passing !== undefined)
-      await this.#findEdits(await this.#searchAt(await this.#bisect(passing, this.#oldestFailing!)));
-    else if (history.isShallow && this.#oldestFailing === line.at(-1))
+    if (passing === undefined && history.isShallow && this.#oldestFailing === line.at(-1))
       found.notes.push(`The clone is shallow, so older commits could not be tried. ${FETCH_MORE}`);
-    return passing !== undefined;
+    return passing;
   }
 
   #noteHowFar(): void {
@@ -110,7 +143,7 @@ export class LookBack {
   }
 
   /** Without a commit to start from. */
-  async unaided(packages: string[]): Promise<void> {
+  async unaided(): Promise<void> {
     const { history, found } = this;
     const uncommitted = await this.#searchAt(history.head, "HEAD");
     if (uncommitted.hasChanges) await this.#findEdits(uncommitted);
@@ -119,13 +152,12 @@ export class LookBack {
     const [, parent] = history.lineFrom(history.head, 2);
     const obstacle = parent && !uncommitted.hasEdits ? await (await this.#searchAt(parent)).obstacle() : undefined;
     if (obstacle) return void found.notes.push(obstacle);
-    try {
-      if (await this.#throughCommits()) return;
-    } catch (error) {
-      if (error instanceof Stopped && !found.commit) this.#noteHowFar();
+    const passing = await this.#findStart().catch((error: unknown) => {
+      if (error instanceof Stopped) this.#noteHowFar();
       throw error;
-    }
+    });
+    if (passing !== undefined) return this.#blame(passing, this.#oldestFailing, true);
     this.#noteHowFar();
-    await this.#noteUpgrades(this.#oldestFailing, packages);
+    await this.#noteWhatWasNotTried(this.#oldestFailing);
   }
 }

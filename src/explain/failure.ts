@@ -27,6 +27,8 @@ export type FailureOrigin =
   | "generator"
   /** A count of assertions that was asked for after the test's body. */
   | "late-count"
+  /** A pass on retry, in a run that allows none. */
+  | "flaky"
   | "forbidden-only"
   | "missing-package";
 

@@ -25,13 +25,13 @@ const MAX_CULPRITS = 10;
 const MAX_HUNKS = 6;
 const MAX_HUNK_LINES = 12;
 
-function kindSentence({ name, failed, tries, isInContext }: Kind): string {
+function kindSentence({ name, failed, tries, isInContext, isFirstAttempt }: Kind): string {
   const of = `of ${counted(tries, "try", "tries")}`;
   const context = isInContext ? " after the tests before it" : "";
   if (name === "passes-alone") return `It passes alone: ${tries} ${of}.`;
   return name === "flaky"
     ? `It is flaky: it failed ${failed} ${of}${context}.`
-    : `It always fails: ${failed} ${of}${context}.`;
+    : `${isFirstAttempt ? "Its first attempt" : "It"} always fails: ${failed} ${of}${context}.`;
 }
 
 function limited(lines: string[], most: number, noun: string, { style }: Layout): string[] {
@@ -110,14 +110,15 @@ function caughtLines(caught: CaughtError[], layout: Layout): string[] {
   return [`Before it failed, ${subject} thrown and caught:`, ...indented(caught.flatMap(linesOf))];
 }
 
-function standstillLines({ awaits, promise }: Standstill, layout: Layout): string[] {
+function standstillLines({ awaits, promise, responses = [] }: Standstill, layout: Layout): string[] {
   const linesOf = ({ location, text }: SourceLine): string[] =>
     indented([layout.style.strong(placeOf(location, layout)), ...indented(paragraph(text, narrowed(layout, 4)))]);
   const last = awaits.length > 1 ? "The last of them" : "That";
   return [
-    "When its time is up, it stands at:",
+    ...(awaits.length > 0 ? ["When its time is up, it stands at:"] : []),
     ...awaits.flatMap(linesOf),
     ...(promise ? [`${last} waits for the promise from:`, ...linesOf(promise)] : []),
+    ...responses.flatMap((each) => paragraph(oneLine(`Its server has not ended the response to ${each}.`), layout)),
   ];
 }
 
@@ -148,13 +149,17 @@ function hunkLines({ file, line, removed, added, fate, isOpaque }: Hunk, layout:
   ];
 }
 
-function changeLines({ ref, hunks, among, isSmallest }: BreakingChange, layout: Layout): string[] {
+function changeLines(
+  { ref, hunks, among, isSmallest }: BreakingChange,
+  hasUpgrades: boolean,
+  layout: Layout,
+): string[] {
   const some = hunks.length === 1 ? "this one breaks it" : `these ${hunks.length} together break it`;
   const finding = among === 1 ? "The one change since then breaks it" : `Of ${among} changes since then, ${some}`;
   const rest = hunks.length - MAX_HUNKS;
   return [
     ...paragraph(
-      `It passes at ${ref}. ${finding}${isSmallest ? "" : ", though time ran out before all were shown to be needed"}:`,
+      `${hasUpgrades ? "With today's packages, it" : "It"} passes at ${ref}. ${finding}${isSmallest ? "" : ", though time ran out before all were shown to be needed"}:`,
       layout,
     ),
     ...indented(hunks.slice(0, MAX_HUNKS).flatMap((hunk) => hunkLines(hunk, narrowed(layout, 2)))),
@@ -172,13 +177,13 @@ export function renderDiagnosis(
     [...(kind ? paragraph(kindSentence(kind), inner) : []), ...(polluter ? polluterLines(polluter, inner, rerun) : [])],
     standstill ? standstillLines(standstill, inner) : [],
     caught ? caughtLines(caught, inner) : [],
+    upgrades ? upgradeLines(upgrades, inner) : [],
     [
       ...(commit ? paragraph(`The first commit with which it fails is ${commitName(commit)}.`, inner) : []),
-      ...(change ? changeLines(change, inner) : []),
+      ...(change ? changeLines(change, upgrades !== undefined, inner) : []),
     ],
     frames.flatMap((frame) => frameLines(frame, inner)),
     notes.flatMap((note) => paragraph(note, inner)),
-    upgrades ? upgradeLines(upgrades, inner) : [],
   ].filter((block) => block.length > 0);
   return [
     layout.style.warning("diagnosis:"),

@@ -29,6 +29,7 @@ export function createGithubReporter(
 ): Reporter {
   const results = new Results();
   let coverage: string | undefined;
+  let part = "";
 
   function annotation(level: "error" | "warning", each: Case, failure: Failure): string {
     const location = failure.location && !isDependency(failure.location.file) ? failure.location : each.location;
@@ -62,7 +63,7 @@ export function createGithubReporter(
   /** Other commands of the step write to the same file. */
   function summarize(file: string, event: RunFinished, cases: Case[]): void {
     try {
-      fs.appendFileSync(file, jobSummaryOf(event, cases, coverage, layout));
+      fs.appendFileSync(file, jobSummaryOf(part, event, cases, coverage, layout));
     } catch (error) {
       sink.write(`::warning title=Inquest::${escapeData(`The job's summary was not written: ${messageOf(error)}`)}\n`);
     }
@@ -71,6 +72,7 @@ export function createGithubReporter(
   return {
     onEvent(event): void {
       results.add(event);
+      if (event.type === "run-started" && event.shard) part = `, shard ${event.shard.index} of ${event.shard.count}`;
       if (event.type === "coverage") coverage = event.text;
       if (event.type !== "run-finished") return;
       const cases = [...results.cases, ...casesOfOutcome(event)];

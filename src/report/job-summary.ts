@@ -34,16 +34,23 @@ function failureBlock([first, ...others]: CauseGroup, index: number, layout: Lay
   return folded(title, renderExplanation(first.failures, first, layout) + rerun, index === 0);
 }
 
-export function jobSummaryOf(event: RunFinished, cases: Case[], coverage: string | undefined, layout: Layout): string {
+/** `part` names the shard, if the run is one. */
+export function jobSummaryOf(
+  part: string,
+  event: RunFinished,
+  cases: Case[],
+  coverage: string | undefined,
+  layout: Layout,
+): string {
   const { counts, outcome, durationMs } = event;
   const { failed, errors, passed, flaky, skipped, todo, reused = 0 } = counts;
-  const figures = Object.entries({ failed, "outside tests": errors, passed, flaky, skipped, todo, reused })
+  const figures = Object.entries({ failed, "failed outside tests": errors, passed, flaky, skipped, todo, reused })
     .filter(([, count]) => count > 0)
     .map(([label, count]) => `${grouped(count)} ${label}`);
   const groups = groupByCause(cases);
   const rest = groups.length - MAX_LISTED;
   const blocks = [
-    `### Inquest: ${HEADLINES[outcome]}`,
+    `### Inquest${part}: ${HEADLINES[outcome]}`,
     `${figures.join(", ") || "No tests"}, in ${counted(counts.files, "file")} and ${duration(durationMs)}.`,
     ...groups.slice(0, MAX_LISTED).map((group, index) => failureBlock(group, index, layout)),
     rest > 0 && `… ${counted(rest, "more distinct failure")}, in the job's log.`,

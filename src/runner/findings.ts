@@ -34,6 +34,8 @@ export interface Kind {
   tries: number;
   /** The tries were made after what had run before it, as it does not fail in this way alone. */
   isInContext?: boolean;
+  /** It had passed on retry, and each try went by its first attempt. */
+  isFirstAttempt?: boolean;
 }
 
 /** With no names, it is what the file does outside its tests. */
@@ -81,6 +83,8 @@ export interface Standstill {
   awaits: SourceLine[];
   /** Where the promise was made that the last of them waits for. */
   promise?: SourceLine;
+  /** The requests that an HTTP server of the process had not answered to the end, such as `GET /orders`. */
+  responses?: string[];
 }
 
 export interface Commit {

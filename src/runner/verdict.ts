@@ -11,6 +11,19 @@ export const hasFailed = ({ tests, errors }: FileResult): boolean =>
 
 export const isFlaky = ({ status, retries }: TestResult): boolean => status === "passed" && retries.length > 0;
 
+/** Gives the file an error for each test that only passed on retry, unless it has those already. */
+export function forbidFlaky({ tests, errors }: FileResult): void {
+  if (errors.some(({ failure }) => failure.origin === "flaky")) return;
+  for (const { names, location, retries } of tests.filter(isFlaky)) {
+    const text = `The test only passed on attempt ${retries.length + 1}, and --fail-on-flaky allows no such test.`;
+    const causes = retries[0]!.slice(0, 1).map((failure) => ({ label: "its first attempt", failure }));
+    errors.push({
+      names: [...names, "retry"],
+      failure: { ...plainFailure("usage", "Flaky test", text, location), origin: "flaky", causes },
+    });
+  }
+}
+
 export class Tally {
   readonly counts: Counts = {
     passed: 0,
@@ -23,24 +36,11 @@ export class Tally {
     failedFiles: 0,
   };
 
-  /** What each flaky test adds to a run that allows none. */
-  readonly flakyFailures: NamedFailure[] = [];
-
-  #addFlaky({ file }: FileResult, { names, location, retries }: TestResult): void {
-    const text = `The test only passed on attempt ${retries.length + 1}, and --fail-on-flaky allows no such test.`;
-    const causes = retries[0]!.slice(0, 1).map((failure) => ({ label: "its first attempt", failure }));
-    this.counts.flaky++;
-    this.flakyFailures.push({
-      names: [file, ...names],
-      failure: { ...plainFailure("usage", "Flaky test", text, location), causes },
-    });
-  }
-
   add(result: FileResult): void {
     const { counts } = this;
     for (const test of result.tests) {
       counts[test.status]++;
-      if (isFlaky(test)) this.#addFlaky(result, test);
+      if (isFlaky(test)) counts.flaky++;
     }
     if (result.reused) counts.reused = (counts.reused ?? 0) + result.tests.length;
     counts.errors += result.errors.length;

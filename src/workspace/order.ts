@@ -2,8 +2,7 @@
 import { targetKey } from "../runner/project.ts";
 import { relativeTo } from "../system/files.ts";
 import { shuffled } from "../system/random.ts";
-import { matcherFor } from "../project/globs.ts";
-import { getOrCreate, toArray } from "../system/values.ts";
+import { getOrCreate } from "../system/values.ts";
 import type { Options } from "../project/options.ts";
 import type { FilteredTarget as Target } from "./discover.ts";
 import type { Project } from "../project/projects.ts";
@@ -29,15 +28,6 @@ export function workersFor(project: Project, targets: Target[], { flags, isDebug
     MAX_REPLAY_WORKERS,
     targets.reduce((most, { pin }) => Math.max(most, pin!.worker), 1),
   );
-}
-
-/** Gives nothing if the configuration has no locks. */
-export function lockFinder({ top }: Options): ((target: { file: string }) => string[]) | undefined {
-  const locks = Object.entries(top.config.locks ?? {}).map(([name, globs]) => ({
-    name,
-    covers: matcherFor(toArray(globs), top.base),
-  }));
-  return locks.length > 0 ? ({ file }) => locks.flatMap(({ name, covers }) => (covers(file) ? name : [])) : undefined;
 }
 
 const byRank = (a: Target, b: Target): number => (a.rank ?? 0) - (b.rank ?? 0);

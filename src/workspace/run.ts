@@ -10,7 +10,7 @@ import type { Pool } from "../runner/pool.ts";
 import { ProfileSum } from "../runner/profile.ts";
 import { type Schedule, runFiles } from "../runner/schedule.ts";
 import type { WorkerSettings } from "../runner/settings.ts";
-import { Tally, hasFailed } from "../runner/verdict.ts";
+import { Tally, forbidFlaky, hasFailed } from "../runner/verdict.ts";
 import { now } from "../system/clock.ts";
 import { relativeTo } from "../system/files.ts";
 import { defer } from "../system/values.ts";
@@ -20,7 +20,8 @@ import { handOver, noticeOf } from "./hand-over/hand-over.ts";
 import { runOtherCommands } from "./hand-over/other-commands.ts";
 import type { LoadedConfig } from "./loaded-config.ts";
 import { warningOfNestedConfigs } from "./nested-configs.ts";
-import { inOrder, lockFinder, phasesOf, workersFor } from "./order.ts";
+import { lockFinder, warningsOfLocks } from "./locks.ts";
+import { inOrder, phasesOf, workersFor } from "./order.ts";
 import { orphanSnapshotsNear, removeOrphanSnapshots } from "./orphan-snapshots.ts";
 import type { Finished, Records } from "./records.ts";
 import type * as Reusing from "./reuse/reuse.ts";
@@ -150,9 +151,7 @@ export class Run {
     for (const message of config.warnings.splice(0)) this.#warn(message);
     const nested = warningOfNestedConfigs(targets, root);
     if (nested) this.#warn(nested);
-    const locksOf = lockFinder(config.options);
-    const unlocked = targets.find((target) => target.project.handOver && locksOf?.(target).length);
-    if (unlocked) this.#warn(`${this.#namesOf([unlocked])} runs under its own runner, which takes no locks.`);
+    for (const message of warningsOfLocks(targets, config.options)) this.#warn(message);
     for (const project of this.#projects) if (project.handOver) this.#warn(noticeOf(project));
     for (const { settings, definition } of this.#projects.filter(isHosted))
       if (settings.isolate === "none" && definition.neverSharesBecause)
@@ -218,6 +217,7 @@ export class Run {
     const { result, isComplete, inputs } = outcome;
     const settings = this.#settings.get(target.project)!;
     const isPartial = this.#isPartial(target);
+    if (this.context.config.options.failsOnFlaky) forbidFlaky(result);
     this.#reuse?.add(target, outcome, isComplete && !isPartial && !target.pin);
     if (isComplete && !this.#isFiltered(target) && target.pin)
       for (const message of departuresOf(target, result)) this.#warn(message);
@@ -410,7 +410,6 @@ export class Run {
       this.#errors.push(...(await runOtherCommands(config, signal, this.#warn)));
     if (this.#coverage && !isInterrupted()) await this.#concludeCoverage(this.#coverage);
     this.#coverage?.discard();
-    if (config.options.failsOnFlaky) this.#errors.push(...this.#tally.flakyFailures);
     const finished = this.#tally.conclude({
       errors: [...this.#errors, ...((await listenerFailures?.()) ?? [])],
       unfinishedFiles: this.#namesOf(this.#unfinished),

@@ -1,6 +1,7 @@
 // `test.extend`: values that are set up when a test names them, and torn down after it.
 import type { Attempt } from "../../worker/run/attempt.ts";
 import type { Suite, Test } from "../../worker/run/tree.ts";
+import { endsOfTests } from "../../worker/run/waiting.ts";
 import { type AnyFunction, defer, getOrCreate, isObject } from "../../system/values.ts";
 import { compatOf } from "../conventions.ts";
 import { contextOf } from "./context.ts";
@@ -25,8 +26,11 @@ const hasOptions = (value: unknown): value is object =>
 /** Takes `({ name: fixture })`, or `(name, options?, fixture)`. */
 export function extendFixtures(base: Fixtures | undefined, args: unknown[]): Fixtures {
   const fixtures = new Map(base);
-  const add = (name: string, fixture: Fixture): unknown =>
+  const add = (name: string, fixture: Fixture): void => {
+    if (!["test", "file", "worker"].includes(fixture.scope ?? "test"))
+      throw new TypeError(`The fixture "${name}" has the scope "${fixture.scope}". Use "test", "file" or "worker".`);
     fixtures.set(name, { ...fixture, replaces: base?.get(name) });
+  };
   if (typeof args[0] === "string")
     add(args[0], { ...(args.length > 2 && (args[1] as object)), value: args.at(-1), returnsValue: true });
   else
@@ -44,7 +48,13 @@ interface Instance {
   isReady: boolean;
 }
 
-type Instances = Map<Fixture, Instance>;
+/** By fixture, and by all that went into it, since a suite may override any of that. */
+type Instances = Map<string, Instance>;
+
+const isShared = ({ scope }: Fixture): boolean => scope === "file" || scope === "worker";
+const isSetUp = ({ value }: Fixture): boolean => typeof value === "function";
+
+const createIds = (): Map<Fixture, number> => new Map();
 
 const createInstances = (): Instances => new Map();
 
@@ -57,6 +67,7 @@ async function start(
   const setUp = fixture.value as AnyFunction;
   if (fixture.returnsValue) return { value: await setUp(context, { onCleanup: onTearDown }) };
   const [provided, released] = [defer<{ value: unknown }>(), defer()];
+  endsOfTests.add(released.promise);
   const finished = (async () => setUp(context, (value: unknown) => (provided.resolve({ value }), released.promise)))();
   const unused = finished.then(() =>
     Promise.reject(new Error(`The fixture "${name}" returned without calling use().`)),
@@ -93,27 +104,45 @@ export async function provideFixtures(
 
   for (const name of fixtures.keys()) forbidReading(context, name);
 
-  async function setUp(name: string, fixture: Fixture, chain: Fixture[], isShared: boolean): Instance["provided"] {
-    const provided = compatOf(file).provided ?? {};
-    if (fixture.injected && name in provided) return { value: provided[name] };
-    if (typeof fixture.value !== "function") return fixture;
-    for (const key of destructuredKeys(fixture.value as AnyFunction) ?? [])
-      await provide(key, key === name ? fixture.replaces : fixtures.get(key), [...chain, fixture]);
-    return start(name, fixture, context, (step) =>
-      isShared ? file.root.hooks.afterAll.push({ body: step, trace: {} }) : attempt.cleanUps.push(step),
-    );
+  const needsOf = (name: string, fixture: Fixture): [string, Fixture][] =>
+    ((isSetUp(fixture) && destructuredKeys(fixture.value as AnyFunction)) || []).flatMap((key) => {
+      const needed = key === name ? fixture.replaces : fixtures.get(key);
+      return needed ? [[key, needed]] : [];
+    });
+
+  function keyOf(name: string, fixture: Fixture, chain: Fixture[] = []): string {
+    if (chain.includes(fixture)) throw new Error(`The fixture "${name}" depends on itself. Break the cycle.`);
+    const ids = file.state(createIds);
+    const needs = needsOf(name, fixture).map(([key, needed]) => keyOf(key, needed, [...chain, fixture]));
+    return `${getOrCreate(ids, fixture, () => ids.size)}(${needs})`;
   }
 
-  async function provide(name: string, fixture: Fixture | undefined, chain: Fixture[]): Promise<void> {
+  async function setUp(name: string, fixture: Fixture): Instance["provided"] {
+    const provided = compatOf(file).provided ?? {};
+    if (fixture.injected && name in provided) return { value: provided[name] };
+    if (!isSetUp(fixture)) return fixture;
+    for (const [key, needed] of needsOf(name, fixture)) {
+      if (isShared(fixture) && !isShared(needed) && isSetUp(needed))
+        file.warn(
+          `The fixture "${name}" lasts for the file, but uses "${key}", which is torn down after the first test. Give both the same scope.`,
+        );
+      await provide(key, needed);
+    }
+    attempt.awaited = `the fixture "${name}"`;
+    return start(name, fixture, context, (step) =>
+      isShared(fixture) ? file.root.hooks.afterAll.push({ body: step, trace: {} }) : attempt.cleanUps.push(step),
+    ).finally(() => (attempt.awaited = undefined));
+  }
+
+  async function provide(name: string, fixture: Fixture | undefined): Promise<void> {
     if (!fixture) return;
-    if (chain.includes(fixture)) throw new Error(`The fixture "${name}" depends on itself. Break the cycle.`);
-    const isShared = fixture.scope === "file" || fixture.scope === "worker";
-    const instances = isShared ? file.state(createInstances) : attempt.state(createInstances);
-    const earlier = instances.get(fixture);
+    const instances = isShared(fixture) ? file.state(createInstances) : attempt.state(createInstances);
+    const key = keyOf(name, fixture);
+    const earlier = instances.get(key);
     // Only a retry starts again what has failed or hung. Other tests share the failure, and not the wait for it.
-    if (attempt.number > 0 && earlier?.startedBy.isFinished && !earlier.isReady) instances.delete(fixture);
-    const instance = getOrCreate(instances, fixture, () => ({
-      provided: setUp(name, fixture, chain, isShared),
+    if (attempt.number > 0 && earlier?.startedBy.isFinished && !earlier.isReady) instances.delete(key);
+    const instance = getOrCreate(instances, key, () => ({
+      provided: setUp(name, fixture),
       startedBy: attempt,
       isReady: false as boolean,
     }));
@@ -125,5 +154,5 @@ export async function provideFixtures(
     .filter(([, { auto, value }]) => auto || typeof value !== "function")
     .map(([name]) => name);
   for (const name of [...automatic, ...(destructuredKeys(fn, position, [...fixtures.keys()]) ?? [])])
-    await provide(name, fixtures.get(name), []);
+    await provide(name, fixtures.get(name));
 }

@@ -27,9 +27,9 @@ export function untilDone(
   return new Promise((resolve, reject) => {
     let [calls, hasReturned] = [0, false];
     let outcome: (() => void) | undefined;
-    attempt.awaitsDone = true;
+    attempt.awaited = "done() to be called";
     const done = (error?: unknown): void => {
-      attempt.awaitsDone = false;
+      attempt.awaited = undefined;
       if (++calls > 1)
         return attempt.fail(error || new Error("done() was called more than once."), "a second call of done()");
       outcome = () => (error ? reject(error) : resolve());

@@ -24,6 +24,7 @@ const BY_ORIGIN: Record<FailureOrigin, Reason | undefined> = {
   },
   generator: { why: "Inquest runs the body of a generator function." },
   "late-count": { why: "Inquest checks a count of assertions that a hook asks for after the test." },
+  flaky: undefined,
   "forbidden-only": { why: "Inquest refuses .only in CI.", flag: "--allow-only" },
   "missing-package": undefined,
 };

@@ -8,6 +8,7 @@ import type { SourceLine, Standstill } from "../../runner/findings.ts";
 import { boot } from "../../system/bundles.ts";
 import { type Trace, captureTrace } from "../../system/call-site.ts";
 import { isDependency, readTextIfPresent } from "../../system/files.ts";
+import { endsOfTests } from "../run/waiting.ts";
 
 const TRACE_DEPTH = 24;
 const MAX_AWAITS = 6;
@@ -47,7 +48,7 @@ export class AwaitWatcher {
 
   standstillOf(attempt: Owner, testFile: string): Standstill | undefined {
     const waiting = [...this.#pending]
-      .filter(([, { owner }]) => owner === attempt)
+      .filter(([, { owner, awaited }]) => owner === attempt && !endsOfTests.has(awaited))
       .slice(-MAX_READ)
       .flatMap(([promise, { awaited }]) => {
         const frames = framesOf(this.#traces.get(promise));

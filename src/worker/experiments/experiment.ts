@@ -3,6 +3,7 @@ import type { Experiment, Observations } from "../../runner/experiment.ts";
 import { toPosix } from "../../system/files.ts";
 import type { FileContext } from "../run/file-context.ts";
 import { AwaitWatcher } from "./awaits.ts";
+import { ResponseWatcher } from "./responses.ts";
 import { sketchState } from "./state.ts";
 import { ThrowWatcher } from "./variables.ts";
 
@@ -21,10 +22,13 @@ export function observe(
   const watcher = variablesAt && new ThrowWatcher(file, variablesAt);
   file.onThrown = (thrown) => (seen.frames = watcher?.framesAt(thrown) ?? seen.frames);
   const awaits = followsAwaits ? new AwaitWatcher() : undefined;
+  const responses = followsAwaits ? new ResponseWatcher() : undefined;
   file.beforeAttempt.push(() => watcher?.caught.clear());
   file.onFailure = (attempt, { kind }) => {
     seen.caught = watcher?.caught.apartFrom(attempt.lastThrown);
-    seen.standstill = kind === "timeout" ? awaits?.standstillOf(attempt, file.path) : undefined;
+    if (kind !== "timeout" || !awaits) return;
+    const standstill = { awaits: [], ...awaits.standstillOf(attempt, file.path), responses: responses!.unended };
+    seen.standstill = standstill.awaits.length + standstill.responses.length > 0 ? standstill : undefined;
   };
   file.beforeBody = ({ names }) => {
     if (JSON.stringify(names) === JSON.stringify(stateBefore)) seen.state = sketchState(file);
@@ -32,6 +36,7 @@ export function observe(
   return () => {
     watcher?.close();
     awaits?.close();
+    responses?.close();
     return watcher ? { ...seen, packages: packagesOf(file) } : seen;
   };
 }

@@ -74,8 +74,8 @@ export class Attempt implements Owner {
   /** Run after the clean-ups, last first. */
   readonly finishers: ((attempt: Attempt) => unknown)[] = [];
   isFinished = false;
-  /** The running step has a `done` callback that has not been called. */
-  awaitsDone = false;
+  /** What the running step waits for, where that is known. */
+  awaited: string | undefined;
   lastThrown: unknown;
   skipped: { reason: string | undefined } | undefined;
   /** While set, failures are handed to it instead of being reported, as for a test that is known to fail. */
@@ -282,7 +282,7 @@ export class Attempt implements Owner {
   /** Runs a body or a hook within its time. Synchronous code needs no timer, and gets none. */
   runStep(definition: Step): MaybePromise<StepResult> {
     const { label, trace, run } = definition;
-    this.awaitsDone = false;
+    this.awaited = undefined;
     const step: RunningStep = (this.#step = {
       label,
       trace,

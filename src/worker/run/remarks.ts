@@ -7,7 +7,7 @@ import { lateMocksOf } from "./late-mocks.ts";
 const MISSING_DOM = /^(?:document|window|localStorage|HTMLElement|Element|DOMParser|customElements) is not defined$/;
 
 export const LATE_HANDLER = textSection(
-  "The promise got its handler too late, after it had been rejected. Attach the handler first, and await it after what causes the rejection:\n  const rejected = expect(promise).rejects.toThrow();\n  … ; await rejected;",
+  "The promise got its handler too late: when it was rejected, nothing was waiting for it yet. Attach the await, catch() or assertion before anything else is awaited, and join promises that run together with Promise.all().",
   "note",
 );
 

@@ -15,6 +15,9 @@ export const MORE_TIME = "To allow more time, give it a timeout or use --timeout
 /** Where a callback was given to a fake clock. */
 export const fakeTimerTraces = new WeakMap<object, Trace>();
 
+/** Whoever awaits one of these, as a fixture does, holds nothing up. */
+export const endsOfTests = new WeakSet<Promise<unknown>>();
+
 /** As @sinonjs/fake-timers keeps them, which is behind the clocks of Vitest, Jest and Sinon. */
 interface FakeTimer {
   callAt: number;
@@ -69,8 +72,11 @@ function adviceOn(fake: ReturnType<typeof fakeTimersOf>, real: Resource[]): stri
 export function describeWait(attempt: Attempt): Wait {
   const { file } = attempt;
   const fake = fakeTimersOf(file);
-  const real = openResources().filter(({ owner }) => owner === attempt);
-  const awaited = attempt.awaitsDone ? "done() to be called" : "a promise";
+  // Timers that are not referenced are housekeeping, such as those of Node's HTTP server.
+  const real = openResources().filter(
+    (each) => each.owner === attempt && each.keepsProcessAlive && locationOf(each.trace),
+  );
+  const awaited = attempt.awaited ?? "a promise";
   return {
     advice: `It was still waiting for ${awaited}. ${adviceOn(fake, real)}`,
     sections: [
