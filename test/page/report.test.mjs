@@ -333,7 +333,11 @@ test("on a phone nothing is cut or pushed aside, and targets have 24 px", async 
   const faults = () =>
     [...document.querySelectorAll("html, .pane, .pane .label, a:not(.bar), button, input, summary")]
       .filter((each) => each.checkVisibility())
-      .filter((each) => each.scrollWidth > each.clientWidth + 1 || each.getBoundingClientRect().height < 24)
+      .filter(
+        (each) =>
+          each.scrollWidth > each.clientWidth + 1 ||
+          (!each.matches(".label") && each.getBoundingClientRect().height < 24),
+      )
       .map((each) => each.outerHTML.slice(0, 100));
   assert.deepEqual(await page.evaluate(faults), []);
   await row(page, "greets").click();
