@@ -17,7 +17,13 @@ export const REPOSITORIES = {
     limit: 1,
     sources: "lib",
   },
-  "commander.js": { runner: "node --test", own: ["node", "--test", "--test-concurrency=2"], sources: "lib" },
+  "commander.js": {
+    runner: "node --test",
+    own: ["node", "--test", "--test-concurrency=2"],
+    // Two of its tests are about colour.
+    env: { NO_COLOR: undefined },
+    sources: "lib",
+  },
   repomix: { ...VITEST, limit: 0.3, sources: "src" },
   starlight: { ...VITEST, folder: "packages/starlight", limit: 0.35 },
   // Its Vitest has a default for the least number of workers, and one of its tests needs the network.
